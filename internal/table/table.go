@@ -1,0 +1,66 @@
+// Package table reads users' files as visits, in whatever format and layout they come.
+//
+// It only reads: a missing cell becomes NaN, and the caller interpolates, resamples and rejects.
+// Where a file can be read in two ways, the error names the value and the setting that decides.
+package table
+
+import (
+	"io"
+	"time"
+
+	"github.com/meanwatch/meanwatch/arrowio"
+)
+
+// Options says how to read a file. The zero value reads a wide table and detects the rest.
+// A column is given by its name, in any letter case, or by its number from 1.
+type Options struct {
+	// Subject and Time are columns.subject and columns.time. Left empty, each is the column of
+	// that name, or else the only column with a well-known name such as id or date.
+	Subject, Time string
+	// Profile is columns.profile: names, globs or ranges of column numbers such as "6-26".
+	// Nil means all other columns. The file's order is kept.
+	Profile []string
+	// Position, Value and Channel are columns.position, .value and .channel, for the long layout.
+	Position, Value, Channel string
+	// Period is columns.period. With Value, it selects the series layout.
+	Period time.Duration
+	// Names is columns.names, for a file with no header. Without it they are column_1 and so on.
+	Names []string
+	// Zone is time.zone, in which times without an offset are read and periods are cut. Nil is UTC.
+	Zone *time.Location
+	// TimeFormat is time.format: a strftime pattern, dmy, mdy, ymd, unix, unix_ms or excel.
+	TimeFormat string
+	// Encoding, Delimiter, Decimal and Sheet are the file.* settings. Empty means detect.
+	Encoding, Delimiter, Decimal, Sheet string
+	// Channels is profile.channels, the order of the long layout's channels. Nil means sorted.
+	Channels []string
+	// Points is profile.points, or 0 if unknown. It fixes the slots in a series' period.
+	Points int
+	// Stdin is read for the path "-".
+	Stdin io.Reader
+	// Progress, if not nil, is told how many bytes were consumed since its last call.
+	Progress func(bytes int64)
+}
+
+// Layout describes the profiles that a [Reader] yields.
+type Layout struct {
+	// Kind is "wide", "long" or "series".
+	Kind string
+	// Points counts the values of a profile, all channels together.
+	Points int
+	// Names holds a wide table's column name for each point.
+	Names []string
+	// Positions is the grid of one channel, where the file tells it. A series' are hours.
+	Positions []float64
+	// Channels names the channels, if a column tells them.
+	Channels []string
+	// Dated says that times are instants, in Unix seconds.
+	Dated bool
+}
+
+// Visit is a row and where it starts. Line counts rows in formats that have no lines.
+type Visit struct {
+	arrowio.Row
+	File string
+	Line int
+}
