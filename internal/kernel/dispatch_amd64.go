@@ -1,0 +1,23 @@
+//go:build !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+var level = func() isa {
+	switch {
+	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+		return portable
+	case cpu.X86.HasAVX512F:
+		return avx512
+	}
+	return avx2
+}()
+
+var tiles = [...]tileSet{
+	avx2: {one: []tile{tileAVX2_1x8}, four: []tile{tileAVX2_4x8}},
+	avx512: {
+		one:  []tile{tileAVX512_1x8, tileAVX512_1x16, tileAVX512_1x24, tileAVX512_1x32, tileAVX512_1x40, tileAVX512_1x48},
+		four: []tile{tileAVX512_4x8, tileAVX512_4x16, tileAVX512_4x24, tileAVX512_4x32, tileAVX512_4x40, tileAVX512_4x48},
+	},
+}

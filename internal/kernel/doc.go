@@ -1,0 +1,18 @@
+// Package kernel holds the dense arithmetic under a look: matrix products, a few vector
+// routines, and a parallel loop.
+//
+// Each routine has a pure Go twin that performs the same fused operations in the same order,
+// so results do not depend on which is chosen at run time. The build tag purego leaves the
+// assembly out.
+package kernel
+
+//go:generate go run ./gen -out asm_amd64.s -stubs asm_amd64.go -pkg kernel
+
+// isa is the widest instruction set in use.
+type isa int
+
+const (
+	portable isa = iota
+	avx2
+	avx512
+)

@@ -1,0 +1,101 @@
+package kernel
+
+import (
+	"math/bits"
+	"sync"
+)
+
+// lane is the number of values that rows are padded to a multiple of.
+const lane = 8
+
+// Matrix is a dense matrix by rows. Each row is followed by zeros up to a multiple of eight
+// values, which lets the products work in whole vectors.
+type Matrix struct {
+	Rows, Cols int
+	stride     int
+	data       []float64
+}
+
+// Padded rounds a row's length up to what a matrix stores for it.
+func Padded(cols int) int { return (cols + lane - 1) / lane * lane }
+
+// spare holds released storage by the bit length of its capacity.
+var spare [bits.UintSize]sync.Pool
+
+// NewMatrix returns a matrix of zeros.
+func NewMatrix(rows, cols int) Matrix {
+	m := Matrix{Rows: rows, Cols: cols, stride: Padded(cols)}
+	size := rows * m.stride
+	if data, ok := spare[bits.Len(uint(size))].Get().(*[]float64); ok && cap(*data) >= size {
+		m.data = (*data)[:size]
+		clear(m.data)
+	} else {
+		m.data = make([]float64, size)
+	}
+	return m
+}
+
+// Release offers the storage of a matrix from [NewMatrix] for reuse. It is optional.
+func (m Matrix) Release() { spare[bits.Len(uint(cap(m.data)))].Put(&m.data) }
+
+// Row returns row i, sharing storage.
+func (m Matrix) Row(i int) []float64 { return m.data[i*m.stride:][:m.Cols] }
+
+// Slice returns rows [from, to), sharing storage.
+func (m Matrix) Slice(from, to int) Matrix {
+	return Matrix{Rows: to - from, Cols: m.Cols, stride: m.stride, data: m.data[from*m.stride:]}
+}
+
+// Columns returns columns [from, to), sharing storage. To receive a product or be its right
+// factor, the view must start at a multiple of eight and end at one or at the last column.
+func (m Matrix) Columns(from, to int) Matrix {
+	return Matrix{Rows: m.Rows, Cols: to - from, stride: m.stride, data: m.data[from:]}
+}
+
+// Fold views row i, of length rows x Padded(cols), as a matrix.
+func (m Matrix) Fold(i, rows, cols int) Matrix {
+	return Matrix{Rows: rows, Cols: cols, stride: Padded(cols), data: m.Row(i)[:rows*Padded(cols)]}
+}
+
+// Clear sets every value to zero.
+func (m Matrix) Clear() {
+	for i := range m.Rows {
+		clear(m.Row(i))
+	}
+}
+
+// AddScaled adds factor times other, a matrix of the same shape.
+func (m Matrix) AddScaled(factor float64, other Matrix) {
+	for i := range m.Rows {
+		AddScaled(m.Row(i), factor, other.Row(i))
+	}
+}
+
+// Clone returns a copy.
+func (m Matrix) Clone() Matrix {
+	out := NewMatrix(m.Rows, m.Cols)
+	for i := range m.Rows {
+		copy(out.Row(i), m.Row(i))
+	}
+	return out
+}
+
+// Transposed returns a transposed copy.
+func (m Matrix) Transposed() Matrix {
+	out := NewMatrix(m.Cols, m.Rows)
+	for i := range m.Rows {
+		for j, v := range m.Row(i) {
+			out.data[j*out.stride+i] = v
+		}
+	}
+	return out
+}
+
+// Lists returns the rows as slices, sharing storage.
+func (m Matrix) Lists() [][]float64 {
+	rows := make([][]float64, m.Rows)
+	for i := range rows {
+		rows[i] = m.Row(i)[:m.Cols:m.Cols]
+	}
+	return rows
+}

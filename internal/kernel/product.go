@@ -1,0 +1,124 @@
+package kernel
+
+import "math"
+
+// tile adds to a small block of c the sum over k < depth of a[row*aRow + k*aStep] times row pick[k] of b.
+type tile func(c *float64, cStride int, a *float64, aRow, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+// tileSet lists the tiles of one and of four rows, by width: 8 columns, 16, and so on.
+type tileSet struct{ one, four []tile }
+
+// depthBlock is how many rows of the right factor are used at a time, to stay in cache.
+const depthBlock = 128
+
+var inOrder = func() (rows [depthBlock]int32) {
+	for i := range rows {
+		rows[i] = int32(i)
+	}
+	return rows
+}()
+
+// Product returns ab.
+func Product(a, b Matrix) Matrix {
+	c := NewMatrix(a.Rows, b.Cols)
+	AddProduct(c, a, b)
+	return c
+}
+
+// AddProduct adds ab to c.
+func AddProduct(c, a, b Matrix) {
+	for k := 0; k < a.Cols; k += depthBlock {
+		depth := min(depthBlock, a.Cols-k)
+		multiply(c, a.data[k:], a.stride, 1, b.Slice(k, k+depth), inOrder[:depth])
+	}
+}
+
+// AddCross adds a'b to c.
+func AddCross(c, a, b Matrix) {
+	for k := 0; k < a.Rows; k += depthBlock {
+		depth := min(depthBlock, a.Rows-k)
+		multiply(c, a.data[k*a.stride:], 1, a.stride, b.Slice(k, k+depth), inOrder[:depth])
+	}
+}
+
+// AddPicked adds to c the sum over k of the outer product of row k of a and row pick[k] of b.
+func AddPicked(c, a, b Matrix, pick []int32) {
+	for _, row := range pick {
+		if uint(row) >= uint(b.Rows) {
+			panic("kernel: picked row out of range")
+		}
+	}
+	for k := 0; k < len(pick); k += depthBlock {
+		multiply(c, a.data[k*a.stride:], 1, a.stride, b, pick[k:min(k+depthBlock, len(pick))])
+	}
+}
+
+func multiply(c Matrix, a []float64, aRow, aStep int, b Matrix, pick []int32) {
+	if c.Rows == 0 || c.Cols == 0 {
+		return
+	}
+	// The assembly checks nothing, so touch the far corner of each operand here.
+	width := Padded(c.Cols)
+	_ = c.data[(c.Rows-1)*c.stride+width-1]
+	_ = a[(c.Rows-1)*aRow+(len(pick)-1)*aStep]
+	_ = b.data[(b.Rows-1)*b.stride+width-1]
+	if level == portable {
+		multiplyPortable(c, a, aRow, aStep, b, pick)
+		return
+	}
+	set := &tiles[level]
+	for col := 0; col < width; {
+		// Equal strips beat wide ones followed by a sliver.
+		left := (width - col) / lane
+		strips := (left + len(set.four) - 1) / len(set.four)
+		vectors := (left + strips - 1) / strips
+		for row := 0; row < c.Rows; {
+			run, rows := set.four[vectors-1], 4
+			if row+4 > c.Rows {
+				run, rows = set.one[vectors-1], 1
+			}
+			run(&c.data[row*c.stride+col], c.stride, &a[row*aRow], aRow, aStep, &b.data[col], b.stride, &pick[0], len(pick))
+			row += rows
+		}
+		col += vectors * lane
+	}
+}
+
+func multiplyPortable(c Matrix, a []float64, aRow, aStep int, b Matrix, pick []int32) {
+	for i := range c.Rows {
+		sums := c.Row(i)
+		for k, row := range pick {
+			factor, values := a[i*aRow+k*aStep], b.Row(int(row))[:len(sums)]
+			for j, v := range values {
+				sums[j] = math.FMA(factor, v, sums[j])
+			}
+		}
+	}
+}
+
+// AddGram adds to c, on and above its diagonal, the inner products of x's rows.
+// What lies below the diagonal is unspecified until [Mirror].
+func AddGram(c, x Matrix) {
+	const strip, depth = 6 * lane, 4 * depthBlock
+	strips := (x.Rows + strip - 1) / strip
+	Parallel(strips, func(s int) {
+		from := (strips - 1 - s) * strip // the tallest first
+		to := min(from+strip, x.Rows)
+		for k := 0; k < x.Cols; k += depth {
+			part := x.Columns(k, min(k+depth, x.Cols))
+			right := part.Slice(from, to).Transposed()
+			AddProduct(c.Slice(0, to).Columns(from, to), part.Slice(0, to), right)
+			right.Release()
+		}
+	})
+}
+
+// Mirror copies the upper triangle of a square matrix to the lower.
+func Mirror(c Matrix) {
+	for i := range c.Rows {
+		row := c.Row(i)
+		for j := range i {
+			row[j] = c.data[j*c.stride+i]
+		}
+	}
+}
