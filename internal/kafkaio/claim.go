@@ -1,0 +1,73 @@
+package kafkaio
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/segmentio/kafka-go/protocol"
+	"github.com/segmentio/kafka-go/protocol/consumer"
+	"github.com/segmentio/kafka-go/protocol/joingroup"
+	"github.com/segmentio/kafka-go/protocol/syncgroup"
+)
+
+// A claim is what a member tells the group's leader. It travels inside a standard subscription, and
+// is answered by a standard assignment, so Kafka's own tools can describe the group.
+type claim struct {
+	// Counts has the partitions of each topic that the member reads. The leader thus needs no access
+	// to other members' topics, and a member that sees new partitions forces a rebalance by rejoining.
+	Counts map[string]int `json:"counts"`
+	// Owned is the member's last assignment.
+	Owned map[string][]int `json:"owned"`
+}
+
+func encodeClaim(topics []string, c claim) ([]byte, error) {
+	data, err := json.Marshal(c)
+	if err != nil {
+		return nil, err
+	}
+	return protocol.Marshal(0, consumer.Subscription{Topics: topics, UserData: data})
+}
+
+// plan answers the members' claims. Only the leader is told of any.
+func plan(members []joingroup.ResponseMember, together bool) ([]syncgroup.RequestAssignment, error) {
+	claims := map[string]claim{}
+	for _, m := range members {
+		var subscription consumer.Subscription
+		var c claim
+		err := protocol.Unmarshal(m.Metadata, 0, &subscription)
+		if err == nil {
+			err = json.Unmarshal(subscription.UserData, &c)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("read the subscription of member %s: %w", m.MemberID, err)
+		}
+		claims[m.MemberID] = c
+	}
+	var assignments []syncgroup.RequestAssignment
+	for id, share := range assign(claims, together) {
+		var assignment consumer.Assignment
+		for topic, partitions := range share {
+			assignment.AssignedPartitions = append(assignment.AssignedPartitions, consumer.TopicPartition{Topic: topic, Partitions: partitions})
+		}
+		data, err := protocol.Marshal(0, assignment)
+		if err != nil {
+			return nil, err
+		}
+		assignments = append(assignments, syncgroup.RequestAssignment{MemberID: id, Assignment: data})
+	}
+	return assignments, nil
+}
+
+func decodeAssignment(data []byte) (map[string][]int, error) {
+	var assignment consumer.Assignment
+	if err := protocol.Unmarshal(data, 0, &assignment); err != nil {
+		return nil, fmt.Errorf("read the assignment: %w", err)
+	}
+	share := map[string][]int{}
+	for _, t := range assignment.AssignedPartitions {
+		for _, p := range t.Partitions {
+			share[t.Topic] = append(share[t.Topic], int(p))
+		}
+	}
+	return share, nil
+}

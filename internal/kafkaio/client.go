@@ -1,0 +1,136 @@
+// Package kafkaio reads, writes and coordinates through Kafka, and rides out its outages.
+//
+// It builds on kafka-go's protocol layer. That library's Reader shows aborted records, and its
+// Transport answers from stale metadata, ignores cancellation in mid-request and inflates batches
+// without limit. So connections and record batches are handled here.
+//
+// Every call but Dial retries through an outage until its context ends. Any other error that it
+// returns is one that a retry would not mend.
+package kafkaio
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/segmentio/kafka-go/protocol/metadata"
+	"go.uber.org/zap"
+)
+
+var (
+	// ErrUnreachable means that no broker answered.
+	ErrUnreachable = errors.New("cannot reach Kafka")
+	// ErrNoTopic means that a topic, or the partition asked for, does not exist.
+	ErrNoTopic = errors.New("no such topic")
+	// ErrPastEnd means that a log is shorter than the offset to read from: the topic was
+	// recreated, or the cluster lost acknowledged records.
+	ErrPastEnd = errors.New("offset is past the end of the log")
+
+	errClosed = errors.New("the Kafka client is closed")
+)
+
+// Options say how to reach a cluster.
+type Options struct {
+	Brokers []string
+	// TLS is nil for plain text.
+	TLS *tls.Config
+	// Mechanism is "", "plain", "scram-sha-256" or "scram-sha-512".
+	Mechanism, Username, Password string
+	// SessionTimeout is how long a silent member keeps its partitions; zero means 10 s.
+	// A shorter one hands work over sooner after a crash, and also after a mere pause.
+	SessionTimeout time.Duration
+}
+
+// Client talks to one cluster. It is safe for concurrent use.
+type Client struct {
+	log            *zap.Logger
+	sessionTimeout time.Duration
+	pool           *pool
+	routes         *routes
+	outage         outage
+
+	life    context.Context
+	end     context.CancelFunc
+	readers sync.WaitGroup
+}
+
+// Dial checks that a broker answers and accepts the credentials. It does not retry.
+func Dial(ctx context.Context, options Options, log *zap.Logger) (*Client, error) {
+	if len(options.Brokers) == 0 {
+		return nil, errors.New("no Kafka brokers given")
+	}
+	mechanism, err := mechanismFor(options)
+	if err != nil {
+		return nil, err
+	}
+	c := &Client{
+		log:            log,
+		sessionTimeout: cmp.Or(options.SessionTimeout, 10*time.Second),
+		pool:           newPool(dialer{options.TLS, mechanism}),
+		routes:         newRoutes(options.Brokers),
+		outage:         outage{log: log},
+	}
+	c.life, c.end = context.WithCancel(context.Background())
+	if err := c.probe(ctx, options.Brokers); err != nil {
+		c.Close()
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	return c, nil
+}
+
+// Close drops every connection and stops every Reader. Calls in progress fail.
+func (c *Client) Close() {
+	c.end()
+	c.pool.close()
+	c.readers.Wait()
+}
+
+// probe reaches a seed, and then one of the addresses that the cluster gives for itself.
+func (c *Client) probe(ctx context.Context, seeds []string) error {
+	seed, advertised, err := c.probeAny(ctx, seeds)
+	if err == nil && !slices.Contains(advertised, seed) {
+		if seed, _, err = c.probeAny(ctx, advertised); err != nil {
+			return fmt.Errorf("the cluster advertises an address that fails; check its advertised.listeners: %w", err)
+		}
+	}
+	c.routes.learn(seed, advertised)
+	return err
+}
+
+// probeAny tries all addresses at once, and returns the first to answer with the brokers it names.
+// If none does, a refusal says more than silence, and is preferred.
+func (c *Client) probeAny(ctx context.Context, addresses []string) (answered string, advertised []string, err error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	var probes sync.WaitGroup
+	var first sync.Once
+	failures := make([]error, len(addresses))
+	for i, address := range addresses {
+		probes.Go(func() {
+			cluster, err := call[*metadata.Response](ctx, c, address, connectTimeout, &metadata.Request{TopicNames: []string{}})
+			if failures[i] = err; err == nil {
+				first.Do(func() { answered, advertised = address, brokerAddresses(cluster) })
+				cancel()
+			}
+		})
+	}
+	probes.Wait()
+	if answered != "" {
+		return answered, advertised, nil
+	}
+	err = ErrUnreachable
+	for _, failure := range slices.Backward(failures) {
+		if errors.Is(err, ErrUnreachable) {
+			err = failure
+		}
+	}
+	if errors.Is(err, errHungUp) && c.pool.dialer.mechanism == nil {
+		err = fmt.Errorf("%w; if it needs SASL, set the mechanism, user name and password", err)
+	}
+	return "", nil, err
+}

@@ -1,0 +1,89 @@
+package kafkaio
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"time"
+
+	"github.com/segmentio/kafka-go/protocol"
+)
+
+const (
+	clientID = "meanwatch"
+	// maxFrame is above any real answer, and below what the first bytes of HTTP or TLS spell.
+	maxFrame = 256 << 20
+)
+
+var (
+	errHungUp   = errors.New("it closed the connection")
+	errNotKafka = errors.New("its answer is not Kafka's protocol")
+)
+
+// A conn carries one request at a time. After any error it must be closed.
+type conn struct {
+	socket   net.Conn
+	stream   io.ReadWriter // the socket, or TLS over it
+	versions map[protocol.ApiKey]int16
+	serial   int32
+}
+
+// within runs talk, and interrupts it when the timeout passes or ctx ends.
+func (c *conn) within(ctx context.Context, timeout time.Duration, talk func() error) error {
+	if err := c.socket.SetDeadline(time.Now().Add(timeout)); err != nil {
+		return err
+	}
+	stop := context.AfterFunc(ctx, func() { c.socket.Close() })
+	err := talk()
+	if !stop() {
+		return ctx.Err()
+	}
+	return err
+}
+
+// roundTrip returns the whole answer in a new buffer, starting with its size and serial number.
+func (c *conn) roundTrip(request protocol.Message) ([]byte, error) {
+	c.serial++
+	if err := protocol.WriteRequest(c.stream, c.versions[request.ApiKey()], c.serial, clientID, request); err != nil {
+		return nil, broken(err)
+	}
+	var head [8]byte
+	if _, err := io.ReadFull(c.stream, head[:]); err != nil {
+		return nil, broken(err)
+	}
+	size, serial := binary.BigEndian.Uint32(head[:]), int32(binary.BigEndian.Uint32(head[4:]))
+	if size < 4 || size > maxFrame || serial != c.serial {
+		return nil, errNotKafka
+	}
+	frame := make([]byte, 4+size)
+	if _, err := io.ReadFull(c.stream, frame[copy(frame, head[:]):]); err != nil {
+		return nil, broken(err)
+	}
+	return frame, nil
+}
+
+func broken(err error) error {
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return err
+	}
+	return fmt.Errorf("%w (%w)", errHungUp, err)
+}
+
+// exchange sends a request and decodes its answer, whose type must be R.
+func exchange[R protocol.Message](c *conn, request protocol.Message) (answer R, err error) {
+	frame, err := c.roundTrip(request)
+	if err != nil {
+		return answer, err
+	}
+	key := request.ApiKey()
+	_, message, err := protocol.ReadResponse(bytes.NewReader(frame), key, c.versions[key])
+	if err != nil {
+		return answer, err
+	}
+	return message.(R), nil
+}

@@ -1,0 +1,85 @@
+package kafkaio
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+	"math/bits"
+	"time"
+)
+
+// Positions in a record batch, from "Message Format" in Kafka's documentation.
+const (
+	atLength     = 8
+	atEpoch      = 12 // the length counts from here
+	atMagic      = 16
+	atChecksum   = 17
+	atAttributes = 21 // the checksum covers the rest
+	atLastDelta  = 23
+	atBaseTime   = 27
+	atMaxTime    = 35
+	atProducer   = 43
+	atCount      = 57
+	atRecords    = 61
+
+	batchMagic = 2
+	// maxRecordOverhead bounds a record's framing: four 32-bit varints, one of 64 bits, two bytes.
+	maxRecordOverhead = 4*5 + 10 + 2
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// appendBatch appends messages as one uncompressed record batch, preceded by its size.
+func appendBatch(out []byte, messages []Message, now time.Time) []byte {
+	stamp := func(m Message) int64 {
+		if m.Time.IsZero() {
+			return now.UnixMilli()
+		}
+		return m.Time.UnixMilli()
+	}
+	start := len(out) + 4
+	out = append(out, make([]byte, 4+atRecords)...)
+	baseTime := stamp(messages[0])
+	maxTime := baseTime
+	for i, m := range messages {
+		at := stamp(m)
+		maxTime = max(maxTime, at)
+		out = appendRecord(out, m, int64(i), at-baseTime)
+	}
+
+	batch, order := out[start:], binary.BigEndian
+	order.PutUint32(out[start-4:], uint32(len(batch)))
+	order.PutUint32(batch[atLength:], uint32(len(batch)-atEpoch))
+	order.PutUint32(batch[atEpoch:], ^uint32(0))
+	batch[atMagic] = batchMagic
+	order.PutUint32(batch[atLastDelta:], uint32(len(messages)-1))
+	order.PutUint64(batch[atBaseTime:], uint64(baseTime))
+	order.PutUint64(batch[atMaxTime:], uint64(maxTime))
+	for i := atProducer; i < atCount; i++ {
+		batch[i] = 0xff // no producer id, epoch or sequence
+	}
+	order.PutUint32(batch[atCount:], uint32(len(messages)))
+	order.PutUint32(batch[atChecksum:], crc32.Checksum(batch[atAttributes:], castagnoli))
+	return out
+}
+
+func appendRecord(out []byte, m Message, offsetDelta, timeDelta int64) []byte {
+	keyLength, valueLength := wireLength(m.Key), wireLength(m.Value)
+	size := 2 + varintSize(timeDelta) + varintSize(offsetDelta) +
+		varintSize(keyLength) + len(m.Key) + varintSize(valueLength) + len(m.Value)
+	out = append(binary.AppendVarint(out, int64(size)), 0) // no attributes
+	out = binary.AppendVarint(binary.AppendVarint(out, timeDelta), offsetDelta)
+	out = append(binary.AppendVarint(out, keyLength), m.Key...)
+	out = append(binary.AppendVarint(out, valueLength), m.Value...)
+	return append(out, 0) // no headers
+}
+
+func wireLength(b []byte) int64 {
+	if b == nil {
+		return -1
+	}
+	return int64(len(b))
+}
+
+func varintSize(v int64) int {
+	return (bits.Len64(uint64(v<<1^v>>63)|1) + 6) / 7
+}

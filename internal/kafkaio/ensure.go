@@ -1,0 +1,127 @@
+package kafkaio
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+
+	"github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol/createpartitions"
+	"github.com/segmentio/kafka-go/protocol/createtopics"
+	"github.com/segmentio/kafka-go/protocol/metadata"
+)
+
+// Topic describes a topic to create.
+type Topic struct {
+	Name string
+	// Partitions is the least number wanted.
+	Partitions int
+	// Replication of zero means one copy on each live broker, up to three. With three,
+	// min.insync.replicas is 2 unless Config sets it.
+	Replication int
+	Config      map[string]string
+}
+
+var errNotReady = errors.New("its partitions are not ready")
+
+// Ensure creates the topics that are missing, grows those with too few partitions, and waits until
+// every partition has a leader. It leaves an existing topic's replication and configuration alone.
+// Processes may race to do this.
+func (c *Client) Ensure(ctx context.Context, topics ...Topic) error {
+	// The first pass only asks, so that the cluster prepares all topics at once.
+	for _, wait := range []bool{false, true} {
+		for _, topic := range topics {
+			err := c.retry(ctx, "topic "+topic.Name, func() error {
+				err := c.advance(ctx, topic)
+				if !wait && errors.Is(err, errNotReady) {
+					return nil
+				}
+				return err
+			})
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// advance takes the next step that a topic needs, and returns nil only when it needs none.
+func (c *Client) advance(ctx context.Context, topic Topic) error {
+	cluster, err := c.describe(ctx, topic.Name)
+	if err != nil {
+		return err
+	}
+	controller, err := addressOf(cluster, cluster.ControllerID)
+	if err != nil {
+		controller = c.routes.anyBroker()
+	}
+	partitions, err := partitionsOf(cluster, topic.Name)
+	switch {
+	case errors.Is(err, ErrNoTopic):
+		return c.create(ctx, controller, topic, len(cluster.Brokers))
+	case err != nil:
+		return err
+	case len(partitions) < topic.Partitions:
+		return c.grow(ctx, controller, topic)
+	}
+	return allLed(cluster, partitions)
+}
+
+func allLed(cluster *metadata.Response, partitions []metadata.ResponsePartition) error {
+	for _, p := range partitions {
+		if _, err := addressOf(cluster, p.LeaderID); err != nil {
+			return errNotReady
+		}
+	}
+	return nil
+}
+
+func (c *Client) create(ctx context.Context, controller string, topic Topic, brokers int) error {
+	config := map[string]string{}
+	if topic.Replication == 0 {
+		if topic.Replication = min(3, brokers); topic.Replication == 3 {
+			config["min.insync.replicas"] = "2"
+		}
+	}
+	maps.Copy(config, topic.Config)
+	wanted := createtopics.RequestTopic{
+		Name:              topic.Name,
+		NumPartitions:     int32(max(1, topic.Partitions)),
+		ReplicationFactor: int16(topic.Replication),
+	}
+	for name, value := range config {
+		wanted.Configs = append(wanted.Configs, createtopics.RequestConfig{Name: name, Value: value})
+	}
+	answer, err := call[*createtopics.Response](ctx, c, controller, requestTimeout, &createtopics.Request{
+		Topics:    []createtopics.RequestTopic{wanted},
+		TimeoutMs: milliseconds(brokerTimeout),
+	})
+	if err != nil {
+		return err
+	}
+	for _, t := range answer.Topics {
+		if err := refusal(t.ErrorCode, t.ErrorMessage); err != nil && !errors.Is(err, kafka.TopicAlreadyExists) {
+			return fmt.Errorf("create it: %w", err)
+		}
+	}
+	return errNotReady
+}
+
+func (c *Client) grow(ctx context.Context, controller string, topic Topic) error {
+	answer, err := call[*createpartitions.Response](ctx, c, controller, requestTimeout, &createpartitions.Request{
+		Topics:    []createpartitions.RequestTopic{{Name: topic.Name, Count: int32(topic.Partitions)}},
+		TimeoutMs: milliseconds(brokerTimeout),
+	})
+	if err != nil {
+		return err
+	}
+	for _, t := range answer.Results {
+		// The count is invalid when another process has just grown the topic.
+		if err := refusal(t.ErrorCode, t.ErrorMessage); err != nil && !errors.Is(err, kafka.InvalidPartitionNumber) {
+			return fmt.Errorf("grow it to %d partitions: %w", topic.Partitions, err)
+		}
+	}
+	return errNotReady
+}

@@ -1,0 +1,91 @@
+package kafkaio
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol/fetch"
+)
+
+const (
+	// fetchVersion is the first that may carry zstd. parseFetch reads this version only.
+	fetchVersion = 10
+	// fetchBytes is a soft limit: a broker always returns at least one record batch.
+	fetchBytes = 2 << 20
+)
+
+var errThrottled = errors.New("a quota on the broker is holding fetches back")
+
+// fetched is one partition's part of a fetch response.
+type fetched struct {
+	stable  int64
+	aborted []transaction
+	records []byte
+}
+
+// A transaction is named by its producer and first offset.
+type transaction struct{ producer, first int64 }
+
+func (c *Client) fetch(ctx context.Context, t target, offset int64, wait time.Duration) (result fetched, err error) {
+	request := &fetch.Request{
+		ReplicaID:      -1,
+		MaxWaitTime:    milliseconds(wait),
+		MinBytes:       1,
+		MaxBytes:       fetchBytes,
+		IsolationLevel: int8(kafka.ReadCommitted),
+		SessionEpoch:   -1,
+		Topics: []fetch.RequestTopic{{
+			Topic: t.topic,
+			Partitions: []fetch.RequestPartition{{
+				Partition:          int32(t.partition),
+				CurrentLeaderEpoch: -1,
+				FetchOffset:        offset,
+				LogStartOffset:     -1,
+				PartitionMaxBytes:  fetchBytes,
+			}},
+		}},
+	}
+	err = c.atOwner(ctx, t, func(address string) error {
+		var frame []byte
+		err := c.pool.with(ctx, address, requestTimeout, func(conn *conn) (err error) {
+			frame, err = conn.roundTrip(request)
+			return err
+		})
+		if err == nil {
+			result, err = parseFetch(frame)
+		}
+		return err
+	})
+	return result, err
+}
+
+// parseFetch reads the answer for one partition, leaving its records in place.
+func parseFetch(frame []byte) (fetched, error) {
+	in := cursor{rest: frame}
+	in.take(12) // size, serial number, throttle time
+	if err := refusal(int16(in.int(2)), ""); err != nil {
+		return fetched{}, err
+	}
+	in.take(4) // session
+	if topics := in.int(4); topics == 0 {
+		return fetched{}, errThrottled
+	}
+	in.take(in.int(2)) // topic
+	in.take(8)         // number of partitions, partition
+	if err := refusal(int16(in.int(2)), ""); err != nil {
+		return fetched{}, err
+	}
+	in.take(8) // high watermark
+	result := fetched{stable: in.int(8)}
+	in.take(8) // log start
+	for n := in.int(4); n > 0 && !in.short; n-- {
+		result.aborted = append(result.aborted, transaction{producer: in.int(8), first: in.int(8)})
+	}
+	result.records = in.take(in.int(4))
+	if in.short {
+		return fetched{}, errNotKafka
+	}
+	return result, nil
+}

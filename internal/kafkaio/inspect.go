@@ -1,0 +1,100 @@
+package kafkaio
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol/describeconfigs"
+	"github.com/segmentio/kafka-go/protocol/listoffsets"
+)
+
+// Partitions returns how many partitions a topic has now, or ErrNoTopic.
+func (c *Client) Partitions(ctx context.Context, topic string) (int, error) {
+	counts, err := c.partitionCounts(ctx, []string{topic})
+	if err == nil && counts[topic] == 0 {
+		err = fmt.Errorf("topic %s: %w", topic, ErrNoTopic)
+	}
+	return counts[topic], err
+}
+
+// partitionCounts leaves out the topics that do not exist.
+func (c *Client) partitionCounts(ctx context.Context, topics []string) (counts map[string]int, err error) {
+	err = c.retry(ctx, "count partitions", func() error {
+		cluster, err := c.describe(ctx, topics...)
+		if err != nil {
+			return err
+		}
+		counts = map[string]int{}
+		for _, t := range cluster.Topics {
+			if err := refusal(t.ErrorCode, ""); err == nil {
+				counts[t.Name] = len(t.Partitions)
+			} else if !errors.Is(err, ErrNoTopic) {
+				return fmt.Errorf("topic %s: %w", t.Name, err)
+			}
+		}
+		return nil
+	})
+	return counts, err
+}
+
+// TopicConfig returns a topic's settings, defaults included.
+func (c *Client) TopicConfig(ctx context.Context, topic string) (map[string]string, error) {
+	config := map[string]string{}
+	err := c.atOwner(ctx, target{topic: topic}, func(address string) error {
+		answer, err := call[*describeconfigs.Response](ctx, c, address, requestTimeout, &describeconfigs.Request{
+			Resources: []describeconfigs.RequestResource{{ResourceType: int8(kafka.ResourceTypeTopic), ResourceName: topic}},
+		})
+		if err != nil {
+			return err
+		}
+		for _, resource := range answer.Resources {
+			if err := refusal(resource.ErrorCode, resource.ErrorMessage); err != nil {
+				return fmt.Errorf("describe its configuration: %w", err)
+			}
+			for _, entry := range resource.ConfigEntries {
+				config[entry.ConfigName] = entry.ConfigValue
+			}
+		}
+		return nil
+	})
+	return config, err
+}
+
+// Bounds returns a partition's first offset, and the last stable one, where a Reader would stop now.
+func (c *Client) Bounds(ctx context.Context, topic string, partition int) (first, end int64, err error) {
+	t := target{topic: topic, partition: partition}
+	if first, err = c.listOffset(ctx, t, kafka.FirstOffset, kafka.ReadCommitted); err != nil {
+		return 0, 0, err
+	}
+	end, err = c.listOffset(ctx, t, kafka.LastOffset, kafka.ReadCommitted)
+	return first, end, err
+}
+
+func (c *Client) listOffset(ctx context.Context, t target, which int64, isolation kafka.IsolationLevel) (offset int64, err error) {
+	request := &listoffsets.Request{
+		ReplicaID:      -1,
+		IsolationLevel: int8(isolation),
+		Topics: []listoffsets.RequestTopic{{
+			Topic:      t.topic,
+			Partitions: []listoffsets.RequestPartition{{Partition: int32(t.partition), CurrentLeaderEpoch: -1, Timestamp: which}},
+		}},
+	}
+	err = c.atOwner(ctx, t, func(address string) error {
+		answer, err := call[*listoffsets.Response](ctx, c, address, requestTimeout, request)
+		if err != nil {
+			return err
+		}
+		if len(answer.Topics) != 1 || len(answer.Topics[0].Partitions) != 1 {
+			return errNotKafka
+		}
+		p := answer.Topics[0].Partitions[0]
+		offset = p.Offset
+		return refusal(p.ErrorCode, "")
+	})
+	return offset, err
+}
+
+func milliseconds(d time.Duration) int32 { return int32(d.Milliseconds()) }

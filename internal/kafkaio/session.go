@@ -1,0 +1,123 @@
+package kafkaio
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol/offsetcommit"
+	"github.com/segmentio/kafka-go/protocol/offsetfetch"
+)
+
+// Session is a member's share of one generation. It is safe for concurrent use.
+type Session struct {
+	// Partitions holds the assigned partitions of each topic, ascending. It must not be changed.
+	Partitions map[string][]int
+
+	client     *Client
+	target     target
+	member     string
+	generation int32
+	ctx        context.Context
+	end        context.CancelCauseFunc
+
+	mu        sync.Mutex
+	committed map[target]int64
+}
+
+// Committed returns the offset to resume an assigned partition from, or First if none was committed.
+func (s *Session) Committed(topic string, partition int) int64 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if offset, ok := s.committed[target{topic: topic, partition: partition}]; ok {
+		return offset
+	}
+	return First
+}
+
+// Commit stores the offset to resume a partition from. If the group has moved on, it ends the
+// session's context and returns that context's error. After the session's end it tries only once.
+func (s *Session) Commit(ctx context.Context, topic string, partition int, next int64) error {
+	t := target{topic: topic, partition: partition}
+	request := &offsetcommit.Request{
+		GroupID:         s.target.group,
+		GenerationID:    s.generation,
+		MemberID:        s.member,
+		RetentionTimeMs: -1,
+		Topics: []offsetcommit.RequestTopic{{
+			Name:       topic,
+			Partitions: []offsetcommit.RequestPartition{{PartitionIndex: int32(partition), CommittedOffset: next, CommittedLeaderEpoch: -1}},
+		}},
+	}
+	err := s.client.atOwner(ctx, s.target, func(address string) error {
+		answer, err := call[*offsetcommit.Response](ctx, s.client, address, requestTimeout, request)
+		if err == nil {
+			err = commitRefusal(answer, t)
+		}
+		if stale(err) {
+			s.end(err)
+		}
+		if err != nil && s.ctx.Err() != nil {
+			return permanent{err}
+		}
+		return err
+	})
+	if err != nil {
+		if ended := s.ctx.Err(); ended != nil {
+			return ended
+		}
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.committed[t] = next
+	return nil
+}
+
+func commitRefusal(answer *offsetcommit.Response, t target) error {
+	if len(answer.Topics) != 1 || len(answer.Topics[0].Partitions) != 1 {
+		return errNotKafka
+	}
+	if err := refusal(answer.Topics[0].Partitions[0].ErrorCode, ""); err != nil {
+		return fmt.Errorf("commit %s: %w", t, err)
+	}
+	return nil
+}
+
+func (s *Session) loadCommitted(ctx context.Context) error {
+	s.committed = map[target]int64{}
+	request := &offsetfetch.Request{GroupID: s.target.group}
+	for topic, partitions := range s.Partitions {
+		wanted := offsetfetch.RequestTopic{Name: topic}
+		for _, p := range partitions {
+			wanted.PartitionIndexes = append(wanted.PartitionIndexes, int32(p))
+		}
+		request.Topics = append(request.Topics, wanted)
+	}
+	if request.Topics == nil {
+		return nil
+	}
+	return s.client.atOwner(ctx, s.target, func(address string) error {
+		answer, err := call[*offsetfetch.Response](ctx, s.client, address, requestTimeout, request)
+		if err != nil {
+			return err
+		}
+		// The embedded broker does not know a group until its first commit.
+		if err := refusal(answer.ErrorCode, ""); err != nil && !errors.Is(err, kafka.GroupIdNotFound) {
+			return err
+		}
+		for _, t := range answer.Topics {
+			for _, p := range t.Partitions {
+				if err := refusal(p.ErrorCode, ""); err != nil {
+					return fmt.Errorf("read the offsets of %s: %w", t.Name, err)
+				}
+				if p.CommittedOffset >= 0 {
+					s.committed[target{topic: t.Name, partition: int(p.PartitionIndex)}] = p.CommittedOffset
+				}
+			}
+		}
+		return nil
+	})
+}
