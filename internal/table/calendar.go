@@ -1,0 +1,132 @@
+package table
+
+import (
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/meanwatch/meanwatch/internal/table/spell"
+)
+
+func orderNamed(format string) spell.Order {
+	for _, order := range spell.Orders {
+		if order.String() == format {
+			return order
+		}
+	}
+	return 0
+}
+
+var compactDate = regexp.MustCompile(`^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])[0-5]\d[0-5]\d)?$`)
+
+// startClock prepares to read a time column, and looks for dates that are written as numbers.
+func (s *sheet) startClock(column int) {
+	s.clock = clock{column: column, format: s.options.TimeFormat, order: orderNamed(s.options.TimeFormat)}
+	s.numeric = append(s.numeric, column)
+	if s.clock.format != "" || !censusOf(s.head, column).numeric() || s.isArchive() {
+		return
+	}
+	lowest, highest, compact := math.Inf(1), math.Inf(-1), true
+	for _, row := range s.head {
+		text := textOf(cellAt(row, column))
+		if number, ok := spell.Number(strings.Replace(text, ",", ".", 1), '.'); ok {
+			lowest, highest = min(lowest, number), max(highest, number)
+			compact = compact && compactDate.MatchString(text)
+		}
+	}
+	name, format := s.names[column], ""
+	switch {
+	case lowest > highest:
+	case compact:
+		s.clock.format = "ymd"
+		s.notes.once("read column %q as dates with the year first; set time.format if they are not", name)
+	case lowest > 9e8 && highest < 4e9:
+		format = "unix"
+	case lowest > 9e11 && highest < 4e12:
+		format = "unix_ms"
+	case lowest > 30_000 && highest < 60_000:
+		format = "excel"
+	}
+	if s.clock.likely = format; format != "" {
+		s.notes.once("read column %q as plain numbers; if they are dates, set time.format to %s", name, format)
+	}
+}
+
+// settleOrder finds the one order of day, month and year that fits every date in the file.
+func (s *sheet) settleOrder() error {
+	var (
+		possible       = spell.DMY | spell.MDY | spell.YMD
+		narrowed, last witness
+		doubts         []doubt
+		conflict       error
+	)
+	s.clock.order = spell.DMY
+	err := s.survey(func(row record) bool {
+		text := textOf(cellAt(row, s.clock.column))
+		if text == last.text {
+			return true
+		}
+		last = witness{line: row.Line, text: text}
+		stamp, _ := spell.ParseStamp(text)
+		switch {
+		case stamp.Open == 0:
+			return true
+		case stamp.Open&possible == 0:
+			conflict = s.errorAt(row.Line, "time %q and %q on line %d put day and month in different orders; mend the file, or set time.format",
+				text, narrowed.text, narrowed.line)
+			return false
+		case stamp.Open&possible != possible:
+			possible, narrowed = possible&stamp.Open, last
+		}
+		// One example is kept for each set of orders that could remain.
+		for _, orders := range []spell.Order{spell.DMY | spell.MDY, spell.DMY | spell.YMD, spell.MDY | spell.YMD} {
+			known := slices.ContainsFunc(doubts, func(d doubt) bool { return d.orders == orders })
+			if !known && possible&orders == orders {
+				if d := doubtAbout(stamp, orders, last); d.dates[0] != d.dates[1] {
+					doubts = append(doubts, d)
+				}
+			}
+		}
+		return true
+	})
+	if err != nil {
+		return err
+	}
+	if conflict != nil {
+		return conflict
+	}
+	for _, d := range doubts {
+		if possible&d.orders == d.orders {
+			return s.errorAt(d.line, "time %q could be %s or %s, and no other date tells which; set time.format to %s or %s",
+				d.text, d.dates[0], d.dates[1], d.names[0], d.names[1])
+		}
+	}
+	s.clock.order = possible & -possible // those that remain agree on every date
+	return nil
+}
+
+// doubt is a cell with its readings in two orders.
+type doubt struct {
+	witness
+	orders       spell.Order
+	names, dates []string
+}
+
+func doubtAbout(stamp spell.Stamp, orders spell.Order, w witness) doubt {
+	d := doubt{witness: w, orders: orders}
+	for _, order := range spell.Orders {
+		if orders&order != 0 {
+			wall, _ := stamp.Wall(order)
+			d.names, d.dates = append(d.names, order.String()), append(d.dates, wall.Format("2 January 2006"))
+		}
+	}
+	return d
+}
+
+// wallOf returns what the zone's clocks show at an instant, as if in UTC.
+func wallOf(instant time.Time, zone *time.Location) time.Time {
+	_, offset := instant.In(zone).Zone()
+	return instant.UTC().Add(time.Duration(offset) * time.Second)
+}

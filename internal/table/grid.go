@@ -1,0 +1,60 @@
+package table
+
+import (
+	"math"
+	"slices"
+)
+
+// grid is the positions that visits have in common.
+type grid struct {
+	positions []float64
+	// union says that every visit's positions are among them.
+	union bool
+}
+
+// commonGrid takes the union of the visits' sorted positions if the median visit has three
+// quarters of it. Otherwise it spreads the median count evenly over their range.
+func commonGrid(visits [][]float64) grid {
+	if len(visits) == 0 {
+		return grid{}
+	}
+	seen := map[float64]bool{}
+	var union []float64
+	counts := make([]int, len(visits))
+	for i, positions := range visits {
+		counts[i] = len(positions)
+		for _, position := range positions {
+			if !seen[position] {
+				seen[position] = true
+				union = append(union, position)
+			}
+		}
+	}
+	slices.Sort(union)
+	slices.Sort(counts)
+	median := counts[len(counts)/2]
+	if 4*median >= 3*len(union) {
+		return grid{positions: union, union: true}
+	}
+	lo, hi := union[0], union[len(union)-1]
+	even := make([]float64, max(median, 2))
+	for i := range even {
+		share := float64(i) / float64(len(even)-1)
+		even[i] = lo*(1-share) + hi*share
+	}
+	return grid{positions: even}
+}
+
+// sameGrid reports whether positions are the grid's, but for rounding.
+func sameGrid(positions, grid []float64) bool {
+	tolerance := 1e-12*grid[len(grid)-1] - 1e-12*grid[0]
+	return slices.EqualFunc(positions, grid, func(a, b float64) bool { return math.Abs(a-b) <= tolerance })
+}
+
+func missingProfile(points int) []float64 {
+	profile := make([]float64, points)
+	for i := range profile {
+		profile[i] = math.NaN()
+	}
+	return profile
+}

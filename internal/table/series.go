@@ -1,0 +1,176 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/meanwatch/meanwatch/internal/table/spell"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+const maxSlots = 1 << 20
+
+// series cuts time into periods of equal slots, by the zone's wall clock.
+type series struct {
+	*stack
+	slots, channels int
+	// period and lead are in microseconds. A reading up to lead before a slot counts as in it.
+	period, lead int64
+}
+
+// cutSeries moves each reading's time to its position, and puts the start of its period there.
+func (st *stack) cutSeries(layout *Layout, channels int) (shaper, error) {
+	se := &series{stack: st, channels: channels, period: st.options.Period.Microseconds()}
+	step := samplingStep(st.readings)
+	if err := se.countSlots(step); err != nil {
+		return nil, err
+	}
+	se.lead = se.jitter(step)
+	for i := range st.readings {
+		if r := &st.readings[i]; !math.IsNaN(r.time) {
+			start, _ := se.locate(r.time)
+			first, _, _ := spell.Place(time.UnixMicro(start).UTC(), st.options.Zone)
+			r.time, r.position = secondsOf(first), r.time
+		}
+	}
+	layout.Kind, layout.Points, layout.Positions = "series", se.slots*channels, make([]float64, se.slots)
+	for i := range layout.Positions {
+		layout.Positions[i] = float64(i) * st.options.Period.Hours() / float64(se.slots)
+	}
+	return se.shape, nil
+}
+
+// samplingStep returns the median gap in seconds between a subject's readings, or 0 if there is none.
+func samplingStep(readings []reading) float64 {
+	times := map[[2]int32][]float64{}
+	for _, r := range readings {
+		if r.op == sufficient.Upsert && !math.IsNaN(r.time) {
+			key := [2]int32{r.subject, r.channel}
+			times[key] = append(times[key], r.time)
+		}
+	}
+	var gaps []float64
+	for _, list := range times {
+		slices.Sort(list)
+		for i := 1; i < len(list); i++ {
+			if gap := list[i] - list[i-1]; gap > 0 {
+				gaps = append(gaps, gap)
+			}
+		}
+	}
+	if gaps == nil {
+		return 0
+	}
+	slices.Sort(gaps)
+	return gaps[(len(gaps)-1)/2]
+}
+
+func (se *series) countSlots(step float64) error {
+	o := se.options
+	if o.Points > 0 {
+		if se.slots = o.Points / se.channels; o.Points%se.channels != 0 || se.slots > maxSlots {
+			return fmt.Errorf("profile.points %d cannot be shared among %d channels of at most %d slots", o.Points, se.channels, maxSlots)
+		}
+		return nil
+	}
+	if len(se.files.texts) == 0 {
+		return nil
+	}
+	slots := o.Period.Seconds() / step
+	if step == 0 {
+		return fmt.Errorf("%s: no subject has two readings to show the sampling step; set profile.points", se.files.texts[0])
+	}
+	if whole := math.Round(slots); whole < 1 || whole > maxSlots || math.Abs(slots-whole) > min(0.02*whole, 0.25) {
+		return fmt.Errorf("%s: readings come every %v, which does not divide columns.period %v; set profile.points to the slots in a period",
+			se.files.texts[0], time.Duration(step*1e9).Round(time.Microsecond), o.Period)
+	}
+	se.slots = int(math.Round(slots))
+	return nil
+}
+
+// jitter allows for a clock that aims at the start of each slot and is sometimes early. Readings
+// that all fall late in their slots, such as at 59 minutes past, stay where they are.
+func (se *series) jitter(step float64) (lead int64) {
+	if se.slots == 0 {
+		return 0
+	}
+	slot := float64(se.period) / float64(se.slots)
+	margin := min(slot, step*1e6) / 10
+	onTime, timed := 0, 0
+	for _, r := range se.readings {
+		if !math.IsNaN(r.time) {
+			_, offset := se.locate(r.time)
+			if timed++; math.Mod(float64(offset), slot) < margin {
+				onTime++
+			}
+		}
+	}
+	if 4*onTime < timed {
+		return 0
+	}
+	return int64(margin)
+}
+
+// locate returns the wall time at which an instant's period starts, and how far into it the instant is.
+func (se *series) locate(seconds float64) (start, offset int64) {
+	const firstMonday = 4 * 24 * 3600 * 1e6
+	wall := wallOf(instantOf(seconds).Add(time.Duration(se.lead)*time.Microsecond), se.options.Zone).UnixMicro()
+	offset = ((wall-firstMonday)%se.period + se.period) % se.period
+	return wall - offset, offset
+}
+
+// shape averages the readings of each slot. Of two at one instant the later wins, unless the
+// clocks show that time twice, when they are the two passes through the hour.
+func (se *series) shape(g group) (profile, _ []float64) {
+	first := g[0]
+	slices.SortStableFunc(g, func(a, b *reading) int {
+		return cmp.Or(cmp.Compare(a.channel, b.channel), cmp.Compare(a.position, b.position))
+	})
+	profile = missingProfile(se.slots * se.channels)
+	counts := make([]int, len(profile))
+	for i, r := range g {
+		if next := g[min(i+1, len(g)-1)]; next != r && next.channel == r.channel && next.position == r.position && !se.shownTwice(r.position) {
+			se.noteRepeat(next)
+			continue
+		}
+		if math.IsNaN(r.value) {
+			continue
+		}
+		_, offset := se.locate(r.position)
+		slot := min(int((float64(offset)+0.5)*float64(se.slots)/float64(se.period)), se.slots-1)
+		point := int(r.channel)*se.slots + slot
+		if counts[point]++; counts[point] == 1 {
+			profile[point] = r.value
+			continue
+		}
+		if profile[point] += r.value/float64(counts[point]) - profile[point]/float64(counts[point]); !se.shownTwice(r.position) {
+			se.notes.once("readings that fall in one slot of %v were averaged", se.options.Period/time.Duration(se.slots))
+		}
+	}
+	se.notePeriod(first, slices.Contains(counts, 0))
+	return profile, nil
+}
+
+func (se *series) shownTwice(seconds float64) bool {
+	first, last, _ := spell.Place(wallOf(instantOf(seconds), se.options.Zone), se.options.Zone)
+	return !first.Equal(last)
+}
+
+func (se *series) notePeriod(first *reading, partial bool) {
+	zone := se.options.Zone
+	start := instantOf(first.time).In(zone)
+	end, _, _ := spell.Place(wallOf(start, zone).Add(se.options.Period), zone)
+	period := fmt.Sprintf("subject %q's period from %s", se.subjects.texts[first.subject], start.Format("2006-01-02 15:04"))
+	switch length := end.Sub(start); {
+	case length < se.options.Period:
+		se.note("short", first, "the clocks go forward in "+period+", so the skipped slots are missing")
+	case length > se.options.Period:
+		se.note("long", first, "the clocks go back in "+period+", so each repeated slot is the mean of its readings")
+	}
+	if partial {
+		se.note("partial", first, period+" is partial, so its empty slots are missing")
+	}
+}

@@ -1,0 +1,116 @@
+package source
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+var tableExtensions = []string{
+	".csv", ".tsv", ".tab", ".psv", ".txt", ".dat", ".xlsx", ".xlsm", ".json", ".jsonl", ".ndjson",
+	".parquet", ".pq", ".arrow", ".arrows", ".feather", ".ipc",
+}
+
+// Files is a list of files to read in order.
+type Files []*File
+
+// Close closes every file.
+func (files Files) Close() error {
+	var err error
+	for _, f := range files {
+		err = errors.Join(err, f.Close())
+	}
+	return err
+}
+
+// List finds the files that paths name. The path "-" is stdin, and a directory stands for the
+// tables under it in name order. Pipes are read to their end, into temporary files.
+func List(paths []string, stdin io.Reader, settings Settings, note func(kind, text string)) (Files, error) {
+	var files Files
+	for _, path := range paths {
+		found, err := expand(path, stdin, note)
+		if err != nil {
+			return nil, errors.Join(err, files.Close())
+		}
+		files = append(files, found...)
+	}
+	if len(files) == 0 {
+		return nil, errors.New("no file to read")
+	}
+	for _, f := range files {
+		f.settings = settings
+	}
+	return files, nil
+}
+
+func expand(path string, stdin io.Reader, note func(kind, text string)) (Files, error) {
+	if path == "-" {
+		if stdin == nil {
+			return nil, errors.New("standard input cannot be read here; name a file")
+		}
+		return spool("standard input", stdin)
+	}
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return nil, err
+	case info.IsDir():
+		return walk(path, note)
+	case info.Mode().IsRegular():
+		return Files{{Name: path, path: path}}, nil
+	}
+	pipe, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer pipe.Close()
+	return spool(path, pipe)
+}
+
+func spool(name string, in io.Reader) (Files, error) {
+	copied, err := os.CreateTemp("", "meanwatch-input-*")
+	if err != nil {
+		return nil, fmt.Errorf("keep a copy of %s: %w", name, err)
+	}
+	f := &File{Name: name, path: copied.Name(), temporary: true}
+	_, err = io.Copy(copied, in)
+	if err = errors.Join(err, copied.Close()); err != nil {
+		return nil, errors.Join(fmt.Errorf("read %s: %w", name, err), f.Close())
+	}
+	return Files{f}, nil
+}
+
+func walk(root string, note func(kind, text string)) (Files, error) {
+	var files Files
+	err := fs.WalkDir(os.DirFS(root), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || name == "." {
+			return err
+		}
+		path := filepath.Join(root, name)
+		// Editors and data tools mark their own files so: .DS_Store, _SUCCESS, ~$book.xlsx.
+		hidden := strings.ContainsAny(entry.Name()[:1], "._~")
+		extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+		switch {
+		case hidden && entry.IsDir():
+			return fs.SkipDir
+		case hidden || entry.IsDir():
+		case slices.Contains(tableExtensions, extension):
+			files = append(files, &File{Name: path, path: path})
+		default:
+			note("extension", path+": skipped, as its extension is not a table's; name the file to read it")
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", root, err)
+	}
+	if len(files) == 0 {
+		return nil, fmt.Errorf("%s holds no table: no file under it ends in %s", root, strings.Join(tableExtensions, ", "))
+	}
+	return files, nil
+}

@@ -1,0 +1,151 @@
+package spell
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Order is a set of orders in which a date's three numbers may be written.
+type Order uint8
+
+// The orders, named as in the time.format setting.
+const (
+	DMY Order = 1 << iota
+	MDY
+	YMD
+)
+
+// Orders lists the single orders.
+var Orders = [...]Order{DMY, MDY, YMD}
+
+// String names a single order.
+func (o Order) String() string {
+	return map[Order]string{DMY: "dmy", MDY: "mdy", YMD: "ymd"}[o]
+}
+
+// Stamp is a date with an optional time of day, taken apart but not yet placed in a zone.
+type Stamp struct {
+	// Open holds the orders that give a real date. It is 0 if the spelling tells the order.
+	Open Order
+	// HasClock says that a time of day was written.
+	HasClock bool
+	// HasOffset says that Offset, east of UTC, was written.
+	HasOffset bool
+	Offset    time.Duration
+	// Abbreviation is a zone's short name other than UTC or GMT, where no offset was written.
+	Abbreviation string
+
+	parts [3]int // as written if Open, else year, month and day
+	clock time.Duration
+}
+
+// Wall returns the date and time of day as if in UTC. The order matters only to an open stamp.
+func (s Stamp) Wall(order Order) (time.Time, bool) {
+	year, month, day := s.parts[0], s.parts[1], s.parts[2]
+	if s.Open != 0 {
+		switch order {
+		case DMY:
+			day, year = year, day
+		case MDY:
+			month, day, year = year, month, day
+		}
+		year = fullYear(year)
+	}
+	date := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	valid := date.Day() == day && int(date.Month()) == month && (s.Open == 0 || s.Open&order != 0)
+	return date.Add(s.clock), valid
+}
+
+func fullYear(year int) int {
+	switch {
+	case year < 69:
+		return year + 2000
+	case year < 100:
+		return year + 1900
+	}
+	return year
+}
+
+const monthName = `(jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|` +
+	`sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)\.?`
+
+var (
+	weekday      = regexp.MustCompile(`^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +`)
+	yearFirst    = regexp.MustCompile(`^(\d{4})(?:[-/.]|年)(\d\d?)(?:[-/.]|月)(\d\d?)日?`)
+	yearLast     = regexp.MustCompile(`^(\d\d?)(?:[-/]|\. ?)(\d\d?)(?:[-/]|\. ?)(\d{4}|\d\d)`)
+	dayThenName  = regexp.MustCompile(`^(\d\d?)(?:st|nd|rd|th|\.)?[- /]?` + monthName + `,?[- /]?(\d{4}|\d\d)`)
+	nameThenDay  = regexp.MustCompile(`^` + monthName + `[- /](\d\d?)(?:st|nd|rd|th)?,?[- /](\d{4})`)
+	yearThenName = regexp.MustCompile(`^(\d{4})[- /]` + monthName + `[- /](\d\d?)`)
+	compact      = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)[t_ ]`)
+	yearAndMonth = regexp.MustCompile(`^(\d{4})-(\d\d)$`)
+)
+
+// ParseStamp reads the common spellings of a date or a timestamp. A bare number is not one.
+func ParseStamp(text string) (Stamp, bool) {
+	if len(text) < len("1/1/26") || len(text) > 80 {
+		return Stamp{}, false
+	}
+	text = strings.ToLower(typography.Replace(text))
+	if text[0] > '9' {
+		text = text[len(weekday.FindString(text)):]
+	}
+	s, rest, ok := parseDate(text)
+	if !ok || (rest != "" && !s.parseClock(rest)) {
+		return Stamp{}, false
+	}
+	if s.Open == 0 {
+		_, ok = s.Wall(YMD)
+		return s, ok
+	}
+	var possible Order
+	for _, order := range Orders {
+		if _, ok := s.Wall(order); ok {
+			possible |= order
+		}
+	}
+	s.Open = possible
+	return s, possible != 0
+}
+
+func parseDate(text string) (s Stamp, rest string, ok bool) {
+	var m []string
+	matches := func(pattern *regexp.Regexp) bool {
+		m = pattern.FindStringSubmatch(text)
+		return m != nil
+	}
+	switch {
+	case matches(yearFirst):
+		s.parts = [3]int{atoi(m[1]), atoi(m[2]), atoi(m[3])}
+	case matches(yearLast):
+		s.parts, s.Open = [3]int{atoi(m[1]), atoi(m[2]), atoi(m[3])}, DMY|MDY
+		if len(m[1]) == 2 && len(m[3]) == 2 {
+			s.Open |= YMD
+		}
+	case matches(dayThenName):
+		s.parts = [3]int{fullYear(atoi(m[3])), monthOf(m[2]), atoi(m[1])}
+	case matches(nameThenDay):
+		s.parts = [3]int{atoi(m[3]), monthOf(m[1]), atoi(m[2])}
+	case matches(yearThenName):
+		s.parts = [3]int{atoi(m[1]), monthOf(m[2]), atoi(m[3])}
+	case matches(compact):
+		s.parts = [3]int{atoi(m[1]), atoi(m[2]), atoi(m[3])}
+		return s, text[len("20260131"):], true
+	case matches(yearAndMonth):
+		s.parts = [3]int{atoi(m[1]), atoi(m[2]), 1}
+	default:
+		return s, "", false
+	}
+	return s, text[len(m[0]):], true
+}
+
+func monthOf(name string) int {
+	return strings.Index("jan feb mar apr may jun jul aug sep oct nov dec", name[:3])/4 + 1
+}
+
+// atoi reads digits that a pattern has matched. An absent group is 0.
+func atoi(digits string) int {
+	n, _ := strconv.Atoi(digits)
+	return n
+}
