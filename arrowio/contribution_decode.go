@@ -1,0 +1,171 @@
+package arrowio
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"sync"
+	"unsafe"
+
+	"github.com/meanwatch/meanwatch/arrowio/internal/wire"
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+var contributionDecoders = sync.Pool{New: func() any {
+	return &contributionDecoder{arena: wire.Arena{Points: math.MaxInt32, Separate: true}}
+}}
+
+// DecodeContribution reads what [AppendContribution] wrote. Nothing that it returns refers to
+// message, and each profile has an allocation of its own, so that it can be freed alone.
+// It is safe for concurrent use.
+func DecodeContribution(message []byte) (c sufficient.Contribution, coefficients []float64, err error) {
+	d := contributionDecoders.Get().(*contributionDecoder)
+	defer contributionDecoders.Put(d)
+	if coefficients, err = d.decode(&c, message); err != nil {
+		return sufficient.Contribution{}, nil, fmt.Errorf("read a contribution: %w", err)
+	}
+	return c, coefficients, nil
+}
+
+type contributionDecoder struct {
+	reader wire.Reader
+	arena  wire.Arena
+	contributionColumns
+}
+
+// contributionColumns are a schema's columns by name. An absent one is nil.
+type contributionColumns struct {
+	schema                                              *wire.Schema
+	subject, clock, partition, offset                   *wire.Column
+	row, op, time, dated, filled, profile, coefficients *wire.Column
+}
+
+func (d *contributionDecoder) decode(c *sufficient.Contribution, message []byte) (coefficients []float64, err error) {
+	if err := d.reader.Open(message, allowance(message)); err != nil {
+		return nil, err
+	}
+	if err := d.bind(d.reader.Schema); err != nil {
+		return nil, err
+	}
+	d.arena.Reset(allowance(message))
+	for {
+		n, err := d.reader.Next()
+		switch {
+		case err == nil && n == 0:
+			continue
+		case err == nil:
+			if coefficients, err = d.readBatch(c, n); err != nil {
+				return nil, err
+			}
+		case !errors.Is(err, io.EOF):
+			return nil, err
+		case len(c.Changes) == 0:
+			return nil, errors.New("it has no rows")
+		default:
+			return coefficients, nil
+		}
+	}
+}
+
+func (d *contributionDecoder) bind(schema *wire.Schema) error {
+	if d.schema == schema {
+		return nil
+	}
+	if err := checkFormat(schema, contributionKind()); err != nil {
+		return err
+	}
+	var err error
+	find := func(name string, kind wire.Kind) *wire.Column {
+		c := wire.Named(schema.Columns, name)
+		if c != nil && (c.Values().Kind != kind || kind == wire.List && !c.Flattens()) {
+			err = fmt.Errorf("column %s cannot hold %s", name, describe(c))
+		}
+		return c
+	}
+	columns := contributionColumns{
+		schema:  schema,
+		subject: find("subject", wire.Text), clock: find("clock", wire.Integer),
+		partition: find("partition", wire.Integer), offset: find("offset", wire.Integer),
+		row: find("row", wire.Integer), op: find("op", wire.Text),
+		time: find("time", wire.Float), dated: find("dated", wire.Bool), filled: find("filled", wire.Integer),
+		profile: find("profile", wire.List), coefficients: find("coefficients", wire.List),
+	}
+	if err == nil {
+		d.contributionColumns = columns
+	}
+	return err
+}
+
+var contributionKind = sync.OnceValue(func() string {
+	kind, _ := schemas.Contributions().Metadata().GetValue(schemas.KindKey)
+	return kind
+})
+
+// readBatch adds the current batch's n rows to c, and returns the coefficients of the last.
+func (d *contributionDecoder) readBatch(c *sufficient.Contribution, n int) ([]float64, error) {
+	if err := d.arena.Spend(n, int(unsafe.Sizeof(sufficient.Change{}))); err != nil {
+		return nil, err
+	}
+	first := len(c.Changes)
+	if first == 0 {
+		c.Subject = string(textAt(d.subject, 0))
+		c.Origin = sufficient.Origin{Clock: intAt(d.clock, 0), Partition: int32(intAt(d.partition, 0)), Offset: intAt(d.offset, 0)}
+		c.Changes = make([]sufficient.Change, n)
+	} else {
+		c.Changes = slices.Grow(c.Changes, n)[:first+n]
+	}
+	for i := range n {
+		if err := d.readChange(&c.Changes[first+i], i); err != nil {
+			return nil, fmt.Errorf("row %d: %w", first+i, err)
+		}
+	}
+	return d.arena.Flatten(d.coefficients, n-1)
+}
+
+func (d *contributionDecoder) readChange(change *sufficient.Change, i int) (err error) {
+	change.Row, change.Filled = int32(intAt(d.row, i)), int32(intAt(d.filled, i))
+	if c, at := d.time.At(i); c != nil {
+		change.Time = c.Number(at)
+	}
+	if c, at := d.dated.At(i); c != nil {
+		change.Dated = c.Bool(at)
+	}
+	if change.Op, err = parseOp(textAt(d.op, i)); err != nil {
+		return fmt.Errorf("op %w", err)
+	}
+	if change.Profile, err = d.arena.Flatten(d.profile, i); err != nil {
+		return fmt.Errorf("profile: %w", err)
+	}
+	// One NaN in the state would spoil every later look.
+	if change.Op != sufficient.Erase && !finite(change.Time) || !finite(change.Profile...) {
+		return errors.New("its time or profile is not finite")
+	}
+	return nil
+}
+
+func finite(values ...float64) bool {
+	// Adding one to an exponent carries into the sign bit only if the exponent is all ones.
+	const exponent, one = 0x7FF << 52, 1 << 52
+	var carries uint64
+	for _, v := range values {
+		carries |= math.Float64bits(v)&exponent + one
+	}
+	return carries>>63 == 0
+}
+
+func intAt(c *wire.Column, i int) int64 {
+	if c, i = c.At(i); c == nil {
+		return 0
+	}
+	return c.Int(i)
+}
+
+func textAt(c *wire.Column, i int) []byte {
+	if c, i = c.At(i); c == nil {
+		return nil
+	}
+	return c.Bytes(i)
+}

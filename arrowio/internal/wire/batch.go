@@ -1,0 +1,100 @@
+package wire
+
+import "math"
+
+// Both a node (length, nulls) and a buffer (offset, length) are described by two 64-bit integers.
+const pairSize = 16
+
+// body hands out a batch's buffers in order. After a failure it hands out empty ones.
+type body struct {
+	data   []byte
+	places []byte
+	unused int // buffers that overlap would be validated many times over
+	codec  int64
+	budget *Budget
+	err    error
+}
+
+func (b *body) next() []byte {
+	if len(b.places) < pairSize {
+		return b.fail()
+	}
+	offset, size := le.Uint64(b.places), le.Uint64(b.places[8:])
+	b.places = b.places[pairSize:]
+	if size == 0 {
+		return nil
+	}
+	if size > uint64(b.unused) || offset > uint64(len(b.data))-size {
+		return b.fail()
+	}
+	b.unused -= int(size)
+	buffer := b.data[offset : offset+size]
+	if b.codec != uncompressed && b.err == nil {
+		buffer, b.err = decompress(b.codec, buffer, b.budget)
+	}
+	return buffer
+}
+
+func (b *body) fail() []byte {
+	if b.err == nil {
+		b.err = damaged("a buffer is missing or lies outside its batch")
+	}
+	return nil
+}
+
+// loadBatch points the nodes at a batch's buffers, validates them, and returns the batch's length.
+func (r *Reader) loadBatch(header table, data []byte, nodes []*Column) (int, error) {
+	rows, lengths, variadic := header.number(0, 8, 0), header.bytes(1, pairSize), header.bytes(4, 8)
+	b := body{data: data, places: header.bytes(2, pairSize), unused: len(data), codec: uncompressed, budget: &r.budget}
+	if compression := header.table(3); compression.pos != 0 {
+		b.codec = compression.number(0, 1, lz4Codec) & 0xFF
+	}
+	if header.buffer.bad || rows < 0 || rows > math.MaxInt32 || len(lengths) != pairSize*len(nodes) {
+		return 0, damaged("a batch's header does not fit the schema")
+	}
+	for i, c := range nodes {
+		length, nulls := le.Uint64(lengths[pairSize*i:]), le.Uint64(lengths[pairSize*i+8:])
+		if length > math.MaxInt32 {
+			return 0, damaged("column %.40q has length %d", c.Name, length)
+		}
+		c.Len = int(length)
+		c.load(&b, nulls != 0)
+		if c.layout == viewLayout {
+			if len(variadic) == 0 || le.Uint64(variadic) > uint64(len(b.places)/pairSize) {
+				return 0, damaged("the views of column %.40q lack their buffers", c.Name)
+			}
+			c.heaps = c.heaps[:0]
+			for range le.Uint64(variadic) {
+				c.heaps = append(c.heaps, b.next())
+			}
+			variadic = variadic[8:]
+		}
+	}
+	if b.err != nil {
+		return 0, b.err
+	}
+	// Backwards, so that children are sound before their parents look at them.
+	for i := len(nodes) - 1; i >= 0; i-- {
+		if !nodes[i].sound() {
+			return 0, damaged("the lengths, offsets or indices of column %.40q do not fit its values", nodes[i].Name)
+		}
+	}
+	return int(rows), nil
+}
+
+func (c *Column) load(b *body, nulls bool) {
+	count := layouts[c.layout].buffers
+	if count == 0 {
+		return
+	}
+	c.nulls = nulls
+	if validity := b.next(); nulls {
+		c.validity = validity
+	}
+	if count > 1 {
+		c.data = b.next()
+	}
+	if count > 2 {
+		c.extra = b.next()
+	}
+}

@@ -1,0 +1,56 @@
+package wire
+
+import "sort"
+
+// dictionary holds the values that a column's indices refer to. Each delta adds a chunk.
+type dictionary struct {
+	values *Column   // the first chunk, which also gives the type
+	nodes  []*Column // values and its descendants
+	chunks []*Column
+	ends   []int64 // the number of values up to the end of each chunk
+}
+
+func (d *dictionary) clear() { d.chunks, d.ends = d.chunks[:0], d.ends[:0] }
+
+func (d *dictionary) size() int64 {
+	if len(d.ends) == 0 {
+		return 0
+	}
+	return d.ends[len(d.ends)-1]
+}
+
+func (d *dictionary) at(index int64) (*Column, int) {
+	k := sort.Search(len(d.ends), func(k int) bool { return d.ends[k] > index })
+	return d.chunks[k], d.chunks[k].Len - int(d.ends[k]-index)
+}
+
+func (r *Reader) loadDictionary(f frame) error {
+	d := r.Schema.dictionaries[f.header.number(0, 8, 0)]
+	if d == nil {
+		return damaged("a dictionary belongs to no column")
+	}
+	chunk, nodes := d.values, d.nodes
+	if delta := f.header.number(2, 1, 0) != 0; delta && len(d.chunks) > 0 {
+		if err := r.budget.Spend(len(nodes), columnBytes); err != nil {
+			return err
+		}
+		chunk = chunk.clone()
+		nodes = preorder(nil, chunk)
+	} else {
+		d.clear()
+	}
+	if _, err := r.loadBatch(f.header.table(1), f.body, nodes); err != nil {
+		return err
+	}
+	d.chunks, d.ends = append(d.chunks, chunk), append(d.ends, d.size()+int64(chunk.Len))
+	return nil
+}
+
+// clone returns an empty column of the same type.
+func (c *Column) clone() *Column {
+	twin := &Column{Name: c.Name, dataType: c.dataType}
+	for _, child := range c.Children {
+		twin.Children = append(twin.Children, child.clone())
+	}
+	return twin
+}

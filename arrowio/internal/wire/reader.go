@@ -1,0 +1,110 @@
+package wire
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"slices"
+)
+
+const (
+	cachedSchemas     = 8
+	cachedSchemaBytes = 16 << 10
+)
+
+// Reader reads record batches, from one input after another. The zero value is ready to open.
+// It is not for concurrent use.
+type Reader struct {
+	// Schema is that of the open input. Inputs with the same schema usually get the same pointer,
+	// so a caller can keep what it has worked out about one.
+	Schema *Schema
+
+	source source
+	stream stream
+	budget Budget
+	seen   []*Schema
+}
+
+// Open starts on a stream or a file that is in memory. Its buffers may decompress to limit bytes.
+// The columns are views of message.
+func (r *Reader) Open(message []byte, limit int) error {
+	if bytes.HasPrefix(message, []byte(FileMagic)) {
+		return r.OpenFile(bytes.NewReader(message), int64(len(message)), limit)
+	}
+	r.stream = stream{data: message}
+	return r.open(&r.stream, limit)
+}
+
+// OpenStream is [Reader.Open] for the stream format, read as it is needed.
+func (r *Reader) OpenStream(input io.Reader, limit int) error {
+	r.stream = stream{reader: input}
+	return r.open(&r.stream, limit)
+}
+
+// OpenFile is [Reader.Open] for the file format, read as it is needed.
+func (r *Reader) OpenFile(input io.ReaderAt, size int64, limit int) error {
+	f, err := openFile(input, size)
+	if err != nil {
+		return err
+	}
+	return r.open(f, limit)
+}
+
+func (r *Reader) open(s source, limit int) error {
+	r.source, r.budget = s, NewBudget(limit)
+	f, err := s.next()
+	if errors.Is(err, io.EOF) || err == nil && f.kind != schemaFrame {
+		return errors.New("the Arrow stream does not start with its schema; write it with a stream writer, not by serializing a batch")
+	}
+	if err != nil {
+		return err
+	}
+	for _, known := range r.seen {
+		if known.pos == f.header.pos && known.encoded == string(f.header.buffer.data) {
+			for _, d := range known.dictionaries {
+				d.clear()
+			}
+			r.Schema = known
+			return nil
+		}
+	}
+	if r.Schema, err = parseSchema(f.header, max(1024, limit/columnBytes)); err != nil {
+		return err
+	}
+	if len(r.Schema.encoded) <= cachedSchemaBytes {
+		r.seen = slices.Insert(r.seen[:min(len(r.seen), cachedSchemas-1)], 0, r.Schema)
+	}
+	return nil
+}
+
+// Renew restores the decompression limit, for a caller that keeps nothing of earlier batches.
+func (r *Reader) Renew() { r.budget.left = r.budget.limit }
+
+// Next loads the next batch into the schema's columns and returns its number of rows.
+// The error is io.EOF itself only at the proper end of the input.
+func (r *Reader) Next() (rows int, err error) {
+	for {
+		f, err := r.source.next()
+		if err != nil {
+			return 0, err
+		}
+		switch f.kind {
+		case dictionaryFrame:
+			if err := r.loadDictionary(f); err != nil {
+				return 0, err
+			}
+		case batchFrame:
+			if rows, err = r.loadBatch(f.header, f.body, r.Schema.nodes); err != nil {
+				return 0, err
+			}
+			for _, c := range r.Schema.Columns {
+				if c.Len != rows {
+					return 0, damaged("column %.40q has %d rows in a batch of %d", c.Name, c.Len, rows)
+				}
+			}
+			return rows, nil
+		default:
+			return 0, damaged("a frame is neither a batch nor a dictionary")
+		}
+	}
+}

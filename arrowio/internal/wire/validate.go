@@ -1,0 +1,96 @@
+package wire
+
+// sound reports whether every element of the column can be read within its buffers and children.
+func (c *Column) sound() bool {
+	if c.Len == 0 {
+		return true
+	}
+	bitmap := (c.Len-1)/8 + 1
+	if c.nulls && len(c.validity) < bitmap {
+		return false
+	}
+	size := int64(c.Len) * int64(c.width)
+	filled := int64(len(c.data)) >= size
+	switch c.layout {
+	case bitLayout:
+		return len(c.data) >= bitmap
+	case fixedLayout:
+		return filled
+	case binaryLayout:
+		return c.offsetsWithin(len(c.extra))
+	case listLayout:
+		return c.offsetsWithin(c.Children[0].Len)
+	case fixedListLayout:
+		return int64(c.Children[0].Len) >= size
+	case viewLayout:
+		return filled && c.every(c.soundView)
+	case listViewLayout:
+		return filled && int64(len(c.extra)) >= size && c.every(c.soundListView)
+	case dictionaryLayout:
+		return filled && c.every(c.soundIndex)
+	case runLayout:
+		return c.soundRuns()
+	case structLayout:
+		for _, child := range c.Children {
+			if child.Len < c.Len {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// every checks the elements that are not null. What lies under a null is never read.
+func (c *Column) every(sound func(i int) bool) bool {
+	for i := range c.Len {
+		if !c.null(i) && !sound(i) {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *Column) offsetsWithin(size int) bool {
+	if int64(len(c.data)) < (int64(c.Len)+1)*int64(c.width) {
+		return false
+	}
+	var last int64
+	for i := range c.Len + 1 {
+		offset := signed(c.data, c.width, i)
+		if offset < last {
+			return false
+		}
+		last = offset
+	}
+	return last <= int64(size)
+}
+
+func (c *Column) soundView(i int) bool {
+	size, heap, offset := c.view(i)
+	if size <= inlineBytes {
+		return size >= 0
+	}
+	return heap >= 0 && heap < len(c.heaps) && offset >= 0 && offset <= len(c.heaps[heap])-size
+}
+
+func (c *Column) soundListView(i int) bool {
+	offset, size := signed(c.data, c.width, i), signed(c.extra, c.width, i)
+	return offset >= 0 && size >= 0 && offset <= int64(c.Children[0].Len)-size
+}
+
+func (c *Column) soundIndex(i int) bool {
+	index := c.Int(i)
+	return index >= 0 && index < c.dictionary.size()
+}
+
+func (c *Column) soundRuns() bool {
+	ends := c.Children[0]
+	var last int64
+	for i := range ends.Len {
+		if ends.Int(i) <= last {
+			return false
+		}
+		last = ends.Int(i)
+	}
+	return last >= int64(c.Len) && c.Children[1].Len >= ends.Len
+}

@@ -1,0 +1,95 @@
+package arrowio
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/meanwatch/meanwatch/arrowio/internal/wire"
+)
+
+// OpenIPC reads the Arrow IPC stream or file format, the latter also known as Feather.
+//
+// The file format is read from its end. So unless r can both seek and read at an offset, as a regular
+// file can, that format is first copied to a temporary file, which [Table.Close] removes.
+func OpenIPC(r io.Reader) (*Table, error) {
+	t := &Table{}
+	var reader wire.Reader
+	if err := t.openIPC(&reader, r); err != nil {
+		return nil, errors.Join(err, t.Close())
+	}
+	var columns []*wire.Column
+	for _, c := range reader.Schema.Columns {
+		if fitsCell(c) {
+			columns, t.names = append(columns, c), append(t.names, c.Name)
+		}
+	}
+	if len(columns) == 0 {
+		return nil, errors.Join(errNoColumns, t.Close())
+	}
+	t.load = func() ([]*wire.Column, int, error) {
+		reader.Renew()
+		rows, err := reader.Next()
+		return columns, rows, err
+	}
+	return t, nil
+}
+
+var errNoColumns = errors.New("the file has no column of text, numbers, times or lists of numbers")
+
+func (t *Table) openIPC(reader *wire.Reader, r io.Reader) error {
+	file, size := remainder(r)
+	if file != nil {
+		r = io.NewSectionReader(file, 0, size)
+	}
+	buffered := bufio.NewReader(r)
+	magic, err := buffered.Peek(len(wire.FileMagic))
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	if string(magic) != wire.FileMagic {
+		return reader.OpenStream(buffered, tableBytes)
+	}
+	if file == nil {
+		if file, size, err = t.spool(buffered); err != nil {
+			return fmt.Errorf("copy the Arrow file to a temporary one: %w", err)
+		}
+	}
+	return reader.OpenFile(file, size, tableBytes)
+}
+
+// remainder returns what is left of r for reading at any offset, or nil if r does not allow that.
+func remainder(r io.Reader) (io.ReaderAt, int64) {
+	file, ok := r.(interface {
+		io.ReaderAt
+		io.Seeker
+	})
+	if !ok {
+		return nil, 0
+	}
+	start, err := file.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return nil, 0
+	}
+	end, err := file.Seek(0, io.SeekEnd)
+	if err != nil {
+		return nil, 0
+	}
+	return io.NewSectionReader(file, start, end-start), end - start
+}
+
+func (t *Table) spool(r io.Reader) (io.ReaderAt, int64, error) {
+	file, err := os.CreateTemp("", "meanwatch-*.arrow")
+	if err != nil {
+		return nil, 0, err
+	}
+	// Where an open file can be unlinked, not even a killed process leaves it behind.
+	t.release = file.Close
+	if os.Remove(file.Name()) != nil {
+		t.release = func() error { return errors.Join(file.Close(), os.Remove(file.Name())) }
+	}
+	size, err := io.Copy(file, r)
+	return file, size, err
+}

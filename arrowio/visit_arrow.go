@@ -1,0 +1,125 @@
+package arrowio
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/meanwatch/meanwatch/arrowio/internal/wire"
+)
+
+// visitColumns are a schema's columns by their part in a visit. An absent one is nil.
+type visitColumns struct {
+	schema                                *wire.Schema
+	subject, time, profile, op, positions *wire.Column
+}
+
+var visitParts = [...]struct {
+	name, wants string
+	accepts     func(values *wire.Column) bool
+}{
+	{"subject", "text or integers", func(c *wire.Column) bool {
+		return c.Kind == wire.Text || c.Kind == wire.FixedBinary || c.Whole()
+	}},
+	{"time", "numbers, dates, timestamps or ISO 8601 text", func(c *wire.Column) bool {
+		return c.Kind == wire.Timestamp || c.Kind == wire.Text || c.Numeric() && c.Kind != wire.Bool
+	}},
+	{"profile", "lists of numbers", (*wire.Column).Flattens},
+	{"op", "text", func(c *wire.Column) bool { return c.Kind == wire.Text }},
+	{"positions", "lists of numbers", (*wire.Column).Flattens},
+}
+
+func (v *visitColumns) bind(schema *wire.Schema) error {
+	if v.schema == schema {
+		return nil
+	}
+	if err := checkVersion(schema); err != nil {
+		return err
+	}
+	var found [len(visitParts)]*wire.Column
+	for _, c := range schema.Columns {
+		for k, part := range visitParts {
+			switch values := c.Values(); {
+			case !strings.EqualFold(strings.TrimSpace(c.Name), part.name):
+			case found[k] != nil:
+				return fmt.Errorf("two columns are named %s; drop or rename one", part.name)
+			case values.Kind != wire.Null && !part.accepts(values):
+				return fmt.Errorf("column %s holds %s; cast it to %s", part.name, describe(c), part.wants)
+			default:
+				found[k] = c
+			}
+		}
+	}
+	bound := visitColumns{schema, found[0], found[1], found[2], found[3], found[4]}
+	required := found[:3]
+	if bound.op != nil {
+		required = found[:1] // what else a row needs depends on its op
+	}
+	for k, c := range required {
+		if c == nil {
+			return fmt.Errorf("no column is named %s; visits need subject, time and profile, and the message has %s",
+				visitParts[k].name, listNames(schema.Columns))
+		}
+	}
+	*v = bound
+	return nil
+}
+
+func describe(c *wire.Column) string {
+	if c = c.Values(); c.Kind == wire.List {
+		return "lists of " + describe(c.Children[0])
+	}
+	return c.Kind.String()
+}
+
+func listNames(columns []*wire.Column) string {
+	const most = 8
+	var names []string
+	for _, c := range columns[:min(len(columns), most)] {
+		names = append(names, fmt.Sprintf("%.40q", c.Name))
+	}
+	if len(columns) > most {
+		names = append(names, "...")
+	}
+	return "[" + strings.Join(names, ", ") + "]"
+}
+
+// readRow reads row i of the current batch. An error ends the message.
+func (d *VisitDecoder) readRow(row *Row, i int) error {
+	var failed faults
+	if c, at := d.columns.subject.At(i); c != nil && c.Kind == wire.Text {
+		row.Subject, failed.subject = d.readSubject(c.Bytes(at))
+	} else if c != nil {
+		row.Subject, failed.subject = d.readSubject([]byte(c.Label(at)))
+	}
+	if c, at := d.columns.op.At(i); c != nil {
+		row.Op, failed.op = parseOp(c.Bytes(at))
+	}
+	row.Time, row.Dated, failed.time = d.readTime(d.columns.time.At(i))
+	row.Profile, failed.profile = d.arena.Flatten(d.columns.profile, i)
+	row.Positions, failed.positions = d.arena.Flatten(d.columns.positions, i)
+	return d.judge(row, &failed)
+}
+
+func (d *VisitDecoder) readTime(c *wire.Column, i int) (t float64, dated bool, err error) {
+	switch {
+	case c == nil:
+		return math.NaN(), false, nil
+	case c.Kind == wire.Text:
+		return parseInstant(c.Bytes(i), d.zone)
+	case c.Kind == wire.Timestamp:
+		micros, ok := c.Micros(i)
+		if !ok {
+			return math.NaN(), false, errFarInstant
+		}
+		if c.Naive {
+			micros = inZone(micros, d.zone)
+		}
+		return seconds(micros), true, nil
+	}
+	t = c.Number(i)
+	if math.Abs(t) >= wire.MaxExact && c.Whole() {
+		return t, false, checkExact(c.Label(i), t)
+	}
+	return t, false, nil
+}

@@ -1,0 +1,140 @@
+package arrowio
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/meanwatch/meanwatch/arrowio/internal/wire"
+)
+
+// jsonValue is the text of a value that is known to be valid JSON. It is empty for null or none.
+type jsonValue []byte
+
+func (v *jsonValue) UnmarshalJSON(text []byte) error {
+	if *v = nil; string(text) != "null" {
+		*v = bytes.Clone(text)
+	}
+	return nil
+}
+
+func (v jsonValue) isNumber() bool { return len(v) > 0 && (v[0] == '-' || '0' <= v[0] && v[0] <= '9') }
+
+func (v jsonValue) isInteger() bool { return v.isNumber() && !bytes.ContainsAny(v, ".eE") }
+
+// number gives an infinity for a number that is out of range.
+func (v jsonValue) number() float64 {
+	number, _ := strconv.ParseFloat(string(v), 64)
+	return number
+}
+
+// text returns the contents of a string, and any other value as it is written.
+func (v jsonValue) text() (text []byte, isString bool) {
+	var s string
+	if json.Unmarshal(v, &s) != nil {
+		return v, false
+	}
+	return []byte(s), true
+}
+
+func (d *VisitDecoder) decodeJSON(text []byte) error {
+	if !utf8.Valid(text) {
+		return errors.New("the JSON is not valid UTF-8")
+	}
+	if !json.Valid(text) {
+		return fmt.Errorf("the JSON is malformed: %w; send one object or one array of them, with null for NaN", json.Unmarshal(text, &struct{}{}))
+	}
+	visits := json.NewDecoder(bytes.NewReader(text))
+	if text[0] == '[' {
+		if _, err := visits.Token(); err != nil {
+			return err
+		}
+	}
+	for visits.More() {
+		if err := d.addRows(1); err != nil {
+			return err
+		}
+		if err := d.readJSON(&d.rows[len(d.rows)-1], visits); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *VisitDecoder) readJSON(row *Row, visits *json.Decoder) error {
+	var visit struct{ Subject, Time, Profile, Op, Positions jsonValue }
+	if err := visits.Decode(&visit); err != nil {
+		row.Time, row.Problem = math.NaN(), "the visit is not a JSON object with subject, time and profile"
+		return nil //nolint:nilerr // The syntax is valid, so this is a problem of one row.
+	}
+	var failed faults
+	if text, isString := visit.Subject.text(); isString || len(text) == 0 || visit.Subject.isInteger() {
+		row.Subject, failed.subject = d.readSubject(text)
+	} else {
+		failed.subject = fmt.Errorf("%s is neither text nor an integer", quote(text))
+	}
+	op, _ := visit.Op.text()
+	row.Op, failed.op = parseOp(op)
+	if visit.Time.isNumber() {
+		if row.Time = visit.Time.number(); math.Abs(row.Time) >= wire.MaxExact && visit.Time.isInteger() {
+			failed.time = checkExact(string(visit.Time), row.Time)
+		}
+	} else {
+		text, _ := visit.Time.text()
+		row.Time, row.Dated, failed.time = parseInstant(text, d.zone)
+	}
+	row.Profile, failed.profile = d.jsonNumbers(visit.Profile)
+	row.Positions, failed.positions = d.jsonNumbers(visit.Positions)
+	return d.judge(row, &failed)
+}
+
+var errJSONNumbers = errors.New("it must be a number, an array of numbers and nulls, or an array of such arrays")
+
+// jsonNumbers flattens a number, an array of numbers, or an array of equally long such arrays.
+func (d *VisitDecoder) jsonNumbers(v jsonValue) ([]float64, error) {
+	if len(v) == 0 {
+		return nil, nil
+	}
+	channels := bytes.Count(v, []byte("[")) - 1
+	if bytes.ContainsAny(v, `"{tf`) {
+		return nil, errJSONNumbers
+	}
+	numbers, err := d.arena.Take(int64(bytes.Count(v, []byte(",")) + 1))
+	if err != nil {
+		return nil, err
+	}
+	n, depth, channel := 0, 0, 0
+	for len(v) > 0 {
+		size := 1
+		switch v[0] {
+		case '[':
+			if depth++; depth > 2 {
+				return nil, errJSONNumbers
+			}
+		case ']':
+			if depth--; depth == 1 {
+				if channel++; n*channels != channel*len(numbers) {
+					return nil, wire.ErrRagged
+				}
+			}
+		case ',', ' ', '\t', '\r', '\n':
+		default:
+			if channels > 0 && depth < 2 {
+				return nil, errJSONNumbers
+			}
+			if size = bytes.IndexAny(v, ",] \t\r\n"); size < 0 {
+				size = len(v)
+			}
+			if numbers[n] = math.NaN(); v.isNumber() {
+				numbers[n] = v[:size].number()
+			}
+			n++
+		}
+		v = v[size:]
+	}
+	return numbers[:n], nil
+}
