@@ -89,6 +89,8 @@ func (d dialer) greet(ctx context.Context, c *conn, address string) error {
 		return permanent{errors.New("it is too old; Kafka 2.1 or later is needed")}
 	}
 	c.versions[protocol.Fetch] = fetchVersion
+	// From version 1 on, kafka-go swaps the answer's two fields and so reads every error as success.
+	c.versions[protocol.Heartbeat] = 0
 	if d.mechanism == nil {
 		return nil
 	}
