@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"time"
+
+	"github.com/meanwatch/meanwatch/arrowio/internal/wire"
 )
 
 var errFarInstant = errors.New("it is hundreds of thousands of years away; check the column's unit")
@@ -16,8 +18,12 @@ func seconds(micros int64) float64 { return float64(micros) / 1e6 }
 
 // microseconds is the inverse of seconds, and reports whether the result fits 64 bits.
 func microseconds(t float64) (int64, bool) {
+	if product := t * 1e6; !(math.Abs(product) < wire.MaxExact) {
+		return int64(product), math.Abs(product) < math.MaxInt64
+	}
+	// Rounding the product would round twice, and could miss by one.
 	whole, fraction := math.Modf(t)
-	return int64(whole)*1e6 + int64(math.Round(fraction*1e6)), math.Abs(whole) < math.MaxInt64/1_000_000
+	return int64(whole)*1e6 + int64(math.Round(fraction*1e6)), true
 }
 
 // inZone returns the instant at which a zone's clocks show what UTC's show at the given one.
