@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -44,7 +45,7 @@ func isMissing(c cell) bool {
 func textOf(c cell) string {
 	switch c.Kind {
 	case arrowio.Text:
-		return norm.NFC.String(strings.TrimSpace(c.Text))
+		return tidy(c.Text)
 	case arrowio.Number:
 		if spell.Digits(strings.TrimPrefix(c.Text, "-")) {
 			return c.Text // exact even beyond 2^53
@@ -56,6 +57,16 @@ func textOf(c cell) string {
 		return instantOf(c.Number).Format(time.RFC3339Nano)
 	}
 	return ""
+}
+
+// tidy makes texts equal that look equal: accents composed, and each kind of space a plain one.
+func tidy(text string) string {
+	return strings.TrimSpace(strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, norm.NFC.String(text)))
 }
 
 // width counts a row's cells up to the last that is not blank.

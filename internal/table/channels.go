@@ -1,8 +1,13 @@
 package table
 
 import (
+	"fmt"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/meanwatch/meanwatch/sufficient"
 )
 
 // channels numbers the channels' names, whose letter case does not matter.
@@ -24,7 +29,7 @@ func newChannels(known []string) *channels {
 func (c *channels) place(name string) int32 {
 	place, known := c.exact[name]
 	if !known {
-		place = c.folded.place(strings.ToLower(name))
+		place = c.folded.place(strings.ToLower(norm.NFKC.String(name)))
 		if c.exact[name] = place; int(place) == len(c.spellings) {
 			c.spellings = append(c.spellings, name)
 		}
@@ -52,4 +57,25 @@ func (st *stack) orderChannels() []string {
 		st.readings[i].channel = rank[st.readings[i].channel]
 	}
 	return sorted
+}
+
+// noteRareChannels points out a channel that may be another one misspelt.
+func (st *stack) noteRareChannels(channels []string) {
+	if len(channels) < 2 {
+		return
+	}
+	counts, firsts := make([]int, len(channels)), make([]*reading, len(channels))
+	for i := range st.readings {
+		if r := &st.readings[i]; r.problem == 0 && r.op == sufficient.Upsert {
+			if counts[r.channel]++; firsts[r.channel] == nil {
+				firsts[r.channel] = r
+			}
+		}
+	}
+	most := slices.Max(counts)
+	for i, n := range counts {
+		if n > 0 && 4*n < most {
+			st.note("rare channel", firsts[i], fmt.Sprintf("channel %q has only %d of the %d rows that another has", channels[i], n, most))
+		}
+	}
 }

@@ -2,14 +2,10 @@ package table
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/meanwatch/meanwatch/internal/table/source"
 )
-
-// maxTitleRows is how far down a header is looked for.
-const maxTitleRows = 90
 
 // nameColumns names the columns, and leaves only rows of data in the head.
 func (s *sheet) nameColumns() error {
@@ -84,77 +80,6 @@ func (s *sheet) namesIn(row record) []string {
 		names[0] = strings.TrimLeft(names[0], "# ")
 	}
 	return names
-}
-
-// findHeader returns the places in the head of the header, or -1, and of the first row of data.
-func (s *sheet) findHeader() (header, data int) {
-	body := s.head[min(len(s.head)/2, maxTitleRows):]
-	columns := typical(body, width)
-	var valued []int // the columns that hold numbers or dates
-	for column := range columns {
-		if c := censusOf(body, column); c.numeric() || c.dated() {
-			valued = append(valued, column)
-		}
-	}
-	tally := func(row record) (values, words int) {
-		for _, column := range valued {
-			if c := cellAt(row, column); source.IsValue(c) {
-				values++
-			} else if !isMissing(c) {
-				words++
-			}
-		}
-		return values, words
-	}
-
-	header, data = -1, len(s.head)
-	bestScore := 0
-	for i, row := range s.head[:min(len(s.head), maxTitleRows)] {
-		names := s.namesIn(row)
-		values, words := tally(row)
-		roles := s.rolesNamed(names)
-		spans := 2*len(names) > columns || roles > 1
-		comment := s.isComment(row)
-		if s.rows.Delimiter == ' ' && roles < 2 {
-			spans = len(names) == columns || (spans && !comment && values > 0)
-		}
-		// A row with some numbers is a header only if it looks like the first one, with numbers for names.
-		isData := values > 0 && !comment && (words == 0 || (header >= 0 && roles < 2 && bestScore >= columns))
-		if isData && roles < 2 && (spans || header >= 0) && (len(names) >= columns || 2*values >= len(valued) || header >= 0) {
-			data = i
-			break
-		}
-		if !spans || (words == 0 && roles == 0 && len(valued) > 0) {
-			continue
-		}
-		if score := distinct(names) + roles*columns; score > bestScore {
-			header, bestScore = i, score
-		}
-	}
-	if header < 0 {
-		return -1, data % len(s.head)
-	}
-	row := s.head[header]
-	if values, words := tally(row); values > words && s.rolesNamed(s.namesIn(row)) == 0 {
-		s.note("header", row.Line, "read as the header, though it holds mostly numbers")
-	}
-	data = header + 1
-	if data < len(s.head) && len(valued) > 0 {
-		if values, words := tally(s.head[data]); values == 0 && words > 0 {
-			data++
-		}
-	}
-	return header, data
-}
-
-// rolesNamed counts which of the subject and the time have their column among names.
-func (s *sheet) rolesNamed(names []string) (n int) {
-	for _, r := range []role{subjectRole(s.options), timeRole(s.options)} {
-		if slices.ContainsFunc(names, r.mayBe) {
-			n++
-		}
-	}
-	return n
 }
 
 func distinct(names []string) int {

@@ -65,6 +65,7 @@ func (r *Reader) startStacked() error {
 		return err
 	}
 	channels := st.orderChannels()
+	st.noteRareChannels(channels)
 	var shape shaper
 	if st.options.Period != 0 {
 		if shape, err = st.cutSeries(&r.layout, max(1, len(channels))); err != nil {

@@ -37,7 +37,7 @@ const maxSeconds = 253402300800 // the year 10000
 
 var unitsPerSecond = map[string]float64{"unix": 1, "unix_ms": 1e3, "unix_us": 1e6, "unix_ns": 1e9}
 
-func secondsOf(t time.Time) float64 { return float64(t.Round(time.Microsecond).UnixMicro()) / 1e6 }
+func secondsOf(t time.Time) float64 { return float64(t.UnixMicro()) / 1e6 }
 
 func instantOf(seconds float64) time.Time {
 	whole, fraction := math.Modf(seconds)

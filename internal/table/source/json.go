@@ -5,13 +5,10 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
-	"math"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 
 // jsonRows reads JSON lines, or one document of objects. Any object may bring a new key, so the
@@ -26,7 +23,7 @@ func jsonRows(text *lines) (*Rows, error) {
 		if err != nil {
 			return nil, err
 		}
-		if line = strings.TrimSpace(line); line == "" {
+		if line = strings.TrimSpace(line); line == "" || comment.MatchString(line) {
 			continue
 		}
 		if len(table.objects) == 0 && opensDocument.MatchString(line) {
@@ -41,6 +38,7 @@ func jsonRows(text *lines) (*Rows, error) {
 }
 
 var (
+	comment       = regexp.MustCompile("^(//|#|```)")
 	opensDocument = regexp.MustCompile(`^\[|[{\[,]$`)
 	bareNonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
 )
@@ -145,47 +143,4 @@ func (t *jsonTable) readMembers(text []byte, object *jsonObject) error {
 		object.Cells = append(object.Cells, jsonCell(value))
 	}
 	return nil
-}
-
-func jsonCell(value json.RawMessage) arrowio.Cell {
-	text := string(value)
-	switch value[0] {
-	case 'n':
-		return arrowio.Cell{}
-	case '"':
-		if json.Unmarshal(value, &text) == nil {
-			text = trim(text)
-		}
-	case '[':
-		if list, ok := jsonList(text[1 : len(text)-1]); ok {
-			return arrowio.Cell{Kind: arrowio.List, List: list}
-		}
-	default:
-		if number, err := strconv.ParseFloat(text, 64); err == nil {
-			return arrowio.Cell{Kind: arrowio.Number, Number: number, Text: text}
-		}
-	}
-	return arrowio.Cell{Kind: arrowio.Text, Text: text}
-}
-
-// jsonList reads the inside of a valid array whose items are numbers, quoted or not, or missing.
-func jsonList(items string) ([]float64, bool) {
-	if strings.TrimSpace(items) == "" {
-		return nil, true
-	}
-	list := make([]float64, 0, strings.Count(items, ",")+1)
-	for item := range strings.SplitSeq(items, ",") {
-		item = strings.TrimSpace(item)
-		if unquoted, err := strconv.Unquote(item); err == nil {
-			item = unquoted
-		}
-		number, err := strconv.ParseFloat(item, 64)
-		if err != nil {
-			if number = math.NaN(); !spell.Missing(item) {
-				return nil, false
-			}
-		}
-		list = append(list, number)
-	}
-	return list, true
 }

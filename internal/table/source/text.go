@@ -8,19 +8,15 @@ import (
 	"io"
 	"regexp"
 	"strings"
-	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-const maxLineBytes = 64 << 20
-
-var startsAsJSON = regexp.MustCompile(`^[\s\x{feff}]*(\[\s*)?\{\s*"`)
+var startsAsJSON = regexp.MustCompile(`^[\s\x{feff}]*((//|#|\x60{3}).*\s+)*(\[\s*)?\{\s*"`)
 
 func (f *File) textRows(in *bufio.Reader, observer Observer) (*Rows, error) {
 	sample, _ := in.Peek(sampleBytes)
@@ -55,7 +51,7 @@ func (f *File) textRows(in *bufio.Reader, observer Observer) (*Rows, error) {
 }
 
 // notWestern matches what other alphabets become when they are read as windows-1252.
-var notWestern = regexp.MustCompile(`[^\x00-\x7f]{4}|[\x{80}-\x{9f}\x{fffd}]`)
+var notWestern = regexp.MustCompile(`[^\x00-\x7f]{4}|[\x{80}-\x{9f}\x{fffd}]|[\x{370}-\x{1dff}\x{2e80}-\x{d7ff}]`)
 
 var codePage = strings.NewReplacer("cp932", "shift_jis", "cp936", "gbk", "cp949", "euc-kr", "cp950", "big5",
 	"latin-1", "latin1", "utf-8-sig", "utf-8", "utf-16-", "utf-16")
@@ -100,53 +96,4 @@ func namedEncoding(name string) (encoding.Encoding, error) {
 		return nil, nil
 	}
 	return charset, nil
-}
-
-// lines yields UTF-8 lines, whichever of LF, CRLF and CR ends them.
-type lines struct {
-	scanner *bufio.Scanner
-	number  int
-	// onForeign, if set, may refuse a line that was not UTF-8 and has been read as windows-1252.
-	onForeign func(line string) error
-}
-
-func newLines(in io.Reader) *lines {
-	scanner := bufio.NewScanner(in)
-	scanner.Buffer(make([]byte, sampleBytes), maxLineBytes)
-	scanner.Split(splitLine)
-	return &lines{scanner: scanner}
-}
-
-func (l *lines) next() (string, error) {
-	if !l.scanner.Scan() && l.scanner.Err() == nil {
-		return "", io.EOF
-	}
-	l.number++
-	// Checked even after a scan that succeeds, which then holds only the start of its line.
-	if err := l.scanner.Err(); err != nil {
-		return "", lineError{l.number, "cannot read on: " + err.Error()}
-	}
-	line := strings.TrimPrefix(l.scanner.Text(), "\ufeff")
-	if utf8.ValidString(line) || l.onForeign == nil {
-		return line, nil
-	}
-	line, err := charmap.Windows1252.NewDecoder().String(line)
-	if err != nil {
-		return "", err
-	}
-	return line, l.onForeign(line)
-}
-
-func splitLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := bytes.IndexByte(data, '\n')
-	if end < 0 {
-		end = len(data)
-	}
-	if cr := bytes.IndexByte(data[:end], '\r'); cr >= 0 && cr < end-1 {
-		return cr + 1, data[:cr], nil
-	}
-	if end == len(data) && (!atEOF || end == 0) {
-		return 0, nil, nil
-	}
-	return min(end+1, len(data)), bytes.TrimSuffix(data[:end], []byte{'\r'}), nil
 }

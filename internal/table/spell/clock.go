@@ -27,7 +27,7 @@ func (s *Stamp) parseClock(text string) bool {
 		}
 	}
 	nanos := time.Duration(atoi((m[4] + "000000000")[:9]))
-	s.clock = span(hour, minute) + time.Duration(second)*time.Second + nanos.Round(time.Microsecond)
+	s.clock = span(hour, minute) + time.Duration(second)*time.Second + nanos.Truncate(time.Microsecond)
 	s.HasClock = true
 
 	switch name := m[6]; {

@@ -1,0 +1,56 @@
+package table
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestPublicDataSetsReadUnedited(t *testing.T) {
+	dir := os.Getenv("MEANWATCH_DATA")
+	if dir == "" {
+		t.Skip("set MEANWATCH_DATA to the folder of public data sets")
+	}
+	type counts struct{ subjects, visits, partial int }
+	for _, c := range []struct {
+		file    string
+		options Options
+		kind    string
+		points  int
+		want    counts
+	}{
+		{"dti_followup.csv", Options{Subject: "subject", Time: "time"}, "wide", 93, counts{100, 235, 0}},
+		{"dti_all.csv", Options{Subject: "id", Time: "days", Profile: []string{"cca_*"}}, "wide", 93, counts{142, 382, 6}},
+		{"cmapss_train_FD001.txt", Options{Subject: "1", Time: "2"}, "wide", 24, counts{100, 20631, 0}},
+		{"fitbit_hourly_steps.csv", Options{Subject: "Id", Time: "ActivityHour", Value: "StepTotal", Period: 24 * time.Hour},
+			"series", 24, counts{33, 934, 31}},
+	} {
+		t.Run(c.file, func(t *testing.T) {
+			path := filepath.Join(dir, c.file)
+			got, err := readAll(wantGuess(t, path, c.options, c.kind, c.points), path)
+			must(t, err)
+			subjects, partial, missing := map[string]bool{}, 0, 0
+			for _, v := range got.visits {
+				if v.Problem != "" || len(v.Profile) != c.points {
+					t.Fatalf("line %d: %d points, problem %q", v.Line, len(v.Profile), v.Problem)
+				}
+				subjects[v.Subject] = true
+				if gaps := c.points - len(slices.DeleteFunc(v.Profile, math.IsNaN)); gaps > 0 {
+					partial, missing = partial+1, missing+gaps
+				}
+			}
+			if found := (counts{len(subjects), len(got.visits), partial}); found != c.want {
+				t.Errorf("got %+v, want %+v", found, c.want)
+			}
+			text, err := os.ReadFile(path)
+			must(t, err)
+			if want := strings.Count(string(text), ",NA"); c.kind == "wide" && missing != want {
+				t.Errorf("%d values are missing, but the file has %d NA", missing, want)
+			}
+		})
+	}
+}

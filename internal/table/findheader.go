@@ -1,0 +1,102 @@
+package table
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/meanwatch/meanwatch/internal/table/source"
+)
+
+// maxTitleRows is how far down a header is looked for.
+const maxTitleRows = 90
+
+// body is what a table's rows of data look like, going by the later rows of its head.
+type body struct {
+	columns int
+	// valued lists the columns that hold numbers or dates.
+	valued []int
+}
+
+func bodyOf(head []record) body {
+	rows := head[min(len(head)/2, maxTitleRows):]
+	b := body{columns: typical(rows, width)}
+	for column := range b.columns {
+		if c := censusOf(rows, column); c.numeric() || c.dated() {
+			b.valued = append(b.valued, column)
+		}
+	}
+	return b
+}
+
+// tally counts what a row has in the valued columns.
+func (b body) tally(row record) (values, words int) {
+	for _, column := range b.valued {
+		if c := cellAt(row, column); source.IsValue(c) {
+			values++
+		} else if !isMissing(c) {
+			words++
+		}
+	}
+	return values, words
+}
+
+// fits tells data with a bad cell from a header with numbers for names, by the first valued
+// column: in such a header that is the subject or the time, and has a name.
+func (b body) fits(row record) bool {
+	values, words := b.tally(row)
+	return values > 0 && (words == 0 || source.IsValue(cellAt(row, b.valued[0])))
+}
+
+// findHeader returns the places in the head of the header, or -1, and of the first row of data.
+// Of the rows above the data, the header names the subject and the time, or else has the most names.
+func (s *sheet) findHeader() (header, data int) {
+	b := bodyOf(s.head)
+	header, bestScore := -1, 0
+	for i, row := range s.head[:min(len(s.head), maxTitleRows)] {
+		names := s.namesIn(row)
+		roles := s.rolesNamed(names)
+		if roles < 2 && b.fits(row) && !s.isComment(row) {
+			// A short row such as "Exported,2026-01-31" may still be a title.
+			if values, _ := b.tally(row); 2*values > len(b.valued) && len(names) > min(2, b.columns-1) {
+				break
+			}
+			continue
+		}
+		spans := 2*len(names) > b.columns
+		if s.rows.Delimiter == ' ' {
+			spans = len(names) == b.columns
+		}
+		_, words := b.tally(row)
+		if score := distinct(names) + roles*b.columns; score > bestScore && (roles == 2 || (spans && (words > 0 || b.valued == nil))) {
+			header, bestScore = i, score
+		}
+	}
+	if header < 0 {
+		return -1, max(0, slices.IndexFunc(s.head, func(row record) bool { return b.fits(row) && !s.isComment(row) }))
+	}
+	row := s.head[header]
+	if values, words := b.tally(row); values > words && s.rolesNamed(s.namesIn(row)) == 0 {
+		s.note("header", row.Line, "read as the header, though it holds mostly numbers")
+	}
+	if header+1 < len(s.head) && b.isUnits(s.head[header+1]) {
+		return header, header + 2
+	}
+	return header, header + 1
+}
+
+// isUnits reports whether the row below the header only describes the columns.
+func (b body) isUnits(row record) bool {
+	values, words := b.tally(row)
+	erasure := slices.ContainsFunc(row.Cells, func(c cell) bool { return strings.EqualFold(c.Text, "erase") })
+	return values == 0 && !erasure && (words > 0 || count(row.Cells, isMissing) == len(row.Cells))
+}
+
+// rolesNamed counts which of the subject and the time have their column among names.
+func (s *sheet) rolesNamed(names []string) (n int) {
+	for _, r := range []role{subjectRole(s.options), timeRole(s.options)} {
+		if slices.ContainsFunc(names, r.mayBe) {
+			n++
+		}
+	}
+	return n
+}

@@ -1,0 +1,96 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+	_ "time/tzdata"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func write(t testing.TB, name, content string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	must(t, os.WriteFile(path, []byte(content), 0o600))
+	return path
+}
+
+func zone(t testing.TB, name string) *time.Location {
+	t.Helper()
+	location, err := time.LoadLocation(name)
+	must(t, err)
+	return location
+}
+
+// result is all that a reader gave.
+type result struct {
+	Layout
+	visits []Visit
+	notes  string
+}
+
+func readAll(o Options, paths ...string) (result, error) {
+	r, err := Open(paths, o)
+	if err != nil {
+		return result{}, err
+	}
+	got := result{Layout: r.Layout()}
+	for {
+		v, err := r.Next()
+		if errors.Is(err, io.EOF) {
+			got.notes = strings.Join(r.Notes(), "\n")
+			return got, r.Close()
+		}
+		if err != nil {
+			return got, errors.Join(err, r.Close())
+		}
+		got.visits = append(got.visits, v)
+	}
+}
+
+// lines writes each visit briefly, to compare with what a test expects.
+func (r result) lines() []string {
+	var lines []string
+	for _, v := range r.visits {
+		when := fmt.Sprint(v.Time)
+		if v.Dated {
+			when = instantOf(v.Time).Format("2006-01-02T15:04")
+		}
+		switch {
+		case v.Problem != "":
+			lines = append(lines, fmt.Sprintf("line %d: %s", v.Line, v.Problem))
+		case v.Profile == nil:
+			lines = append(lines, fmt.Sprint(v.Subject, " ", when, " ", v.Op))
+		case v.Positions != nil:
+			lines = append(lines, fmt.Sprint(v.Subject, " ", when, " ", v.Profile, " at ", v.Positions))
+		default:
+			lines = append(lines, fmt.Sprint(v.Subject, " ", when, " ", v.Profile))
+		}
+	}
+	return lines
+}
+
+func wantText(t *testing.T, got string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(got, part) {
+			t.Errorf("got %q, want it to say %q", got, part)
+		}
+	}
+}
+
+var (
+	long  = Options{Position: "x", Value: "y"}
+	daily = Options{Value: "y", Period: 24 * time.Hour}
+)
