@@ -68,7 +68,7 @@ func TestAmplificationIsRefusedCheaply(t *testing.T) {
 			column{"profile", repeated(n, col("", numbers, zeros(points)))})
 	}
 	bomb := []arrow.Record{batch(nil, col("subject", text, `["a"]`), col("time", number, `[1]`), col("profile", numbers, zeros(200_000)))}
-	var deep arrow.DataType = number
+	deep := number
 	for range 40 {
 		deep = arrow.ListOf(deep)
 	}

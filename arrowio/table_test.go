@@ -100,6 +100,12 @@ func TestParquetOfManyBatches(t *testing.T) {
 	}
 }
 
+func TestParquetSpecialities(t *testing.T) {
+	equal(t, must(readAll(open(".parquet", fixture("duration.pq")))), [][]arrowio.Cell{{{Kind: arrowio.Number, Number: 1.5}}})
+	_, err := readAll(open(".parquet", fixture("delta.pq")))
+	failsWith(t, err, `column "n": the encoding DELTA_BINARY_PACKED is not supported`)
+}
+
 func TestTruncatedTablesNeverEndCleanly(t *testing.T) {
 	for name, file := range tableFixtures() {
 		for size := range len(file) {

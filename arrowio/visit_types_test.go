@@ -69,6 +69,7 @@ func TestTimeTypes(t *testing.T) {
 		{&arrow.Decimal128Type{Precision: 9, Scale: 3}, `"-0.3"`, -0.3, false},
 		{&arrow.Decimal256Type{Precision: 50, Scale: 30}, `"-12.1"`, -12.1, false},
 		{arrow.FixedWidthTypes.Duration_ms, `1500`, 1.5, false},
+		{arrow.FixedWidthTypes.MonthDayNanoInterval, `{"days": 2, "nanoseconds": 500000000}`, 172800.5, false},
 		{arrow.FixedWidthTypes.Time64us, `"01:00:00"`, 3600, false},
 		{arrow.FixedWidthTypes.Date32, `"2026-03-04"`, midnight - east, true},
 		{arrow.FixedWidthTypes.Date64, `"2026-03-04"`, midnight - east, true},

@@ -1,4 +1,4 @@
-"""Writes the same three visits as pyarrow, polars and DuckDB do, into the current folder."""
+"""Writes fixtures into the current folder. Each .arrow, .arrows and .parquet holds the same visits."""
 
 import datetime as dt
 
@@ -44,3 +44,6 @@ visits.write_parquet("duckdb.parquet")
 
 one = pa.table({"subject": ["unit-1"], "time": [1.5], "profile": pa.array([range(100)], pa.list_(pa.float32()))})
 stream("one-visit.stream", one)
+
+pq.write_table(pa.table({"age": pa.array([1500], pa.duration("ms")), "left out": [{"a": 1}]}), "duration.pq")
+pq.write_table(pa.table({"n": [1]}), "delta.pq", use_dictionary=False, column_encoding="DELTA_BINARY_PACKED")

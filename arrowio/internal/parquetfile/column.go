@@ -9,6 +9,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet/metadata"
 	"github.com/apache/arrow/go/v17/parquet/pqarrow"
+	"github.com/apache/arrow/go/v17/parquet/schema"
 
 	"github.com/meanwatch/meanwatch/arrowio/internal/wire"
 )
@@ -32,6 +33,11 @@ func leafOf(field pqarrow.SchemaField, depth int) (int, bool) {
 		return 0, false
 	}
 	return leafOf(field.Children[0], depth+1)
+}
+
+// isInterval reports whether a column holds intervals, which the library passes on as raw bytes.
+func isInterval(footer *metadata.FileMetaData, leaf int) bool {
+	return footer.Schema.Column(leaf).ConvertedType() == schema.ConvertedTypes.Interval
 }
 
 func (c column) read(rows int64) (arrow.Array, error) {

@@ -63,7 +63,7 @@ func (f *File) open() error {
 		return err
 	}
 	for i, field := range f.reader.Manifest.Fields {
-		if leaf, ok := leafOf(field, 0); ok {
+		if leaf, ok := leafOf(field, 0); ok && !isInterval(pages.MetaData(), leaf) {
 			f.Names = append(f.Names, field.Field.Name)
 			f.columns = append(f.columns, column{field: i, leaf: leaf, duration: durations[field.Field.Name]})
 		}
@@ -102,7 +102,7 @@ func (f *File) startGroup() error {
 			return err
 		}
 		if err := checkChunk(f.source, f.size, chunk); err != nil {
-			return err
+			return fmt.Errorf("column %.40q: %w", f.Names[i], err)
 		}
 		perRow += min(max(chunk.NumValues()/f.left, 1), batchValues)
 		if c.reader, err = f.reader.GetFieldReader(context.Background(), c.field, map[int]bool{c.leaf: true}, groups); err != nil {

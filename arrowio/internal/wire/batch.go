@@ -9,18 +9,22 @@ const pairSize = 16
 type body struct {
 	data   []byte
 	places []byte
+	taken  int // bytes of places
 	unused int // buffers that overlap would be validated many times over
 	codec  int64
 	budget *Budget
 	err    error
 }
 
+func (b *body) left() int { return (len(b.places) - b.taken) / pairSize }
+
 func (b *body) next() []byte {
-	if len(b.places) < pairSize {
+	if b.left() < 1 {
 		return b.fail()
 	}
-	offset, size := le.Uint64(b.places), le.Uint64(b.places[8:])
-	b.places = b.places[pairSize:]
+	place := b.places[b.taken:][:pairSize]
+	offset, size := le.Uint64(place), le.Uint64(place[8:])
+	b.taken += pairSize
 	if size == 0 {
 		return nil
 	}
@@ -60,7 +64,7 @@ func (r *Reader) loadBatch(header table, data []byte, nodes []*Column) (int, err
 		c.Len = int(length)
 		c.load(&b, nulls != 0)
 		if c.layout == viewLayout {
-			if len(variadic) == 0 || le.Uint64(variadic) > uint64(len(b.places)/pairSize) {
+			if len(variadic) == 0 || le.Uint64(variadic) > uint64(b.left()) {
 				return 0, damaged("the views of column %.40q lack their buffers", c.Name)
 			}
 			c.heaps = c.heaps[:0]
@@ -87,9 +91,15 @@ func (c *Column) load(b *body, nulls bool) {
 	if count == 0 {
 		return
 	}
+	if c.Len == 0 && b.left() >= count {
+		b.taken += count * pairSize // nothing will be read from them
+		return
+	}
 	c.nulls = nulls
-	if validity := b.next(); nulls {
-		c.validity = validity
+	if nulls || b.left() < 1 {
+		c.validity = b.next()
+	} else {
+		b.taken += pairSize
 	}
 	if count > 1 {
 		c.data = b.next()

@@ -34,7 +34,7 @@ func (c *Column) Number(i int) float64 {
 		}
 		return 0
 	case Duration:
-		return float64(c.Int(i)) / float64(1e9/c.Tick)
+		return c.duration(i)
 	}
 	if c.unsigned {
 		return float64(uint64(c.Int(i)))
@@ -55,6 +55,15 @@ func (c *Column) Micros(i int) (int64, bool) {
 	factor := c.Tick / 1000
 	micros := ticks * factor
 	return micros, factor == 1 || micros/factor == ticks
+}
+
+func (c *Column) duration(i int) float64 {
+	if c.width < 16 {
+		return float64(c.Int(i)) / float64(1e9/c.Tick)
+	}
+	// A month counts as 30 days, as it does when DuckDB compares intervals.
+	days := 30*signed(c.data, 4, 4*i) + signed(c.data, 4, 4*i+1)
+	return (float64(float64(days)*86400e6) + float64(signed(c.data, 8, 2*i+1)/1000)) / 1e6
 }
 
 func (c *Column) float(i int) float64 {

@@ -3,7 +3,7 @@ package wire
 // Kind is a family of Arrow types that are read alike.
 type Kind uint8
 
-// The kinds. Other is a type whose values cannot be read, such as a union or an interval.
+// The kinds. Other is a type whose values cannot be read, such as a union or a map.
 const (
 	Other Kind = iota
 	Null
@@ -11,7 +11,7 @@ const (
 	Integer
 	Float
 	Decimal
-	Duration // also a time of day
+	Duration // also a time of day, or an interval of months, days and nanoseconds
 	Timestamp
 	Text // strings and binaries of any length
 	FixedBinary
@@ -102,6 +102,9 @@ const (
 	typeLargeListView
 )
 
+// monthDayNano is the unit of interval in which DuckDB writes its durations.
+const monthDayNano = 2
+
 var plainTypes = map[int64]dataType{
 	typeNull:          {Kind: Null, layout: nullLayout},
 	typeBool:          {Kind: Bool, layout: bitLayout},
@@ -116,7 +119,6 @@ var plainTypes = map[int64]dataType{
 	typeListView:      {Kind: List, layout: listViewLayout, width: 4},
 	typeLargeListView: {Kind: List, layout: listViewLayout, width: 8},
 	typeMap:           {Kind: Other, layout: listLayout, width: 4},
-	typeInterval:      {Kind: Other, layout: fixedLayout},
 	typeStruct:        {Kind: Struct, layout: structLayout},
 	typeRunEnd:        {Kind: encoded, layout: runLayout},
 }
@@ -127,6 +129,10 @@ func parseType(member int64, t table) (dataType, bool) {
 	switch member {
 	case typeInt:
 		d.Kind, d.width, d.unsigned = Integer, int(t.number(0, 4, 0)/8), t.number(1, 1, 0) == 0
+		if d.width == 16 && !d.unsigned { // polars' Int128, which is laid out as a decimal
+			d.Kind = Decimal
+			return d, true
+		}
 		return d, d.width == 1 || d.width == 2 || d.width == 4 || d.width == 8
 	case typeFloat:
 		d.Kind, d.width = Float, int(choose(t.number(0, 2, 0), 2, 4, 8))
@@ -147,6 +153,11 @@ func parseType(member int64, t table) (dataType, bool) {
 	case typeDuration:
 		d.Kind, d.width, d.Tick = Duration, 8, tick(t.number(0, 2, 1))
 		return d, d.Tick != 0
+	case typeInterval:
+		if t.number(0, 2, 0) == monthDayNano {
+			d.Kind, d.width, d.Tick = Duration, 16, 1
+		}
+		return d, true
 	case typeFixedBinary:
 		d.Kind, d.width = FixedBinary, int(t.number(0, 4, 0))
 		return d, d.width >= 0
