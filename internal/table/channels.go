@@ -47,7 +47,7 @@ func (st *stack) orderChannels() []string {
 		return c.spellings
 	}
 	sorted := slices.SortedFunc(slices.Values(c.spellings), func(a, b string) int {
-		return strings.Compare(strings.ToLower(a), strings.ToLower(b))
+		return strings.Compare(c.folded.texts[c.exact[a]], c.folded.texts[c.exact[b]])
 	})
 	rank := make([]int32, len(sorted))
 	for i, name := range sorted {
