@@ -21,16 +21,27 @@ func assign(claims map[string]claim, together bool) map[string]map[string][]int3
 	for _, l := range lots {
 		load[l.owner]++
 	}
-	for moved := true; moved; {
-		moved = false
-		for _, l := range lots {
-			idlest := slices.MinFunc(l.readers, func(a, b string) int { return load[a] - load[b] })
-			if l.owner == "" || load[l.owner] > load[idlest]+1 {
-				load[l.owner]--
-				load[idlest]++
-				l.owner, moved = idlest, true
-			}
+	idlest := func(l *lot) string {
+		return slices.MinFunc(l.readers, func(a, b string) int { return load[a] - load[b] })
+	}
+	move := func(l *lot) {
+		load[l.owner]--
+		l.owner = idlest(l)
+		load[l.owner]++
+	}
+	for _, l := range lots {
+		if l.owner == "" {
+			move(l)
 		}
+	}
+	// Taking from the busiest first means that nobody gives up a lot only to need another.
+	gain := func(l *lot) int { return load[l.owner] - load[idlest(l)] }
+	for len(lots) > 0 {
+		best := slices.MaxFunc(lots, func(a, b *lot) int { return gain(a) - gain(b) })
+		if gain(best) < 2 {
+			break
+		}
+		move(best)
 	}
 	shares := map[string]map[string][]int32{}
 	for id := range claims {
@@ -65,7 +76,5 @@ func divide(claims map[string]claim, together bool) []*lot {
 			last.partitions = append(last.partitions, p)
 		}
 	}
-	// Lots without an owner go first: placing them may even out the load with no move at all.
-	slices.SortStableFunc(lots, func(a, b *lot) int { return min(len(a.owner), 1) - min(len(b.owner), 1) })
 	return lots
 }

@@ -38,8 +38,15 @@ func (s *Session) Committed(topic string, partition int) int64 {
 }
 
 // Commit stores the offset to resume a partition from. If the group has moved on, it ends the
-// session's context and returns that context's error. After the session's end it tries only once.
+// session's context and returns that context's error. Once the session has ended, it keeps trying
+// for two seconds at most, which lets work that is winding down commit under a context of its own.
 func (s *Session) Commit(ctx context.Context, topic string, partition int, next int64) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(s.ctx, func() {
+		_ = sleep(ctx, leaveTimeout)
+		cancel()
+	})()
 	t := target{topic: topic, partition: partition}
 	request := &offsetcommit.Request{
 		GroupID:         s.target.group,
@@ -58,9 +65,6 @@ func (s *Session) Commit(ctx context.Context, topic string, partition int, next 
 		}
 		if stale(err) {
 			s.end(err)
-		}
-		if err != nil && s.ctx.Err() != nil {
-			return permanent{err}
 		}
 		return err
 	})
