@@ -1,0 +1,56 @@
+package alerting
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient/gof"
+)
+
+const (
+	// immediateShare of the budget goes to the rule on each look's tail probability, because
+	// over a long period removals are rare.
+	immediateShare = 0.1
+	// tailMargin allows for that probability being up to several times too small.
+	tailMargin = 10
+)
+
+// spend uses a test's false-alarm budget up to progress, the share of the period that has passed,
+// and reports whether the evidence is enough for an alert.
+//
+// Each bootstrap draw is a path over looks that is correlated as the observed statistic is. The
+// highest paths are removed at an even pace, so under the null the observed one is among those
+// removed in a period with probability budget at most.
+func spend(w *schemas.Watch, evidence gof.Result, budget, progress float64, fresh bool) (enough bool) {
+	draws := evidence.Draws
+	if size := (len(draws) + 7) / 8; len(w.Removed) != size {
+		w.Removed = make([]byte, size)
+	}
+	if due := int((1-immediateShare)*budget*float64(len(draws)+1)*progress+1e-9) - w.Removals; due > 0 {
+		var surviving []int
+		for d := range draws {
+			if w.Removed[d/8]&(1<<(d%8)) == 0 {
+				surviving = append(surviving, d)
+			}
+		}
+		slices.SortStableFunc(surviving, func(a, b int) int { return cmp.Compare(draws[b], draws[a]) })
+		for range min(due, len(surviving)) {
+			// A tie goes against the alert. The observed path is put back, to be judged again later.
+			if d := surviving[0]; enough || draws[d] >= evidence.Statistic {
+				w.Removed[d/8] |= 1 << (d % 8)
+				surviving = surviving[1:]
+			} else {
+				enough = true
+			}
+		}
+		w.Removals += due
+	}
+	if fresh {
+		allowance := immediateShare * budget * (progress - w.Spent)
+		w.Spent = max(w.Spent, progress)
+		// The tail costs a matrix product, and matters only where next to no draw is as high.
+		enough = enough || evidence.PValue <= max(allowance, 2/float64(len(draws)+1)) && tailMargin*evidence.Tail() <= allowance
+	}
+	return enough
+}

@@ -1,0 +1,54 @@
+package alerting
+
+import (
+	"time"
+
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/pipeline/look"
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// Stepper feeds looks to a rule whose period is a number of looks rather than a length of time.
+type Stepper struct {
+	rule  Rule
+	looks int64
+}
+
+// NewStepper returns a stepper for a monitor's departure alerts.
+func NewStepper(m config.Monitor, period int) *Stepper {
+	m.Every.Duration, m.Alerts.Per.Duration, m.Alerts.Silence.Duration = time.Second, time.Duration(period)*time.Second, 0
+	return &Stepper{rule: Rule{Monitor: m}}
+}
+
+// Step takes the next look.
+func (s *Stepper) Step(latest look.Result) []schemas.Alert {
+	s.looks++
+	return s.rule.Step(time.Unix(s.looks, 0), latest, true, schemas.Tally{})
+}
+
+// Replay feeds the visits of a state to a monitor in time order, in equal shares, and returns the
+// alerts of so many looks. Visits at one time come together. done is called after each look.
+func Replay(m config.Monitor, monitor *look.Monitor, history sufficient.Sample, looks int, done func()) ([]schemas.ReplayAlert, error) {
+	var state sufficient.State
+	stepper, alerts, next := NewStepper(m, looks), []schemas.ReplayAlert{}, 0
+	for j := 1; j <= looks && len(history.Times) > 0; j++ {
+		until := history.Times[(j*len(history.Times)-1)/looks]
+		for ; next < len(history.Times) && history.Times[next] <= until; next++ {
+			visit := sufficient.Change{Time: history.Times[next], Dated: history.Dated, Profile: history.Profiles[next]}
+			state.Add(sufficient.Contribution{Subject: history.Subjects[history.Subject[next]], Changes: []sufficient.Change{visit}})
+		}
+		latest, err := monitor.Test(monitor.Snapshot(&state), schemas.Tally{})
+		if err != nil {
+			return nil, err
+		}
+		if m.Time.Ages() {
+			until = latest.Domain[1]
+		}
+		for _, alert := range stepper.Step(latest) {
+			alerts = append(alerts, schemas.ReplayAlert{Test: alert.Test, Look: j, Time: until, State: alert.State, Summary: alert.Summary})
+		}
+		done()
+	}
+	return alerts, nil
+}

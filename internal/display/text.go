@@ -1,0 +1,174 @@
+package display
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+// Plain makes users' text safe for one line of a terminal, by spelling out control characters.
+func Plain(text string) string {
+	var out strings.Builder
+	for _, r := range text {
+		if unicode.IsGraphic(r) {
+			out.WriteRune(r)
+		} else {
+			out.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return out.String()
+}
+
+// Hypothesis words a hypothesis to follow "departs from".
+func Hypothesis(name string) string {
+	switch name {
+	case "constant":
+		return "a constant"
+	case "linear", "quadratic":
+		return "a " + name + " trend"
+	case "baseline", "reference":
+		return "the " + name
+	}
+	return name
+}
+
+// Count writes a number of things.
+func Count(n int, thing string) string {
+	digits := strconv.Itoa(n)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	if n != 1 {
+		thing += "s"
+	}
+	return digits + " " + thing
+}
+
+// Look writes a short summary of a look.
+func Look(w io.Writer, look schemas.Look) error {
+	lines := []string{look.Monitor + ": " + Data(look.Summary)}
+	add := func(label, text string) { lines = append(lines, fmt.Sprintf("  %-9s %s", label, text)) }
+	if in := look.Input; look.Rejected+in.Superseded+look.Filled > 0 {
+		add("input", fmt.Sprintf("%s: %d accepted, %d superseded, %d rejected; %s interpolated",
+			Count(in.Rows, "row"), in.Accepted, in.Superseded, look.Rejected, Count(look.Filled, "missing value")))
+	}
+	if len(look.Estimate.Mean) > 0 {
+		add("estimate", Model(look.Estimate))
+		add("trend", trend(look.Estimate.Mean))
+	}
+	for _, test := range look.Tests {
+		add("test", Test(test))
+		if test.Reason != "" {
+			add("", test.Reason)
+		}
+		if test.Departure != nil && len(test.Departure.Leaders) > 0 {
+			add("", "leading subjects: "+leaders(test.Departure.Leaders))
+		}
+	}
+	if look.Alerts != nil && len(look.Alerts) == 0 {
+		add("replay", "no alert would have been raised")
+	}
+	for _, alert := range look.Alerts {
+		axis := AxisOf(look.Summary)
+		add("replay", fmt.Sprintf("look %d, %s %s: %s %s", alert.Look, axis.Noun(), axis.Time(alert.Time), alert.Test, alert.State))
+	}
+	for _, warning := range look.Warnings {
+		add("warning", warning)
+	}
+	for _, line := range lines {
+		if _, err := fmt.Fprintln(w, Plain(line)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Data describes what a look saw.
+func Data(s schemas.Summary) string {
+	text := fmt.Sprintf("%s, %s of %s", Count(s.Subjects, "subject"), Count(s.Visits, "visit"), Count(s.Points, "point"))
+	if axis := AxisOf(s); s.Visits > 0 {
+		text += fmt.Sprintf(", %s %s to %s", axis.Noun(), axis.Time(s.Domain[0]), axis.Time(s.Domain[1]))
+	}
+	return text
+}
+
+// Model describes an estimator and its tuning.
+func Model(e schemas.Estimate) string {
+	text := fmt.Sprintf("%s, degree %d, %s", e.Method, e.Degree, Count(e.Terms, "term"))
+	if e.Bandwidth > 0 {
+		text = fmt.Sprintf("%s, bandwidth %.3g", e.Method, e.Bandwidth)
+	}
+	if e.Penalty > 0 {
+		text = fmt.Sprintf("%s, penalty %.3g", e.Method, e.Penalty)
+	}
+	if e.CVError != nil {
+		text += fmt.Sprintf("; held-out error %.3g", *e.CVError)
+	}
+	return text
+}
+
+// Test describes a test's outcome in a line.
+func Test(t schemas.Test) string {
+	text := fmt.Sprintf("%s (%s): %s", t.Name, t.Hypothesis, t.Verdict)
+	if t.Verdict != schemas.Insufficient {
+		text += fmt.Sprintf(", p = %.2g, effect %.3g", t.PValue, t.Effect)
+	}
+	return text
+}
+
+// Alert describes an alert in a line.
+func Alert(a schemas.Alert) string {
+	return fmt.Sprintf("alert %s (%s): %s", strings.ToUpper(a.State), strings.TrimSuffix(a.Cause+" "+a.Test, " "), a.Summary)
+}
+
+// Reject describes a reject in a line.
+func Reject(r schemas.Reject) string {
+	where := fmt.Sprintf("partition %d offset %d", r.Partition, r.Offset)
+	if r.Row >= 0 {
+		where += fmt.Sprintf(" row %d, subject %q", r.Row, r.Subject)
+	}
+	return fmt.Sprintf("rejected %s: %s", where, r.Reason)
+}
+
+// Event writes one line of a log that people follow.
+func Event(w io.Writer, at time.Time, monitor, text string) error {
+	_, err := fmt.Fprintln(w, at.Local().Format(time.DateTime), Plain(monitor+": "+text))
+	return err
+}
+
+func leaders(all []schemas.Leader) string {
+	var names []string
+	for _, leader := range all[:min(5, len(all))] {
+		names = append(names, fmt.Sprintf("%s (%.1f%%)", leader.Subject, 100*leader.Share))
+	}
+	return strings.Join(names, ", ")
+}
+
+// trend draws the profile's average over time.
+func trend(mean [][]float64) string {
+	const width = 40
+	bars := []rune("▁▂▃▄▅▆▇█")
+	levels := make([]float64, min(width, len(mean)))
+	for i := range levels {
+		levels[i] = stat.Mean(mean[i*(len(mean)-1)/max(1, len(levels)-1)], nil)
+	}
+	lo, hi := slices.Min(levels), slices.Max(levels)
+	if hi-lo <= 1e-9*math.Abs(hi) {
+		return fmt.Sprintf("flat: the profile averages %.6g", lo)
+	}
+	var line strings.Builder
+	for _, level := range levels {
+		line.WriteRune(bars[int((level-lo)/(hi-lo)*float64(len(bars)-1)+0.5)])
+	}
+	digits := 3 + max(0, int(math.Log10(max(-lo, hi)/(hi-lo))))
+	return fmt.Sprintf("%s  the profile's average, %.*g to %.*g", &line, digits, lo, digits, hi)
+}

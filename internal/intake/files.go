@@ -1,0 +1,154 @@
+package intake
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// TableOptions returns how a monitor's files are read.
+func TableOptions(m config.Monitor) table.Options {
+	c, f := m.Columns, m.File
+	o := table.Options{
+		Subject: c.Subject, Time: c.Time, Profile: c.Profile, Names: c.Names,
+		Position: c.Position, Value: c.Value, Channel: c.Channel, Period: c.Period.Duration,
+		Zone: m.Time.Zone.Location, TimeFormat: m.Time.Format,
+		Encoding: f.Encoding, Delimiter: f.Delimiter, Decimal: f.Decimal, Sheet: f.Sheet,
+		Points: m.Profile.Points,
+	}
+	if c.Channel != "" {
+		o.Channels = m.Profile.Channels
+	}
+	return o
+}
+
+// Files reads visits for a monitor.
+type Files struct {
+	*table.Reader
+	// Monitor is the one given, with what it left open taken from the files.
+	Monitor config.Monitor
+	// Inferred lists the settings so taken that a stream would need in order to agree.
+	Inferred []string
+
+	positions []float64 // the files' own grid, where it is not the monitor's
+}
+
+// Open opens files. Options come from [TableOptions].
+func Open(paths []string, m config.Monitor, o table.Options) (*Files, error) {
+	reader, err := table.Open(paths, o)
+	if err != nil {
+		return nil, err
+	}
+	f := &Files{Reader: reader, Monitor: m}
+	if err := f.adopt(reader.Layout()); err != nil {
+		return nil, errors.Join(err, reader.Close())
+	}
+	return f, nil
+}
+
+func (f *Files) adopt(layout table.Layout) error {
+	p := &f.Monitor.Profile
+	if p.Channels == nil && len(layout.Channels) > 1 {
+		p.Channels, f.Inferred = layout.Channels, append(f.Inferred, "profile.channels")
+	}
+	gridded := p.Grid != nil || p.Range != nil
+	if p.Points == 0 || p.Grid != nil && p.Points == len(p.Grid) {
+		p.Points = layout.Points
+		if p.Grid != nil {
+			p.Points = len(p.Grid) * p.ChannelCount()
+		}
+	}
+	switch fits := len(layout.Positions)*p.ChannelCount() == layout.Points; {
+	case gridded && fits && !closeTo(layout.Positions, p.Positions()):
+		f.positions = layout.Positions
+	case layout.Points != p.Points && layout.Points > 0 && !(gridded && layout.Names == nil):
+		return config.Errorf("the files have profiles of %d points, and profile.points is %d; correct it, or choose the columns with columns.profile", layout.Points, p.Points)
+	case !gridded && fits && layout.Positions != nil:
+		ordered := f.Monitor.Ordered()
+		p.Grid, p.Ordered = layout.Positions, &ordered
+		if evenly := (config.Profile{Points: len(p.Grid), Range: []float64{p.Grid[0], p.Grid[len(p.Grid)-1]}}); !closeTo(p.Grid, evenly.Positions()) {
+			f.Inferred = append(f.Inferred, "profile.grid")
+		} else if len(p.Grid) > 1 {
+			p.Grid, p.Range = nil, evenly.Range
+		}
+	}
+	if p.Labels == nil && f.positions == nil && layout.Positions == nil && len(layout.Names) == p.Points {
+		p.Labels = layout.Names
+	}
+	if p.Points == 0 {
+		return errors.New("the files hold no profile to tell the number of points from; set profile.points")
+	}
+	return f.Monitor.Check()
+}
+
+// closeTo reports whether two grids are the same but for rounding.
+func closeTo(a, b []float64) bool {
+	return slices.EqualFunc(a, b, func(x, y float64) bool { return math.Abs(x-y) <= 1e-9*(a[len(a)-1]-a[0]) })
+}
+
+// Next returns the next visit, or io.EOF.
+func (f *Files) Next() (table.Visit, error) {
+	visit, err := f.Reader.Next()
+	if visit.Positions == nil && visit.Op == sufficient.Upsert {
+		visit.Positions = f.positions
+	}
+	return visit, err
+}
+
+// Load passes each accepted row to accept, as a contribution of its own, after adding it to state.
+// It returns the tally, and warnings about the files and their rejected rows.
+func (f *Files) Load(state *sufficient.State, limits config.Limits, accept func(sufficient.Contribution)) (schemas.Tally, []string, error) {
+	const shown = 5
+	var tally schemas.Tally
+	var rejects []string
+	gate, now := NewGate(f.Monitor, limits), time.Now()
+	seen := make([]bool, f.Monitor.Profile.Points)
+	for {
+		visit, err := f.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return tally, nil, err
+		}
+		tally.Rows++
+		markSeen(seen, visit)
+		change, refusal := gate.Admit(visit.Row, now)
+		if refusal == nil {
+			refusal = gate.Room(state, visit.Subject, change, 0, 0)
+		}
+		if refusal != nil {
+			if tally.Rejected++; tally.Rejected <= shown {
+				rejects = append(rejects, fmt.Sprintf("rejected %s line %d: %s", visit.File, visit.Line, refusal.Reason))
+			}
+			continue
+		}
+		c := sufficient.Contribution{Subject: visit.Subject, Origin: sufficient.Origin{Offset: int64(tally.Rows)}, Changes: []sufficient.Change{change}}
+		state.Add(c)
+		if accept != nil {
+			accept(c)
+		}
+	}
+	if tally.Rejected > shown {
+		rejects = append(rejects, fmt.Sprintf("%d more rows were rejected", tally.Rejected-shown))
+	}
+	if unseen := slices.Index(seen, false); unseen >= 0 && slices.Contains(seen, true) {
+		rejects = append(rejects, fmt.Sprintf("no visit has a value at %s, so the estimate there rests on its neighbours", f.Monitor.Profile.Describe(unseen)))
+	}
+	return tally, slices.Concat(f.Notes(), rejects), nil
+}
+
+// markSeen notes the points that a visit has values for. One with positions of its own has them all.
+func markSeen(seen []bool, visit table.Visit) {
+	for u := range seen {
+		seen[u] = seen[u] || visit.Positions != nil || u < len(visit.Profile) && !math.IsNaN(visit.Profile[u])
+	}
+}

@@ -1,0 +1,82 @@
+package notify
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"time"
+
+	"github.com/meanwatch/meanwatch/internal/feed"
+	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+// toWebhook posts each alert in order, and commits it once it has been taken.
+func (d *destination) toWebhook(ctx context.Context, p partition) error {
+	from := p.session.Committed(p.topic, p.number)
+	if from == kafkaio.First {
+		var err error
+		if from, err = d.catchUp(ctx, p); err != nil {
+			return err
+		}
+	}
+	source := p.feed.Read(p.topic, p.number, from)
+	defer source.Close()
+	for {
+		batch, err := source.Next(ctx)
+		if err != nil {
+			return err
+		}
+		for _, message := range batch.Messages {
+			if err := d.send(ctx, message); err != nil {
+				return err
+			}
+			if err := p.session.Commit(ctx, p.topic, p.number, message.Offset+1); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// catchUp tells a new webhook of the alerts that are firing, and spares it the rest of history.
+func (d *destination) catchUp(ctx context.Context, p partition) (next int64, err error) {
+	current := map[string]kafkaio.Message{}
+	next, err = p.feed.Scan(ctx, p.topic, p.number, kafkaio.First, func(batch kafkaio.Batch) error {
+		for _, message := range batch.Messages {
+			if alert, err := feed.DecodeAlert(message.Value); err == nil && alert.State == schemas.Firing {
+				current[alert.ID] = message
+			} else {
+				delete(current, alert.ID)
+			}
+		}
+		return nil
+	})
+	for _, message := range current {
+		if err == nil {
+			err = d.send(ctx, message)
+		}
+	}
+	if err != nil {
+		return 0, err
+	}
+	return next, p.session.Commit(ctx, p.topic, p.number, next)
+}
+
+// send tries until the alert is taken or refused for good. It fails only when ctx ends.
+func (d *destination) send(ctx context.Context, message kafkaio.Message) error {
+	alert, err := feed.DecodeAlert(message.Value)
+	if err != nil {
+		d.failed(err)
+		return nil
+	}
+	for wait := 250 * time.Millisecond; ; wait = min(2*wait, time.Minute) {
+		err := d.post(ctx, d.url, message.Value, http.Header{"Idempotency-Key": {alert.ID + "-" + alert.State}})
+		if err == nil || ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if d.failed(err); errors.Is(err, errRefused) {
+			return nil
+		}
+		pause(ctx, wait)
+	}
+}

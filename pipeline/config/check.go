@@ -1,0 +1,163 @@
+package config
+
+import (
+	"fmt"
+	"net"
+	"net/url"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/meanwatch/meanwatch/internal/settings"
+)
+
+// fault is a setting that does not fit the others, and what to do about it.
+type fault struct {
+	found        bool
+	key, problem string
+}
+
+// first returns the first fault found, under a path.
+func first(lines settings.Lines, path string, faults ...fault) error {
+	for _, f := range faults {
+		if f.found {
+			return lines.Errorf(path+f.key, "%s", f.problem)
+		}
+	}
+	return nil
+}
+
+var (
+	validName   = regexp.MustCompile(`^[A-Za-z0-9_][A-Za-z0-9_-]{0,99}$`)
+	validPrefix = regexp.MustCompile(`^[A-Za-z0-9_][A-Za-z0-9_.-]{0,99}$`)
+)
+
+// CheckName says whether a monitor may have a name.
+func CheckName(name string) error {
+	if !validName.MatchString(name) {
+		return Errorf("a monitor needs a name of up to 100 letters, digits, dashes and underscores, not %q", name)
+	}
+	return nil
+}
+
+// CheckBrokers says whether each broker is a host and a port.
+func CheckBrokers(brokers []string) error {
+	for _, broker := range brokers {
+		if _, port, err := net.SplitHostPort(broker); err != nil || port == "" {
+			return Errorf("broker %q is not of the form HOST:PORT", broker)
+		}
+	}
+	return nil
+}
+
+func (c *Config) check(lines settings.Lines) error {
+	k := c.Kafka
+	if err := CheckBrokers(k.Brokers); err != nil {
+		return lines.Errorf("kafka.brokers", "%v", err)
+	}
+	if err := first(lines, "",
+		fault{!validPrefix.MatchString(k.TopicPrefix), "kafka.topic_prefix", "use up to 100 letters, digits, dots, dashes and underscores"},
+		fault{k.SessionTimeout.Duration < time.Second, "kafka.session_timeout", "it must be 1s at least"},
+		fault{k.TLS != nil && (k.TLS.CertFile == "") != (k.TLS.KeyFile == ""), "kafka.tls", "mutual TLS needs both cert_file and key_file"},
+		fault{k.SASL != nil && k.SASL.Username == "", "kafka.sasl.username", "it is needed"},
+		fault{len(c.Monitors) == 0, "monitors", "list one monitor at least; meanwatch init FILE writes one"},
+	); err != nil {
+		return err
+	}
+	for key, list := range map[string][]Destination{"webhooks": c.Notify.Webhooks, "alertmanagers": c.Notify.Alertmanagers} {
+		for i, d := range list {
+			if err := first(lines, fmt.Sprintf("notify.%s[%d]", key, i),
+				fault{(d.URL == "") == (d.URLEnv == ""), "", "set one of url and url_env"},
+				fault{d.URL != "" && !isHTTP(d.URL), ".url", "it must start with http:// or https:// and name a host"},
+			); err != nil {
+				return err
+			}
+		}
+	}
+	names := map[string]bool{}
+	for i, m := range c.Monitors {
+		path := fmt.Sprintf("monitors[%d].", i)
+		if err := CheckName(m.Name); err != nil {
+			return lines.Errorf(path+"name", "%v", err)
+		}
+		faults := append([]fault{{names[m.Name], "name", "another monitor has this name"}}, m.faults()...)
+		if err := first(lines, path, faults...); err != nil {
+			return err
+		}
+		names[m.Name] = true
+	}
+	return nil
+}
+
+func isHTTP(address string) bool {
+	u, err := url.Parse(address)
+	return err == nil && (u.Scheme == "http" || u.Scheme == "https") && u.Host != ""
+}
+
+// Check says whether a monitor's settings fit one another, for one that was changed after parsing.
+func (m Monitor) Check() error {
+	if err := first(nil, "", m.faults()...); err != nil {
+		return Errorf("monitor %s: %w", m.Name, err)
+	}
+	return nil
+}
+
+func (m Monitor) faults() []fault {
+	c, e := m.Columns, m.Estimate
+	smoother := e.Method == "local-linear" || e.Method == "p-spline"
+	faults := slices.Concat([]fault{
+		{m.Every.Duration < 10*time.Millisecond, "every", "it must be 10ms at least"},
+		{m.Alerts.Per.Duration < m.Every.Duration, "alerts.per", "it must be at least as long as every"},
+		{c.Value != "" && c.Profile != nil, "columns.profile", "it is for the wide layout, and value for the others; keep one"},
+		{c.Value == "" && (c.Position != "" || c.Channel != "" || c.Period.Duration != 0), "columns.value", "position, channel and period need it"},
+		{c.Position != "" && c.Period.Duration != 0, "columns.period", "it is for a series, and position for the long layout; keep one"},
+		{smoother && (e.Degree.Word != "auto" || e.Terms.Word != "auto"), "estimate.method", e.Method + " has no degree or terms"},
+		{e.Bandwidth.Word == "" && e.Method != "local-linear", "estimate.bandwidth", "it is for method local-linear"},
+		{e.Penalty.Word == "" && e.Method != "p-spline", "estimate.penalty", "it is for method p-spline"},
+		{e.Density.Word == "" && len(e.Density.List) == 0, "estimate.density", "the list is empty"},
+	}, m.Time.faults(), m.Profile.faults())
+	for i, t := range m.Tests {
+		path, fromFile := fmt.Sprintf("tests[%d].", i), t.Hypothesis == "baseline" || t.Hypothesis == "reference"
+		faults = append(faults,
+			fault{len(t.Name) > 200, path + "name", "it is over 200 bytes long"},
+			fault{slices.ContainsFunc(m.Tests[:i], func(o Test) bool { return o.Name == t.Name }), path + "name", "another test is called " + t.Name + "; give each its own name"},
+			fault{fromFile && t.File == "", path + "file", "hypothesis " + t.Hypothesis + " needs it"},
+			fault{!fromFile && t.File != "", path + "file", "it is for hypothesis baseline or reference"},
+			fault{t.Modes != nil && t.Modes[0] > t.Modes[1], path + "modes", "the first comes after the last"},
+			fault{t.Level*float64(t.Draws+1) < 1-1e-9, path + "draws", fmt.Sprintf("%d draws cannot give a p-value of %v; raise draws or level", t.Draws, t.Level)},
+		)
+	}
+	return faults
+}
+
+func (t Time) faults() []fault {
+	lo, hi, fixed := t.Bounds()
+	return []fault{
+		{fixed && t.Window.Value > 0, "time.window", "set either domain or window"},
+		{t.Ages() && t.Window.Value > 0, "time.window", "a window would forget the first visits that origin counts from; keep one"},
+		{fixed && (t.Domain[0].date == "") != (t.Domain[1].date == ""), "time.domain", "both ends must be dates, or neither"},
+		{t.Dated() && t.Ages(), "time.domain", "with origin first_visit its ends are ages, not dates"},
+		{fixed && !t.Ages() && (t.Domain[0].isDuration || t.Domain[1].isDuration), "time.domain", "durations are ages; add origin: first_visit"},
+		{fixed && lo >= hi, "time.domain", "its start must come before its end"},
+	}
+}
+
+func (p Profile) faults() []fault {
+	known, weights := p.Points > 0, p.Measure.List
+	increasing := true
+	for i := 1; i < len(p.Grid); i++ {
+		increasing = increasing && p.Grid[i-1] < p.Grid[i]
+	}
+	has := func(n int) string { return fmt.Sprintf("it has %d values, and the profile %d points", n, p.Points) }
+	return []fault{
+		{p.Points > MaxPoints, "profile.points", fmt.Sprintf("%d are more than the limit of %d", p.Points, MaxPoints)},
+		{p.Grid != nil && p.Range != nil, "profile.range", "set either grid or range"},
+		{p.Grid != nil && (len(p.Grid) == 0 || !increasing), "profile.grid", "list the positions in increasing order"},
+		{p.Range != nil && p.Range[0] >= p.Range[1], "profile.range", "its start must come before its end"},
+		{p.Points%p.ChannelCount() != 0, "profile.points", fmt.Sprintf("%d points do not divide into %d channels; points counts all channels together", p.Points, p.ChannelCount())},
+		{p.Grid != nil && len(p.Grid)*p.ChannelCount() != p.Points, "profile.grid", has(len(p.Grid)) + fmt.Sprintf(" in %d channel(s); for equal steps set range instead", p.ChannelCount())},
+		{known && p.Labels != nil && len(p.Labels) != p.Points, "profile.labels", has(len(p.Labels))},
+		{p.Measure.Word == "" && !slices.ContainsFunc(weights, func(w float64) bool { return w > 0 }), "profile.measure", "one weight at least must be positive"},
+		{known && p.Measure.Word == "" && len(weights) != p.Points, "profile.measure", has(len(weights))},
+	}
+}

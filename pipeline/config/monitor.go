@@ -1,0 +1,190 @@
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+
+	"github.com/meanwatch/meanwatch/internal/settings"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// Monitor is one stream with its settings.
+type Monitor struct {
+	Name     string   `key:"name" doc:"Letters, digits, dashes and underscores. It is part of topic names."`
+	Every    Duration `key:"every" default:"10s" doc:"The time between looks. A look is taken only if something has changed."`
+	Seed     int      `key:"seed" min:"0" doc:"Changes the folds, groups and multipliers."`
+	Columns  Columns  `key:"columns" doc:"How files map to visits: see [files](files.md). Messages always use the names subject, time and profile."`
+	File     File     `key:"file" doc:"How files are written, where that cannot be detected."`
+	Time     Time     `key:"time" doc:"The time axis. By default it is the span of the visits."`
+	Profile  Profile  `key:"profile" doc:"What a profile is."`
+	Estimate Estimate `key:"estimate" doc:"The mean surface: see [the method](method.md)."`
+	Tests    []Test   `key:"tests" doc:"Left out: one test, steady, of the hypothesis constant."`
+	Alerts   Alerts   `key:"alerts" doc:"When to wake someone: see [alerts](alerts.md)."`
+}
+
+// Columns maps a file's columns to visits.
+type Columns struct {
+	Subject  string   `key:"subject" doc:"A column's name, or its number from 1. Left out: subject, or a well-known name such as id."`
+	Time     string   `key:"time" doc:"Likewise. Left out: time, or a well-known name such as date."`
+	Profile  []string `key:"profile" doc:"Wide layout: names, globs or ranges such as 6-26. Left out: all other columns."`
+	Position string   `key:"position" doc:"Long layout: where along the profile a value lies."`
+	Value    string   `key:"value" doc:"Long and series layouts: the value."`
+	Channel  string   `key:"channel" doc:"Long and series layouts: the value's channel."`
+	Period   Duration `key:"period" doc:"Series layout: the stretch of time that makes one profile, such as 24h."`
+	Names    []string `key:"names" doc:"Names for the columns of a file without a header."`
+}
+
+// File overrides what is detected about files.
+type File struct {
+	Encoding  string `key:"encoding" doc:"Such as windows-1252."`
+	Delimiter string `key:"delimiter" doc:"What separates cells."`
+	Decimal   string `key:"decimal" doc:"The decimal mark: a point or a comma."`
+	Sheet     string `key:"sheet" doc:"A workbook's sheet."`
+}
+
+// Time describes the time axis.
+type Time struct {
+	Domain []Moment `key:"domain" length:"2" doc:"A fixed span: two numbers or dates, or with origin two ages. Visits outside it do not count."`
+	Window Extent   `key:"window" doc:"A sliding window in event time: a duration for timestamps, or a number."`
+	Quorum int      `key:"quorum" default:"3" min:"1" max:"1000" doc:"How many subjects must reach a time before the window moves there."`
+	Origin string   `key:"origin" default:"none" words:"none first_visit" doc:"With first_visit, time is each subject's age: in days, if visits have timestamps."`
+	Zone   Zone     `key:"zone" default:"UTC" doc:"The zone of dates that name none, such as Europe/Paris."`
+	Format string   `key:"format" doc:"How files spell dates: dmy, mdy, ymd, unix, unix_ms, excel, or a pattern such as %d/%m/%Y."`
+}
+
+// Ages reports whether time counts from each subject's first visit.
+func (t Time) Ages() bool { return t.Origin == "first_visit" }
+
+// Profile describes a profile.
+type Profile struct {
+	Points     int       `key:"points" min:"1" max:"100000" doc:"Its length, all channels together. Streams need it or grid; analyze infers it."`
+	Channels   []string  `key:"channels" doc:"The names of the equal parts that lie side by side in it, or their number."`
+	Grid       []float64 `key:"grid" doc:"The increasing positions of one channel's points. Visits with positions of their own are resampled to it."`
+	Range      []float64 `key:"range" length:"2" doc:"The first and last position of an equally spaced grid."`
+	Labels     []string  `key:"labels" doc:"A name for each point, for results. analyze takes them from a file's header."`
+	Measure    Choice    `key:"measure" default:"trapezoid" words:"trapezoid uniform" or:"list" min:"0" doc:"Each point's weight in tests."`
+	Scale      string    `key:"scale" default:"none" words:"none standardize" doc:"standardize divides each point by its pooled standard deviation, for selection and tests."`
+	Missing    string    `key:"missing" default:"interpolate" words:"interpolate reject" doc:"What to do with a visit that lacks values. Beyond a channel's last value, that value is held."`
+	MaxMissing float64   `key:"max_missing" default:"0.2" min:"0" max:"1" doc:"The largest share of a channel that is interpolated. A visit that lacks more is rejected."`
+	Ordered    *bool     `key:"ordered" doc:"Whether neighbouring points are alike, so that one can be interpolated. Left out: yes with a grid or a long or series layout, no with standardize or a measure other than trapezoid, else yes."`
+}
+
+// Estimate chooses the estimator.
+type Estimate struct {
+	Method    string `key:"method" default:"spacings" words:"spacings spacings-literal spacings-point obs subj mc least-squares local-linear p-spline" doc:"The estimator."`
+	Degree    Choice `key:"degree" default:"auto" words:"auto" or:"integer" min:"0" max:"2" doc:"Of the basis's polynomial part."`
+	Terms     Choice `key:"terms" default:"auto" words:"auto rate" or:"integer" min:"1" max:"200" doc:"auto tries 1 to 25. rate sets degree + terms to 2 M^(1/5), with degree 2 unless given."`
+	Grid      int    `key:"grid" default:"50" min:"2" max:"2000" doc:"Equally spaced output times, both ends included."`
+	Density   Choice `key:"density" default:"kde" words:"uniform kde" or:"list" above:"0" doc:"Of visit times, for obs, subj, mc and known-density tests. A list gives it at equally spaced times."`
+	Bandwidth Choice `key:"bandwidth" default:"auto" words:"auto" or:"number" min:"0.0001" max:"10" doc:"For local-linear, as a share of the domain."`
+	Penalty   Choice `key:"penalty" default:"auto" words:"auto" or:"number" min:"1e-7" max:"1e6" doc:"For p-spline."`
+	Folds     int    `key:"folds" default:"10" min:"2" max:"100" doc:"Of the cross-validation, by subject."`
+	Band      Choice `key:"band" default:"off" words:"off" or:"number" min:"0.5" max:"0.995" doc:"The level of a simultaneous confidence band, such as 0.95."`
+}
+
+// Test is one hypothesis to test at each look.
+type Test struct {
+	Name        string  `key:"name" doc:"Left out: the hypothesis."`
+	Hypothesis  string  `key:"hypothesis" default:"constant" words:"zero constant linear quadratic baseline reference" doc:"What the mean is supposed to be."`
+	File        string  `key:"file" doc:"The baseline's table, or the reference's visits."`
+	Modes       []int   `key:"modes" length:"2" min:"1" max:"200" doc:"The first and last basis function tested, from 1. Left out: the 25 after those that the hypothesis allows."`
+	Weights     string  `key:"weights" default:"spacings" words:"spacings spacings-literal known-density" doc:"How visits are weighed."`
+	Multipliers string  `key:"multipliers" default:"rademacher" words:"rademacher mammen normal" doc:"The bootstrap's law."`
+	Draws       int     `key:"draws" default:"1999" min:"19" max:"99999" doc:"Of the bootstrap."`
+	Groups      Choice  `key:"groups" default:"512" words:"off" or:"integer" min:"8" max:"2048" doc:"A larger fleet is hashed into this many groups, which keeps the bootstrap's cost fixed."`
+	Level       float64 `key:"level" default:"0.05" above:"0" below:"1" doc:"The verdict is departed at a p-value of at most this."`
+	Tolerance   float64 `key:"tolerance" default:"0" min:"0" doc:"The least effect worth an alert, in the effect's units."`
+}
+
+// Alerts sets when alerts fire.
+type Alerts struct {
+	FalseAlarm float64  `key:"false_alarm" default:"0.05" above:"0" below:"1" doc:"The chance of a false departure alert in a period, shared equally by the tests."`
+	Per        Duration `key:"per" default:"7d" doc:"That period."`
+	Silence    Duration `key:"silence" default:"24h" doc:"Alerts when no visit has been accepted for this long. 0 turns it off."`
+	Rejects    float64  `key:"rejects" default:"0.1" min:"0" max:"1" doc:"Alerts when more than this share of recent rows is rejected. 1 turns it off."`
+	Missing    float64  `key:"missing" default:"0.05" min:"0" max:"1" doc:"Alerts when more than this share of recent values is interpolated. 1 turns it off."`
+}
+
+// complete fills in the defaults that depend on other settings.
+func (m *Monitor) complete() {
+	if m.Tests == nil {
+		m.Tests = []Test{settings.Defaults[Test]()}
+		m.Tests[0].Name = "steady"
+	}
+	for i := range m.Tests {
+		m.Tests[i].Name = cmp.Or(m.Tests[i].Name, m.Tests[i].Hypothesis)
+	}
+	p := &m.Profile
+	if len(p.Channels) == 1 {
+		if count, err := strconv.Atoi(p.Channels[0]); err == nil && count >= 1 && count <= MaxPoints {
+			p.Channels = nil
+			for i := range count {
+				p.Channels = append(p.Channels, fmt.Sprint("channel ", i+1))
+			}
+		}
+	}
+	p.Points = cmp.Or(p.Points, len(p.Grid)*p.ChannelCount())
+}
+
+// MaxPoints is the longest profile: one must fit a broker's default message size.
+const MaxPoints = 100_000
+
+// ChannelCount returns the number of channels, which is one at least.
+func (p Profile) ChannelCount() int { return max(1, len(p.Channels)) }
+
+// Positions returns one channel's positions, or nil if neither grid nor range is set.
+func (p Profile) Positions() []float64 {
+	if p.Range == nil {
+		return p.Grid
+	}
+	positions := make([]float64, p.Points/p.ChannelCount())
+	for i := range positions {
+		positions[i] = p.Range[0] + (p.Range[1]-p.Range[0])*float64(i)/float64(max(1, len(positions)-1))
+	}
+	return positions
+}
+
+// Ordered reports whether a missing point can be interpolated from its neighbours.
+func (m Monitor) Ordered() bool {
+	switch p := m.Profile; {
+	case p.Ordered != nil:
+		return *p.Ordered
+	case p.Grid != nil || p.Range != nil || m.Columns.Value != "":
+		return true
+	default:
+		return p.Measure.Word == "trapezoid" && p.Scale != "standardize"
+	}
+}
+
+// Describe names a point, counted from 0, for a person.
+func (p Profile) Describe(point int) string {
+	if p.Labels != nil {
+		return p.Labels[point]
+	}
+	width := p.Points / p.ChannelCount()
+	name := fmt.Sprint("point ", point%width+1)
+	if positions := p.Positions(); positions != nil {
+		name = fmt.Sprintf("position %.6g", positions[point%width])
+	}
+	switch {
+	case len(p.Channels) < 2:
+		return name
+	case width == 1:
+		return p.Channels[point]
+	}
+	return p.Channels[point/width] + ", " + name
+}
+
+// KnownDensity returns the density of visit times, or nil if it is to be estimated.
+func (e Estimate) KnownDensity() sufficient.Density {
+	values := e.Density.List
+	if e.Density.Word == "uniform" {
+		values = []float64{1}
+	}
+	density, err := sufficient.Tabulated(values...)
+	if err != nil {
+		return nil // kde has no values; any that are listed have been checked
+	}
+	return density
+}

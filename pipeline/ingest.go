@@ -1,0 +1,103 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"go.uber.org/zap"
+
+	"github.com/meanwatch/meanwatch/internal/feed"
+	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+)
+
+type ingest struct {
+	*Stage
+	feed   *feed.Feed
+	counts ingestMetrics
+}
+
+// NewIngest returns the stage that validates visits and writes contributions and rejects.
+// Instances share the work by partition. The registry may be nil.
+func NewIngest(c *config.Config, log *zap.Logger, registry prometheus.Registerer) (*Stage, error) {
+	stage, err := newStage("ingest", c, log, registry)
+	if err != nil {
+		return nil, err
+	}
+	stage.serve = (&ingest{Stage: stage, counts: newIngestMetrics(registry)}).consume
+	return stage, nil
+}
+
+func (in *ingest) consume(ctx context.Context, f *feed.Feed, monitors []config.Monitor) error {
+	in.feed = f
+	group := kafkaio.Group{ID: f.Name("ingest")}
+	for _, m := range monitors {
+		group.Topics = append(group.Topics, f.Visits(m.Name))
+	}
+	return f.Consume(ctx, group, func(ctx context.Context, session *kafkaio.Session) error {
+		var tasks sync.WaitGroup
+		for _, m := range monitors {
+			partitions, shared := session.Partitions[f.Visits(m.Name)], newNeighbours(m)
+			for _, partition := range partitions {
+				name := fmt.Sprintf("%s partition %d", m.Name, partition)
+				in.health.set(name, errRestoring)
+				tasks.Go(func() {
+					in.supervise(ctx, m.Name, name, func(ready func()) error {
+						return in.follow(ctx, session, newLedger(m, in.config.Limits, partition, shared), ready)
+					})
+				})
+			}
+			in.log.Info("assigned", zap.String("monitor", m.Name), zap.Ints("partitions", partitions))
+		}
+		return in.holdUntil(ctx, &tasks)
+	})
+}
+
+// follow restores one partition's ledger, and then ingests its visits.
+func (in *ingest) follow(ctx context.Context, session *kafkaio.Session, l *ledger, ready func()) error {
+	monitor, f := l.monitor.Name, in.feed
+	defer l.close()
+	if err := f.EnsureMonitor(ctx, monitor); err != nil { // partitions may have been added
+		return err
+	}
+	if _, err := f.Scan(ctx, f.Changelog(monitor), l.partition, kafkaio.First, l.restore); err != nil {
+		return fmt.Errorf("restore from %s: %w", f.Changelog(monitor), err)
+	}
+	if err := l.resume(f.Changelog(monitor)); err != nil {
+		return err
+	}
+	ready()
+
+	source := f.Read(f.Visits(monitor), l.partition, l.checkpoint.Next)
+	defer source.Close()
+	sink := &sink{ctx: ctx, feed: f, monitor: monitor, partition: l.partition, counts: in.counts}
+	for {
+		batch, err := source.Next(ctx)
+		if errors.Is(err, kafkaio.ErrPastEnd) {
+			return fmt.Errorf("%s is shorter than its changelog has seen, as if it had been made anew; give the monitor a new name, "+
+				"or stop both stages and delete %s: %w", f.Visits(monitor), f.Changelog(monitor), err)
+		}
+		if err != nil {
+			return err
+		}
+		in.metrics.observeLag(monitor, l.partition, batch)
+		if batch.Lost > 0 {
+			in.counts.lost.WithLabelValues(monitor).Add(float64(batch.Lost))
+			in.log.Error("DATA LOST: retention removed visits before they were read; send them again, and lengthen the topic's retention",
+				zap.String("topic", f.Visits(monitor)), zap.Int("partition", l.partition), zap.Int64("messages", batch.Lost))
+		}
+		if batch.Next != l.checkpoint.Next {
+			l.apply(batch, sink)
+			if err := sink.finish(l.checkpoint); err != nil {
+				return err
+			}
+		}
+		// Commit last: a crash before this line replays the batch, which changes nothing.
+		if err := sink.commit(session, batch.Next); err != nil {
+			return err
+		}
+	}
+}

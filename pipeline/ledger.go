@@ -1,0 +1,184 @@
+package pipeline
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/changelog"
+	"github.com/meanwatch/meanwatch/internal/intake"
+	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// ledger is what ingest knows of one partition: each subject's sorted visit times, their profiles
+// only where coefficient blocks need them, and how far the input has been read.
+type ledger struct {
+	monitor    config.Monitor
+	partition  int
+	decoder    *arrowio.VisitDecoder
+	gate       *intake.Gate
+	state      sufficient.State
+	checkpoint schemas.Checkpoint
+	blocks     *blocks // nil without a fixed domain and a known density
+	lateness
+
+	order         []int
+	changes, kept []sufficient.Change
+}
+
+func newLedger(m config.Monitor, limits config.Limits, partition int, shared *neighbours) *ledger {
+	return &ledger{
+		monitor: m, partition: partition, gate: intake.NewGate(m, limits), blocks: newBlocks(m), lateness: newLateness(m, shared),
+		decoder: arrowio.NewVisitDecoder(arrowio.Limits{MessageBytes: limits.MessageBytes, Rows: limits.Rows}, m.Time.Zone.Location),
+	}
+}
+
+// restore takes a batch of the changelog.
+func (l *ledger) restore(batch kafkaio.Batch) error {
+	for _, message := range batch.Messages {
+		record, err := changelog.Decode(message)
+		switch {
+		case err != nil:
+			return err
+		case record.Checkpoint != nil && record.Checkpoint.Next > l.checkpoint.Next:
+			l.checkpoint = *record.Checkpoint
+		case record.Kind != changelog.Contribution:
+		case !record.Tombstone:
+			l.remember(record.Contribution)
+		case l.sliding():
+			l.state.Forget(record.Subject, int32(l.partition), record.Offset)
+		}
+	}
+	return nil
+}
+
+// resume ends the restoring.
+func (l *ledger) resume(topic string) error {
+	err := checkShape(l.monitor, topic, l.checkpoint)
+	l.checkpoint.Shape = shapeOf(l.monitor.Profile)
+	l.shared.report(l.partition, l.state.Visits())
+	return err
+}
+
+func (l *ledger) close() { l.shared.report(l.partition, 0) }
+
+// apply sends each row of a batch to the sink, as a contribution or a reject.
+func (l *ledger) apply(batch kafkaio.Batch, out *sink) {
+	elsewhere := l.shared.report(l.partition, l.state.Visits())
+	for _, message := range batch.Messages {
+		if out.err != nil {
+			return
+		}
+		l.checkpoint.Clock = max(l.checkpoint.Clock, message.Time.UnixMilli())
+		rows, refusal := l.decode(message)
+		if refusal != nil {
+			l.checkpoint.Rows++
+			out.reject(l.reject(message, -1, refusal))
+		}
+		l.checkpoint.Rows += len(rows)
+		l.order = l.order[:0]
+		for i := range rows {
+			l.order = append(l.order, i)
+		}
+		slices.SortStableFunc(l.order, func(a, b int) int { return cmp.Compare(rows[a].Subject, rows[b].Subject) })
+		start := l.start(l.checkpoint.Clock)
+		for rest := l.order; len(rest) > 0; {
+			count := 1
+			for count < len(rest) && rows[rest[count]].Subject == rows[rest[0]].Subject {
+				count++
+			}
+			l.applySubject(message, rows, rest[:count], start, elsewhere, out)
+			rest = rest[count:]
+		}
+	}
+	l.checkpoint.Next, l.checkpoint.Lost = batch.Next, l.checkpoint.Lost+int(batch.Lost)
+	l.expire(&l.state)
+}
+
+func (l *ledger) decode(message kafkaio.Message) ([]arrowio.Row, *intake.Refusal) {
+	if message.Oversize > 0 {
+		return nil, intake.Refuse(intake.OverLimit, "the message's compressed Kafka batch inflates past %d bytes; send smaller batches", message.Oversize)
+	}
+	rows, err := l.decoder.Decode(message.Value)
+	if err != nil {
+		return nil, intake.Refuse(intake.Unreadable, "%v", err)
+	}
+	return rows, nil
+}
+
+// applySubject makes one contribution of a subject's rows in a message.
+func (l *ledger) applySubject(message kafkaio.Message, rows []arrowio.Row, own []int, start float64, elsewhere int, out *sink) {
+	subject, sent := rows[own[0]].Subject, time.UnixMilli(l.checkpoint.Clock)
+	l.changes = l.changes[:0]
+	for _, i := range own {
+		change, refusal := l.gate.Admit(rows[i], sent)
+		if refusal == nil && change.Op == sufficient.Upsert && change.Time < start {
+			refusal = intake.Refuse(intake.Late, "time %s is late: the window now starts at %s", l.gate.Show(change.Time, change.Dated), l.gate.Show(start, change.Dated))
+		}
+		if refusal == nil {
+			refusal = l.gate.Room(&l.state, subject, change, len(l.changes), elsewhere+len(l.changes))
+		}
+		if refusal != nil {
+			out.reject(l.rejectRow(message, rows, i, refusal))
+			continue
+		}
+		if change.Op == sufficient.Erase {
+			l.changes = l.changes[:0] // what it erases must not be stored beside it
+		}
+		change.Row = int32(i)
+		l.changes = append(l.changes, change)
+		l.checkpoint.Values, l.checkpoint.Filled = l.checkpoint.Values+len(change.Profile), l.checkpoint.Filled+int(change.Filled)
+	}
+	if len(l.changes) == 0 {
+		return
+	}
+	l.checkpoint.LastVisit = sent
+	dated := l.changes
+	if dated[0].Op == sufficient.Erase {
+		dated = dated[1:]
+	}
+	slices.SortStableFunc(dated, func(a, b sufficient.Change) int { return cmp.Compare(a.Time, b.Time) })
+	origin := sufficient.Origin{Clock: l.checkpoint.Clock, Partition: int32(l.partition), Offset: message.Offset}
+	c := sufficient.Contribution{Subject: subject, Origin: origin, Changes: l.changes}
+	var block []float64
+	if l.remember(c); l.blocks != nil {
+		block = l.blocks.after(&l.state, c)
+	}
+	out.contribute(c, block, l.monitor.Profile.Points)
+}
+
+// remember adds a contribution to the state, which keeps none of its storage.
+func (l *ledger) remember(c sufficient.Contribution) {
+	l.observe(c)
+	l.kept = append(l.kept[:0], c.Changes...)
+	for i, change := range l.kept {
+		if l.kept[i].Profile = nil; l.blocks != nil {
+			l.kept[i].Profile = slices.Clone(change.Profile)
+		}
+	}
+	c.Changes = l.kept
+	l.state.Add(c)
+}
+
+func (l *ledger) reject(message kafkaio.Message, row int, refusal *intake.Refusal) schemas.Reject {
+	l.checkpoint.Rejected++
+	return schemas.Reject{
+		Monitor: l.monitor.Name, At: message.Time, Partition: l.partition, Offset: message.Offset, Row: row,
+		Code: refusal.Code, Reason: refusal.Reason, Original: message.Value,
+	}
+}
+
+// rejectRow leaves the row's neighbours out of the reject: they have been accepted.
+func (l *ledger) rejectRow(message kafkaio.Message, rows []arrowio.Row, i int, refusal *intake.Refusal) schemas.Reject {
+	reject := l.reject(message, i, refusal)
+	if reject.Subject = rows[i].Subject; len(rows) > 1 {
+		var err error
+		reject.Original, err = arrowio.AppendVisits(nil, rows[i:i+1])
+		reject.Truncated = err != nil
+	}
+	return reject
+}

@@ -1,0 +1,61 @@
+package look
+
+import (
+	"fmt"
+	"sort"
+
+	"github.com/meanwatch/meanwatch/internal/intake"
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// readBaseline makes a table a surface: linear between its times, and held beyond them.
+func (m *Monitor) readBaseline(t *test) error {
+	times, _, profiles, err := table.ReadSurface(t.File, intake.TableOptions(m.config))
+	if err != nil {
+		return err
+	}
+	if points := m.config.Profile.Points; len(profiles[0]) != points {
+		return fmt.Errorf("%s has profiles of %d points, and the monitor of %d", t.File, len(profiles[0]), points)
+	}
+	var state sufficient.State
+	for i, time := range times {
+		state.Add(sufficient.Contribution{Changes: []sufficient.Change{{Time: time, Profile: profiles[i]}}})
+	}
+	last := len(times) - 1
+	if t.digest = state.Digest(); last > 0 {
+		t.baseline = []float64{times[0], times[last]}
+	}
+	t.options.Baseline = func(time float64) (before, after []float64, share float64) {
+		i := sort.SearchFloat64s(times, time)
+		if i == 0 || i > last {
+			return profiles[min(i, last)], profiles[min(i, last)], 0
+		}
+		return profiles[i-1], profiles[i], (time - times[i-1]) / (times[i] - times[i-1])
+	}
+	return nil
+}
+
+// readReference reads visits as the monitor's own files are read.
+func (m *Monitor) readReference(t *test, limits config.Limits) error {
+	files, err := intake.Open([]string{t.File}, m.config, intake.TableOptions(m.config))
+	if err != nil {
+		return err
+	}
+	defer files.Close()
+	var state sufficient.State
+	tally, warnings, err := files.Load(&state, limits, nil)
+	if err != nil {
+		return err
+	}
+	if state.Visits() == 0 {
+		return fmt.Errorf("%s has no usable visits %q", t.File, warnings)
+	}
+	if tally.Rejected > 0 {
+		m.notes = append(m.notes, fmt.Sprintf("%d of the %d rows in the reference of test %q were rejected; analyze that file to see why", tally.Rejected, tally.Rows, t.Name))
+	}
+	t.options.Reference, _ = m.onAxis(state.Sample(m.config.Time.Ages()))
+	t.digest = state.Digest()
+	return nil
+}

@@ -1,0 +1,119 @@
+package pipeline
+
+import (
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+func counter(registry prometheus.Registerer, name, help string, labels ...string) *prometheus.CounterVec {
+	return promauto.With(registry).NewCounterVec(prometheus.CounterOpts{Namespace: "meanwatch", Name: name, Help: help}, append([]string{"monitor"}, labels...))
+}
+
+func gauge(registry prometheus.Registerer, name, help string, labels ...string) *prometheus.GaugeVec {
+	return promauto.With(registry).NewGaugeVec(prometheus.GaugeOpts{Namespace: "meanwatch", Name: name, Help: help}, append([]string{"monitor"}, labels...))
+}
+
+// stageMetrics are those that both stages have.
+type stageMetrics struct {
+	lag      *prometheus.GaugeVec
+	failures *prometheus.CounterVec
+}
+
+func newStageMetrics(stage string, registry prometheus.Registerer) stageMetrics {
+	registry = prometheus.WrapRegistererWith(prometheus.Labels{"stage": stage}, registry)
+	return stageMetrics{
+		lag:      gauge(registry, "lag_messages", "Offsets of a partition that the stage has yet to read.", "partition"),
+		failures: counter(registry, "monitor_failures_total", "Times that a monitor's work has failed."),
+	}
+}
+
+func (m stageMetrics) observeLag(monitor string, partition int, batch kafkaio.Batch) {
+	m.lag.WithLabelValues(monitor, strconv.Itoa(partition)).Set(float64(max(0, batch.End-batch.Next)))
+}
+
+type ingestMetrics struct {
+	accepted, rejects, lost *prometheus.CounterVec
+}
+
+func newIngestMetrics(registry prometheus.Registerer) ingestMetrics {
+	return ingestMetrics{
+		accepted: counter(registry, "accepted_rows_total", "Rows written to the changelog."),
+		rejects:  counter(registry, "rejects_total", "Rows and unreadable messages rejected.", "reason"),
+		lost:     counter(registry, "lost_messages_total", "Offsets that retention removed before they were read."),
+	}
+}
+
+// lookMetrics describe each monitor's newest look.
+type lookMetrics struct {
+	looks                                             *prometheus.CounterVec
+	seconds, subjects, visits, pValue, effect, firing *prometheus.GaugeVec
+	*ages
+}
+
+func newLookMetrics(registry prometheus.Registerer) lookMetrics {
+	m := lookMetrics{
+		looks:    counter(registry, "looks_total", "Looks published."),
+		seconds:  gauge(registry, "look_seconds", "Time that the newest look took."),
+		subjects: gauge(registry, "subjects", "Subjects in the newest look."),
+		visits:   gauge(registry, "visits", "Visits in the newest look."),
+		pValue:   gauge(registry, "test_p_value", "A test's p-value; 1 if the data are insufficient.", "test"),
+		effect:   gauge(registry, "test_effect", "A test's root-mean-square departure.", "test"),
+		firing:   gauge(registry, "alert_firing", "1 while an alert is firing.", "cause", "test"),
+		ages:     &ages{desc: prometheus.NewDesc("meanwatch_look_age_seconds", "Time since the newest look.", []string{"monitor"}, nil)},
+	}
+	if registry != nil {
+		registry.MustRegister(m.ages)
+	}
+	return m
+}
+
+func (m lookMetrics) observeLook(look schemas.Look) {
+	m.looks.WithLabelValues(look.Monitor).Inc()
+	m.seconds.WithLabelValues(look.Monitor).Set(look.Seconds)
+	m.subjects.WithLabelValues(look.Monitor).Set(float64(look.Subjects))
+	m.visits.WithLabelValues(look.Monitor).Set(float64(look.Visits))
+	m.times.Store(look.Monitor, look.At)
+	for _, test := range look.Tests {
+		m.pValue.WithLabelValues(look.Monitor, test.Name).Set(test.PValue)
+		m.effect.WithLabelValues(look.Monitor, test.Name).Set(test.Effect)
+	}
+}
+
+func (m lookMetrics) observeWatches(monitor string, watches []schemas.Watch) {
+	for _, w := range watches {
+		firing := 1.0
+		if w.Since.IsZero() {
+			firing = 0
+		}
+		m.firing.WithLabelValues(monitor, w.Cause, w.Test).Set(firing)
+	}
+}
+
+// forget drops the gauges of a monitor that another instance may now have.
+func (m lookMetrics) forget(monitor string) {
+	for _, vector := range []*prometheus.GaugeVec{m.seconds, m.subjects, m.visits, m.pValue, m.effect, m.firing} {
+		vector.DeletePartialMatch(prometheus.Labels{"monitor": monitor})
+	}
+	m.times.Delete(monitor)
+}
+
+// ages reports the time since each monitor's look, as of the scrape.
+type ages struct {
+	desc  *prometheus.Desc
+	times sync.Map
+}
+
+func (a *ages) Describe(out chan<- *prometheus.Desc) { out <- a.desc }
+
+func (a *ages) Collect(out chan<- prometheus.Metric) {
+	for monitor, at := range a.times.Range {
+		out <- prometheus.MustNewConstMetric(a.desc, prometheus.GaugeValue, time.Since(at.(time.Time)).Seconds(), monitor.(string))
+	}
+}

@@ -1,0 +1,68 @@
+package pipeline
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+
+	"go.uber.org/zap"
+
+	"github.com/meanwatch/meanwatch/internal/changelog"
+	"github.com/meanwatch/meanwatch/internal/feed"
+	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+// prepare creates a monitor's topics, and checks that what they hold fits its settings.
+func prepare(ctx context.Context, f *feed.Feed, m config.Monitor, log *zap.Logger) error {
+	if err := f.EnsureMonitor(ctx, m.Name); err != nil {
+		return err
+	}
+	topic := f.Changelog(m.Name)
+	// Without the right to describe it, the topic is taken on trust.
+	if settings, err := f.TopicConfig(ctx, topic); err == nil && settings["cleanup.policy"] != "compact" && settings["retention.ms"] != "-1" {
+		log.Error("retention will delete stored visits; set cleanup.policy=compact on the topic", zap.String("topic", topic))
+	}
+	partitions, err := f.Partitions(ctx, topic)
+	isCheckpoint := func(m kafkaio.Message) bool { return changelog.KindOf(m) == changelog.Checkpoint && m.Value != nil }
+	for partition := 0; err == nil && partition < partitions; partition++ {
+		var misfit error
+		err = f.Backwards(ctx, topic, partition, isCheckpoint, func(message kafkaio.Message) bool {
+			var record changelog.Record
+			if record, misfit = changelog.Decode(message); misfit == nil {
+				misfit = checkShape(m, topic, *record.Checkpoint)
+			}
+			return false
+		})
+		if misfit != nil {
+			return misfit
+		}
+	}
+	return err
+}
+
+func shapeOf(p config.Profile) schemas.Shape {
+	shape := schemas.Shape{Points: p.Points, Channels: p.ChannelCount()}
+	if positions := p.Positions(); positions != nil {
+		shape.Grid = fmt.Sprintf("%.8x", sha256.Sum256(fmt.Appendf(nil, "%.9g", positions)))
+	}
+	return shape
+}
+
+// checkShape refuses settings under which the stored profiles would mean something else.
+func checkShape(m config.Monitor, topic string, stored schemas.Checkpoint) error {
+	var misfit string
+	switch shape := shapeOf(m.Profile); {
+	case stored.Values == 0:
+		return nil
+	case stored.Points != shape.Points:
+		misfit = fmt.Sprintf("of %d points, and profile.points is %d", stored.Points, shape.Points)
+	case stored.Grid != "" && shape.Grid != "" && stored.Shape != shape:
+		misfit = "on another grid than profile.grid or profile.range gives"
+	default:
+		return nil
+	}
+	return config.Errorf("monitor %s: %s holds profiles %s. Restore the setting; or give the monitor a new name, to start afresh; "+
+		"or stop both stages and delete that topic, to rebuild it from the visits that are still retained", m.Name, topic, misfit)
+}

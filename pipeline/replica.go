@@ -1,0 +1,166 @@
+package pipeline
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/meanwatch/meanwatch/internal/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/pipeline/look"
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// replica is a monitor's whole changelog, merged. Having all partitions, it is also what knows
+// which records no longer matter: those whose visits are all superseded, erased or expired.
+type replica struct {
+	sliding bool
+
+	mu          sync.Mutex
+	state       sufficient.State
+	next        map[int]int64
+	checkpoints map[int]schemas.Checkpoint
+	alerts      schemas.AlertState
+
+	records  map[string][]stored // by subject
+	suspects map[string]bool     // subjects that may have dead records
+	dead     map[deadRecord]bool
+}
+
+// stored locates a contribution's record.
+type stored struct {
+	offset          int64
+	partition, part int32
+}
+
+type deadRecord struct {
+	partition int
+	key       changelog.Key
+}
+
+func newReplica(sliding bool) *replica {
+	return &replica{
+		sliding: sliding, next: map[int]int64{}, checkpoints: map[int]schemas.Checkpoint{},
+		records: map[string][]stored{}, suspects: map[string]bool{}, dead: map[deadRecord]bool{},
+	}
+}
+
+// position returns the offset to read a partition from.
+func (r *replica) position(partition int) int64 {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if next, begun := r.next[partition]; begun {
+		return next
+	}
+	return kafkaio.First
+}
+
+// merge takes a batch of one partition. Partitions are decoded side by side.
+func (r *replica) merge(partition int, batch kafkaio.Batch) (err error) {
+	records := make([]changelog.Record, len(batch.Messages))
+	for i, message := range batch.Messages {
+		if records[i], err = changelog.Decode(message); err != nil {
+			return err
+		}
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for i := range records {
+		switch record := &records[i]; {
+		case record.Tombstone:
+			r.remove(partition, record.Key)
+		case record.Checkpoint != nil:
+			r.advance(partition, *record.Checkpoint)
+		case record.Alerts != nil:
+			if record.Alerts.Sequence > r.alerts.Sequence {
+				r.alerts = *record.Alerts
+			}
+		default:
+			r.add(partition, record)
+		}
+	}
+	r.next[partition] = batch.Next
+	return nil
+}
+
+func (r *replica) add(partition int, record *changelog.Record) {
+	c, before := record.Contribution, r.state.Visits()
+	r.state.Add(c)
+	r.records[c.Subject] = append(r.records[c.Subject], stored{record.Offset, int32(partition), int32(record.Part)})
+	if r.state.Visits() != before+len(c.Changes) {
+		r.suspects[c.Subject] = true
+	}
+}
+
+func (r *replica) advance(partition int, checkpoint schemas.Checkpoint) {
+	old, known := r.checkpoints[partition]
+	if checkpoint.Next >= old.Next {
+		r.checkpoints[partition] = checkpoint
+	}
+	if known && checkpoint.Next != old.Next {
+		r.dead[deadRecord{partition, changelog.Key{Kind: changelog.Checkpoint, Offset: min(checkpoint.Next, old.Next)}}] = true
+	}
+}
+
+// remove takes a tombstone. On a log that is not compacted yet it follows the record itself.
+func (r *replica) remove(partition int, key changelog.Key) {
+	delete(r.dead, deadRecord{partition, key})
+	if key.Kind != changelog.Contribution {
+		return
+	}
+	gone := stored{key.Offset, int32(partition), int32(key.Part)}
+	if r.keep(key.Subject, func(s stored) bool { return s != gone }) && r.sliding {
+		// Otherwise restoring would hold every window that there has ever been.
+		r.state.Forget(key.Subject, gone.partition, gone.offset)
+	}
+}
+
+// keep filters a subject's records, and reports whether any went.
+func (r *replica) keep(subject string, wanted func(stored) bool) bool {
+	all := r.records[subject]
+	kept := slices.DeleteFunc(all, func(s stored) bool { return !wanted(s) })
+	if r.records[subject] = kept; len(kept) == 0 {
+		delete(r.records, subject)
+	}
+	return len(kept) < len(all)
+}
+
+// snapshot returns what a look needs.
+func (r *replica) snapshot(monitor *look.Monitor) (snapshot look.Snapshot, tally schemas.Tally) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	snapshot = monitor.Snapshot(&r.state)
+	for _, subject := range snapshot.Expired {
+		r.suspects[subject] = true
+	}
+	for _, checkpoint := range r.checkpoints {
+		tally.Add(checkpoint.Tally)
+	}
+	return snapshot, tally
+}
+
+// tombstones returns, by partition, the messages that remove the dead records.
+func (r *replica) tombstones() map[int][]kafkaio.Message {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	out := map[int][]kafkaio.Message{}
+	for subject := range r.suspects {
+		live := map[stored]bool{}
+		for origin := range r.state.Changes(subject) {
+			live[stored{offset: origin.Offset, partition: origin.Partition}] = true
+		}
+		r.keep(subject, func(s stored) bool {
+			if live[stored{offset: s.offset, partition: s.partition}] {
+				return true
+			}
+			r.dead[deadRecord{int(s.partition), changelog.Key{Kind: changelog.Contribution, Offset: s.offset, Part: int(s.part), Subject: subject}}] = true
+			return false
+		})
+	}
+	// They stay listed until their tombstones are read back, in case writing those fails.
+	for record := range r.dead {
+		out[record.partition] = append(out[record.partition], record.key.Tombstone())
+	}
+	r.suspects = map[string]bool{}
+	return out
+}

@@ -1,0 +1,111 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/changelog"
+	"github.com/meanwatch/meanwatch/internal/feed"
+	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// sinkBytes is how much output waits before it is written, however much one batch expands to.
+const sinkBytes = 4 << 20
+
+// sink writes one partition's contributions and rejects. After an error it drops what it is
+// given, and finish returns that error.
+type sink struct {
+	ctx       context.Context
+	feed      *feed.Feed
+	monitor   string
+	partition int
+	counts    ingestMetrics
+
+	buffer           []byte // holds the contributions' keys and values, and is reused
+	records, rejects []kafkaio.Message
+	rejectBytes      int
+	accepted         int
+	err              error
+
+	committed   int64
+	committedAt time.Time
+}
+
+// contribute writes a contribution in as many parts as it takes. The last carries the block.
+func (s *sink) contribute(c sufficient.Contribution, block []float64, points int) {
+	const perChange = 64 // bytes, besides the subject and the profile
+	most := max(1, (recordBytes-8*len(block))/(8*points+len(c.Subject)+perChange))
+	s.accepted += len(c.Changes)
+	for part, rest := 0, c.Changes; len(rest) > 0; part++ {
+		c.Changes, rest = rest[:min(most, len(rest))], rest[min(most, len(rest)):]
+		carried := block
+		if len(rest) > 0 {
+			carried = nil
+		}
+		start := len(s.buffer)
+		s.buffer = changelog.Key{Kind: changelog.Contribution, Offset: c.Origin.Offset, Part: part, Subject: c.Subject}.Append(s.buffer)
+		middle := len(s.buffer)
+		s.buffer = arrowio.AppendContribution(s.buffer, c, carried, points)
+		s.records = append(s.records, kafkaio.Message{Key: s.buffer[start:middle], Value: s.buffer[middle:]})
+		s.flushIfFull()
+	}
+}
+
+// recordBytes is the room for values in one record.
+const recordBytes = kafkaio.MaxMessage - 32*1024
+
+func (s *sink) reject(reject schemas.Reject) {
+	if s.err != nil {
+		return
+	}
+	var message kafkaio.Message
+	message, s.err = feed.RejectMessage(reject)
+	s.rejects, s.rejectBytes = append(s.rejects, message), s.rejectBytes+len(message.Value)
+	s.counts.rejects.WithLabelValues(s.monitor, reject.Code).Inc()
+	s.flushIfFull()
+}
+
+func (s *sink) flushIfFull() {
+	if len(s.buffer)+s.rejectBytes >= sinkBytes {
+		s.flush()
+	}
+}
+
+func (s *sink) flush() {
+	if s.err == nil {
+		s.err = s.feed.Publish(s.ctx, feed.Rejects, s.monitor, s.rejects)
+	}
+	if s.err == nil && len(s.records) > 0 {
+		if err := s.feed.Produce(s.ctx, s.feed.Changelog(s.monitor), s.partition, s.records); err != nil {
+			s.err = fmt.Errorf("write contributions: %w", err)
+		}
+	}
+	s.buffer, s.records, s.rejects, s.rejectBytes = s.buffer[:0], s.records[:0], nil, 0
+}
+
+// finish writes what is left and then the checkpoint, which so follows all that it covers.
+func (s *sink) finish(checkpoint schemas.Checkpoint) error {
+	message, err := changelog.CheckpointMessage(checkpoint)
+	if err != nil {
+		return err
+	}
+	s.records = append(s.records, message)
+	if s.flush(); s.err == nil {
+		s.counts.accepted.WithLabelValues(s.monitor).Add(float64(s.accepted))
+		s.accepted = 0
+	}
+	return s.err
+}
+
+// commit keeps the group's offset, which tools read lag from, within a moment of the checkpoint.
+func (s *sink) commit(session *kafkaio.Session, next int64) error {
+	if next == s.committed || time.Since(s.committedAt) < 200*time.Millisecond {
+		return nil
+	}
+	s.committed, s.committedAt = next, time.Now()
+	return session.Commit(s.ctx, s.feed.Visits(s.monitor), s.partition, next)
+}

@@ -1,0 +1,144 @@
+package pipeline
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/meanwatch/meanwatch/internal/alerting"
+	"github.com/meanwatch/meanwatch/internal/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/pipeline/look"
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+// republishAfter keeps a quiet monitor's look on the output topics, whose records expire.
+const republishAfter = 24 * time.Hour
+
+// watcher is an aggregator's work on one monitor.
+type watcher struct {
+	*aggregator
+	monitor *look.Monitor
+	topic   string
+	replica *replica
+
+	latest    look.Result
+	published bool
+	rule      alerting.Rule
+	saved     []byte // the rule's state as last written
+}
+
+// resume picks up after a restore. Meanwhile another instance may have had the monitor.
+func (w *watcher) resume() {
+	w.replica.mu.Lock()
+	defer w.replica.mu.Unlock()
+	w.rule.State, w.saved, w.published = w.replica.alerts, nil, false
+	w.rule.State.Watches = slices.Clone(w.rule.State.Watches)
+}
+
+// tick takes a look if anything has changed, moves the alerts on, and removes dead records.
+func (w *watcher) tick(ctx context.Context, member *kafkaio.Session) error {
+	now := time.Now().UTC().Truncate(time.Microsecond)
+	snapshot, tally := w.replica.snapshot(w.monitor)
+	fresh := w.monitor.ID(snapshot, tally) != w.latest.LookID
+	if fresh {
+		if err := w.look(ctx, snapshot, tally); err != nil {
+			return err
+		}
+	}
+	if input := snapshot.Account(tally); fresh || !w.published || input != w.latest.Input || now.Sub(w.latest.At) > republishAfter {
+		w.latest.At, w.latest.Input = now, input
+		if err := w.publish(ctx, member); err != nil {
+			return err
+		}
+	}
+	if err := w.alert(ctx, member, now, fresh, tally); err != nil {
+		return err
+	}
+	for partition, tombstones := range w.replica.tombstones() {
+		if err := w.feed.Produce(ctx, w.topic, partition, tombstones); err != nil {
+			return fmt.Errorf("remove dead records: %w", err)
+		}
+	}
+	return nil
+}
+
+func (w *watcher) look(ctx context.Context, snapshot look.Snapshot, tally schemas.Tally) error {
+	select {
+	case w.turns <- struct{}{}:
+		defer func() { <-w.turns }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	result, err := w.monitor.Take(snapshot, tally)
+	if err == nil {
+		w.latest = result
+	}
+	return err
+}
+
+// fence commits what has been read. The group refuses that of an instance that it has replaced,
+// which then publishes nothing more.
+func (w *watcher) fence(ctx context.Context, member *kafkaio.Session) error {
+	for _, partition := range member.Partitions[w.topic] {
+		if err := member.Commit(ctx, w.topic, partition, w.replica.position(partition)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *watcher) publish(ctx context.Context, member *kafkaio.Session) error {
+	if err := w.fence(ctx, member); err != nil {
+		return err
+	}
+	if err := w.feed.PublishLook(ctx, w.latest.Look); err != nil {
+		return err
+	}
+	w.published = true
+	w.results.observeLook(w.latest.Look)
+	w.log.Debug("look", zap.String("monitor", w.latest.Monitor), zap.String("id", w.latest.LookID),
+		zap.Int("visits", w.latest.Visits), zap.Float64("seconds", w.latest.Seconds))
+	return nil
+}
+
+// alert stores an alert before publishing it, so that a crash repeats it under the same id
+// rather than losing it or raising another.
+func (w *watcher) alert(ctx context.Context, member *kafkaio.Session, now time.Time, fresh bool, tally schemas.Tally) error {
+	state, monitor := &w.rule.State, w.rule.Monitor.Name
+	alerts := w.rule.Step(now, w.latest, fresh, tally)
+	state.Pending = append(slices.Clip(state.Pending), alerts...)
+	w.results.observeWatches(monitor, state.Watches)
+	if err := w.save(ctx, member); err != nil || len(state.Pending) == 0 {
+		return err
+	}
+	if err := w.feed.PublishAlerts(ctx, monitor, state.Pending); err != nil {
+		return err
+	}
+	for _, alert := range state.Pending {
+		w.log.Warn("alert "+alert.State, zap.String("monitor", monitor), zap.String("cause", alert.Cause), zap.String("summary", alert.Summary))
+	}
+	state.Pending = nil
+	return w.save(ctx, member)
+}
+
+// save writes the rule's state if it has changed.
+func (w *watcher) save(ctx context.Context, member *kafkaio.Session) error {
+	message, err := changelog.AlertsMessage(w.rule.State)
+	if err != nil || bytes.Equal(message.Value, w.saved) {
+		return err
+	}
+	w.rule.State.Sequence++
+	if message, err = changelog.AlertsMessage(w.rule.State); err != nil {
+		return err
+	}
+	if err := w.fence(ctx, member); err != nil {
+		return err
+	}
+	w.saved = message.Value
+	return w.feed.Produce(ctx, w.topic, 0, []kafkaio.Message{message})
+}

@@ -1,0 +1,140 @@
+// Package estimate fits the mean surface: the paper's series estimators (section 3) and its two
+// competitors (section 6), each tuned by cross-validation over subjects.
+package estimate
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/sufficient"
+	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
+)
+
+// Method names an estimator.
+type Method string
+
+// The estimators.
+const (
+	// Spacings needs no density. Its windows fold back at the domain's ends, so that it follows
+	// a constant offset exactly, and tied visits share their weights.
+	Spacings Method = "spacings"
+	// SpacingsLiteral is the paper's estimator as published.
+	SpacingsLiteral Method = "spacings-literal"
+	// SpacingsPoint evaluates the basis at each visit instead of integrating it over the window.
+	SpacingsPoint Method = "spacings-point"
+	// Obs, Subj and MC divide by the density of visit times, and weigh visits equally, subjects
+	// equally, and by control neighbours.
+	Obs  Method = "obs"
+	Subj Method = "subj"
+	MC   Method = "mc"
+	// LeastSquares fits the same bases by least squares.
+	LeastSquares Method = "least-squares"
+	// LocalLinear smooths in time with the Epanechnikov kernel.
+	LocalLinear Method = "local-linear"
+	// PSpline is a cubic spline on 20 interior knots with a second-difference penalty.
+	PSpline Method = "p-spline"
+)
+
+// fitter fills in a fit. It selects by cross-validation where the split allows.
+type fitter func(*Fit, *sufficient.Pool, Options, split)
+
+var fitters = map[Method]fitter{
+	Spacings:        weighted(weights.Spacings),
+	SpacingsLiteral: weighted(weights.Literal),
+	SpacingsPoint:   weighted(weights.Point),
+	Obs:             weighted(weights.Obs),
+	Subj:            weighted(weights.Subj),
+	MC:              weighted(weights.MC),
+	LeastSquares:    leastSquares,
+	LocalLinear:     localLinear,
+	PSpline:         pSpline,
+}
+
+// Valid reports whether m names an estimator.
+func (m Method) Valid() bool { return fitters[m] != nil }
+
+// Series reports whether m expands the mean in a basis, and so has a degree and terms.
+func (m Method) Series() bool { return m != LocalLinear && m != PSpline }
+
+// AutoTerms is the most terms that cross-validation considers.
+const AutoTerms = 25
+
+// MaxFolds is the most folds that cross-validation takes.
+const MaxFolds = 100
+
+// Options choose an estimator. A tuning left at zero is selected by cross-validation.
+type Options struct {
+	Method Method
+	// Degrees lists the candidates among 0, 1 and 2. Nil means all three.
+	Degrees []int
+	Terms   int
+	// Density is that of the visit times, for Obs, Subj and MC. Nil asks for a kernel estimate.
+	Density sufficient.Density
+	// Bandwidth is a share of the domain.
+	Bandwidth float64
+	Penalty   float64
+	// Folds is each subject's fold: see [sufficient.Sample.Folds]. Without two folds that each leave
+	// three visits to train on, there is no cross-validation and a rule of thumb tunes the fit.
+	Folds []int32
+}
+
+// RateTerms is the paper's rule for a twice differentiable mean: degree + terms = ceil(2 M^(1/5)).
+func RateTerms(visits, degree int) int {
+	return max(1, int(math.Ceil(2*math.Pow(float64(visits), 0.2)-1e-9))-degree)
+}
+
+// Fit is an estimated mean surface.
+type Fit struct {
+	// Degree, Terms and Coefficients (function by point) describe a series. Terms is below what was
+	// asked for where the visit times cannot determine so many.
+	Degree, Terms int
+	Coefficients  [][]float64
+	// Bandwidth and Penalty describe the two smoothers.
+	Bandwidth, Penalty float64
+	// Validated says that cross-validation ran. CVError is then the chosen tuning's mean squared
+	// error on held-out subjects, and for a series Errors holds that of each degree, by terms from 1.
+	Validated bool
+	CVError   float64
+	Errors    [3][]float64
+
+	at func(t float64) []float64
+}
+
+// At returns the mean profile at t in [0, 1].
+func (f *Fit) At(t float64) []float64 { return f.at(t) }
+
+// New fits the pool's mean surface. With under three visits, or all at one time, that is their mean.
+func New(pool *sufficient.Pool, o Options) (*Fit, error) {
+	if o.Degrees == nil {
+		o.Degrees = []int{0, 1, 2}
+	}
+	if err := o.check(pool); err != nil {
+		return nil, err
+	}
+	fit := new(Fit)
+	if len(pool.T) < weights.MinVisits || pool.Distinct == 1 {
+		fit.setSeries(0, 1, [][]float64{slices.Clone(pool.Mean)})
+		return fit, nil
+	}
+	folds := newSplit(pool, o.Folds)
+	fit.Validated = folds.count > 1
+	fitters[o.Method](fit, pool, o, folds)
+	return fit, nil
+}
+
+func (o Options) check(pool *sufficient.Pool) error {
+	switch {
+	case !o.Method.Valid():
+		return fmt.Errorf("unknown method %q", o.Method)
+	case len(o.Degrees) == 0 || slices.Min(o.Degrees) < 0 || slices.Max(o.Degrees) > 2:
+		return fmt.Errorf("degrees %v: each must be 0, 1 or 2", o.Degrees)
+	case o.Terms < 0 || o.Terms > maxTerms:
+		return fmt.Errorf("%d terms: the most is %d", o.Terms, maxTerms)
+	case !(o.Bandwidth >= 0 && o.Penalty >= 0):
+		return fmt.Errorf("bandwidth %v and penalty %v: neither may be negative", o.Bandwidth, o.Penalty)
+	case o.Folds != nil && (len(o.Folds) != len(pool.Subjects) || slices.Min(o.Folds) < 0 || slices.Max(o.Folds) >= MaxFolds):
+		return fmt.Errorf("folds must give each of the %d subjects a number from 0 to %d", len(pool.Subjects), MaxFolds-1)
+	}
+	return nil
+}

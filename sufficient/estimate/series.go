@@ -1,0 +1,178 @@
+package estimate
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/kernel"
+	"github.com/meanwatch/meanwatch/sufficient"
+	"github.com/meanwatch/meanwatch/sufficient/basis"
+	"github.com/meanwatch/meanwatch/sufficient/internal/sweep"
+	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
+)
+
+const maxTerms = basis.MaxTerms
+
+// series selects and fits a degree and terms from one sweep of moments against the dictionary.
+// With a design, coefficients are weighted sums of profiles. Without, they are least squares.
+type series struct {
+	sweep.Folds
+	options    Options
+	dictionary basis.Dictionary
+	transforms [3]kernel.Matrix // from the dictionary to each degree's basis
+
+	scores [3]scores     // by degree, then by number of functions less one
+	sums   kernel.Matrix // dictionary by point, on the whole sample
+	gram   kernel.Matrix
+}
+
+func weighted(scheme weights.Scheme) fitter {
+	return func(fit *Fit, pool *sufficient.Pool, o Options, folds split) {
+		s := newSeries(pool, o, folds)
+		design := weights.Design{Scheme: scheme, Dictionary: s.dictionary, Density: o.Density, T: pool.T, Subject: pool.Subject}
+		s.Design = design.Prepare()
+		if fit.Validated {
+			s.Training = make([]*weights.Design, folds.count)
+			kernel.Parallel(folds.count, func(v int) { s.Training[v] = design.Without(folds.fold, uint8(v)) })
+		}
+		s.fit(fit)
+	}
+}
+
+func leastSquares(fit *Fit, pool *sufficient.Pool, o Options, folds split) {
+	newSeries(pool, o, folds).fit(fit)
+}
+
+func newSeries(pool *sufficient.Pool, o Options, folds split) *series {
+	terms := cmp.Or(o.Terms, AutoTerms)
+	s := &series{options: o, dictionary: basis.Dictionary(terms)}
+	s.Folds = sweep.Folds{Pool: pool, Features: s.dictionary.At, Width: s.dictionary.Len(), Fold: folds.fold, Count: folds.count}
+	for _, degree := range o.Degrees {
+		s.transforms[degree] = sweep.Transform(mustBasis(degree, terms), s.dictionary)
+		s.scores[degree] = make(scores, degree+terms)
+	}
+	s.sums = kernel.NewMatrix(s.Width, pool.Points())
+	return s
+}
+
+// mustBasis is for a degree and terms that Options.check has passed.
+func mustBasis(degree, terms int) basis.Basis {
+	b, err := basis.New(degree, terms)
+	if err != nil {
+		panic(err)
+	}
+	return b
+}
+
+func (s *series) fit(fit *Fit) {
+	for _, panel := range sweep.Panels(s.Pool.Points()) {
+		s.addPanel(panel)
+	}
+	degree, terms := s.choose(fit)
+	transform := s.transforms[degree].Slice(0, degree+terms)
+	coefficients := kernel.Product(transform, s.sums)
+	if s.Design == nil {
+		root := inverseRoot(sandwich(transform, s.gram))
+		root = root.Columns(0, root.Rows)
+		coefficients = kernel.Product(root.Transposed(), kernel.Product(root, coefficients))
+		degree = min(degree, root.Rows-1)
+	}
+	kernel.AddScaled(coefficients.Row(0), 1, s.Pool.Mean)
+	fit.setSeries(degree, coefficients.Rows-degree, coefficients.Lists())
+}
+
+func (s *series) addPanel(panel kernel.Span) {
+	folds := s.Sweep(panel)
+	total := totalOf(folds)
+	s.gram = total.Gram
+	whole := total.Cross
+	if s.Design != nil {
+		whole = total.Own
+	}
+	paste(s.sums, s.uncentre(whole.Clone(), panel), panel)
+	if s.Count == 1 {
+		return
+	}
+	byFold := make([][3]scores, len(folds))
+	kernel.Parallel(len(folds), func(v int) { byFold[v] = s.score(total, folds[v], panel) })
+	for v, fold := range byFold {
+		for degree := range fold {
+			kernel.AddScaled(s.scores[degree], 1, fold[degree])
+		}
+		folds[v].Release()
+	}
+}
+
+// uncentre allows for weights that do not reproduce a constant: what they make of the pooled mean
+// is read off the column of ones. The result is still relative to that mean.
+func (s *series) uncentre(sums kernel.Matrix, panel kernel.Span) kernel.Matrix {
+	if s.Design == nil || s.Design.Scheme == weights.Spacings {
+		return sums
+	}
+	sums.Row(0)[panel.Len()]--
+	for k := range sums.Rows {
+		row := sums.Row(k)
+		kernel.AddScaled(row[:panel.Len()], row[panel.Len()], s.Pool.Mean[panel.From:panel.To])
+	}
+	return sums
+}
+
+// score trains every candidate without one fold, and scores it on that fold.
+func (s *series) score(total, held sweep.Moments, panel kernel.Span) (out [3]scores) {
+	training := difference(total.Cross, held.Cross)
+	if s.Design != nil {
+		training = difference(total.Own, held.Own)
+		training.AddScaled(1, held.Shift)
+	}
+	training = scaled(s.uncentre(training, panel), s.Pool, panel)
+	cross := scaled(held.Cross, s.Pool, panel)
+	for _, degree := range s.options.Degrees {
+		functions := s.transforms[degree]
+		if s.Design == nil {
+			functions = kernel.Product(inverseRoot(sandwich(functions, difference(total.Gram, held.Gram))), functions)
+		}
+		out[degree] = nestedScores(kernel.Product(functions, training), sandwich(functions, held.Gram), kernel.Product(functions, cross))
+		for len(out[degree]) < len(s.scores[degree]) {
+			out[degree] = append(out[degree], math.Inf(1))
+		}
+	}
+	return out
+}
+
+// choose returns the candidate with the least held-out error, the smaller on a tie. None has more
+// functions than there are distinct times, unless its terms were asked for.
+func (s *series) choose(fit *Fit) (degree, terms int) {
+	type candidate struct{ degree, terms int }
+	var candidates []candidate
+	var candidateScores scores
+	for size := 1; size <= s.Width; size++ {
+		for degree, bySize := range s.scores {
+			if size <= degree || size > len(bySize) || !fit.Validated {
+				continue
+			}
+			fit.Errors[degree] = append(fit.Errors[degree], meanError(s.Pool, bySize[size-1]))
+			allowed := s.options.Terms == 0 && size <= s.Pool.Distinct || s.options.Terms == size-degree
+			if allowed && !math.IsInf(bySize[size-1], 1) {
+				candidates, candidateScores = append(candidates, candidate{degree, size - degree}), append(candidateScores, bySize[size-1])
+			}
+		}
+	}
+	if len(candidates) == 0 {
+		fit.Validated = false
+		if degree = slices.Max(s.options.Degrees); degree >= s.Pool.Distinct {
+			degree = slices.Min(s.options.Degrees)
+		}
+		rule := min(RateTerms(len(s.Pool.T), degree), AutoTerms, max(1, s.Pool.Distinct-degree))
+		return degree, cmp.Or(s.options.Terms, rule)
+	}
+	best := candidateScores.best(s.Pool)
+	fit.CVError = meanError(s.Pool, candidateScores[best])
+	return candidates[best].degree, candidates[best].terms
+}
+
+func (f *Fit) setSeries(degree, terms int, coefficients [][]float64) {
+	b := mustBasis(degree, terms)
+	f.Degree, f.Terms, f.Coefficients = degree, terms, coefficients
+	f.at = combination(b.At, coefficients)
+}

@@ -1,0 +1,155 @@
+// Package gof tests hypotheses about the mean surface with the paper's U-statistic and multiplier
+// bootstrap (sections 5 and 6).
+//
+// Each subject's block is the sum, over its visits, of weights times the profile less the null.
+// With H the Gram matrix of the blocks with a zero diagonal, the statistic is the sum of H and a
+// bootstrap draw is z'Hz.
+package gof
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/kernel"
+	"github.com/meanwatch/meanwatch/sufficient"
+	"github.com/meanwatch/meanwatch/sufficient/basis"
+	"github.com/meanwatch/meanwatch/sufficient/internal/sweep"
+	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
+)
+
+// Weights names how visits are weighed.
+type Weights string
+
+// The weights. The first two are those of the estimators of the same names.
+const (
+	Spacings        Weights = "spacings"
+	SpacingsLiteral Weights = "spacings-literal"
+	KnownDensity    Weights = "known-density"
+)
+
+var schemes = map[Weights]weights.Scheme{Spacings: weights.Spacings, SpacingsLiteral: weights.Literal, KnownDensity: weights.Obs}
+
+// Valid reports whether w names weights.
+func (w Weights) Valid() bool {
+	_, ok := schemes[w]
+	return ok
+}
+
+const (
+	// MinSubjects is the smallest fleet whose tests hold their level.
+	MinSubjects = 8
+	// DefaultGroups keeps the bootstrap's cost the same for any fleet, at a small loss of power.
+	DefaultGroups = sweep.DefaultGroups
+	// MaxGroups is the side of the largest Gram matrix that is ever formed.
+	MaxGroups = 2048
+)
+
+// Options describe a test.
+type Options struct {
+	Hypothesis Hypothesis
+	// Modes are the first and last basis function tested, counted from 1. Zero means the 25 that
+	// follow the hypothesis's own.
+	Modes [2]int
+	// Baseline returns the known surface's profile at a time on the pool's own axis, as a mix
+	// (1-share)*before + share*after.
+	Baseline func(time float64) (before, after []float64, share float64)
+	// Reference is the sample that the fleet is compared with.
+	Reference sufficient.Sample
+
+	Weights Weights
+	// Density is for KnownDensity. Nil asks for a kernel estimate.
+	Density     sufficient.Density
+	Multipliers Multipliers
+	Draws       int
+	// Groups is the fleet size above which subjects are hashed into that many groups, each of which
+	// then counts as one subject. Zero turns grouping off.
+	Groups int
+	// Seed fixes the groups and multipliers: each draw is then a path over successive looks.
+	Seed uint64
+}
+
+// Result is a test's outcome.
+type Result struct {
+	// Insufficient says why there is none; the other fields are then unset.
+	Insufficient string
+	// Statistic is on the paper's scale, and so are the bootstrap's Draws.
+	Statistic float64
+	Draws     []float64
+	PValue    float64
+	// Z is the statistic over its standard deviation under the null: the Gaussian calibration.
+	Z float64
+	// Effect is the root-mean-square departure, in the profiles' units or standard deviations.
+	Effect float64
+
+	problem *problem
+	shape   *shape
+}
+
+// Run tests a hypothesis on a pool.
+func Run(pool *sufficient.Pool, o Options) (Result, error) {
+	if err := o.check(); err != nil {
+		return Result{}, err
+	}
+	p, why, err := newProblem(pool, o)
+	if why != "" || err != nil {
+		return Result{Insufficient: why}, err
+	}
+	ungrouped := o.Groups == 0 && len(p.Pool.Subjects) > MaxGroups
+	if o.Groups == 0 {
+		o.Groups = MaxGroups
+	}
+	s := newShape(p, sweep.NewUnits(p.Pool.Sample, o.Groups, o.Seed))
+	if s.negligible(p) {
+		return Result{Insufficient: "the profiles do not vary about the hypothesis, so there is no noise to judge a departure by"}, nil
+	}
+
+	var paths []float64 // path 0 is the observed statistic
+	if ungrouped {
+		paths = streamedPaths(p, o)
+	} else {
+		paths = s.paths(o)
+	}
+	r := Result{problem: p, shape: s, Z: s.z(), Effect: math.Sqrt(max(0, paths[0]) / p.measure)}
+	atOrAbove := 0
+	for _, path := range paths {
+		if path >= paths[0] {
+			atOrAbove++
+		}
+	}
+	r.PValue = float64(atOrAbove) / float64(len(paths))
+
+	subjects, visits := float64(len(p.Pool.Subjects)), float64(len(p.Pool.T))
+	if o.Weights != KnownDensity {
+		visits++
+	}
+	scaled := make([]float64, len(paths))
+	kernel.AddScaled(scaled, visits*visits/(subjects*(subjects-1)), paths)
+	r.Statistic, r.Draws = scaled[0], scaled[1:]
+	return r, nil
+}
+
+func (o Options) check() error {
+	first, last := o.Modes[0], o.Modes[1]
+	switch {
+	case !o.Hypothesis.Valid() || !o.Weights.Valid() || !o.Multipliers.Valid():
+		return fmt.Errorf("unknown hypothesis %q, weights %q or multipliers %q", o.Hypothesis, o.Weights, o.Multipliers)
+	case o.Modes != [2]int{} && (first < 1 || last < first || last > basis.MaxTerms):
+		return fmt.Errorf("modes %d to %d: they must be in order, from 1 to %d", first, last, basis.MaxTerms)
+	case o.Draws < 1:
+		return fmt.Errorf("%d draws: there must be one at least", o.Draws)
+	case o.Groups != 0 && (o.Groups < MinSubjects || o.Groups > MaxGroups):
+		return fmt.Errorf("%d groups: there must be %d to %d", o.Groups, MinSubjects, MaxGroups)
+	case o.Hypothesis == Baseline && o.Baseline == nil:
+		return fmt.Errorf("hypothesis %q needs its surface", Baseline)
+	}
+	return nil
+}
+
+// CriticalValue returns the draw that the statistic must exceed to have a p-value of at most level.
+// Where there are too few draws for that level, it is the largest.
+func (r Result) CriticalValue(level float64) float64 {
+	sorted := slices.Sorted(slices.Values(r.Draws))
+	above := int(level*float64(len(sorted)+1) + 1e-9)
+	return sorted[min(max(len(sorted)-above, 0), len(sorted)-1)]
+}

@@ -1,0 +1,151 @@
+package gof
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/meanwatch/meanwatch/internal/kernel"
+	"github.com/meanwatch/meanwatch/sufficient"
+	"github.com/meanwatch/meanwatch/sufficient/basis"
+	"github.com/meanwatch/meanwatch/sufficient/estimate"
+	"github.com/meanwatch/meanwatch/sufficient/internal/sweep"
+	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
+)
+
+// Hypothesis names what the mean surface is supposed to be.
+type Hypothesis string
+
+// The hypotheses.
+const (
+	Zero      Hypothesis = "zero"
+	Constant  Hypothesis = "constant"  // in time
+	Linear    Hypothesis = "linear"    // in time, at each point
+	Quadratic Hypothesis = "quadratic" // likewise
+	Baseline  Hypothesis = "baseline"  // a known surface
+	Reference Hypothesis = "reference" // that of another sample
+)
+
+// form is what a hypothesis fixes.
+type form struct {
+	degree int // of the basis
+	free   int // leading functions that the hypothesis allows, and that are not tested by default
+	null   func(*sufficient.Pool, Options) (sweep.Null, error)
+}
+
+var forms = map[Hypothesis]form{
+	Zero:      {null: zeroNull},
+	Constant:  {free: 1, null: meanNull},
+	Linear:    {degree: 1, free: 2, null: fittedNull(1, 1)},
+	Quadratic: {degree: 2, free: 3, null: fittedNull(2, 1)},
+	Baseline:  {null: baselineNull},
+	Reference: {null: fittedNull(2, 12)},
+}
+
+// Valid reports whether h names a hypothesis.
+func (h Hypothesis) Valid() bool { return forms[h].null != nil }
+
+func zeroNull(pool *sufficient.Pool, _ Options) (sweep.Null, error) {
+	return sweep.Null{Centre: make([]float64, pool.Points())}, nil
+}
+
+func meanNull(pool *sufficient.Pool, _ Options) (sweep.Null, error) {
+	return sweep.Null{Centre: pool.Mean}, nil
+}
+
+func fittedNull(degree, terms int) func(*sufficient.Pool, Options) (sweep.Null, error) {
+	return func(pool *sufficient.Pool, _ Options) (sweep.Null, error) {
+		fit, err := estimate.New(pool, estimate.Options{Method: estimate.LeastSquares, Degrees: []int{degree}, Terms: terms})
+		if err != nil {
+			return sweep.Null{}, err
+		}
+		b, err := basis.New(fit.Degree, fit.Terms)
+		return sweep.SeriesNull(b, fit.Coefficients), err
+	}
+}
+
+func baselineNull(pool *sufficient.Pool, o Options) (sweep.Null, error) {
+	if profile, _, _ := o.Baseline(pool.Lo); len(profile) != pool.Points() {
+		return sweep.Null{}, fmt.Errorf("the baseline has %d points, and the profiles %d", len(profile), pool.Points())
+	}
+	null, err := zeroNull(pool, o)
+	null.Rest = func(dst []float64, t float64, panel kernel.Span) {
+		before, after, share := o.Baseline(pool.Lo + t*(pool.Hi-pool.Lo))
+		kernel.AddScaled(dst, share-1, before[panel.From:panel.To])
+		kernel.AddScaled(dst, -share, after[panel.From:panel.To])
+	}
+	return null, err
+}
+
+// problem is a test made ready for its sweep.
+type problem struct {
+	sweep.Blocks
+	basis   basis.Basis
+	first   int     // the first function tested, from 0
+	measure float64 // in all, over the points that have weight
+}
+
+// newProblem returns the problem, or why the data cannot support the test.
+func newProblem(pool *sufficient.Pool, o Options) (p *problem, insufficient string, err error) {
+	form := forms[o.Hypothesis]
+	var side []uint8 // of each visit, in a two-sample test
+	if o.Hypothesis == Reference {
+		if pool, side, insufficient, err = joinReference(pool, o.Reference); pool == nil {
+			return nil, insufficient, err
+		}
+	}
+	if n := len(pool.Subjects); n < MinSubjects {
+		return nil, fmt.Sprintf("a test needs %d subjects, and there are %d", MinSubjects, n), nil
+	}
+	if needed := max(2, form.free+1); pool.Distinct < needed {
+		return nil, fmt.Sprintf("this test needs %d distinct times, and there are %d", needed, pool.Distinct), nil
+	}
+
+	modes := o.Modes
+	if modes == [2]int{} {
+		modes = [2]int{form.free + 1, form.free + 25}
+	}
+	p = &problem{Blocks: sweep.Blocks{Pool: pool, Modes: modes[1] - modes[0] + 1}, first: modes[0] - 1}
+	if p.basis, err = basis.New(form.degree, max(1, modes[1]-form.degree)); err != nil {
+		return nil, "", err
+	}
+	if p.Null, err = form.null(pool, o); err != nil {
+		return nil, "", err
+	}
+	for u, scale := range pool.Scale {
+		p.Scale = append(p.Scale, scale*math.Sqrt(pool.Measure[u]))
+		if scale > 0 {
+			p.measure += pool.Measure[u]
+		}
+	}
+	design := weights.Design{Scheme: schemes[o.Weights], Dictionary: p.basis.Dictionary(), Density: o.Density, T: pool.T, Subject: pool.Subject}
+	if side == nil {
+		p.weighBy([]*weights.Design{design.Prepare()}, nil)
+	} else {
+		p.weighBy([]*weights.Design{design.Without(side, referenceSide), design.Without(side, fleetSide)}, side)
+	}
+	return p, "", nil
+}
+
+// weighBy gives each visit the weights of its side's design, negated on the reference side.
+func (p *problem) weighBy(designs []*weights.Design, side []uint8) {
+	const cachedTimes = 10 // as a power of two
+	p.Weigher = func() func(kernel.Matrix, []int32) {
+		var cursors []*weights.Cursor
+		for _, design := range designs {
+			cursors = append(cursors, design.Cursor(cachedTimes))
+		}
+		inDictionary, inBasis := make([]float64, p.basis.Dictionary().Len()), make([]float64, p.basis.Len())
+		return func(dst kernel.Matrix, visits []int32) {
+			for j, i := range visits {
+				cursor, sign := cursors[fleetSide], 1.0
+				if side != nil && side[i] == referenceSide {
+					cursor, sign = cursors[referenceSide], -1
+				}
+				cursor.Row(inDictionary, int(i))
+				p.basis.FromDictionary(inBasis, inDictionary)
+				clear(dst.Row(j))
+				kernel.AddScaled(dst.Row(j), sign, inBasis[p.first:])
+			}
+		}
+	}
+}

@@ -1,0 +1,171 @@
+package sufficient
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/kernel"
+	"github.com/meanwatch/meanwatch/sufficient/internal/hash"
+)
+
+// Metric says how profiles are compared.
+type Metric struct {
+	// Measure weighs each point in inner products. See [Trapezoid].
+	Measure []float64
+	// Standardize divides each point by its pooled standard deviation, for selection and testing.
+	// Constant points then have no weight.
+	Standardize bool
+}
+
+// Trapezoid returns the trapezoid rule's weights for equally spaced points of [0, 1].
+func Trapezoid(points int) []float64 {
+	if points == 1 {
+		return []float64{1}
+	}
+	weights := slices.Repeat([]float64{1 / float64(points-1)}, points)
+	weights[0] /= 2
+	weights[points-1] /= 2
+	return weights
+}
+
+// Pool is a sample made ready for estimation and testing. It is immutable.
+type Pool struct {
+	Sample
+	Metric
+	// Lo and Hi are the domain, and T the visits' times rescaled from it to [0, 1].
+	Lo, Hi float64
+	T      []float64
+	// Distinct counts the different times.
+	Distinct int
+	// Mean and Variance are each point's pooled moments.
+	Mean, Variance []float64
+	// Scale multiplies each point before profiles are compared: 1, or one over its standard
+	// deviation, or 0 for a point that has no weight.
+	Scale []float64
+
+	spans   []kernel.Span
+	moments []kernel.Matrix // of each span, about the first profile: the sums, then the sums of squares
+}
+
+// NewPool pools a sample's visits from time lo to time hi. There must be one at least.
+func NewPool(s Sample, lo, hi float64, metric Metric) (*Pool, error) {
+	p := &Pool{Sample: s.Between(lo, hi), Metric: metric, Lo: lo, Hi: hi}
+	if len(p.Times) == 0 {
+		return nil, errors.New("no visits in the domain")
+	}
+	p.T = make([]float64, len(p.Times))
+	for i, time := range p.Times {
+		if len(p.Profiles[i]) != p.Points() {
+			return nil, fmt.Errorf("subject %q has a profile of %d points, and the measure has %d",
+				p.Subjects[p.Subject[i]], len(p.Profiles[i]), p.Points())
+		}
+		p.T[i] = 0.5
+		if hi > lo {
+			p.T[i] = (time - lo) / (hi - lo)
+		}
+		if i == 0 || p.T[i] != p.T[i-1] {
+			p.Distinct++
+		}
+	}
+	p.summarise()
+	return p, nil
+}
+
+// Points returns the length of a profile.
+func (p *Pool) Points() int { return len(p.Measure) }
+
+// summarise takes moments about the first profile, which keeps a constant point exactly constant
+// and costs a large offset no precision.
+func (p *Pool) summarise() {
+	const lookAhead = 4
+	first := p.Profiles[0]
+	p.spans = kernel.Split(len(p.T), 4096)
+	p.moments = make([]kernel.Matrix, len(p.spans))
+	kernel.Parallel(len(p.spans), func(s int) {
+		m, profiles := kernel.NewMatrix(2, p.Points()), p.Profiles[p.spans[s].From:p.spans[s].To]
+		for i, profile := range profiles {
+			if i+lookAhead < len(profiles) {
+				kernel.Prefetch(profiles[i+lookAhead][:min(len(profile), 256)])
+			}
+			kernel.AddMoments(m.Row(0), m.Row(1), profile, first)
+		}
+		p.moments[s] = m
+	})
+	total := kernel.NewMatrix(2, p.Points())
+	for _, m := range p.moments {
+		total.AddScaled(1, m)
+	}
+	visits := float64(len(p.T))
+	for u := range p.Points() {
+		shift := total.Row(0)[u] / visits
+		variance, scale := max(0, total.Row(1)[u]/visits-shift*shift), 1.0
+		switch {
+		case p.Measure[u] == 0 || p.Standardize && variance < 1e-300:
+			scale = 0
+		case p.Standardize:
+			scale = 1 / math.Sqrt(variance)
+		}
+		p.Mean, p.Variance, p.Scale = append(p.Mean, first[u]+shift), append(p.Variance, variance), append(p.Scale, scale)
+	}
+}
+
+// Dominant finds a visit that alone makes up over half of the profiles' variance, overall or,
+// when points are standardized, at any one point. It returns the visit's index and its share.
+func (p *Pool) Dominant() (visit int, share float64, found bool) {
+	visits := float64(len(p.T))
+	// shareOf is given the sum of squared deviations at each point.
+	shareOf := func(squares func(u int) float64) float64 {
+		var part, whole, most float64
+		for u, variance := range p.Variance {
+			if p.Scale[u] > 0 && variance > 0 {
+				part, whole = part+p.Measure[u]*squares(u), whole+p.Measure[u]*variance*visits
+				most = max(most, squares(u)/(variance*visits))
+			}
+		}
+		if p.Standardize || whole == 0 {
+			return most
+		}
+		return part / whole
+	}
+	for s, span := range p.spans {
+		sums, squares := p.moments[s].Row(0), p.moments[s].Row(1)
+		if shareOf(func(u int) float64 {
+			shift := p.Mean[u] - p.Profiles[0][u]
+			return squares[u] - shift*(2*sums[u]-float64(span.Len())*shift)
+		}) <= 0.5 {
+			continue
+		}
+		for i := span.From; i < span.To; i++ {
+			own := shareOf(func(u int) float64 { d := p.Profiles[i][u] - p.Mean[u]; return d * d })
+			if own > share {
+				visit, share = i, own
+			}
+		}
+	}
+	return visit, share, share > 0.5
+}
+
+// Folds assigns each subject to one of at most k folds, by a seeded hash of its name.
+// A small fleet is dealt out in hash order, so that its folds are even.
+func (s Sample) Folds(k int, seed uint64) []int32 {
+	const small = 4096
+	keys, folds := make([]uint64, len(s.Subjects)), make([]int32, len(s.Subjects))
+	for i, name := range s.Subjects {
+		keys[i] = hash.Mix(hash.Text(name), ^seed)
+		folds[i] = int32(keys[i] % uint64(k))
+	}
+	if len(keys) <= small {
+		order := make([]int, len(keys))
+		for i := range order {
+			order[i] = i
+		}
+		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(keys[a], keys[b]) })
+		for rank, subject := range order {
+			folds[subject] = int32(rank % k)
+		}
+	}
+	return folds
+}

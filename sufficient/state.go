@@ -1,0 +1,126 @@
+package sufficient
+
+import (
+	"iter"
+
+	"github.com/meanwatch/meanwatch/sufficient/internal/hash"
+)
+
+// State is the union of contributions, the newest version of each visit winning. Adding and
+// merging are commutative and idempotent. The zero value is empty. A State is not safe for
+// concurrent use, but its samples are.
+type State struct {
+	subjects map[string]*subject
+	visits   int
+	digest   uint64
+	changed  []*subject
+
+	// The last sample, its subjects and whether its times were ages: the next one starts from it.
+	sample Sample
+	listed []*subject
+	ages   bool
+}
+
+// Add merges a contribution, and reports whether any of it was news.
+func (s *State) Add(c Contribution) (news bool) {
+	sub := s.subjects[c.Subject]
+	if sub == nil {
+		if s.subjects == nil {
+			s.subjects = map[string]*subject{}
+		}
+		sub = &subject{name: c.Subject, key: hash.Text(c.Subject)}
+		s.subjects[c.Subject] = sub
+	}
+	s.edit(sub, func() {
+		for _, change := range c.Changes {
+			news = sub.apply(c.Origin, change) || news
+		}
+	})
+	return news
+}
+
+// Merge adds all that another state knows.
+func (s *State) Merge(other *State) {
+	for name := range other.subjects {
+		for origin, change := range other.Changes(name) {
+			s.Add(Contribution{Subject: name, Origin: origin, Changes: []Change{change}})
+		}
+	}
+}
+
+// Expire forgets the visits and retractions before a time, and returns their subjects.
+func (s *State) Expire(before float64) (subjects []string) {
+	for name, sub := range s.subjects {
+		if len(sub.entries) == 0 || sub.entries[0].Time >= before {
+			continue
+		}
+		s.drop(sub, func(e *entry) bool { return e.Time < before })
+		subjects = append(subjects, name)
+	}
+	return subjects
+}
+
+// Forget removes the visits and retractions that one message gave a subject. Like [State.Expire]
+// it does not commute with Add, so it is for changes that are known to matter no more.
+func (s *State) Forget(subject string, partition int32, offset int64) {
+	if sub := s.subjects[subject]; sub != nil {
+		s.drop(sub, func(e *entry) bool { return e.origin.Offset == offset && e.origin.Partition == partition })
+	}
+}
+
+func (s *State) drop(sub *subject, dead func(*entry) bool) {
+	s.edit(sub, func() { sub.drop(dead) })
+	if len(sub.entries) == 0 && sub.erasure == nil {
+		delete(s.subjects, sub.name)
+	}
+}
+
+func (s *State) edit(sub *subject, change func()) {
+	s.visits, s.digest = s.visits-sub.visits, s.digest-sub.digest
+	change()
+	s.visits, s.digest = s.visits+sub.visits, s.digest+sub.digest
+	if s.listed != nil && !sub.changed {
+		sub.changed = true
+		s.changed = append(s.changed, sub)
+	}
+}
+
+// Visits returns the number of visits.
+func (s *State) Visits() int { return s.visits }
+
+// Digest is a hash of the set of visits. Their order and versions do not enter it.
+func (s *State) Digest() uint64 { return s.digest }
+
+// Count returns the number of a subject's visits.
+func (s *State) Count(subject string) int {
+	if sub := s.subjects[subject]; sub != nil {
+		return sub.visits
+	}
+	return 0
+}
+
+// Has reports whether the subject has a visit at a time.
+func (s *State) Has(subject string, time float64) bool {
+	sub := s.subjects[subject]
+	if sub == nil {
+		return false
+	}
+	i, found := sub.find(time)
+	return found && sub.entries[i].Op == Upsert
+}
+
+// Changes yields the changes to a subject that still matter: its erasure if it has one, then its
+// visits and retractions by time. Any other change can be forgotten.
+func (s *State) Changes(subject string) iter.Seq2[Origin, Change] {
+	return func(yield func(Origin, Change) bool) {
+		sub := s.subjects[subject]
+		if sub == nil || sub.erasure != nil && !yield(sub.erasure.origin, sub.erasure.Change) {
+			return
+		}
+		for i := range sub.entries {
+			if !yield(sub.entries[i].origin, sub.entries[i].Change) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,118 @@
+package sufficient
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/sufficient/internal/hash"
+)
+
+// entry is the newest change to one visit, or a subject's newest erasure.
+type entry struct {
+	Change
+	origin Origin
+	digest uint64
+}
+
+func (e *entry) newerThan(other *entry) bool {
+	return cmp.Or(e.origin.Compare(other.origin), cmp.Compare(e.Row, other.Row)) > 0
+}
+
+// subject holds one subject's visits and retractions, by time.
+type subject struct {
+	name    string
+	key     uint64
+	entries []entry
+	erasure *entry
+	changed bool // since the last sample
+
+	// Sums over the visits.
+	visits, dated, filled int
+	digest                uint64
+}
+
+func (s *subject) find(time float64) (int, bool) {
+	if n := len(s.entries); n == 0 || s.entries[n-1].Time < time {
+		return n, false
+	}
+	return slices.BinarySearchFunc(s.entries, time, func(e entry, time float64) int { return cmp.Compare(e.Time, time) })
+}
+
+// apply merges one change, and reports whether it was news.
+func (s *subject) apply(origin Origin, change Change) bool {
+	e := entry{Change: change, origin: origin}
+	if s.erasure != nil && !e.newerThan(s.erasure) {
+		return false
+	}
+	if e.Op == Erase {
+		erasure := e
+		s.erasure = &erasure
+		s.drop(func(old *entry) bool { return erasure.newerThan(old) })
+		return true
+	}
+	if e.Op == Upsert {
+		e.digest = hash.Mix(hash.Mix(s.key, math.Float64bits(e.Time)), hash.Values(e.Profile))
+	}
+	i, found := s.find(e.Time)
+	switch {
+	case !found:
+		s.entries = slices.Insert(s.entries, i, e)
+	case e.newerThan(&s.entries[i]):
+		s.count(&s.entries[i], -1)
+		s.entries[i] = e
+	default:
+		return false
+	}
+	s.count(&e, +1)
+	return true
+}
+
+func (s *subject) drop(dead func(*entry) bool) {
+	kept := 0
+	for i := range s.entries {
+		if e := &s.entries[i]; dead(e) {
+			s.count(e, -1)
+		} else {
+			s.entries[kept] = *e
+			kept++
+		}
+	}
+	clear(s.entries[kept:])
+	s.entries = s.entries[:kept]
+	if kept < cap(s.entries)/4 {
+		s.entries = append([]entry(nil), s.entries...)
+	}
+}
+
+func (s *subject) count(e *entry, sign int) {
+	if e.Op != Upsert {
+		return
+	}
+	s.visits += sign
+	s.filled += sign * int(e.Filled)
+	s.digest += uint64(sign) * e.digest
+	if e.Dated {
+		s.dated += sign
+	}
+}
+
+// first returns the time of the subject's first visit. It must have one.
+func (s *subject) first() float64 {
+	return s.entries[slices.IndexFunc(s.entries, func(e entry) bool { return e.Op == Upsert })].Time
+}
+
+// compareNames is the order of subjects in a sample, which settles tied times: whole numbers
+// by value, then other names by their bytes.
+func compareNames(a, b string) int {
+	return cmp.Or(cmp.Compare(numberLength(a), numberLength(b)), cmp.Compare(a, b))
+}
+
+func numberLength(name string) int {
+	for i := range len(name) {
+		if name[i] < '0' || name[i] > '9' {
+			return math.MaxInt
+		}
+	}
+	return len(name)
+}
