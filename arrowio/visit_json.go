@@ -66,7 +66,7 @@ func (d *VisitDecoder) decodeJSON(text []byte) error {
 }
 
 func (d *VisitDecoder) readJSON(row *Row, visits *json.Decoder) error {
-	var visit struct{ Subject, Time, Profile, Op, Positions jsonValue }
+	var visit struct{ Subject, Time, Profile, Op, Positions, Problem jsonValue }
 	if err := visits.Decode(&visit); err != nil {
 		row.Time, row.Problem = math.NaN(), "the visit is not a JSON object with subject, time and profile"
 		return nil //nolint:nilerr // The syntax is valid, so this is a problem of one row.
@@ -76,6 +76,11 @@ func (d *VisitDecoder) readJSON(row *Row, visits *json.Decoder) error {
 		row.Subject, failed.subject = d.readSubject(text)
 	} else {
 		failed.subject = fmt.Errorf("%s is neither text nor an integer", quote(text))
+	}
+	if problem, _ := visit.Problem.text(); len(problem) > 0 && len(visit.Profile) == 0 {
+		// A sender reports a visit that it could not read itself, so that it is counted as rejected.
+		row.Time, row.Problem = math.NaN(), string(problem)
+		return nil
 	}
 	op, _ := visit.Op.text()
 	row.Op, failed.op = parseOp(op)

@@ -46,7 +46,8 @@ func (r *Rule) Step(now time.Time, latest look.Result, fresh bool, tally schemas
 	watch := func(cause, test string, read func(*schemas.Watch) reading) {
 		w := schemas.Watch{Cause: cause, Test: test}
 		if i := slices.IndexFunc(retired, func(old schemas.Watch) bool { return old.Cause == cause && old.Test == test }); i >= 0 {
-			w, retired = retired[i], slices.Delete(retired, i, i+1)
+			w = retired[i]
+			retired = slices.Delete(retired, i, i+1)
 		}
 		if alert, changed := r.apply(&w, read(&w), now, latest.LookID); changed {
 			alerts = append(alerts, alert)

@@ -1,6 +1,8 @@
 package alerting
 
 import (
+	"cmp"
+	"context"
 	"time"
 
 	"github.com/meanwatch/meanwatch/pipeline/config"
@@ -27,9 +29,9 @@ func (s *Stepper) Step(latest look.Result) []schemas.Alert {
 	return s.rule.Step(time.Unix(s.looks, 0), latest, true, schemas.Tally{})
 }
 
-// Replay feeds the visits of a state to a monitor in time order, in equal shares, and returns the
+// Replay feeds a history's visits to a monitor in time order, in equal shares, and returns the
 // alerts of so many looks. Visits at one time come together. done is called after each look.
-func Replay(m config.Monitor, monitor *look.Monitor, history sufficient.Sample, looks int, done func()) ([]schemas.ReplayAlert, error) {
+func Replay(ctx context.Context, m config.Monitor, monitor *look.Monitor, history sufficient.Sample, looks int, done func()) ([]schemas.ReplayAlert, error) {
 	var state sufficient.State
 	stepper, alerts, next := NewStepper(m, looks), []schemas.ReplayAlert{}, 0
 	for j := 1; j <= looks && len(history.Times) > 0; j++ {
@@ -39,7 +41,7 @@ func Replay(m config.Monitor, monitor *look.Monitor, history sufficient.Sample, 
 			state.Add(sufficient.Contribution{Subject: history.Subjects[history.Subject[next]], Changes: []sufficient.Change{visit}})
 		}
 		latest, err := monitor.Test(monitor.Snapshot(&state), schemas.Tally{})
-		if err != nil {
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		if m.Time.Ages() {

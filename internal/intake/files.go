@@ -1,6 +1,7 @@
 package intake
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -38,16 +39,17 @@ type Files struct {
 	// Inferred lists the settings so taken that a stream would need in order to agree.
 	Inferred []string
 
+	ctx       context.Context
 	positions []float64 // the files' own grid, where it is not the monitor's
 }
 
-// Open opens files. Options come from [TableOptions].
-func Open(paths []string, m config.Monitor, o table.Options) (*Files, error) {
+// Open opens files, to be read until ctx ends. Options come from [TableOptions].
+func Open(ctx context.Context, paths []string, m config.Monitor, o table.Options) (*Files, error) {
 	reader, err := table.Open(paths, o)
 	if err != nil {
 		return nil, err
 	}
-	f := &Files{Reader: reader, Monitor: m}
+	f := &Files{Reader: reader, Monitor: m, ctx: ctx}
 	if err := f.adopt(reader.Layout()); err != nil {
 		return nil, errors.Join(err, reader.Close())
 	}
@@ -96,6 +98,9 @@ func closeTo(a, b []float64) bool {
 
 // Next returns the next visit, or io.EOF.
 func (f *Files) Next() (table.Visit, error) {
+	if err := f.ctx.Err(); err != nil {
+		return table.Visit{}, err
+	}
 	visit, err := f.Reader.Next()
 	if visit.Positions == nil && visit.Op == sufficient.Upsert {
 		visit.Positions = f.positions
@@ -103,9 +108,9 @@ func (f *Files) Next() (table.Visit, error) {
 	return visit, err
 }
 
-// Load passes each accepted row to accept, as a contribution of its own, after adding it to state.
-// It returns the tally, and warnings about the files and their rejected rows.
-func (f *Files) Load(state *sufficient.State, limits config.Limits, accept func(sufficient.Contribution)) (schemas.Tally, []string, error) {
+// Load adds the accepted rows to a state, a later row winning over an earlier. It returns the
+// tally, and warnings about the files and their rejected rows.
+func (f *Files) Load(state *sufficient.State, limits config.Limits) (schemas.Tally, []string, error) {
 	const shown = 5
 	var tally schemas.Tally
 	var rejects []string
@@ -131,11 +136,7 @@ func (f *Files) Load(state *sufficient.State, limits config.Limits, accept func(
 			}
 			continue
 		}
-		c := sufficient.Contribution{Subject: visit.Subject, Origin: sufficient.Origin{Offset: int64(tally.Rows)}, Changes: []sufficient.Change{change}}
-		state.Add(c)
-		if accept != nil {
-			accept(c)
-		}
+		state.Add(sufficient.Contribution{Subject: visit.Subject, Origin: sufficient.Origin{Offset: int64(tally.Rows)}, Changes: []sufficient.Change{change}})
 	}
 	if tally.Rejected > shown {
 		rejects = append(rejects, fmt.Sprintf("%d more rows were rejected", tally.Rejected-shown))

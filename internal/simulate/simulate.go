@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/meanwatch/meanwatch/arrowio"
 	"github.com/meanwatch/meanwatch/internal/kernel"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
@@ -193,6 +194,19 @@ func visitCount(rng *rand.Rand) int {
 		}
 		if count >= 2 && count <= 15 {
 			return count
+		}
+	}
+}
+
+// Rows yields the fleet's visits as a sender would write them.
+func (d Design) Rows() iter.Seq[arrowio.Row] {
+	return func(yield func(arrowio.Row) bool) {
+		for c := range d.Fleet() {
+			for _, visit := range c.Changes {
+				if !yield(arrowio.Row{Subject: c.Subject, Time: visit.Time, Profile: visit.Profile}) {
+					return
+				}
+			}
 		}
 	}
 }

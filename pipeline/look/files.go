@@ -1,7 +1,10 @@
 package look
 
 import (
+	"context"
 	"fmt"
+	"regexp"
+	"slices"
 	"sort"
 
 	"github.com/meanwatch/meanwatch/internal/intake"
@@ -10,9 +13,19 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
+var byNumber = regexp.MustCompile(`^[0-9]+(-[0-9]*)?$`)
+
 // readBaseline makes a table a surface: linear between its times, and held beyond them.
 func (m *Monitor) readBaseline(t *test) error {
-	times, _, profiles, err := table.ReadSurface(t.File, intake.TableOptions(m.config))
+	// Columns that the monitor gives by number are those of its visits, which a baseline does not share.
+	options := intake.TableOptions(m.config)
+	if byNumber.MatchString(options.Time) {
+		options.Time = ""
+	}
+	if slices.ContainsFunc(options.Profile, byNumber.MatchString) {
+		options.Profile = nil
+	}
+	times, _, profiles, err := table.ReadSurface(t.File, options)
 	if err != nil {
 		return err
 	}
@@ -39,13 +52,13 @@ func (m *Monitor) readBaseline(t *test) error {
 
 // readReference reads visits as the monitor's own files are read.
 func (m *Monitor) readReference(t *test, limits config.Limits) error {
-	files, err := intake.Open([]string{t.File}, m.config, intake.TableOptions(m.config))
+	files, err := intake.Open(context.Background(), []string{t.File}, m.config, intake.TableOptions(m.config))
 	if err != nil {
 		return err
 	}
 	defer files.Close()
 	var state sufficient.State
-	tally, warnings, err := files.Load(&state, limits, nil)
+	tally, warnings, err := files.Load(&state, limits)
 	if err != nil {
 		return err
 	}

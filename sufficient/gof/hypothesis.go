@@ -96,7 +96,8 @@ func newProblem(pool *sufficient.Pool, o Options) (p *problem, insufficient stri
 	if n := len(pool.Subjects); n < MinSubjects {
 		return nil, fmt.Sprintf("a test needs %d subjects, and there are %d", MinSubjects, n), nil
 	}
-	if needed := max(2, form.free+1); pool.Distinct < needed {
+	// With two times every window spans the whole domain, and sees nothing but the constant.
+	if needed := max(2+min(form.free, 1), form.free+1); pool.Distinct < needed {
 		return nil, fmt.Sprintf("this test needs %d distinct times, and there are %d", needed, pool.Distinct), nil
 	}
 

@@ -1,0 +1,80 @@
+// Package cli holds what the three programs share: exit codes, common flags, logging, the HTTP
+// listener, and running a stage.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/meanwatch/meanwatch/internal/display"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+)
+
+// version is set by a release build.
+var version string
+
+// Main runs a program until it is done or gets a signal, and returns its exit code: 0 on success,
+// 1 on failure, and 2 on a fault in the command line or the configuration.
+func Main(root *cobra.Command) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends the program at once
+	return Execute(ctx, root)
+}
+
+// Execute is [Main] without the signals.
+func Execute(ctx context.Context, root *cobra.Command) int {
+	began := false
+	root.Version, root.SilenceErrors, root.SilenceUsage = buildVersion(), true, true
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		err := errors.Join(flagsFromEnvironment(cmd.Flags()), cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+		began = err == nil
+		return err
+	}
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
+		err = errors.New("interrupted")
+	}
+	for line := range strings.Lines(strings.TrimSpace(err.Error())) {
+		fmt.Fprintf(root.ErrOrStderr(), "%s: %s\n", root.Name(), display.Plain(strings.TrimSpace(line)))
+	}
+	if !began {
+		fmt.Fprintf(root.ErrOrStderr(), "See %s --help.\n", cmd.CommandPath())
+	}
+	if _, isConfig := errors.AsType[*config.Error](err); isConfig || !began {
+		return 2
+	}
+	return 1
+}
+
+// flagsFromEnvironment gives a flag such as --data-dir the value of MEANWATCH_DATA_DIR, unless it is set.
+func flagsFromEnvironment(flags *pflag.FlagSet) (err error) {
+	flags.VisitAll(func(flag *pflag.Flag) {
+		name := "MEANWATCH_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
+		if value := os.Getenv(name); value != "" && !flag.Changed && flag.Name != "version" && flag.Name != "help" {
+			if invalid := flags.Set(flag.Name, value); invalid != nil {
+				err = fmt.Errorf("%s: %w", name, invalid)
+			}
+		}
+	})
+	return err
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); version == "" && ok {
+		return info.Main.Version
+	}
+	return version
+}

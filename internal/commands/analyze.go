@@ -1,0 +1,101 @@
+package commands
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/meanwatch/meanwatch/internal/alerting"
+	"github.com/meanwatch/meanwatch/internal/cli"
+	"github.com/meanwatch/meanwatch/internal/progress"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/pipeline/look"
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+func analyze() *cobra.Command {
+	var flags cli.Flags
+	var asJSON bool
+	var replay int
+	cmd := &cobra.Command{
+		Use: "analyze FILE...", Short: "Take one look at files, with no broker", Args: cobra.MinimumNArgs(1),
+		Long: "Take one look at files, with no broker. The result is the one that a stream of the same visits gives.\n" +
+			"A FILE may be a folder, or - for standard input.",
+		Example: `  meanwatch analyze visits.csv
+  meanwatch analyze --config meanwatch.yaml --json 2025.parquet 2026.parquet
+  meanwatch analyze --config meanwatch.yaml --replay 100 history.csv`,
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			if replay < 0 || replay > 1e6 || replay == 0 && cmd.Flags().Changed("replay") {
+				return config.Errorf("--replay takes a number of looks from 1 to 1000000, not %d", replay)
+			}
+			data, err := load(cmd, &flags, paths)
+			if err != nil {
+				return err
+			}
+			result, err := data.look(cmd, replay)
+			if err != nil {
+				return err
+			}
+			if err := printLook(cmd.OutOrStdout(), result, asJSON); err != nil {
+				return err
+			}
+			if result.Rejected > 0 && result.Rejected == result.Input.Rows {
+				return errors.New("every row was rejected; the warnings say why")
+			}
+			return nil
+		},
+	}
+	flags.AddConfig(cmd)
+	flags.AddMonitor(cmd)
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the whole look as JSON")
+	cmd.Flags().IntVar(&replay, "replay", 0, "also feed the visits in time order through this many `LOOKS`, and list the alerts")
+	return cmd
+}
+
+// dataset is the visits of some files.
+type dataset struct {
+	settings config.Monitor
+	limits   config.Limits
+	state    sufficient.State
+	tally    schemas.Tally
+	warnings []string
+}
+
+func load(cmd *cobra.Command, flags *cli.Flags, paths []string) (*dataset, error) {
+	c, err := flags.Config("default")
+	if err != nil {
+		return nil, err
+	}
+	m, err := c.Monitor(flags.Monitor)
+	if err != nil {
+		return nil, err
+	}
+	files, bar, err := openFiles(cmd, paths, m)
+	if err != nil {
+		return nil, err
+	}
+	defer files.Close()
+	defer bar.End()
+	data := &dataset{settings: files.Monitor, limits: c.Limits}
+	data.tally, data.warnings, err = files.Load(&data.state, c.Limits)
+	return data, err
+}
+
+func (d *dataset) look(cmd *cobra.Command, replay int) (schemas.Look, error) {
+	monitor, err := look.New(d.settings, d.limits)
+	if err != nil {
+		return schemas.Look{}, err
+	}
+	var alerts []schemas.ReplayAlert
+	if replay > 0 {
+		bar := progress.Steps(cmd.ErrOrStderr(), "replaying", int64(replay))
+		alerts, err = alerting.Replay(cmd.Context(), d.settings, monitor, d.state.Sample(false), replay, bar.Step)
+		if bar.End(); err != nil {
+			return schemas.Look{}, err
+		}
+	}
+	result, err := monitor.Take(monitor.Snapshot(&d.state), d.tally)
+	result.Alerts, result.Warnings = alerts, append(result.Warnings, d.warnings...)
+	return result.Look, err
+}

@@ -1,0 +1,124 @@
+package commands
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/meanwatch/meanwatch/internal/cli"
+	"github.com/meanwatch/meanwatch/internal/display"
+	"github.com/meanwatch/meanwatch/internal/feed"
+	"github.com/meanwatch/meanwatch/internal/intake"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+)
+
+func publish() *cobra.Command {
+	var flags cli.Flags
+	cmd := &cobra.Command{
+		Use: "publish FILE...", Short: "Send files to a monitor as Arrow visits", Args: cobra.MinimumNArgs(1),
+		Long: "Send files to a monitor as Arrow visits. Sending a visit again changes nothing, so an interrupted\n" +
+			"publish can simply be repeated. A FILE may be a folder, or - for standard input.",
+		Example: `  meanwatch publish --config meanwatch.yaml visits.csv
+  meanwatch publish --brokers kafka-1:9092 --monitor engines visits.parquet`,
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			c, m, err := target(&flags)
+			if err != nil {
+				return err
+			}
+			files, bar, err := openFiles(cmd, paths, m)
+			if err != nil {
+				return err
+			}
+			defer files.Close()
+			// What the monitor will make of each row, so that the sender hears of it too.
+			m.Profile.Points = cmp.Or(m.Profile.Points, files.Monitor.Profile.Points)
+			preview := preview{gate: intake.NewGate(m, c.Limits), now: time.Now()}
+			err = send(cmd, &flags, c, m.Name, func(sender *feed.Sender) error {
+				defer bar.End()
+				return preview.copy(files, sender)
+			})
+			for _, note := range append(files.Notes(), preview.notes()...) {
+				say(cmd, "note: %s", note)
+			}
+			return err
+		},
+	}
+	flags.AddKafka(cmd, "warn")
+	flags.AddMonitor(cmd)
+	return cmd
+}
+
+// target returns the monitor that a command sends to.
+func target(flags *cli.Flags) (*config.Config, config.Monitor, error) {
+	if flags.ConfigPath == "" && flags.Monitor == "" {
+		return nil, config.Monitor{}, config.Errorf("say where to send with --config FILE or --monitor NAME")
+	}
+	c, err := flags.Config("")
+	if err != nil {
+		return nil, config.Monitor{}, err
+	}
+	m, err := c.Monitor(flags.Monitor)
+	return c, m, err
+}
+
+// send connects, has rows written, and says how many the broker has acknowledged.
+func send(cmd *cobra.Command, flags *cli.Flags, c *config.Config, monitor string, write func(*feed.Sender) error) error {
+	f, err := flags.Connect(cmd, c)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	sender, err := f.Sender(cmd.Context(), monitor)
+	if err != nil {
+		return err
+	}
+	if err = write(sender); err == nil {
+		err = sender.Flush()
+	}
+	if err != nil {
+		return fmt.Errorf("after sending %s: %w", display.Count(sender.Sent(), "row"), err)
+	}
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "sent %s to %s\n", display.Count(sender.Sent(), "row"), f.Visits(monitor))
+	return err
+}
+
+// preview counts the rows that the monitor will reject.
+type preview struct {
+	gate     *intake.Gate
+	now      time.Time
+	rejected int
+	first    string
+}
+
+func (p *preview) copy(files *intake.Files, sender *feed.Sender) error {
+	for {
+		visit, err := files.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if _, refusal := p.gate.Admit(visit.Row, p.now); refusal != nil {
+			described := fmt.Sprintf("%s line %d: %s", visit.File, visit.Line, refusal.Reason)
+			p.rejected, p.first = p.rejected+1, cmp.Or(p.first, described)
+			if visit.Problem != "" {
+				visit.Problem = described
+			}
+		}
+		if err := sender.Send(visit.Row); err != nil {
+			return err
+		}
+	}
+}
+
+func (p *preview) notes() []string {
+	if p.rejected == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s will go to the rejects topic; the first is %s", display.Count(p.rejected, "row"), p.first)}
+}
