@@ -1,0 +1,42 @@
+VERSION ?= $(shell git describe --tags --always --dirty)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+BUILD = CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X github.com/meanwatch/meanwatch/internal/cli.version=$(VERSION)"
+
+.PHONY: build demo test ci generate fuzz bench dist clean
+
+build: ## The three programs, in bin/
+	$(BUILD) -o bin/ ./cmd/...
+
+demo:
+	go run ./cmd/meanwatch demo
+
+test: ## Needs only Go
+	go test ./...
+
+ci: ## Also the linters, Apache Kafka, Python clients and a browser
+	bash .ci/run
+
+generate: ## The kernels' assembly, the JSON Schema and the table of settings
+	go generate ./...
+
+FUZZTIME ?= 10m
+fuzz:
+	go test ./arrowio -run '^$$' -fuzz '^FuzzDecode$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 1x
+	go test ./pipeline/config -run '^$$' -fuzz '^FuzzParse$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 1x
+	go test ./internal/table -run '^$$' -fuzz '^FuzzRead$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 1x
+
+bench: ## The comparison of docs/performance.md
+	bash integration/bench/run
+
+dist: ## A release archive for each platform, in dist/
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+		name=meanwatch-$(VERSION)-$${platform%/*}-$${platform#*/}; \
+		GOOS=$${platform%/*} GOARCH=$${platform#*/} $(BUILD) -o dist/$$name/ ./cmd/...; \
+		cp -R README.md LICENSE docs examples schemas/config.schema.json dist/$$name/; \
+		tar -C dist -czf dist/$$name.tar.gz $$name; \
+		rm -r dist/$$name; \
+	done
+
+clean:
+	rm -rf bin dist

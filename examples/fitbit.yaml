@@ -1,0 +1,5 @@
+# Fitbit's hourly steps, fitbit_hourly_steps.csv: each person's day is a visit of 24 points.
+monitors:
+  - name: steps
+    columns: {subject: Id, time: ActivityHour, value: StepTotal, period: 24h}
+    profile: {points: 24, range: [0, 23]}
