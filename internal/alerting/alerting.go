@@ -17,12 +17,14 @@ import (
 
 const (
 	// calmSteps in a row must speak for resolving an alert, and by a margin, so that it does not flap.
-	calmSteps       = 3
-	calmPValue      = 0.2
-	calmTolerance   = 0.8
-	calmSurge       = 0.5
-	rowsToJudgeFrom = 20
+	calmSteps     = 3
+	calmPValue    = 0.2
+	calmTolerance = 0.8
+	calmSurge     = 0.5
 )
+
+// clockSkew is how far the clocks of two instances may differ without starting a new period.
+const clockSkew = time.Minute
 
 // Rule is a monitor's alerts.
 type Rule struct {
@@ -39,6 +41,7 @@ type reading struct {
 // Step moves the rule on to now, and returns the alerts that fired or resolved. It is called at
 // each of the monitor's ticks, with the newest look; fresh says that the look is new.
 func (r *Rule) Step(now time.Time, latest look.Result, fresh bool, tally schemas.Tally) (alerts []schemas.Alert) {
+	r.State.Watches = slices.Clone(r.State.Watches) // a copy of the state may share them
 	progress := r.advance(now)
 	r.judgeInput(tally)
 	retired := r.State.Watches
@@ -75,9 +78,10 @@ func (r *Rule) Step(now time.Time, latest look.Result, fresh bool, tally schemas
 }
 
 // advance returns the share of the period that has passed, and starts a new one after its end.
+// One that has yet to begin came from a wild clock, and would leave the rule deaf until then.
 func (r *Rule) advance(now time.Time) float64 {
 	per, s := r.Monitor.Alerts.Per.Duration, &r.State
-	if s.Horizon.IsZero() || now.Sub(s.Horizon) > per {
+	if s.Horizon.IsZero() || now.Sub(s.Horizon) > per || s.Horizon.Sub(now) > clockSkew {
 		s.Horizon = now.Add(-r.Monitor.Every.Duration)
 		for i := range s.Watches {
 			s.Watches[i].Removed, s.Watches[i].Removals, s.Watches[i].Spent = nil, 0, 0
@@ -110,6 +114,9 @@ func (r *Rule) departure(w *schemas.Watch, latest look.Result, i int, progress f
 	test, tolerance := latest.Tests[i], r.Monitor.Tests[i].Tolerance
 	read := reading{alert: schemas.Alert{PValue: test.PValue, Effect: test.Effect}}
 	read.alert.Summary = cmp.Or(test.Reason, fmt.Sprintf("the mean is consistent with the hypothesis again (p = %.2g)", test.PValue))
+	if test.Verdict == schemas.Departed && test.Effect < tolerance {
+		read.alert.Summary = fmt.Sprintf("the departure is down to %.3g, within the tolerance of %g", test.Effect, tolerance)
+	}
 	if test.Departure != nil {
 		read.alert.Leaders = test.Departure.Leaders
 	}
@@ -119,34 +126,4 @@ func (r *Rule) departure(w *schemas.Watch, latest look.Result, i int, progress f
 	}
 	read.calm = test.PValue > max(calmPValue, test.Level) || test.Effect < calmTolerance*tolerance
 	return read
-}
-
-func (r *Rule) silence(now time.Time, tally schemas.Tally) reading {
-	if r.State.Began.IsZero() {
-		r.State.Began = now
-	}
-	last, limit := tally.LastVisit, r.Monitor.Alerts.Silence.Duration
-	if last.IsZero() {
-		last = r.State.Began
-	}
-	if limit > 0 && now.Sub(last) > limit {
-		return reading{fire: true, alert: schemas.Alert{Summary: "no visit has been accepted since " + last.UTC().Format(time.RFC3339)}}
-	}
-	return reading{calm: true, alert: schemas.Alert{Summary: "visits are arriving again"}}
-}
-
-// judgeInput updates the shares of rejected rows and of missing values, once enough rows have come.
-func (r *Rule) judgeInput(tally schemas.Tally) {
-	s := &r.State
-	rows := tally.Rows - s.Judged.Rows
-	if rows < rowsToJudgeFrom {
-		return
-	}
-	s.RejectedShare = float64(tally.Rejected-s.Judged.Rejected) / float64(rows)
-	s.FilledShare = float64(tally.Filled-s.Judged.Filled) / float64(max(1, tally.Values-s.Judged.Values))
-	s.Judged = tally
-}
-
-func surge(share, limit float64, what string) reading {
-	return reading{fire: share > limit, calm: share <= calmSurge*limit || limit == 1, alert: schemas.Alert{Summary: fmt.Sprintf("%.3g%% %s", 100*share, what)}}
 }

@@ -1,7 +1,6 @@
 package alerting
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/meanwatch/meanwatch/schemas"
@@ -24,27 +23,23 @@ const (
 // removed in a period with probability budget at most.
 func spend(w *schemas.Watch, evidence gof.Result, budget, progress float64, fresh bool) (enough bool) {
 	draws := evidence.Draws
+	pace := int((1-immediateShare)*budget*float64(len(draws)+1)*progress + 1e-9)
 	if size := (len(draws) + 7) / 8; len(w.Removed) != size {
+		if len(w.Removed) > 0 {
+			w.Removals = pace // the number of draws has been changed, and the budget so far is spent
+		}
 		w.Removed = make([]byte, size)
 	}
-	if due := int((1-immediateShare)*budget*float64(len(draws)+1)*progress+1e-9) - w.Removals; due > 0 {
-		var surviving []int
-		for d := range draws {
-			if w.Removed[d/8]&(1<<(d%8)) == 0 {
-				surviving = append(surviving, d)
-			}
+	if w.Removals < pace {
+		w.Removed = slices.Clone(w.Removed) // a copy of the state may share it
+	}
+	for ; w.Removals < pace; w.Removals++ {
+		// A tie goes against the alert. The observed path is put back, to be judged again later.
+		if d := highest(draws, w.Removed); d >= 0 && (enough || draws[d] >= evidence.Statistic) {
+			w.Removed[d/8] |= 1 << (d % 8)
+		} else {
+			enough = true
 		}
-		slices.SortStableFunc(surviving, func(a, b int) int { return cmp.Compare(draws[b], draws[a]) })
-		for range min(due, len(surviving)) {
-			// A tie goes against the alert. The observed path is put back, to be judged again later.
-			if d := surviving[0]; enough || draws[d] >= evidence.Statistic {
-				w.Removed[d/8] |= 1 << (d % 8)
-				surviving = surviving[1:]
-			} else {
-				enough = true
-			}
-		}
-		w.Removals += due
 	}
 	if fresh {
 		allowance := immediateShare * budget * (progress - w.Spent)
@@ -53,4 +48,15 @@ func spend(w *schemas.Watch, evidence gof.Result, budget, progress float64, fres
 		enough = enough || evidence.PValue <= max(allowance, 2/float64(len(draws)+1)) && tailMargin*evidence.Tail() <= allowance
 	}
 	return enough
+}
+
+// highest returns the first of the highest draws that are not removed, or -1.
+func highest(draws []float64, removed []byte) int {
+	best := -1
+	for d, draw := range draws {
+		if (best < 0 || draw > draws[best]) && removed[d/8]&(1<<(d%8)) == 0 {
+			best = d
+		}
+	}
+	return best
 }

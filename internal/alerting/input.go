@@ -1,0 +1,55 @@
+package alerting
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+const (
+	rowsToJudgeFrom = 20
+	// rowsToClearFrom is more, because a few rows are often clean by chance while a surge goes on.
+	rowsToClearFrom = 100
+)
+
+func (r *Rule) silence(now time.Time, tally schemas.Tally) reading {
+	if r.State.Began.IsZero() {
+		r.State.Began = now
+	}
+	last, limit := tally.LastVisit, r.Monitor.Alerts.Silence.Duration
+	if last.IsZero() {
+		last = r.State.Began
+	}
+	if limit > 0 && now.Sub(last) > limit {
+		return reading{fire: true, alert: schemas.Alert{Summary: "no visit has been accepted since " + last.UTC().Format(time.RFC3339)}}
+	}
+	return reading{calm: true, alert: schemas.Alert{Summary: "visits are arriving again"}}
+}
+
+// judgeInput updates the shares of rejected rows and of missing values, once enough rows have come.
+func (r *Rule) judgeInput(tally schemas.Tally) {
+	s := &r.State
+	if tally.Rows < s.Judged.Rows { // the count has started again
+		s.Judged = tally
+	}
+	rows, needed := tally.Rows-s.Judged.Rows, rowsToJudgeFrom
+	if slices.ContainsFunc(s.Watches, surging) {
+		needed = rowsToClearFrom
+	}
+	if rows < needed {
+		return
+	}
+	s.RejectedShare = float64(tally.Rejected-s.Judged.Rejected) / float64(rows)
+	s.FilledShare = float64(tally.Filled-s.Judged.Filled) / float64(max(1, tally.Values-s.Judged.Values))
+	s.Judged = tally
+}
+
+func surging(w schemas.Watch) bool {
+	return !w.Since.IsZero() && (w.Cause == schemas.CauseRejects || w.Cause == schemas.CauseMissing)
+}
+
+func surge(share, limit float64, what string) reading {
+	return reading{fire: share > limit, calm: share <= calmSurge*limit || limit == 1, alert: schemas.Alert{Summary: fmt.Sprintf("%.3g%% %s", 100*share, what)}}
+}

@@ -1,0 +1,59 @@
+package alerting_test
+
+import (
+	"testing"
+
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+func TestSilence(t *testing.T) {
+	l := start(t, "alerts: {silence: 1m}")
+	l.expect(8, quiet(t), "silence firing") // a minute after the first tick, with no visit ever
+	l.expect(20, quiet(t))
+	l.tally.LastVisit = l.now
+	l.expect(3, quiet(t), "silence resolved")
+	l.expect(4, quiet(t), "silence firing")
+}
+
+func TestInputAlertsCanBeTurnedOff(t *testing.T) {
+	l := start(t, "every: 24h, alerts: {silence: 0s, rejects: 1, missing: 1}")
+	l.tally = schemas.Tally{Rows: 100, Rejected: 100, Values: 10, Filled: 10}
+	l.expect(5, quiet(t))
+}
+
+func TestASurgeOfRejects(t *testing.T) {
+	l := start(t, "")
+	receive := func(rows, rejected int) { l.tally.Add(schemas.Tally{Rows: rows, Rejected: rejected}) }
+	receive(10_000, 0)
+	l.expect(1, quiet(t))
+	receive(10, 10) // too few to judge
+	l.expect(3, quiet(t))
+	receive(10, 0)
+	l.expect(1, quiet(t), "rejects firing")
+	receive(20, 0) // too few to clear it
+	l.expect(5, quiet(t))
+	receive(80, 8) // under the limit, but not by half
+	l.expect(5, quiet(t))
+	receive(100, 2)
+	l.expect(3, quiet(t), "rejects resolved")
+}
+
+func TestASurgeOfMissingValues(t *testing.T) {
+	l := start(t, "")
+	l.tally.Add(schemas.Tally{Rows: 100, Values: 1000, Filled: 50})
+	l.expect(3, quiet(t))
+	l.tally.Add(schemas.Tally{Rows: 100, Values: 1000, Filled: 51})
+	l.expect(1, quiet(t), "missing firing")
+	l.tally.Add(schemas.Tally{Rows: 100, Values: 1000})
+	l.expect(3, quiet(t), "missing resolved")
+}
+
+func TestASurgeIsSeenAfterTheCountStartsAgain(t *testing.T) {
+	l := start(t, "")
+	l.tally.Rows = 1_000_000
+	l.expect(1, quiet(t))
+	l.tally.Rows = 0
+	l.expect(1, quiet(t))
+	l.tally = schemas.Tally{Rows: 50, Rejected: 50}
+	l.expect(1, quiet(t), "rejects firing")
+}
