@@ -33,7 +33,6 @@ type stream struct {
 var streams = []stream{
 	{name: "growing", draws: fullDraws, plotted: true, batches: inTimeOrder(0, 0)},
 	{name: "sliding", draws: fullDraws, plotted: true, batches: inTimeOrder(0, 0), settings: "time: {window: 0.25},"},
-	{name: "growing, 53 distinct times", draws: fullDraws, batches: inTimeOrder(53, 0)},
 	{name: "sliding, 53 distinct times", draws: fullDraws, batches: inTimeOrder(53, 0), settings: "time: {window: 0.25},"},
 	{name: "growing from 16 to 700 subjects", draws: 399, batches: joining},
 	{name: "growing, with a drift of 0.7", draws: fullDraws, plotted: true, batches: inTimeOrder(0, 0.7)},

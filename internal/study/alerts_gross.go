@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	grossFleets    = []int{12, 25, 50, 75, 100, 150}
+	grossFleets    = []int{12, 25, 40, 50, 60, 100}
 	grossDeadlines = []string{"one look", "two looks", "two hours"}
 )
 

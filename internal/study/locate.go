@@ -25,8 +25,15 @@ var (
 	stepHeights = []float64{4, 8, 16}
 )
 
+// unitFleets differ in each subject's visits. Zero stands for the paper's 2 to 15.
+var unitFleets = []struct {
+	name   string
+	visits int
+}{{"2 to 15", 0}, {"30", 30}}
+
 type locateKey struct {
 	height float64
+	visits int
 	what   string
 }
 
@@ -37,7 +44,12 @@ func runLocate(ctx context.Context, o Options) (Report, error) {
 		if err := plantBumps(noise, when, where, seed, record); err != nil {
 			return err
 		}
-		return plantUnits(noise, where, seed, record)
+		for _, fleet := range unitFleets {
+			if err := plantUnits(fleet.visits, seed, record); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 	if err != nil {
 		return Report{}, err
@@ -45,34 +57,35 @@ func runLocate(ctx context.Context, o Options) (Report, error) {
 	place := newTable("locate-place", "A bump of width 0.06 in all of 200 subjects; it is located if reported within one width in time and position",
 		"height", "detected", "located")
 	for _, h := range bumpHeights {
-		place.add(number("%g", h), got[locateKey{h, "bump detected"}].rateCell(), got[locateKey{h, "located"}].rateCell())
+		place.add(number("%g", h), got[locateKey{h, 0, "bump detected"}].rateCell(), got[locateKey{h, 0, "located"}].rateCell())
 	}
-	units := newTable("locate-units", "Ten of 200 subjects gain such a bump along the profile, from half-way through time",
-		"height", "detected", "faulty among the ten leaders", "all ten lead")
-	for _, h := range stepHeights {
-		found := got[locateKey{h, "found"}]
-		units.add(number("%g", h), got[locateKey{h, "units detected"}].rateCell(), found.meanCell("%.2f"),
-			found.where(func(n float64) bool { return n == faultyUnits }).rateCell())
+	units := newTable("locate-units", "Ten of 200 subjects step up over half of the profile, half-way through time",
+		"visits each", "height", "detected", "faulty among the ten leaders", "all ten lead")
+	for _, fleet := range unitFleets {
+		for _, h := range stepHeights {
+			found := got[locateKey{h, fleet.visits, "found"}]
+			units.add(label(fleet.name), number("%g", h), got[locateKey{h, fleet.visits, "units detected"}].rateCell(),
+				found.meanCell("%.2f"), found.where(func(n float64) bool { return n == faultyUnits }).rateCell())
+		}
 	}
 	return Report{Tables: []Table{place, units}}, nil
 }
 
-func bump(distance float64) float64 {
-	return math.Exp(-distance * distance / (2 * faultWidth * faultWidth))
+func bump(dt, du float64) float64 {
+	return math.Exp(-(dt*dt + du*du) / (2 * faultWidth * faultWidth))
 }
 
 func position(point int) float64 { return float64(point) / (locatePoints - 1) }
 
-// departureWith plants a bump along each profile, and returns what a default monitor reports, if anything.
-func departureWith(noise sufficient.Sample, where float64, seed uint64, height func(subject int32, t float64) float64) (*schemas.Departure, error) {
+// departureWith adds a fault to each value, and returns what a default monitor reports, if anything.
+func departureWith(noise sufficient.Sample, seed uint64, fault func(subject string, t, u float64) float64) (*schemas.Departure, error) {
 	w, err := watch(locatePoints, seed, "time: {domain: [0, 1]}")
 	if err != nil {
 		return nil, err
 	}
 	w.send(altered(noise, func(subject int32, t float64, profile []float64) {
-		peak := height(subject, t)
 		for u := range profile {
-			profile[u] += peak * bump(position(u)-where)
+			profile[u] += fault(noise.Subjects[subject], t, position(u))
 		}
 	}))
 	result, err := w.test()
@@ -84,23 +97,26 @@ func departureWith(noise sufficient.Sample, where float64, seed uint64, height f
 
 func plantBumps(noise sufficient.Sample, when, where float64, seed uint64, record map[locateKey]float64) error {
 	for _, h := range bumpHeights {
-		d, err := departureWith(noise, where, seed, func(_ int32, t float64) float64 { return h * bump(t-when) })
+		d, err := departureWith(noise, seed, func(_ string, t, u float64) float64 { return h * bump(t-when, u-where) })
 		if err != nil {
 			return err
 		}
-		record[locateKey{h, "bump detected"}] = indicator(d != nil)
-		record[locateKey{h, "located"}] = indicator(d != nil && max(math.Abs(d.Time-when), math.Abs(position(d.Point)-where)) <= faultWidth)
+		record[locateKey{h, 0, "bump detected"}] = indicator(d != nil)
+		record[locateKey{h, 0, "located"}] = indicator(d != nil && max(math.Abs(d.Time-when), math.Abs(position(d.Point)-where)) <= faultWidth)
 	}
 	return nil
 }
 
 // plantUnits breaks the first ten subjects that have a visit to show it.
-func plantUnits(noise sufficient.Sample, where float64, seed uint64, record map[locateKey]float64) error {
+func plantUnits(visits int, seed uint64, record map[locateKey]float64) error {
 	const onset = 0.5
+	fleet := design("zero", 200, locatePoints, seed)
+	fleet.Visits = visits
+	noise := fleet.Sample()
 	faulty := noise.Between(onset, 1).Subjects[:faultyUnits]
 	for _, h := range stepHeights {
-		d, err := departureWith(noise, where, seed, func(subject int32, t float64) float64 {
-			return h * indicator(t >= onset && slices.Contains(faulty, noise.Subjects[subject]))
+		d, err := departureWith(noise, seed, func(subject string, t, u float64) float64 {
+			return h * indicator(t >= onset && u < 0.5 && slices.Contains(faulty, subject))
 		})
 		if err != nil {
 			return err
@@ -111,7 +127,7 @@ func plantUnits(noise sufficient.Sample, where float64, seed uint64, record map[
 				found += indicator(slices.Contains(faulty, leader.Subject))
 			}
 		}
-		record[locateKey{h, "units detected"}], record[locateKey{h, "found"}] = indicator(d != nil), found
+		record[locateKey{h, visits, "units detected"}], record[locateKey{h, visits, "found"}] = indicator(d != nil), found
 	}
 	return nil
 }
