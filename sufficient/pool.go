@@ -80,16 +80,13 @@ func (p *Pool) Points() int { return len(p.Measure) }
 // summarise takes moments about the first profile, which keeps a constant point exactly constant
 // and costs a large offset no precision.
 func (p *Pool) summarise() {
-	const lookAhead = 4
 	first := p.Profiles[0]
-	p.spans = kernel.Split(len(p.T), 4096)
+	p.spans = kernel.Split(len(p.T), 256)
 	p.moments = make([]kernel.Matrix, len(p.spans))
 	kernel.Parallel(len(p.spans), func(s int) {
 		m, profiles := kernel.NewMatrix(2, p.Points()), p.Profiles[p.spans[s].From:p.spans[s].To]
 		for i, profile := range profiles {
-			if i+lookAhead < len(profiles) {
-				kernel.Prefetch(profiles[i+lookAhead][:min(len(profile), 256)])
-			}
+			kernel.Ahead(profiles, i, kernel.Span{To: len(first)})
 			kernel.AddMoments(m.Row(0), m.Row(1), profile, first)
 		}
 		p.moments[s] = m
@@ -115,32 +112,40 @@ func (p *Pool) summarise() {
 // Dominant finds a visit that alone makes up over half of the profiles' variance, overall or,
 // when points are standardized, at any one point. It returns the visit's index and its share.
 func (p *Pool) Dominant() (visit int, share float64, found bool) {
-	visits := float64(len(p.T))
-	// shareOf is given the sum of squared deviations at each point.
-	shareOf := func(squares func(u int) float64) float64 {
-		var part, whole, most float64
-		for u, variance := range p.Variance {
-			if p.Scale[u] > 0 && variance > 0 {
-				part, whole = part+p.Measure[u]*squares(u), whole+p.Measure[u]*variance*visits
-				most = max(most, squares(u)/(variance*visits))
-			}
+	// weight turns a squared deviation into a share: of its own point's variance, or of the total.
+	visits, weight, whole := float64(len(p.T)), make([]float64, p.Points()), kernel.Dot(p.Measure, p.Variance)
+	for u, variance := range p.Variance {
+		switch {
+		case p.Scale[u] == 0 || variance < 1e-300:
+		case p.Standardize:
+			weight[u] = 1 / (variance * visits)
+		default:
+			weight[u] = p.Measure[u] / (whole * visits)
 		}
-		if p.Standardize || whole == 0 {
-			return most
-		}
-		return part / whole
 	}
+	shareOf := func(squares []float64) (share float64) {
+		if !p.Standardize {
+			return kernel.Dot(weight, squares)
+		}
+		for u, square := range squares {
+			share = max(share, weight[u]*square)
+		}
+		return share
+	}
+	squares := make([]float64, p.Points())
 	for s, span := range p.spans {
-		sums, squares := p.moments[s].Row(0), p.moments[s].Row(1)
-		if shareOf(func(u int) float64 {
+		for u, sum := range p.moments[s].Row(0) {
 			shift := p.Mean[u] - p.Profiles[0][u]
-			return squares[u] - shift*(2*sums[u]-float64(span.Len())*shift)
-		}) <= 0.5 {
+			squares[u] = p.moments[s].Row(1)[u] - shift*(2*sum-float64(span.Len())*shift)
+		}
+		if shareOf(squares) <= 0.5 {
 			continue
 		}
 		for i := span.From; i < span.To; i++ {
-			own := shareOf(func(u int) float64 { d := p.Profiles[i][u] - p.Mean[u]; return d * d })
-			if own > share {
+			for u, value := range p.Profiles[i] {
+				squares[u] = (value - p.Mean[u]) * (value - p.Mean[u])
+			}
+			if own := shareOf(squares); own > share {
 				visit, share = i, own
 			}
 		}

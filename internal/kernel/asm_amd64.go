@@ -26,6 +26,48 @@ func tileAVX512_1x40(c *float64, cStride int, a *float64, aRow int, aStep int, b
 func tileAVX512_1x48(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
 
 //go:noescape
+func tileAVX2_2x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX512_2x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX512_2x16(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX512_2x24(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX512_2x32(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX512_2x40(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX512_2x48(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX2_3x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX512_3x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX512_3x16(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX512_3x24(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX512_3x32(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX512_3x40(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX512_3x48(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
 func tileAVX2_4x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
 
 //go:noescape

@@ -327,6 +327,922 @@ step:
 	VZEROUPPER
 	RET
 
+// func tileAVX2_2x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, FMA3
+TEXT ·tileAVX2_2x8(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y2
+	VMOVUPD 32(R11), Y3
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Y4
+	VMOVUPD      32(R11), Y5
+	VBROADCASTSD (DX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (DX)(BX*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX512_2x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, AVX512F
+TEXT ·tileAVX512_2x8(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Z2
+	VBROADCASTSD (DX), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (DX)(BX*1), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Z0, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z1, (AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX512_2x16(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, AVX512F
+TEXT ·tileAVX512_2x16(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	VMOVUPD 64(R11), Z3
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Z4
+	VMOVUPD      64(R11), Z5
+	VBROADCASTSD (DX), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (DX)(BX*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, 64(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX512_2x24(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, AVX512F
+TEXT ·tileAVX512_2x24(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	VMOVUPD 64(R11), Z4
+	VMOVUPD 128(R11), Z5
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Z6
+	VMOVUPD      64(R11), Z7
+	VMOVUPD      128(R11), Z8
+	VBROADCASTSD (DX), Z9
+	VFMADD231PD  Z6, Z9, Z0
+	VFMADD231PD  Z7, Z9, Z1
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD (DX)(BX*1), Z9
+	VFMADD231PD  Z6, Z9, Z3
+	VFMADD231PD  Z7, Z9, Z4
+	VFMADD231PD  Z8, Z9, Z5
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z3, (AX)
+	VMOVUPD      Z4, 64(AX)
+	VMOVUPD      Z5, 128(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX512_2x32(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, AVX512F
+TEXT ·tileAVX512_2x32(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z5
+	VMOVUPD 128(R11), Z6
+	VMOVUPD 192(R11), Z7
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Z8
+	VMOVUPD      64(R11), Z9
+	VMOVUPD      128(R11), Z10
+	VMOVUPD      192(R11), Z11
+	VBROADCASTSD (DX), Z12
+	VFMADD231PD  Z8, Z12, Z0
+	VFMADD231PD  Z9, Z12, Z1
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (DX)(BX*1), Z12
+	VFMADD231PD  Z8, Z12, Z4
+	VFMADD231PD  Z9, Z12, Z5
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(AX)
+	VMOVUPD      Z6, 128(AX)
+	VMOVUPD      Z7, 192(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX512_2x40(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, AVX512F
+TEXT ·tileAVX512_2x40(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	VMOVUPD 256(R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	VMOVUPD 64(R11), Z6
+	VMOVUPD 128(R11), Z7
+	VMOVUPD 192(R11), Z8
+	VMOVUPD 256(R11), Z9
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Z10
+	VMOVUPD      64(R11), Z11
+	VMOVUPD      128(R11), Z12
+	VMOVUPD      192(R11), Z13
+	VMOVUPD      256(R11), Z14
+	VBROADCASTSD (DX), Z15
+	VFMADD231PD  Z10, Z15, Z0
+	VFMADD231PD  Z11, Z15, Z1
+	VFMADD231PD  Z12, Z15, Z2
+	VFMADD231PD  Z13, Z15, Z3
+	VFMADD231PD  Z14, Z15, Z4
+	VBROADCASTSD (DX)(BX*1), Z15
+	VFMADD231PD  Z10, Z15, Z5
+	VFMADD231PD  Z11, Z15, Z6
+	VFMADD231PD  Z12, Z15, Z7
+	VFMADD231PD  Z13, Z15, Z8
+	VFMADD231PD  Z14, Z15, Z9
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z5, (AX)
+	VMOVUPD      Z6, 64(AX)
+	VMOVUPD      Z7, 128(AX)
+	VMOVUPD      Z8, 192(AX)
+	VMOVUPD      Z9, 256(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX512_2x48(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, AVX512F
+TEXT ·tileAVX512_2x48(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	VMOVUPD 256(R11), Z4
+	VMOVUPD 320(R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	VMOVUPD 64(R11), Z7
+	VMOVUPD 128(R11), Z8
+	VMOVUPD 192(R11), Z9
+	VMOVUPD 256(R11), Z10
+	VMOVUPD 320(R11), Z11
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Z12
+	VMOVUPD      64(R11), Z13
+	VMOVUPD      128(R11), Z14
+	VMOVUPD      192(R11), Z15
+	VMOVUPD      256(R11), Z16
+	VMOVUPD      320(R11), Z17
+	VBROADCASTSD (DX), Z18
+	VFMADD231PD  Z12, Z18, Z0
+	VFMADD231PD  Z13, Z18, Z1
+	VFMADD231PD  Z14, Z18, Z2
+	VFMADD231PD  Z15, Z18, Z3
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD (DX)(BX*1), Z18
+	VFMADD231PD  Z12, Z18, Z6
+	VFMADD231PD  Z13, Z18, Z7
+	VFMADD231PD  Z14, Z18, Z8
+	VFMADD231PD  Z15, Z18, Z9
+	VFMADD231PD  Z16, Z18, Z10
+	VFMADD231PD  Z17, Z18, Z11
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	VMOVUPD      Z8, 128(AX)
+	VMOVUPD      Z9, 192(AX)
+	VMOVUPD      Z10, 256(AX)
+	VMOVUPD      Z11, 320(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX2_3x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, FMA3
+TEXT ·tileAVX2_3x8(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y2
+	VMOVUPD 32(R11), Y3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y4
+	VMOVUPD 32(R11), Y5
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Y6
+	VMOVUPD      32(R11), Y7
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD  Y6, Y8, Y0
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD (DX)(BX*1), Y8
+	VFMADD231PD  Y6, Y8, Y2
+	VFMADD231PD  Y7, Y8, Y3
+	VBROADCASTSD (DX)(BX*2), Y8
+	VFMADD231PD  Y6, Y8, Y4
+	VFMADD231PD  Y7, Y8, Y5
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX512_3x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, AVX512F
+TEXT ·tileAVX512_3x8(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Z3
+	VBROADCASTSD (DX), Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VBROADCASTSD (DX)(BX*1), Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (DX)(BX*2), Z4
+	VFMADD231PD  Z3, Z4, Z2
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Z0, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX512_3x16(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, AVX512F
+TEXT ·tileAVX512_3x16(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	VMOVUPD 64(R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z5
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Z6
+	VMOVUPD      64(R11), Z7
+	VBROADCASTSD (DX), Z8
+	VFMADD231PD  Z6, Z8, Z0
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (DX)(BX*1), Z8
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (DX)(BX*2), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX512_3x24(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, AVX512F
+TEXT ·tileAVX512_3x24(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	VMOVUPD 64(R11), Z4
+	VMOVUPD 128(R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	VMOVUPD 64(R11), Z7
+	VMOVUPD 128(R11), Z8
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Z9
+	VMOVUPD      64(R11), Z10
+	VMOVUPD      128(R11), Z11
+	VBROADCASTSD (DX), Z12
+	VFMADD231PD  Z9, Z12, Z0
+	VFMADD231PD  Z10, Z12, Z1
+	VFMADD231PD  Z11, Z12, Z2
+	VBROADCASTSD (DX)(BX*1), Z12
+	VFMADD231PD  Z9, Z12, Z3
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (DX)(BX*2), Z12
+	VFMADD231PD  Z9, Z12, Z6
+	VFMADD231PD  Z10, Z12, Z7
+	VFMADD231PD  Z11, Z12, Z8
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z3, (AX)
+	VMOVUPD      Z4, 64(AX)
+	VMOVUPD      Z5, 128(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	VMOVUPD      Z8, 128(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX512_3x32(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, AVX512F
+TEXT ·tileAVX512_3x32(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z5
+	VMOVUPD 128(R11), Z6
+	VMOVUPD 192(R11), Z7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z8
+	VMOVUPD 64(R11), Z9
+	VMOVUPD 128(R11), Z10
+	VMOVUPD 192(R11), Z11
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Z12
+	VMOVUPD      64(R11), Z13
+	VMOVUPD      128(R11), Z14
+	VMOVUPD      192(R11), Z15
+	VBROADCASTSD (DX), Z16
+	VFMADD231PD  Z12, Z16, Z0
+	VFMADD231PD  Z13, Z16, Z1
+	VFMADD231PD  Z14, Z16, Z2
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD (DX)(BX*1), Z16
+	VFMADD231PD  Z12, Z16, Z4
+	VFMADD231PD  Z13, Z16, Z5
+	VFMADD231PD  Z14, Z16, Z6
+	VFMADD231PD  Z15, Z16, Z7
+	VBROADCASTSD (DX)(BX*2), Z16
+	VFMADD231PD  Z12, Z16, Z8
+	VFMADD231PD  Z13, Z16, Z9
+	VFMADD231PD  Z14, Z16, Z10
+	VFMADD231PD  Z15, Z16, Z11
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(AX)
+	VMOVUPD      Z6, 128(AX)
+	VMOVUPD      Z7, 192(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z9, 64(AX)
+	VMOVUPD      Z10, 128(AX)
+	VMOVUPD      Z11, 192(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX512_3x40(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, AVX512F
+TEXT ·tileAVX512_3x40(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	VMOVUPD 256(R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	VMOVUPD 64(R11), Z6
+	VMOVUPD 128(R11), Z7
+	VMOVUPD 192(R11), Z8
+	VMOVUPD 256(R11), Z9
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z10
+	VMOVUPD 64(R11), Z11
+	VMOVUPD 128(R11), Z12
+	VMOVUPD 192(R11), Z13
+	VMOVUPD 256(R11), Z14
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Z15
+	VMOVUPD      64(R11), Z16
+	VMOVUPD      128(R11), Z17
+	VMOVUPD      192(R11), Z18
+	VMOVUPD      256(R11), Z19
+	VBROADCASTSD (DX), Z20
+	VFMADD231PD  Z15, Z20, Z0
+	VFMADD231PD  Z16, Z20, Z1
+	VFMADD231PD  Z17, Z20, Z2
+	VFMADD231PD  Z18, Z20, Z3
+	VFMADD231PD  Z19, Z20, Z4
+	VBROADCASTSD (DX)(BX*1), Z20
+	VFMADD231PD  Z15, Z20, Z5
+	VFMADD231PD  Z16, Z20, Z6
+	VFMADD231PD  Z17, Z20, Z7
+	VFMADD231PD  Z18, Z20, Z8
+	VFMADD231PD  Z19, Z20, Z9
+	VBROADCASTSD (DX)(BX*2), Z20
+	VFMADD231PD  Z15, Z20, Z10
+	VFMADD231PD  Z16, Z20, Z11
+	VFMADD231PD  Z17, Z20, Z12
+	VFMADD231PD  Z18, Z20, Z13
+	VFMADD231PD  Z19, Z20, Z14
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z5, (AX)
+	VMOVUPD      Z6, 64(AX)
+	VMOVUPD      Z7, 128(AX)
+	VMOVUPD      Z8, 192(AX)
+	VMOVUPD      Z9, 256(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z10, (AX)
+	VMOVUPD      Z11, 64(AX)
+	VMOVUPD      Z12, 128(AX)
+	VMOVUPD      Z13, 192(AX)
+	VMOVUPD      Z14, 256(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX512_3x48(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, AVX512F
+TEXT ·tileAVX512_3x48(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	VMOVUPD 256(R11), Z4
+	VMOVUPD 320(R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	VMOVUPD 64(R11), Z7
+	VMOVUPD 128(R11), Z8
+	VMOVUPD 192(R11), Z9
+	VMOVUPD 256(R11), Z10
+	VMOVUPD 320(R11), Z11
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z12
+	VMOVUPD 64(R11), Z13
+	VMOVUPD 128(R11), Z14
+	VMOVUPD 192(R11), Z15
+	VMOVUPD 256(R11), Z16
+	VMOVUPD 320(R11), Z17
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Z18
+	VMOVUPD      64(R11), Z19
+	VMOVUPD      128(R11), Z20
+	VMOVUPD      192(R11), Z21
+	VMOVUPD      256(R11), Z22
+	VMOVUPD      320(R11), Z23
+	VBROADCASTSD (DX), Z24
+	VFMADD231PD  Z18, Z24, Z0
+	VFMADD231PD  Z19, Z24, Z1
+	VFMADD231PD  Z20, Z24, Z2
+	VFMADD231PD  Z21, Z24, Z3
+	VFMADD231PD  Z22, Z24, Z4
+	VFMADD231PD  Z23, Z24, Z5
+	VBROADCASTSD (DX)(BX*1), Z24
+	VFMADD231PD  Z18, Z24, Z6
+	VFMADD231PD  Z19, Z24, Z7
+	VFMADD231PD  Z20, Z24, Z8
+	VFMADD231PD  Z21, Z24, Z9
+	VFMADD231PD  Z22, Z24, Z10
+	VFMADD231PD  Z23, Z24, Z11
+	VBROADCASTSD (DX)(BX*2), Z24
+	VFMADD231PD  Z18, Z24, Z12
+	VFMADD231PD  Z19, Z24, Z13
+	VFMADD231PD  Z20, Z24, Z14
+	VFMADD231PD  Z21, Z24, Z15
+	VFMADD231PD  Z22, Z24, Z16
+	VFMADD231PD  Z23, Z24, Z17
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	VMOVUPD      Z8, 128(AX)
+	VMOVUPD      Z9, 192(AX)
+	VMOVUPD      Z10, 256(AX)
+	VMOVUPD      Z11, 320(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z12, (AX)
+	VMOVUPD      Z13, 64(AX)
+	VMOVUPD      Z14, 128(AX)
+	VMOVUPD      Z15, 192(AX)
+	VMOVUPD      Z16, 256(AX)
+	VMOVUPD      Z17, 320(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
 // func tileAVX2_4x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
 // Requires: AVX, FMA3
 TEXT ·tileAVX2_4x8(SB), NOSPLIT, $0-72

@@ -15,9 +15,11 @@ var level = func() isa {
 }()
 
 var tiles = [...]tileSet{
-	avx2: {one: []tile{tileAVX2_1x8}, four: []tile{tileAVX2_4x8}},
+	avx2: {{tileAVX2_1x8}, {tileAVX2_2x8}, {tileAVX2_3x8}, {tileAVX2_4x8}},
 	avx512: {
-		one:  []tile{tileAVX512_1x8, tileAVX512_1x16, tileAVX512_1x24, tileAVX512_1x32, tileAVX512_1x40, tileAVX512_1x48},
-		four: []tile{tileAVX512_4x8, tileAVX512_4x16, tileAVX512_4x24, tileAVX512_4x32, tileAVX512_4x40, tileAVX512_4x48},
+		{tileAVX512_1x8, tileAVX512_1x16, tileAVX512_1x24, tileAVX512_1x32, tileAVX512_1x40, tileAVX512_1x48},
+		{tileAVX512_2x8, tileAVX512_2x16, tileAVX512_2x24, tileAVX512_2x32, tileAVX512_2x40, tileAVX512_2x48},
+		{tileAVX512_3x8, tileAVX512_3x16, tileAVX512_3x24, tileAVX512_3x32, tileAVX512_3x40, tileAVX512_3x48},
+		{tileAVX512_4x8, tileAVX512_4x16, tileAVX512_4x24, tileAVX512_4x32, tileAVX512_4x40, tileAVX512_4x48},
 	},
 }

@@ -23,12 +23,18 @@ func Padded(cols int) int { return (cols + lane - 1) / lane * lane }
 var spare [bits.UintSize]sync.Pool
 
 // NewMatrix returns a matrix of zeros.
-func NewMatrix(rows, cols int) Matrix {
+func NewMatrix(rows, cols int) Matrix { return allocate(rows, cols, true) }
+
+// Uncleared returns a matrix that holds anything, for a caller that will write all of it.
+func Uncleared(rows, cols int) Matrix { return allocate(rows, cols, cols%lane != 0) }
+
+func allocate(rows, cols int, zeros bool) Matrix {
 	m := Matrix{Rows: rows, Cols: cols, stride: Padded(cols)}
 	size := rows * m.stride
 	if data, ok := spare[bits.Len(uint(size))].Get().(*[]float64); ok && cap(*data) >= size {
-		m.data = (*data)[:size]
-		clear(m.data)
+		if m.data = (*data)[:size]; zeros {
+			clear(m.data)
+		}
 	} else {
 		m.data = make([]float64, size)
 	}
@@ -82,8 +88,16 @@ func (m Matrix) Clone() Matrix {
 
 // Transposed returns a transposed copy.
 func (m Matrix) Transposed() Matrix {
-	out := NewMatrix(m.Cols, m.Rows)
-	for i := range m.Rows {
+	out, i := Uncleared(m.Cols, m.Rows), 0
+	for ; i+4 <= m.Rows; i += 4 {
+		a, b, c, d := m.Row(i), m.Row(i+1), m.Row(i+2), m.Row(i+3)
+		b, c, d = b[:len(a)], c[:len(a)], d[:len(a)]
+		for j := range a {
+			cells := out.data[j*out.stride+i:][:4]
+			cells[0], cells[1], cells[2], cells[3] = a[j], b[j], c[j], d[j]
+		}
+	}
+	for ; i < m.Rows; i++ {
 		for j, v := range m.Row(i) {
 			out.data[j*out.stride+i] = v
 		}

@@ -5,8 +5,8 @@ import "math"
 // tile adds to a small block of c the sum over k < depth of a[row*aRow + k*aStep] times row pick[k] of b.
 type tile func(c *float64, cStride int, a *float64, aRow, aStep int, b *float64, bStride int, pick *int32, depth int)
 
-// tileSet lists the tiles of one and of four rows, by width: 8 columns, 16, and so on.
-type tileSet struct{ one, four []tile }
+// tileSet lists the tiles by rows, from one to four, and then by width: 8 columns, 16, and so on.
+type tileSet [4][]tile
 
 // depthBlock is how many rows of the right factor are used at a time, to stay in cache.
 const depthBlock = 128
@@ -53,8 +53,24 @@ func AddPicked(c, a, b Matrix, pick []int32) {
 	}
 }
 
+// Patterns is the number of rows in each of the tables that [AddLookups] takes.
+const Patterns = 64
+
+// AddLookups adds to each row i of c the sum over k of factors[k] times one row of table k: the one
+// that keys[i*stride+k] gives. The tables are stacked, and there are at most 128.
+func AddLookups(c Matrix, factors []float64, tables Matrix, keys []uint8, stride int) {
+	var pick [depthBlock]int32
+	tables = tables.Slice(0, len(factors)*Patterns)
+	for i := range c.Rows {
+		for k, key := range keys[i*stride:][:len(factors)] {
+			pick[k] = int32(k*Patterns) + int32(key%Patterns)
+		}
+		multiply(c.Slice(i, i+1), factors, 0, 1, tables, pick[:len(factors)])
+	}
+}
+
 func multiply(c Matrix, a []float64, aRow, aStep int, b Matrix, pick []int32) {
-	if c.Rows == 0 || c.Cols == 0 {
+	if c.Rows == 0 || c.Cols == 0 || len(pick) == 0 {
 		return
 	}
 	// The assembly checks nothing, so touch the far corner of each operand here.
@@ -69,16 +85,14 @@ func multiply(c Matrix, a []float64, aRow, aStep int, b Matrix, pick []int32) {
 	set := &tiles[level]
 	for col := 0; col < width; {
 		// Equal strips beat wide ones followed by a sliver.
-		left := (width - col) / lane
-		strips := (left + len(set.four) - 1) / len(set.four)
-		vectors := (left + strips - 1) / strips
-		for row := 0; row < c.Rows; {
-			run, rows := set.four[vectors-1], 4
-			if row+4 > c.Rows {
-				run, rows = set.one[vectors-1], 1
-			}
+		vectors, widest := (width-col)/lane, len(set[0])
+		if vectors > widest {
+			strips := (vectors + widest - 1) / widest
+			vectors = (vectors + strips - 1) / strips
+		}
+		for row := 0; row < c.Rows; row += len(set) {
+			run := set[min(len(set), c.Rows-row)-1][vectors-1]
 			run(&c.data[row*c.stride+col], c.stride, &a[row*aRow], aRow, aStep, &b.data[col], b.stride, &pick[0], len(pick))
-			row += rows
 		}
 		col += vectors * lane
 	}
@@ -107,7 +121,11 @@ func AddGram(c, x Matrix) {
 		for k := 0; k < x.Cols; k += depth {
 			part := x.Columns(k, min(k+depth, x.Cols))
 			right := part.Slice(from, to).Transposed()
-			AddProduct(c.Slice(0, to).Columns(from, to), part.Slice(0, to), right)
+			AddProduct(c.Slice(0, from).Columns(from, to), part.Slice(0, from), right)
+			for row := from; row < to; row += 2 * lane { // down the diagonal in steps
+				end := min(row+2*lane, to)
+				AddProduct(c.Slice(row, end).Columns(row, to), part.Slice(row, end), right.Columns(row-from, to-from))
+			}
 			right.Release()
 		}
 	})

@@ -80,3 +80,18 @@ func Prefetch(x []float64) {
 		prefetchAVX2(&x[0], len(x))
 	}
 }
+
+// Ahead is called before using a span of rows[i], in a pass over rows that lie scattered in memory.
+// It fetches a row that is a few further on. Further still, it touches several rows in one go, so
+// that the waits for their page tables overlap.
+func Ahead(rows [][]float64, i int, span Span) {
+	const near, burst, most = 4, 8, 256
+	if i%burst == 0 {
+		for _, row := range rows[min(i+burst, len(rows)):min(i+2*burst, len(rows))] {
+			Prefetch(row[span.From : span.From+1])
+		}
+	}
+	if i+near < len(rows) {
+		Prefetch(rows[i+near][span.From:min(span.To, span.From+most)])
+	}
+}

@@ -7,10 +7,12 @@ package look
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
 
+	"github.com/meanwatch/meanwatch/internal/kernel"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient"
@@ -145,17 +147,18 @@ func (m *Monitor) take(s Snapshot, tally schemas.Tally, withEstimate bool) (r Re
 		return r, err
 	}
 	m.inspect(&r, pool, v.Axis)
-	if withEstimate {
-		if err := m.estimate(&r, pool); err != nil {
-			return r, err
+	// The estimate and the tests run side by side, so that neither leaves a core idle.
+	var tested Result
+	var failures [2]error
+	kernel.Parallel(len(failures), func(job int) {
+		if job == 0 {
+			failures[job] = m.testAll(&tested, pool, v.Axis)
+		} else if withEstimate {
+			failures[job] = m.estimate(&r, pool)
 		}
-	}
-	for _, t := range m.tests {
-		if err := m.test(&r, t, pool, v.Axis); err != nil {
-			return r, fmt.Errorf("test %s: %w", t.Name, err)
-		}
-	}
-	return r, nil
+	})
+	r.Tests, r.Evidence, r.Warnings = append(r.Tests, tested.Tests...), tested.Evidence, append(r.Warnings, tested.Warnings...)
+	return r, errors.Join(failures[:]...)
 }
 
 func (r *Result) warn(format string, args ...any) {

@@ -37,6 +37,15 @@ func (m *Monitor) newTest(settings config.Test, limits config.Limits) (t test, e
 	return t, err
 }
 
+func (m *Monitor) testAll(r *Result, pool *sufficient.Pool, axis display.Axis) error {
+	for _, t := range m.tests {
+		if err := m.test(r, t, pool, axis); err != nil {
+			return fmt.Errorf("test %s: %w", t.Name, err)
+		}
+	}
+	return nil
+}
+
 func (m *Monitor) test(r *Result, t test, pool *sufficient.Pool, axis display.Axis) error {
 	outcome, err := gof.Run(pool, t.options)
 	if err != nil {

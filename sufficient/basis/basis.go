@@ -53,6 +53,10 @@ func (b Basis) Dictionary() Dictionary { return Dictionary(len(b.own) + 1) }
 // weights) into that of the basis's. The dictionary may be larger than the basis needs.
 func (b Basis) FromDictionary(dst, functional []float64) {
 	copy(dst, functional[:b.degree+1])
+	if b.degree == 0 {
+		copy(dst[1:], functional[Polynomials:][:len(b.own)])
+		return
+	}
 	carried := [2]float64{-functional[1], -functional[2]}
 	for k, cosine := range functional[Polynomials:][:len(b.own)] {
 		dst[b.degree+1+k] = b.own[k]*cosine + b.shared[k]*carried[k%2]

@@ -47,7 +47,7 @@ func leastSquares(fit *Fit, pool *sufficient.Pool, o Options, folds split) {
 func newSeries(pool *sufficient.Pool, o Options, folds split) *series {
 	terms := cmp.Or(o.Terms, AutoTerms)
 	s := &series{options: o, dictionary: basis.Dictionary(terms)}
-	s.Folds = sweep.Folds{Pool: pool, Features: s.dictionary.At, Width: s.dictionary.Len(), Fold: folds.fold, Count: folds.count}
+	s.Folds = sweep.Folds{Pool: pool, Features: s.dictionary.At, Width: s.dictionary.Len(), Dictionary: s.dictionary, Fold: folds.fold, Count: folds.count}
 	for _, degree := range o.Degrees {
 		s.transforms[degree] = sweep.Transform(mustBasis(degree, terms), s.dictionary)
 		s.scores[degree] = make(scores, degree+terms)

@@ -46,6 +46,8 @@ var laws = map[Multipliers]func(dst []float64, key uint64){
 	},
 }
 
+func stripKey(unit uint64, strip int) uint64 { return hash.Mix(unit, uint64(strip)) }
+
 // Valid reports whether m names a law.
 func (m Multipliers) Valid() bool { return laws[m] != nil }
 
@@ -57,7 +59,7 @@ func eachStrip(keys []uint64, o Options, job func(paths kernel.Span, z kernel.Ma
 		paths := kernel.Span{From: strip * stripPaths, To: min((strip+1)*stripPaths, o.Draws+1)}
 		z := kernel.NewMatrix(len(keys), paths.Len())
 		for u, key := range keys {
-			law(z.Row(u), hash.Mix(key, uint64(strip)))
+			law(z.Row(u), stripKey(key, strip))
 			if strip == 0 {
 				z.Row(u)[0] = 1
 			}
@@ -69,6 +71,9 @@ func eachStrip(keys []uint64, o Options, job func(paths kernel.Span, z kernel.Ma
 
 // paths returns z'Hz for each path, from the blocks of H on and above its diagonal.
 func (s *shape) paths(o Options) []float64 {
+	if o.Multipliers == Rademacher {
+		return s.signedPaths(o.Draws + 1)
+	}
 	const side = 32
 	n, out := s.gram.Rows, make([]float64, o.Draws+1)
 	upper := s.gram.Clone()

@@ -35,15 +35,17 @@ func TestMultipliersHaveTheirMoments(t *testing.T) {
 }
 
 func TestStreamedDrawsEqualThoseOfTheGramMatrix(t *testing.T) {
-	pool := poolOf(t, simulate.Design{Subjects: 600, Points: 250, Mean: "zero"})
-	o := options(Linear)
-	o.Multipliers, o.Draws, o.Modes = Mammen, 99, [2]int{3, 6}
-	p, _, err := newProblem(pool, o)
-	if err != nil {
-		t.Fatal(err)
+	pool := poolOf(t, simulate.Design{Subjects: 601, Points: 250, Mean: "zero"})
+	for law := range laws {
+		o := options(Linear)
+		o.Multipliers, o.Draws, o.Modes = law, 99, [2]int{3, 6}
+		p, _, err := newProblem(pool, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		want := newShape(p, sweep.NewUnits(pool.Sample, MaxGroups, 0)).paths(o)
+		testkit.Close(t, string(law), [][]float64{streamedPaths(p, o)}, [][]float64{want}, 1e-10)
 	}
-	want := newShape(p, sweep.NewUnits(pool.Sample, MaxGroups, 0)).paths(o)
-	testkit.Close(t, "paths", [][]float64{streamedPaths(p, o)}, [][]float64{want}, 1e-10)
 }
 
 func TestGroupingKeepsTheEffectAndBoundsTheGramMatrix(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 
 func main() {
 	asm.ConstraintExpr("amd64,!purego")
-	for _, rows := range []int{1, 4} {
+	for rows := 1; rows <= 4; rows++ {
 		tile("AVX2", rows, 2, 4, asm.YMM)
 		for vectors := 1; vectors <= 6; vectors++ {
 			tile("AVX512", rows, vectors, 8, asm.ZMM)

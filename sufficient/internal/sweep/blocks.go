@@ -1,8 +1,6 @@
 package sweep
 
 import (
-	"slices"
-
 	"github.com/meanwatch/meanwatch/internal/kernel"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
@@ -18,21 +16,32 @@ type Blocks struct {
 	Modes   int
 }
 
+// blockVisits are multiplied at a time.
 const blockVisits = 64
 
 // Sweep returns a row for each list of visits, holding its block for a panel of points.
 // Use [Blocks.Block] to read one. Padding is zero, so rows have the inner products of blocks.
 func (b *Blocks) Sweep(units [][]int32, panel kernel.Span) kernel.Matrix {
-	out := kernel.NewMatrix(len(units), b.Modes*kernel.Padded(panel.Len()))
+	out := kernel.Uncleared(len(units), b.Modes*kernel.Padded(panel.Len()))
 	spans := kernel.Split(len(units), 8)
 	kernel.Parallel(len(spans), func(s int) {
 		weigh := b.Weigher()
 		weights, residuals := kernel.NewMatrix(blockVisits, b.Modes), kernel.NewMatrix(blockVisits, panel.Len())
+		var profiles [][]float64
 		for u := spans[s].From; u < spans[s].To; u++ {
-			for visits := range slices.Chunk(units[u], blockVisits) {
-				weigh(weights, visits)
-				b.residuals(residuals, visits, panel)
-				kernel.AddCross(b.Block(out, u, panel), weights.Slice(0, len(visits)), residuals)
+			clear(out.Row(u))
+			for from := 0; from < len(units[u]); from += 4 * blockVisits {
+				visits := units[u][from:min(from+4*blockVisits, len(units[u]))]
+				profiles = b.gather(profiles[:0], visits)
+				for first := 0; first < len(visits); first += blockVisits {
+					count := min(blockVisits, len(visits)-first)
+					for j := range count {
+						kernel.Ahead(profiles, first+j, panel)
+						weigh(weights.Slice(j, j+1), visits[first+j:][:1])
+						b.residual(residuals.Row(j), profiles[first+j], visits[first+j], panel)
+					}
+					kernel.AddCross(b.Block(out, u, panel), weights.Slice(0, count), residuals)
+				}
 			}
 		}
 		weights.Release()
@@ -46,26 +55,23 @@ func (b *Blocks) Block(rows kernel.Matrix, row int, panel kernel.Span) kernel.Ma
 	return rows.Fold(row, b.Modes, panel.Len())
 }
 
-func (b *Blocks) residuals(dst kernel.Matrix, visits []int32, panel kernel.Span) {
-	const lookAhead = 4
-	var profiles [blockVisits][]float64
-	for j, i := range visits {
-		profiles[j] = b.Pool.Profiles[i][panel.From:panel.To]
+// gather lists the visits' profiles, and fetches the times around them.
+func (b *Blocks) gather(profiles [][]float64, visits []int32) [][]float64 {
+	times := b.Pool.T
+	for _, i := range visits {
+		profiles = append(profiles, b.Pool.Profiles[i])
+		kernel.Prefetch(times[max(0, i-h):][:1])
+		kernel.Prefetch(times[min(int(i)+h, len(times)-1):][:1])
 	}
-	centre, scale := b.Null.Centre[panel.From:panel.To], b.Scale[panel.From:panel.To]
-	for j := range min(lookAhead, len(visits)) {
-		kernel.Prefetch(profiles[j])
+	return profiles
+}
+
+func (b *Blocks) residual(dst, profile []float64, visit int32, panel kernel.Span) {
+	profile = profile[panel.From:panel.To]
+	if b.Null.Rest != nil {
+		copy(dst, profile)
+		b.Null.Rest(dst, b.Pool.T[visit], panel)
+		profile = dst
 	}
-	for j, i := range visits {
-		if j+lookAhead < len(visits) {
-			kernel.Prefetch(profiles[j+lookAhead])
-		}
-		row, profile := dst.Row(j), profiles[j]
-		if b.Null.Rest != nil {
-			copy(row, profile)
-			b.Null.Rest(row, b.Pool.T[i], panel)
-			profile = row
-		}
-		kernel.Centre(row, profile, centre, scale)
-	}
+	kernel.Centre(dst, profile, b.Null.Centre[panel.From:panel.To], b.Scale[panel.From:panel.To])
 }

@@ -1,19 +1,19 @@
 package sweep
 
 import (
-	"slices"
-
 	"github.com/meanwatch/meanwatch/internal/kernel"
 	"github.com/meanwatch/meanwatch/sufficient"
+	"github.com/meanwatch/meanwatch/sufficient/basis"
 	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
 )
 
 // Folds is a time-ordered pass that serves every fold of a cross-validation.
 type Folds struct {
 	Pool *sufficient.Pool
-	// Features writes Width functions of time: the dictionary, or B-splines.
-	Features func(dst []float64, t float64)
-	Width    int
+	// Features writes Width functions of time. Dictionary is not zero if they are a dictionary's.
+	Features   func(dst []float64, t float64)
+	Width      int
+	Dictionary basis.Dictionary
 	// Fold is each visit's fold, below Count.
 	Fold  []uint8
 	Count int
@@ -55,8 +55,7 @@ func (f *Folds) Sweep(panel kernel.Span) []Moments {
 		for from := spans[s].From; from < spans[s].To; from += chunkVisits {
 			c.add(kernel.Span{From: from, To: min(from+chunkVisits, spans[s].To)})
 		}
-		c.release()
-		sums[s] = c.sums
+		sums[s] = c.finish()
 	})
 	kernel.Parallel(f.Count, func(v int) {
 		for _, more := range sums[1:] {
@@ -67,118 +66,4 @@ func (f *Folds) Sweep(panel kernel.Span) []Moments {
 		}
 	})
 	return sums[0]
-}
-
-// chunk is one goroutine's workspace.
-type chunk struct {
-	*Folds
-	panel kernel.Span
-	sums  []Moments
-
-	span     kernel.Span
-	profiles kernel.Matrix // in time order
-	features kernel.Matrix // by fold
-	weights  kernel.Matrix // by fold
-	place    []int32       // of each visit in those two
-	members  [][]int32     // each fold's visits
-
-	near    kernel.Span   // span and its halo
-	edges   kernel.Matrix // over near: the antiderivatives, over twice the half-width
-	regular []bool        // the visit's weights are the difference of two edges
-	shifts  kernel.Matrix
-	kept    []int32
-	picked  []int32
-
-	full       *weights.Cursor
-	training   []*weights.Cursor
-	ones, zero []float64
-}
-
-func (f *Folds) newChunk(panel kernel.Span) *chunk {
-	c := &chunk{
-		Folds: f, panel: panel,
-		profiles: kernel.NewMatrix(chunkVisits, panel.Len()+1),
-		features: kernel.NewMatrix(chunkVisits, f.Width),
-		weights:  kernel.NewMatrix(chunkVisits, f.Width),
-		shifts:   kernel.NewMatrix(chunkVisits, f.Width),
-		edges:    kernel.NewMatrix(chunkVisits+2*halo, f.Width),
-		place:    make([]int32, chunkVisits),
-		members:  make([][]int32, f.Count),
-		regular:  make([]bool, chunkVisits),
-		kept:     make([]int32, chunkVisits+2*halo+1),
-		ones:     slices.Repeat([]float64{1}, panel.Len()),
-		zero:     make([]float64, f.Width),
-	}
-	for range f.Count {
-		withProfiles := func() kernel.Matrix { return kernel.NewMatrix(f.Width, panel.Len()+1) }
-		c.sums = append(c.sums, Moments{kernel.NewMatrix(f.Width, f.Width), withProfiles(), withProfiles(), withProfiles()})
-	}
-	if f.Design != nil {
-		c.full = f.Design.Cursor(0)
-	}
-	for _, design := range f.Training {
-		c.training = append(c.training, design.Cursor(0))
-	}
-	return c
-}
-
-func (c *chunk) release() {
-	for _, m := range []kernel.Matrix{c.profiles, c.features, c.weights, c.shifts, c.edges} {
-		m.Release()
-	}
-}
-
-func (c *chunk) add(span kernel.Span) {
-	c.span = span
-	c.sortByFold()
-	c.load()
-	if c.Design != nil {
-		c.weigh()
-	}
-	from := 0
-	for v, members := range c.members {
-		features, sums := c.features.Slice(from, from+len(members)), c.sums[v]
-		kernel.AddCross(sums.Gram, features, features)
-		kernel.AddPicked(sums.Cross, features, c.profiles, members)
-		if c.Design != nil {
-			kernel.AddPicked(sums.Own, c.weights.Slice(from, from+len(members)), c.profiles, members)
-		}
-		if c.Training != nil {
-			c.shift(uint8(v))
-			kernel.AddPicked(sums.Shift, c.shifts, c.profiles, c.picked)
-		}
-		from += len(members)
-	}
-}
-
-func (c *chunk) sortByFold() {
-	for v := range c.members {
-		c.members[v] = c.members[v][:0]
-	}
-	for j, v := range c.Fold[c.span.From:c.span.To] {
-		c.members[v] = append(c.members[v], int32(j))
-	}
-	place := int32(0)
-	for _, members := range c.members {
-		for _, j := range members {
-			c.place[j] = place
-			place++
-		}
-	}
-}
-
-// load centres the profiles. Evaluating the features meanwhile hides the wait for memory.
-func (c *chunk) load() {
-	const lookAhead = 3
-	p, from, to := c.Pool, c.panel.From, c.panel.To
-	for j := range c.span.Len() {
-		i := c.span.From + j
-		if i+lookAhead < len(p.Profiles) {
-			kernel.Prefetch(p.Profiles[i+lookAhead][from:to])
-		}
-		c.Features(c.features.Row(int(c.place[j])), p.T[i])
-		row := c.profiles.Row(j)
-		kernel.Centre(row[:to-from], p.Profiles[i][from:to], p.Mean[from:to], c.ones)
-		row[to-from] = 1
-	}
 }

@@ -10,14 +10,13 @@ const h = weights.HalfWidth
 // weigh computes the chunk's weights in the whole sample. Each antiderivative is evaluated once,
 // for the windows of the whole sample and of every training set.
 func (c *chunk) weigh() {
-	d := c.Design
-	c.near = kernel.Span{From: max(0, c.span.From-halo), To: min(len(d.T), c.span.To+halo)}
-	if d.Windowed() {
-		d.Edges(c.edges, d.T[c.near.From:c.near.To])
+	if c.frame != c.global {
+		c.localEdges()
+	} else if c.Design.Windowed() {
+		c.full.Edges(c.edges, c.Pool.T[c.near.From:c.near.To])
 	}
 	for j := range c.span.Len() {
 		i, row := c.span.From+j, c.weights.Row(int(c.place[j]))
-		c.regular[j] = d.Windowed() && i >= h && i+h < len(d.T) && !d.Tied(i)
 		if e := i - c.near.From; c.regular[j] {
 			kernel.Subtract(row, c.edges.Row(e+h), c.edges.Row(e-h), c.zero)
 		} else {

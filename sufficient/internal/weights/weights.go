@@ -3,6 +3,9 @@
 package weights
 
 import (
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/kernel"
 	"github.com/meanwatch/meanwatch/sufficient"
 	"github.com/meanwatch/meanwatch/sufficient/basis"
 )
@@ -60,13 +63,18 @@ func (d *Design) kept(i int) bool { return d.fold == nil || d.fold[i] != d.heldO
 // Cursor computes a design's weights. It is for one goroutine.
 type Cursor struct {
 	*Design
-	edge []float64
-	ties tieCache
+	edge, zero []float64
+	share      []float64 // one over a window's width in visits
+	ties       tieCache
 }
 
 // Cursor returns a cursor that remembers the weights of up to 2^cacheBits tied times.
 func (d *Design) Cursor(cacheBits int) *Cursor {
-	return &Cursor{Design: d, edge: make([]float64, d.Dictionary.Len()), ties: tieCache{bits: cacheBits}}
+	n := d.Dictionary.Len()
+	return &Cursor{
+		Design: d, edge: make([]float64, n), zero: make([]float64, n),
+		share: slices.Repeat([]float64{1.0 / (2 * HalfWidth)}, n), ties: tieCache{bits: cacheBits},
+	}
 }
 
 // Row writes the weights of visit i to dst, which has the dictionary's length.
@@ -77,7 +85,11 @@ func (c *Cursor) Row(dst []float64, i int) {
 		for k := range dst {
 			dst[k] *= c.scalars[i]
 		}
-	case c.Tied(i):
+	case c.fold == nil && c.Regular(i):
+		c.Dictionary.Antiderivative(dst, c.T[i+HalfWidth])
+		c.Dictionary.Antiderivative(c.edge, c.T[i-HalfWidth])
+		kernel.Centre(dst, dst, c.edge, c.share)
+	case c.tied(i):
 		c.tiedRow(dst, i)
 	default:
 		c.integrate(dst, c.window(i, i))

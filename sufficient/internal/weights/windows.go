@@ -20,8 +20,8 @@ type window struct {
 	visits        int
 }
 
-// Tied reports whether visit i shares its window with others at the same time.
-func (d *Design) Tied(i int) bool {
+// tied reports whether visit i shares its window with others at the same time.
+func (d *Design) tied(i int) bool {
 	return d.Scheme != Literal && (i > 0 && d.T[i-1] == d.T[i] || i+1 < len(d.T) && d.T[i+1] == d.T[i])
 }
 
@@ -123,14 +123,17 @@ func (c *Cursor) tiedRow(dst []float64, i int) {
 	copy(dst, cache.rows.Row(slot))
 }
 
-// Edges writes a row for each time, such that the weights of an untied visit away from the ends
+// Regular reports whether visit i, in the whole sample, is untied and has a window of its own
+// that needs no reflection.
+func (d *Design) Regular(i int) bool {
+	return d.Windowed() && i >= HalfWidth && i+HalfWidth < len(d.T) && !d.tied(i)
+}
+
+// Edges writes a row for each time, such that the weights of a regular visit
 // are the row HalfWidth visits after it less the row HalfWidth visits before.
-func (d *Design) Edges(dst kernel.Matrix, times []float64) {
+func (c *Cursor) Edges(dst kernel.Matrix, times []float64) {
 	for i, t := range times {
-		row := dst.Row(i)
-		d.Dictionary.Antiderivative(row, t)
-		for k := range row {
-			row[k] /= 2 * HalfWidth
-		}
+		c.Dictionary.Antiderivative(c.edge, t)
+		kernel.Centre(dst.Row(i), c.edge, c.zero, c.share)
 	}
 }

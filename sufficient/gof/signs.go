@@ -1,0 +1,87 @@
+package gof
+
+import (
+	"github.com/meanwatch/meanwatch/internal/kernel"
+)
+
+// With signs for multipliers, H times z needs no multiplications. For each few units, the sums of
+// their rows of H under every pattern of signs are tabulated once, and each path picks its own
+// (the method of the Four Russians).
+const (
+	tableUnits  = 6
+	patterns    = kernel.Patterns // two to the power of that
+	stripTables = 8               // a strip of H's columns is this many tables' units wide
+	stripUnits  = stripTables * tableUnits
+	heldTables  = 32 // at a time, to stay in cache
+)
+
+// signedPaths returns z'Hz for each path of Rademacher multipliers.
+func (s *shape) signedPaths(paths int) []float64 {
+	n := s.gram.Rows
+	tables := (n + tableUnits - 1) / tableUnits
+	picks := signPatterns(s.units.Keys, paths, tables)
+	signs := kernel.NewMatrix(patterns, tableUnits)
+	for pattern, row := range signs.Lists() {
+		for u := range row {
+			row[u] = float64(1 - 2*(pattern>>u&1))
+		}
+	}
+
+	parts := kernel.NewMatrix((n+stripUnits-1)/stripUnits, paths)
+	kernel.Parallel(parts.Rows, func(strip int) {
+		// Only the part of H on and below the diagonal is used; doubling makes up for the rest.
+		columns := s.gram.Columns(strip*stripUnits, min((strip+1)*stripUnits, n))
+		sums, held := kernel.NewMatrix(paths, columns.Cols), kernel.Uncleared(heldTables*patterns, columns.Cols)
+		factors := make([]float64, heldTables)
+		for first := strip * stripTables; first < tables; first += heldTables {
+			count := min(heldTables, tables-first)
+			for k := range count {
+				rows := columns.Slice((first+k)*tableUnits, min((first+k+1)*tableUnits, n))
+				table := held.Slice(k*patterns, (k+1)*patterns)
+				table.Clear()
+				kernel.AddProduct(table, signs.Columns(0, rows.Rows), rows)
+				if factors[k] = 2; first+k < (strip+1)*stripTables {
+					factors[k] = 1
+				}
+			}
+			kernel.AddLookups(sums, factors[:count], held, picks[first:], tables)
+		}
+		var z [stripUnits]float64
+		for path := range paths {
+			for k, pattern := range picks[path*tables+strip*stripTables : path*tables+min((strip+1)*stripTables, tables)] {
+				*(*[tableUnits]float64)(z[k*tableUnits:]) = [tableUnits]float64(signs.Row(int(pattern)))
+			}
+			parts.Row(strip)[path] = kernel.Dot(sums.Row(path), z[:])
+		}
+		sums.Release()
+		held.Release()
+	})
+	out := make([]float64, paths)
+	for _, part := range parts.Lists() {
+		kernel.AddScaled(out, s.trace, part)
+	}
+	return out
+}
+
+// signPatterns returns, by path and then by table, a bit for each unit whose sign is negative.
+func signPatterns(keys []uint64, paths, tables int) []uint8 {
+	strips := (paths + stripPaths - 1) / stripPaths
+	picks := make([]uint8, strips*stripPaths*tables)
+	kernel.Parallel(strips, func(strip int) {
+		for table, units := 0, keys; len(units) > 0; table, units = table+1, units[min(tableUnits, len(units)):] {
+			// Byte b of lanes[i] gathers the units' bits for path 8b + i.
+			var lanes [8]uint64
+			for u, key := range units[:min(tableUnits, len(units))] {
+				word := stripKey(key, strip)
+				for i := range lanes {
+					lanes[i] |= (word >> i & 0x0101010101010101) << u
+				}
+			}
+			for path := range stripPaths {
+				picks[(strip*stripPaths+path)*tables+table] = uint8(lanes[path%8] >> (path &^ 7))
+			}
+		}
+	})
+	clear(picks[:tables]) // the observed statistic
+	return picks
+}
