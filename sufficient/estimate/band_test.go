@@ -34,12 +34,12 @@ func TestABandsStandardErrorsMatchTheSpreadOfItsCentre(t *testing.T) {
 		band := testkit.Must(bandOf(design.Sample(), 0.95))(t)
 		for i, time := range bandTimes {
 			for u, mean := range design.MeanAt(time) {
-				misses += math.Pow((band.Lower[i][u]+band.Upper[i][u])/2-mean, 2)
-				claimed += math.Pow(band.StandardError[i][u], 2)
+				misses = math.Hypot(misses, (band.Lower[i][u]+band.Upper[i][u])/2-mean)
+				claimed = math.Hypot(claimed, band.StandardError[i][u])
 			}
 		}
 	}
-	testkit.Near(t, "the claimed standard error", math.Sqrt(claimed), math.Sqrt(misses), 0.15)
+	testkit.Near(t, "the claimed standard error", claimed, misses, 0.15)
 }
 
 func TestABandWidensWithItsLevelAndWhereFewSubjectsInformIt(t *testing.T) {

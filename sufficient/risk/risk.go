@@ -39,7 +39,8 @@ func (b Bound) Optimal() float64 {
 	return math.Pow(2*b.smoothness*b.decay/b.variance, 1/(2*b.smoothness+1))
 }
 
-// Obs bounds the estimator that weighs visits equally. visits holds each subject's count.
+// Obs bounds the estimator that weighs visits equally. Here and below, visits holds each subject's
+// count, which is one at least.
 func (m Model) Obs(visits []int) Bound {
 	total, _ := tally(visits)
 	return m.deterministic(visits, func(float64) float64 { return 1 / total })
@@ -67,7 +68,8 @@ func (m Model) deterministic(visits []int, weight func(count float64) float64) B
 // MC bounds the estimator with control-neighbour weights. quadrature and q are the constants
 // C̄_MC and q of the paper's assumption of polynomial growth; q is 1 for cosines.
 func (m Model) MC(visits []int, quadrature, q float64) Bound {
-	kappa := 5 + 6*math.Pow(m.MaxDensity/m.MinDensity, 2)
+	ratio := m.MaxDensity / m.MinDensity
+	kappa := 5 + 6*ratio*ratio
 	total, most := tally(visits)
 	return Bound{
 		variance: (kappa*m.spread(most) + quadrature*math.Pow(total, -2*m.Holder)) / total,
