@@ -1,0 +1,78 @@
+// Command bench measures meanwatch beside its peers, and prints the tables of docs/performance.md.
+// Start it with the script next to it, on a machine that is doing nothing else.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+)
+
+var (
+	rounds  = flag.Int("rounds", 3, "alternating runs of each contender")
+	largest = flag.Int("visits", 7_000_000, "the largest sample of the scale part; it needs 3 kB of memory and 4 kB of disk for each")
+)
+
+const points = 100
+
+func main() {
+	log.SetFlags(0)
+	flag.Parse()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	err := run(ctx, flag.Args())
+	if stop(); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(ctx context.Context, args []string) error {
+	if len(args) == 4 && args[0] == "copy" { // a contender of the stream part, in its own process
+		return bareCopy(ctx, args[1], args[2], args[3])
+	}
+	if len(args) == 0 {
+		args = []string{"look", "stream", "scale"}
+	}
+	parts := map[string]func(context.Context) error{"look": compareLooks, "stream": onKafka(compareStreams), "scale": onKafka(measureScale)}
+	for _, name := range args {
+		if parts[name] == nil {
+			return fmt.Errorf("no part is called %q; there are look, stream and scale", name)
+		}
+		if err := parts[name](ctx); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	return nil
+}
+
+// alternate runs the contenders in turn, round after round, and returns the median of each.
+func alternate(contenders ...func() (float64, error)) ([]float64, error) {
+	results := make([][]float64, len(contenders))
+	for range *rounds {
+		for i, contender := range contenders {
+			result, err := contender()
+			if err != nil {
+				return nil, err
+			}
+			results[i] = append(results[i], result)
+		}
+	}
+	medians := make([]float64, len(results))
+	for i := range results {
+		medians[i] = quantile(results[i], 0.5)
+	}
+	return medians, nil
+}
+
+func quantile(values []float64, share float64) float64 {
+	return slices.Sorted(slices.Values(values))[int(share*float64(len(values)))]
+}
+
+func heading(columns ...string) {
+	fmt.Printf("\n| %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
+}

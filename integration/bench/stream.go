@@ -1,0 +1,158 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"time"
+
+	"github.com/segmentio/kafka-go"
+
+	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/feed"
+	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+func compareStreams(r *rig) error {
+	rows := slices.Collect(fleet(100_000).Rows())
+	slices.SortFunc(rows, func(a, b arrowio.Row) int { return cmp.Compare(a.Time, b.Time) })
+	heading("Visits in a message", "ingest", "Bare kafka-go", "ingest / bare", "Python", "ingest / Python")
+	for _, each := range []int{1, 1000} {
+		monitor := fmt.Sprint("each-", each)
+		messages, err := r.fill(monitor, rows, each)
+		if err != nil {
+			return err
+		}
+		run := 0
+		peer := func(command func(source, target string) *exec.Cmd) func() (float64, error) {
+			return func() (float64, error) {
+				run++
+				target := r.Name(fmt.Sprint(monitor, ".copy-", run))
+				return r.rate(target, messages, len(rows), func() (*process, error) { return start(command(r.Visits(monitor), target)) })
+			}
+		}
+		rates, err := alternate(
+			func() (float64, error) {
+				return r.rate(r.Changelog(monitor), len(rows), len(rows), func() (*process, error) { return r.stage("ingest", monitor, "10s") })
+			},
+			peer(func(source, target string) *exec.Cmd {
+				return exec.Command(os.Args[0], "copy", r.broker, source, target)
+			}),
+			peer(func(source, target string) *exec.Cmd { return python(r.ctx, "forward.py", r.broker, source, target) }),
+		)
+		if err != nil {
+			return err
+		}
+		fmt.Printf("| %d | %.0f/s | %.0f/s | %.2f | %.0f/s | %.2f |\n", each, rates[0], rates[1], rates[0]/rates[1], rates[2], rates[0]/rates[2])
+	}
+	return r.delay()
+}
+
+// fill writes rows to a monitor's visits, each in its subject's partition, and counts the messages.
+func (r *rig) fill(monitor string, rows []arrowio.Row, each int) (count int, err error) {
+	if _, err := r.EnsureVisits(r.ctx, monitor); err != nil {
+		return 0, err
+	}
+	for partition := range partitions {
+		own := slices.DeleteFunc(slices.Clone(rows), func(row arrowio.Row) bool { return kafkaio.PartitionFor([]byte(row.Subject), partitions) != partition })
+		var messages []kafkaio.Message
+		for chunk := range slices.Chunk(own, each) {
+			value, err := arrowio.AppendVisits(nil, chunk)
+			if err != nil {
+				return 0, err
+			}
+			messages = append(messages, kafkaio.Message{Key: []byte(chunk[0].Subject), Value: value})
+		}
+		if err := r.Produce(r.ctx, r.Visits(monitor), partition, messages); err != nil {
+			return 0, err
+		}
+		count += len(messages)
+	}
+	return count, nil
+}
+
+// rate returns a contender's visits a second while it writes from 10% to 90% of its records, which
+// leaves out its start. Its topic is deleted afterwards.
+func (r *rig) rate(topic string, records, visits int, contender func() (*process, error)) (rate float64, err error) {
+	if err := r.Ensure(r.ctx, kafkaio.Topic{Name: topic, Partitions: partitions, Config: map[string]string{"retention.ms": "-1"}}); err != nil {
+		return 0, err
+	}
+	p, err := contender()
+	if err != nil {
+		return 0, err
+	}
+	var began time.Time
+	var first float64
+	err = r.await(p, func() (bool, error) {
+		done := 0.0
+		for partition := range partitions {
+			_, end, err := r.Bounds(r.ctx, topic, partition)
+			if err != nil {
+				return false, err
+			}
+			done += float64(end) / float64(records)
+		}
+		if began.IsZero() && done >= 0.1 {
+			began, first = time.Now(), done
+		}
+		rate = (done - first) * float64(visits) / time.Since(began).Seconds()
+		return done >= 0.9, nil
+	})
+	p.stop()
+	return rate, errors.Join(err, r.remove(topic))
+}
+
+func (r *rig) remove(topics ...string) error {
+	_, err := (&kafka.Client{Addr: kafka.TCP(r.broker)}).DeleteTopics(r.ctx, &kafka.DeleteTopicsRequest{Topics: topics})
+	time.Sleep(2 * time.Second) // for the broker to forget them, and to settle
+	return err
+}
+
+// delay measures the time from sending a visit to reading a look that has it.
+func (r *rig) delay() error {
+	const monitor, subjects, probes = "delay", 500, 100
+	rows := slices.Collect(fleet(subjects).Rows())
+	if _, err := r.fill(monitor, rows, 1); err != nil {
+		return err
+	}
+	for _, program := range []string{"ingest", "aggregator"} {
+		p, err := r.stage(program, monitor, "10ms")
+		if err != nil {
+			return err
+		}
+		defer p.stop()
+	}
+	sender, err := r.Sender(r.ctx, monitor)
+	if err != nil {
+		return err
+	}
+	var delays []float64
+	var sent time.Time
+	expected, enough := len(rows), errors.New("enough")
+	err = r.Follow(r.ctx, feed.Estimates, feed.Following{Back: -1}, func(m kafkaio.Message) error {
+		looks, err := arrowio.Decode[schemas.EstimateRecord](m.Value)
+		if err != nil || looks[0].Visits < expected {
+			return err
+		}
+		if !sent.IsZero() {
+			delays = append(delays, 1000*time.Since(sent).Seconds())
+		}
+		if len(delays) == probes {
+			return enough
+		}
+		time.Sleep(50 * time.Millisecond)
+		probe := rows[len(delays)]
+		probe.Subject, expected, sent = fmt.Sprint("probe-", expected), expected+1, time.Now()
+		return errors.Join(sender.Send(probe), sender.Flush())
+	})
+	if !errors.Is(err, enough) {
+		return err
+	}
+	fmt.Printf("\nFrom a visit to its result, at %d subjects with every: 10ms: median %.0f ms, 95th percentile %.0f ms.\n",
+		subjects, quantile(delays, 0.5), quantile(delays, 0.95))
+	return nil
+}
