@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table"
@@ -40,6 +41,7 @@ type Files struct {
 	Inferred []string
 
 	ctx       context.Context
+	order     []int     // the files' column of each point, where profile.labels lists them in another order
 	positions []float64 // the files' own grid, where it is not the monitor's
 }
 
@@ -82,6 +84,7 @@ func (f *Files) adopt(layout table.Layout) error {
 			p.Grid, p.Range = nil, evenly.Range
 		}
 	}
+	f.order = Reordering(layout.Names, p.Labels)
 	if p.Labels == nil && f.positions == nil && layout.Positions == nil && len(layout.Names) == p.Points {
 		p.Labels = layout.Names
 	}
@@ -89,6 +92,36 @@ func (f *Files) adopt(layout table.Layout) error {
 		return errors.New("the files hold no profile to tell the number of points from; set profile.points")
 	}
 	return f.Monitor.Check()
+}
+
+// Reordering returns the place among names of each label, if they are the same in another order.
+func Reordering(names, labels []string) (order []int) {
+	places := map[string]int{}
+	for i, name := range names {
+		places[strings.ToLower(name)] = i
+	}
+	for _, label := range labels {
+		if i, found := places[strings.ToLower(label)]; found {
+			order = append(order, i)
+			delete(places, strings.ToLower(label))
+		}
+	}
+	if len(order) != len(names) || len(order) != len(labels) || slices.IsSorted(order) {
+		return nil
+	}
+	return order
+}
+
+// Reorder returns a profile in an order from [Reordering].
+func Reorder(profile []float64, order []int) []float64 {
+	if order == nil || len(order) != len(profile) {
+		return profile
+	}
+	out := make([]float64, len(order))
+	for u, from := range order {
+		out[u] = profile[from]
+	}
+	return out
 }
 
 // closeTo reports whether two grids are the same but for rounding.
@@ -102,6 +135,7 @@ func (f *Files) Next() (table.Visit, error) {
 		return table.Visit{}, err
 	}
 	visit, err := f.Reader.Next()
+	visit.Profile = Reorder(visit.Profile, f.order)
 	if visit.Positions == nil && visit.Op == sufficient.Upsert {
 		visit.Positions = f.positions
 	}

@@ -58,7 +58,7 @@ func Decode[T any](text []byte) (*T, Lines, error) {
 		}
 	}
 	if !errors.Is(err, io.EOF) {
-		return nil, nil, errors.New(strings.TrimPrefix(err.Error(), "yaml: "))
+		return nil, nil, explainSyntax(text, err)
 	}
 	out, d := Defaults[T](), decoder{lines: Lines{}}
 	if len(document.Content) == 0 {

@@ -94,6 +94,8 @@ var invalid = []struct {
 	{monitor("") + "---\nkafka: {}", "second YAML document", false},
 	{"", "list one monitor", false},
 	{"monitors: [", "line 1", false},
+	{"monitors:\n\t- name: m", "line 2: it is indented with a tab", false},
+	{"monitors:\n  - name: caf\xe9", "line 2: it is not UTF-8", false},
 }
 
 func schemaAccepts(t *testing.T, text string) error {

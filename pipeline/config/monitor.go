@@ -62,7 +62,7 @@ type Profile struct {
 	Channels   []string  `key:"channels" doc:"The names of the equal parts that lie side by side in it, or their number."`
 	Grid       []float64 `key:"grid" doc:"The increasing positions of one channel's points. Visits with positions of their own are resampled to it."`
 	Range      []float64 `key:"range" length:"2" doc:"The first and last position of an equally spaced grid."`
-	Labels     []string  `key:"labels" doc:"A name for each point, for results. analyze takes them from a file's header."`
+	Labels     []string  `key:"labels" doc:"A name for each point, for results. analyze takes them from a file's header. A file with these columns in another order is put in this one."`
 	Measure    Choice    `key:"measure" default:"trapezoid" words:"trapezoid uniform" or:"list" min:"0" doc:"Each point's weight in tests."`
 	Scale      string    `key:"scale" default:"none" words:"none standardize" doc:"standardize divides each point by its pooled standard deviation, for selection and tests."`
 	Missing    string    `key:"missing" default:"interpolate" words:"interpolate reject" doc:"What to do with a visit that lacks values. Beyond a channel's last value, that value is held."`
