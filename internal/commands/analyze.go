@@ -18,16 +18,21 @@ func analyze() *cobra.Command {
 	var flags cli.Flags
 	var asJSON bool
 	var replay int
+	var files lookFiles
 	cmd := &cobra.Command{
 		Use: "analyze FILE...", Short: "Take one look at files, with no broker", Args: cobra.MinimumNArgs(1),
 		Long: "Take one look at files, with no broker. The result is the one that a stream of the same visits gives.\n" +
 			"A FILE may be a folder, or - for standard input.",
 		Example: `  meanwatch analyze visits.csv
+  meanwatch analyze visits.csv --report report.html --out surface.csv --out plots.png
   meanwatch analyze --config meanwatch.yaml --json 2025.parquet 2026.parquet
   meanwatch analyze --config meanwatch.yaml --replay 100 history.csv`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			if replay < 0 || replay > 1e6 || replay == 0 && cmd.Flags().Changed("replay") {
 				return config.Errorf("--replay takes a number of looks from 1 to 1000000, not %d", replay)
+			}
+			if err := files.check(paths); err != nil {
+				return err
 			}
 			data, err := load(cmd, &flags, paths)
 			if err != nil {
@@ -40,6 +45,9 @@ func analyze() *cobra.Command {
 			if err := printLook(cmd.OutOrStdout(), result, asJSON); err != nil {
 				return err
 			}
+			if err := files.write(cmd, result); err != nil {
+				return err
+			}
 			if result.Rejected > 0 && result.Rejected == result.Input.Rows {
 				return errors.New("every row was rejected; the warnings say why")
 			}
@@ -50,6 +58,7 @@ func analyze() *cobra.Command {
 	flags.AddMonitor(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the whole look as JSON")
 	cmd.Flags().IntVar(&replay, "replay", 0, "also feed the visits in time order through this many `LOOKS`, and list the alerts")
+	files.addFlags(cmd)
 	return cmd
 }
 

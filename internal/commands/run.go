@@ -8,6 +8,7 @@ import (
 
 	"github.com/meanwatch/meanwatch/internal/broker"
 	"github.com/meanwatch/meanwatch/internal/cli"
+	"github.com/meanwatch/meanwatch/internal/dashboard"
 	"github.com/meanwatch/meanwatch/pipeline"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
@@ -73,6 +74,9 @@ func serve(cmd *cobra.Command, service *cli.Service, c *config.Config, log *zap.
 	if err != nil {
 		return err
 	}
+	board := dashboard.New(c.Kafka, c.Monitors, log)
+	board.Register(service.Routes)
+	service.Add(board.Run)
 	say(cmd, "Dashboard: %s", server.URL())
 	service.Add(func(ctx context.Context) error { return server.Serve(ctx, service.Routes) })
 	return nil

@@ -1,0 +1,89 @@
+// Package thin cuts a look down to the points that a picture has room for.
+package thin
+
+import (
+	"slices"
+
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+const (
+	mostCells    = 1 << 17
+	mostPoints   = 1024
+	fewestPoints = 64
+)
+
+// Look returns a look with a bounded number of points and no coefficients or standard errors, and
+// the index that each point had. Of each run of neighbours it keeps the peak of a departure, or
+// else the point that moves most, so that a narrow change is neither skipped nor averaged away.
+// Points and each departure's Point still count in the whole profile.
+func Look(look schemas.Look) (schemas.Look, []int) {
+	kept := choose(look)
+	e := &look.Estimate
+	e.Coefficients, e.StandardError = [][]float64{}, nil
+	e.Positions, e.Labels = pick(e.Positions, kept), pick(e.Labels, kept)
+	for _, surface := range []*[][]float64{&e.Mean, &e.Lower, &e.Upper} {
+		*surface = slices.Clone(*surface)
+		for i, row := range *surface {
+			(*surface)[i] = pick(row, kept)
+		}
+	}
+	look.Tests = Tests(look.Tests, kept)
+	return look, kept
+}
+
+// Tests returns a copy of tests whose departures have only the points kept.
+func Tests(tests []schemas.Test, kept []int) []schemas.Test {
+	tests = slices.Clone(tests)
+	for i, test := range tests {
+		if test.Departure != nil {
+			departure := *test.Departure
+			departure.ByPoint = pick(departure.ByPoint, kept)
+			tests[i].Departure = &departure
+		}
+	}
+	return tests
+}
+
+// Movement returns the range of a point's mean over time.
+func Movement(mean [][]float64, point int) float64 {
+	if len(mean) == 0 {
+		return 0
+	}
+	lo, hi := mean[0][point], mean[0][point]
+	for _, row := range mean {
+		lo, hi = min(lo, row[point]), max(hi, row[point])
+	}
+	return hi - lo
+}
+
+func choose(look schemas.Look) []int {
+	mean := look.Estimate.Mean
+	kept := make([]int, min(look.Points, mostPoints, max(fewestPoints, mostCells/max(1, len(mean)))))
+	for run := range kept {
+		from, to, most := run*look.Points/len(kept), (run+1)*look.Points/len(kept), -1.0
+		for point := from; point < to; point++ {
+			if movement := Movement(mean, point); movement > most {
+				kept[run], most = point, movement
+			}
+		}
+		for _, test := range slices.Backward(look.Tests) {
+			if d := test.Departure; d != nil && from <= d.Point && d.Point < to {
+				kept[run] = d.Point
+			}
+		}
+	}
+	return kept
+}
+
+// pick returns nil for values that do not cover the profile.
+func pick[T any](values []T, kept []int) []T {
+	if len(kept) == 0 || len(values) <= kept[len(kept)-1] {
+		return nil
+	}
+	picked := make([]T, len(kept))
+	for i, point := range kept {
+		picked[i] = values[point]
+	}
+	return picked
+}

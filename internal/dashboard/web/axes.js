@@ -1,0 +1,51 @@
+// What all plots share: labelled axes, and the pointer.
+
+const LONGEST_LABEL = 16;
+const ruler = document.createElement("canvas").getContext("2d");
+
+function labelWidth(text) {
+  ruler.font = `11px ${getComputedStyle(document.body).fontFamily}`;
+  return ruler.measureText(shorten(text, LONGEST_LABEL)).width;
+}
+
+const widestLabel = (ticks) => Math.max(0, ...ticks.map((tick) => labelWidth(tick.text)));
+const label = (x, y, anchor, text) => svg("text", { x, y, dy: "0.35em", "text-anchor": anchor }, shorten(text, LONGEST_LABEL));
+const segment = (kind, x1, y1, x2, y2) => svg("line", { class: kind, x1, y1, x2, y2 });
+const rectangle = (kind, x, y, width, height) => svg("rect", { class: kind, x, y, width, height });
+
+// labelsAcross writes ticks in a row, leaving out any that would touch its neighbour.
+function labelsAcross(ticks, x, y, width) {
+  let free = -Infinity;
+  return ticks.map(({ at, text }) => {
+    const half = labelWidth(text) / 2;
+    const middle = clamp(x(at), half, width - half);
+    if (middle - half < free) return null;
+    free = middle + half + 10;
+    return label(middle, y, "middle", text);
+  });
+}
+
+// labelsUp does the same from the bottom to the top.
+function labelsUp(ticks, x, y, anchor = "end") {
+  let free = Infinity;
+  return ticks.map(({ at, text }) => {
+    if (y(at) > free) return null;
+    free = y(at) - 12;
+    return label(x, y(at), anchor, text);
+  });
+}
+
+// listen shows the tip for the cell under the pointer, and picks it on a click or a drag.
+// The handlers are on the box, which outlives the drawings in it.
+function listen(box, locate, describe, pick) {
+  const point = (event) => {
+    const { left, top } = box.getBoundingClientRect();
+    const cell = locate(event.clientX - left, event.clientY - top);
+    if (!cell) return show("tip", false);
+    showTip(event, describe(...cell));
+    if (event.type === "click" || (event.buttons === 1 && event.pointerType === "mouse")) pick?.(...cell);
+  };
+  box.onpointermove = box.onclick = point;
+  box.onpointerdown = (event) => box.setPointerCapture(event.pointerId);
+  box.onpointerleave = () => show("tip", false);
+}

@@ -1,0 +1,40 @@
+// Makes elements. Text only ever becomes text nodes, so nothing that a user sent is parsed.
+
+const byId = (id) => document.getElementById(id);
+
+function dress(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value !== undefined) node.setAttribute(name, value);
+  }
+  node.append(...children.flat().filter(Boolean));
+  return node;
+}
+
+const html = (tag, attributes, ...children) => dress(document.createElement(tag), attributes, children);
+const svg = (tag, attributes, ...children) => dress(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+const quiet = (text) => html("span", { class: "quiet" }, text);
+const badge = (state) => html("span", { class: `badge ${state}` }, capital(state));
+
+// fill replaces an element's content if it differs, so that an update does not clear a selection or
+// make a screen reader repeat itself. Focus passes to the element with the same data-key.
+function fill(id, ...children) {
+  const node = byId(id);
+  const next = dress(node.cloneNode(false), {}, children);
+  if (next.isEqualNode(node)) return;
+  const key = node.contains(document.activeElement) ? document.activeElement.dataset.key : undefined;
+  node.replaceChildren(...next.childNodes);
+  [...node.querySelectorAll("[data-key]")].find((child) => child.dataset.key === key)?.focus({ preventScroll: true });
+}
+
+function show(id, visible) {
+  byId(id).hidden = !visible;
+  return Boolean(visible);
+}
+
+function showTip(event, lines) {
+  fill("tip", lines.filter(Boolean).map((line) => html("div", {}, line)));
+  show("tip", true);
+  const tip = byId("tip");
+  tip.style.left = `${clamp(event.clientX + 14, 4, document.documentElement.clientWidth - tip.offsetWidth - 4)}px`;
+  tip.style.top = `${Math.max(4, event.clientY - tip.offsetHeight - 12)}px`;
+}

@@ -1,0 +1,43 @@
+// Alerts, warnings and rejects.
+
+const eventRow = (state, when, text) => html("li", {}, badge(state), quiet(when), html("p", {}, text));
+const orElse = (rows, text) => (rows.length > 0 ? rows : html("li", { class: "quiet" }, text));
+const aboutAlert = (alert) => (alert.test ? `Test ${alert.test}` : capital(alert.cause));
+
+// A departure's summary dates from its firing, so the banner words it from the look on show.
+function drawFiring(monitor, surface) {
+  fill("firing", firingOf(monitor).map((alert) => {
+    const test = monitor.look?.tests.find(({ name }) => name === alert.test);
+    const peak = surface && test?.departure;
+    const text = peak
+      ? `${aboutAlert(alert)} finds an effect of ${effectOf(test)}, with a peak of ${signed(peak.size)} at ${surface.time.phrase(peak.time)}.`
+      : `${aboutAlert(alert)}: ${alert.summary}.`;
+    // The figures change with every look, which a screen reader should not announce as a new alert.
+    return html("p", { class: "notice firing" }, html("strong", {}, `Alert firing since ${moment(alert.since)}`), " ", html("span", { "aria-live": "off" }, text));
+  }));
+}
+
+function drawAlerts(monitor) {
+  fill("alerts", orElse(monitor.alerts.map((alert) => eventRow(alert.state,
+    alert.state === "firing" ? `since ${moment(alert.since)}` : `${moment(alert.at)}, after ${duration(secondsOf(alert.at) - secondsOf(alert.since))}`,
+    `${aboutAlert(alert)}: ${alert.summary}`)), "None has fired."));
+}
+
+function drawReplay(alerts, surface) {
+  if (!show("alerts-card", alerts)) return;
+  fill("alerts-title", "Alerts in the replay");
+  fill("alerts", orElse(alerts.map((alert) => eventRow(alert.state,
+    `look ${alert.look}${surface ? `, ${surface.time.phrase(alert.time)}` : ""}`, `${aboutAlert(alert)}: ${alert.summary}`)), "None would have fired."));
+}
+
+function drawWarnings(warnings) {
+  show("warnings-card", warnings.length > 0);
+  fill("warnings", warnings.map((warning) => html("li", {}, warning)));
+}
+
+function drawRejects(rejects) {
+  fill("rejects", orElse(rejects.map((reject) => html("li", {},
+    html("strong", {}, shorten(reject.subject, 80) || "A whole message"),
+    quiet(` ${moment(reject.at)} · partition ${reject.partition}, offset ${reject.offset}${reject.row >= 0 ? `, row ${reject.row}` : ""}`),
+    html("p", {}, reject.reason))), "None."));
+}

@@ -1,0 +1,57 @@
+// The heat map, the profile and the trend, which share a chosen time and point.
+
+function drawSurface(surface, choice, pick) {
+  const { time, point, shown, points } = surface;
+  byId("surface").classList.toggle("single", points === 1);
+  show("point-control", points > 1);
+  for (const input of byId("modes").querySelectorAll("input")) input.checked = input.value === choice.mode;
+  setSlider("time", time, choice.time);
+  setSlider("point", point, choice.point);
+  fill("map-note", [
+    surface.modes[choice.mode].note,
+    time.dated && `Dates are in ${surface.zone}.`,
+    shown.length < points && `Showing ${shown.length.toLocaleString("en")} of ${count(points, "point")}: among neighbours, the one that moves most.`,
+    surface.events.length > 0 && "Dotted lines are the replay's alerts.",
+  ].filter(Boolean).join(" "));
+  drawProfile(surface, choice, pick);
+  drawTrend(surface, choice, pick);
+  drawHeatMap(surface, choice, pick);
+}
+
+function setSlider(id, axis, index) {
+  const slider = byId(id);
+  slider.max = axis.places.length - 1;
+  slider.value = index;
+  slider.setAttribute("aria-valuetext", axis.name(index));
+}
+
+const swatch = (kind, text) => html("span", { class: `swatch ${kind}` }, text);
+const bandKey = (surface) => surface.lower && swatch("band", `${percent(surface.band)} band`);
+
+// The band is the mean's. It does not hold for a difference of two times, so a change has none.
+function drawProfile(surface, { mode, time: i, point: u }, pick) {
+  const { values, range, unit } = surface.modes[mode];
+  const { lower, upper } = mode === "mean" ? surface : {};
+  fill("profile-at", `at ${surface.time.name(i)}`);
+  if (surface.points === 1) return fill("profile-key", describeCell(surface, i, u)[0]);
+  fill("profile-key", mode === "mean" ? [swatch("start", "start"), bandKey(surface)] : "change from the start");
+  drawChart("profile", {
+    title: `Profile at ${surface.time.name(i)}`, axis: surface.point, values: values[i], cursor: u, unit,
+    lower: lower?.[i], upper: upper?.[i], start: mode === "mean" ? values[0] : undefined, fromZero: mode !== "mean",
+    // One range for all times, so that moving the time moves the curve and not its axis.
+    range: lower ? widened(extent([...lower, ...upper].flatMap(extent))) : range,
+    describe: (other) => describeCell(surface, i, other), pick: (other) => pick(undefined, other),
+  });
+}
+
+function drawTrend(surface, { time: i, point: u }, pick) {
+  const name = surface.point.name(u);
+  fill("trend-at", `at ${name}`);
+  fill("trend-key", describeCell(surface, i, u)[0], bandKey(surface));
+  drawChart("trend", {
+    title: `Trend at ${name}`, axis: surface.time, cursor: i,
+    values: columnOf(surface.mean, u), lower: columnOf(surface.lower, u), upper: columnOf(surface.upper, u),
+    events: surface.events.map((event) => ({ at: clamp(event.time, ...surface.time.range), tone: event.state })),
+    describe: (other) => describeCell(surface, other, u), pick: (other) => pick(other, undefined),
+  });
+}

@@ -1,0 +1,66 @@
+// Draws the surface as a heat map, with its colour scale beside it and the density of visits below.
+
+// raster returns a canvas of one pixel to a cell, counted from the bottom left, stretched over an area.
+function raster(columns, rows, colour, { left, top, right, bottom }) {
+  const canvas = html("canvas", { width: columns, height: rows });
+  const image = new ImageData(columns, rows);
+  image.data.fill(255);
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++) image.data.set(colour(column, rows - 1 - row), 4 * (row * columns + column));
+  }
+  canvas.getContext("2d").putImageData(image, 0, 0);
+  Object.assign(canvas.style, { left: `${left}px`, top: `${top}px`, width: `${right - left}px`, height: `${bottom - top}px` });
+  return canvas;
+}
+
+// surfaceRaster gives a row of pixels that stands for several points to the one that moves most.
+function surfaceRaster(surface, values, colour, area) {
+  const points = surface.shown.length;
+  const rows = clamp(Math.floor(area.bottom - area.top), 1, points);
+  const chosen = indices(rows).map((row) => {
+    const from = Math.floor((row * points) / rows);
+    return from + largestAt(surface.movements.slice(from, Math.floor(((row + 1) * points) / rows)));
+  });
+  return raster(values.length, rows, (i, row) => colour(values[i][chosen[row]]), area);
+}
+
+function drawHeatMap(surface, choice, pick) {
+  const box = byId("map");
+  const { clientWidth: width, clientHeight: height } = box;
+  const { time, point, visit_counts: visits } = surface;
+  const { values, range, unit } = surface.modes[choice.mode];
+  const stops = choice.mode === "mean" ? SEQUENTIAL : DIVERGING[currentTheme()];
+  const [top, bottom] = [point.noun ? 24 : 10, height - 60];
+  const pointTicks = point.ticks((bottom - top) / 40);
+  const colourTicks = roundTicks(range, (bottom - top) / 55).map((tick) => ({ ...tick, text: tick.text + unit }));
+  const [left, right] = [Math.max(36, widestLabel(pointTicks) + 8), width - widestLabel(colourTicks) - 28];
+  const x = linear([-0.5, values.length - 0.5], [left, right]);
+  const y = linear([-0.5, point.places.length - 0.5], [bottom, top]);
+  const xOfTime = (t) => x(placeAmong(time.places, t));
+  const share = linear(range, [0, 1]);
+  const cell = Math.max(0, right - left) / values.length;
+  const visitsHeight = linear([0, Math.max(1, extent(visits)[1])], [0, 26]);
+  const [cx, cy] = [x(choice.time), y(choice.point)];
+  const cross = `M${cx},${top}V${Math.max(top, cy - 6)}M${cx},${Math.min(bottom, cy + 6)}V${bottom}` +
+    `M${left},${cy}H${Math.max(left, cx - 6)}M${Math.min(right, cx + 6)},${cy}H${right}M${cx - 6},${cy}a6,6 0 1 0 12,0a6,6 0 1 0 -12,0`;
+
+  box.replaceChildren(
+    surfaceRaster(surface, values, (value) => colourAt(stops, share(value)), { left, top, right, bottom }),
+    raster(1, 128, (_, step) => colourAt(stops, step / 127), { left: right + 12, top, right: right + 22, bottom }),
+    svg("svg", { width, height, role: "img", "aria-label": "Heat map of the mean by time and point. The sliders read its values." },
+      point.noun && label(0, 8, "start", point.noun),
+      labelsUp(pointTicks, left - 7, y),
+      labelsUp(colourTicks, right + 27, linear(range, [bottom, top]), "start"),
+      point.breaks.map((u) => segment("divide", left, y(u - 0.5), right, y(u - 0.5))),
+      label(left - 7, bottom + 24, "end", "visits"),
+      visits.map((n, i) => rectangle("visits", x(i) - 0.42 * cell, bottom + 34 - visitsHeight(n), 0.84 * cell, visitsHeight(n))),
+      segment("rule", left, bottom + 34, right, bottom + 34),
+      labelsAcross(time.ticks((right - left) / 70), xOfTime, bottom + 47, width),
+      surface.events.map((event) => segment(`event ${event.state}`, xOfTime(event.time), top, xOfTime(event.time), bottom + 34)),
+      ["shade", "cross"].map((kind) => svg("path", { class: kind, d: cross })),
+      rectangle("target", left, top, cell * values.length, bottom + 34 - top)));
+
+  const locate = (px, py) => px >= left && px <= right && py >= top && py <= bottom + 34 &&
+    [nearest(indices(values.length).map(x), px), py > bottom ? undefined : nearest(point.places.map(y), py)];
+  listen(box, locate, (i, u) => (u === undefined ? [count(visits[i], "visit"), `around ${time.name(i)}`] : describeCell(surface, i, u)), pick);
+}

@@ -1,0 +1,41 @@
+// A look's surface, in each of the ways that it can be shown.
+
+const isStandardized = (look) => look.tests.some((test) => test.standardized);
+const columnOf = (rows, u) => rows?.map((row) => row[u]);
+
+function surfaceOf({ look, shown }) {
+  const { mean, times } = look.estimate;
+  const point = pointAxis(look, shown);
+  const ranges = point.places.map((u) => extent(columnOf(mean, u)));
+  const movements = ranges.map((range) => (isFlat(range) ? 0 : range[1] - range[0]));
+  const change = mean.map((row) => row.map((value, u) => (movements[u] ? value - mean[0][u] : 0)));
+  const own = change.map((row) => row.map((value, u) => (movements[u] ? (100 * value) / movements[u] : 0)));
+  const around = (rows) => {
+    const most = Math.max(...extent(rows.flat()).map(Math.abs)) || 1;
+    return [-most, most];
+  };
+  const modes = {
+    mean: { values: mean, range: widened(extent(ranges.flat())), unit: "", note: "The fleet's mean, in your units." },
+    change: { values: change, range: around(change), unit: "", note: "The mean minus its value at the start, in your units." },
+    own: { values: own, range: [-100, 100], unit: "%", note: "Change from the start, as a share of each point's own range. Noise looks as strong as a trend." },
+  };
+  // On one scale, sensors in different units would each be a stripe of a single colour.
+  const [smallest, largest] = extent(ranges.map(([lo, hi]) => Math.max(-lo, hi)).filter((size) => size > 0));
+  const mixed = shown.length > 1 && (isStandardized(look) || (point.separate && largest > 100 * smallest));
+  return {
+    ...look.estimate, shown, point, movements, modes, points: look.points, natural: mixed ? "own" : "mean",
+    time: timeAxis(times, look.time_axis, look.zone), zone: look.zone, events: look.alerts ?? [],
+  };
+}
+
+// describeCell words the surface at time i and point u, in the user's units.
+function describeCell(surface, i, u) {
+  const { mean, lower, upper, movements, modes } = surface;
+  const write = (rows) => number(rows[i][u], movements[u]);
+  return [
+    write(mean),
+    `${surface.point.name(u)} · ${surface.time.name(i)}`,
+    lower && `${percent(surface.band)} band: ${write(lower)} to ${write(upper)}`,
+    i > 0 && `${signed(modes.change.values[i][u])} from the start`,
+  ];
+}

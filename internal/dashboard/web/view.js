@@ -1,0 +1,83 @@
+// One monitor's view, and what the reader has chosen in it.
+
+class MonitorView {
+  #monitor;
+  #surface;
+  #isReport;
+  // What is not chosen follows the data. A time is kept as a value, and a point by its index in
+  // the whole profile, so that both stay put from look to look.
+  #chosen = {};
+
+  constructor(isReport) {
+    this.#isReport = isReport;
+    byId("time").oninput = (event) => this.#pick(event.target.valueAsNumber, undefined);
+    byId("point").oninput = (event) => this.#pick(undefined, event.target.valueAsNumber);
+    byId("modes").onchange = (event) => this.#choose({ mode: event.target.value });
+    let width;
+    new ResizeObserver(([{ contentRect }]) => {
+      if (contentRect.width !== width) requestAnimationFrame(() => this.draw());
+      width = contentRect.width;
+    }).observe(byId("monitor"));
+  }
+
+  get monitor() {
+    return this.#monitor;
+  }
+
+  // show takes a monitor's detail, or nothing to hide the view.
+  show(monitor) {
+    if (monitor?.name !== this.#monitor?.name) this.#chosen = {};
+    this.#monitor = monitor;
+    this.#surface = monitor?.look?.estimate.mean?.length > 0 ? surfaceOf(monitor) : undefined;
+    document.title = monitor ? `${monitor.name}: ${monitor.state} · meanwatch` : "meanwatch";
+    this.draw();
+  }
+
+  draw() {
+    const [monitor, surface] = [this.#monitor, this.#surface];
+    if (!show("monitor", monitor)) return;
+    fill("name", monitor.name);
+    fill("state", badge(monitor.state));
+    fill("headline", headline(monitor, surface));
+    fill("facts", facts(monitor.look, surface));
+    drawFiring(monitor, surface);
+    drawWarnings(monitor.look?.warnings ?? []);
+    if (show("rejects-card", !this.#isReport)) {
+      drawAlerts(monitor);
+      drawRejects(monitor.rejects);
+    } else {
+      drawReplay(monitor.look.alerts, surface);
+    }
+
+    const test = monitor.look?.tests.find(({ name }) => name === this.#chosen.test) ?? mainTest(monitor);
+    const choice = surface && this.#choice(test);
+    const pick = (i, u) => this.#pick(i, u);
+    if (show("surface", surface)) drawSurface(surface, choice, pick);
+    drawDeparture(test, surface, choice, pick);
+    drawTests(monitor, surface, test, (name) => this.#choose({ test: name }));
+  }
+
+  // By default: the latest time, and the point where the test departs most or the mean moves most.
+  #choice(test) {
+    const { times, shown, movements, natural } = this.#surface;
+    const { mode = natural, time, point = test?.departure?.point } = this.#chosen;
+    return {
+      mode,
+      time: time === undefined ? times.length - 1 : nearest(times, time),
+      point: point === undefined ? largestAt(movements) : nearest(shown, point),
+    };
+  }
+
+  #pick(i, u) {
+    const { times, shown } = this.#surface;
+    this.#choose({
+      ...(i !== undefined && { time: i === times.length - 1 ? undefined : times[i] }),
+      ...(u !== undefined && { point: shown[u] }),
+    });
+  }
+
+  #choose(chosen) {
+    Object.assign(this.#chosen, chosen);
+    this.draw();
+  }
+}

@@ -1,0 +1,66 @@
+package export
+
+import (
+	"image"
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+
+	"github.com/meanwatch/meanwatch/internal/display"
+)
+
+// ramp is a colour scale through equally spaced stops. Both are the dashboard's.
+type ramp []color.NRGBA
+
+var (
+	sequential = ramp{{68, 1, 84, 255}, {65, 68, 135, 255}, {42, 120, 142, 255}, {34, 168, 132, 255}, {122, 209, 81, 255}, {253, 231, 37, 255}}
+	diverging  = ramp{{33, 82, 160, 255}, {122, 170, 214, 255}, {244, 244, 242, 255}, {238, 150, 108, 255}, {172, 36, 38, 255}}
+)
+
+func (r ramp) at(share float64) color.NRGBA {
+	place := min(1, max(0, share)) * float64(len(r)-1)
+	i := min(int(place), len(r)-2)
+	mix := func(a, b uint8) uint8 {
+		return uint8(math.Round(float64(a) + (place-float64(i))*(float64(b)-float64(a))))
+	}
+	return color.NRGBA{mix(r[i].R, r[i+1].R), mix(r[i].G, r[i+1].G), mix(r[i].B, r[i+1].B), 255}
+}
+
+// heatMap returns the map of values, which are time by point, and its colour scale.
+func (f figure) heatMap(values [][]float64, what string) (heat, bar *plot.Plot) {
+	heat, bar = newPlot(display.Plain(f.Monitor)+": "+what), newPlot("")
+	all, colours := slices.Concat(values...), sequential
+	bar.Y.Min, bar.Y.Max = slices.Min(all), slices.Max(all)
+	if f.ownScale {
+		bar.Y.Min, bar.Y.Max, colours = -100, 100, diverging
+	}
+	frameValues(&bar.Y)
+	lo, hi := bar.Y.Min, bar.Y.Max
+
+	times, points := len(values), len(f.shown)
+	cells := blocks(times, points, func(i, u int) color.NRGBA { return colours.at((values[i][u] - lo) / (hi - lo)) })
+	heat.Add(plotter.NewImage(cells, -0.5, -0.5, float64(times)-0.5, float64(points)-0.5))
+	heat.X.Tick.Marker, heat.X.Label.Text = f.timeTicks(6), f.timeLabel()
+	heat.Y.Tick.Marker, heat.Y.Label.Text = f.pointTicks(24), f.pointLabel()
+
+	const steps = 128
+	bar.Add(plotter.NewImage(blocks(1, steps, func(_, step int) color.NRGBA { return colours.at(float64(step) / (steps - 1)) }), 0, lo, 1, hi))
+	bar.HideX()
+	return heat, bar
+}
+
+// blocks draws a grid from the bottom left, each cell many pixels wide so that scaling does not blur it.
+func blocks(columns, rows int, colour func(column, row int) color.NRGBA) image.Image {
+	const pixels = 600
+	across, down := max(1, min(pixels/columns, 32)), max(1, pixels/rows)
+	picture := image.NewNRGBA(image.Rect(0, 0, columns*across, rows*down))
+	for y := range rows * down {
+		for x := range columns * across {
+			picture.SetNRGBA(x, y, colour(x/across, rows-1-y/down))
+		}
+	}
+	return picture
+}
