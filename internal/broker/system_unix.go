@@ -2,17 +2,6 @@
 
 package broker
 
-import (
-	"os"
+import "golang.org/x/sys/unix"
 
-	"golang.org/x/sys/unix"
-)
-
-const (
-	errPortBusy = unix.EADDRINUSE
-	errLocked   = unix.EWOULDBLOCK
-)
-
-func tryLock(file *os.File) error {
-	return unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB)
-}
+const errPortBusy = unix.EADDRINUSE

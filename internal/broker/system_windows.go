@@ -1,17 +1,5 @@
 package broker
 
-import (
-	"os"
+import "golang.org/x/sys/windows"
 
-	"golang.org/x/sys/windows"
-)
-
-const (
-	errPortBusy = windows.WSAEADDRINUSE
-	errLocked   = windows.ERROR_LOCK_VIOLATION
-)
-
-func tryLock(file *os.File) error {
-	const flags = windows.LOCKFILE_EXCLUSIVE_LOCK | windows.LOCKFILE_FAIL_IMMEDIATELY
-	return windows.LockFileEx(windows.Handle(file.Fd()), flags, 0, 1, 0, &windows.Overlapped{})
-}
+const errPortBusy = windows.WSAEADDRINUSE
