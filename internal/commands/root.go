@@ -34,7 +34,7 @@ Any flag can also be set in the environment: --data-dir as MEANWATCH_DATA_DIR, a
 		}
 	}
 	group("start", "Getting started:", demo(), analyze(), initialise(), check())
-	group("stream", "Streams:", run(), publish(), erase(), latest(), tail(), dashboardCommand())
+	group("stream", "Streams:", run(), publish(), erase(), latest(), tail(), archiveCommand(), dashboardCommand())
 	group("method", "The method:", simulateCommand(), studyCommand())
 	return root
 }
