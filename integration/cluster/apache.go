@@ -29,7 +29,7 @@ type apache struct {
 
 type process struct {
 	cmd    *exec.Cmd
-	exited chan struct{}
+	exited <-chan struct{}
 }
 
 func script() string {
@@ -66,17 +66,9 @@ func (a *apache) launch(i int) error {
 	defer log.Close()
 	id := strconv.Itoa(i)
 	arguments := []string{"node", filepath.Join(a.dir, id), id, portList(a.brokers), portList(a.controllers)}
-	p := &process{exec.Command(script(), append(arguments, a.formatOptions...)...), make(chan struct{})}
-	p.cmd.Stdout, p.cmd.Stderr, p.cmd.SysProcAttr = log, log, dieWithParent()
-	started := make(chan error)
-	go func() {
-		// The child dies with the thread that started it, so that thread must stay.
-		runtime.LockOSThread()
-		defer close(p.exited)
-		started <- p.cmd.Start()
-		_ = p.cmd.Wait()
-	}()
-	if err := <-started; err != nil {
+	p := &process{cmd: exec.Command(script(), append(arguments, a.formatOptions...)...)}
+	p.cmd.Stdout, p.cmd.Stderr = log, log
+	if p.exited, err = StartChild(p.cmd); err != nil {
 		return err
 	}
 	a.processes[i] = p

@@ -127,6 +127,9 @@ var (
 
 const lowestPort, portRange = 12000, 18000
 
+// FreeAddress returns a loopback address that a server can listen on, and again after a restart.
+func FreeAddress() string { return freeAddresses(1)[0] }
+
 func freeAddresses(n int) []string {
 	var addresses []string
 	for tries := 0; len(addresses) < n; tries++ {

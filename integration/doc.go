@@ -1,0 +1,6 @@
+// Package integration tests the three programs as real processes against a real broker: the
+// embedded one, or Apache Kafka with MEANWATCH_TEST_KAFKA=apache.
+//
+// The files named harness_*_test.go hold what the tests share. Tests that take long, or need more
+// than Go, have the build tag slow. MEANWATCH_TEST_FULL=1 runs the fault test at its full size.
+package integration

@@ -1,0 +1,54 @@
+package integration
+
+import (
+	"flag"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/meanwatch/meanwatch/integration/cluster"
+)
+
+// programs is the folder that holds meanwatch, ingest and aggregator.
+var programs string
+
+func TestMain(m *testing.M) {
+	if err := buildAndRun(m); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+func buildAndRun(m *testing.M) (err error) {
+	// The tests mostly wait, so more run at once than there may be cores. -parallel overrides this.
+	if err := flag.Set("test.parallel", "6"); err != nil {
+		return err
+	}
+	if programs, err = os.MkdirTemp("", "meanwatch-programs"); err != nil {
+		return err
+	}
+	defer os.RemoveAll(programs)
+	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", programs+string(filepath.Separator), "../cmd/...")
+	if output, err := build.CombinedOutput(); err != nil {
+		return fmt.Errorf("build the programs: %w\n%s", err, output)
+	}
+	defer cluster.StopShared()
+	m.Run()
+	return nil
+}
+
+// dependOnSources keeps go test from reusing a result after the programs have changed. It notes
+// only the files that a running test has looked at.
+var dependOnSources = sync.OnceFunc(func() {
+	for _, folder := range strings.Fields("arrowio cmd internal pipeline schemas sufficient") {
+		_ = filepath.WalkDir(filepath.Join("..", folder), func(path string, _ fs.DirEntry, _ error) error {
+			_, err := os.Stat(path)
+			return err
+		})
+	}
+})
