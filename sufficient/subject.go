@@ -48,7 +48,7 @@ func (s *subject) apply(origin Origin, change Change) bool {
 	if e.Op == Erase {
 		erasure := e
 		s.erasure = &erasure
-		s.drop(func(old *entry) bool { return erasure.newerThan(old) })
+		s.drop(erasure.newerThan)
 		return true
 	}
 	if e.Op == Upsert {

@@ -73,7 +73,7 @@ func (f *Files) adopt(layout table.Layout) error {
 	switch fits := len(layout.Positions)*p.ChannelCount() == layout.Points; {
 	case gridded && fits && !closeTo(layout.Positions, p.Positions()):
 		f.positions = layout.Positions
-	case layout.Points != p.Points && layout.Points > 0 && !(gridded && layout.Names == nil):
+	case layout.Points != p.Points && layout.Points > 0 && (!gridded || layout.Names != nil):
 		return config.Errorf("the files have profiles of %d points, and profile.points is %d; correct it, or choose the columns with columns.profile", layout.Points, p.Points)
 	case !gridded && fits && layout.Positions != nil:
 		ordered := f.Monitor.Ordered()

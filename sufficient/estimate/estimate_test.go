@@ -2,7 +2,6 @@ package estimate_test
 
 import (
 	"fmt"
-	"math"
 	"testing"
 
 	"github.com/meanwatch/meanwatch/internal/simulate"
@@ -39,7 +38,7 @@ func TestHeldOutErrorIsThatOfRefittingWithoutEachFold(t *testing.T) {
 				test := sample.Where(held)
 				for i, time := range test.Times {
 					for u, predicted := range fit.At(time) {
-						squares += math.Pow(test.Profiles[i][u]-predicted, 2)
+						squares += (test.Profiles[i][u] - predicted) * (test.Profiles[i][u] - predicted)
 					}
 				}
 			}

@@ -19,7 +19,8 @@ func TestDensityEstimateMatchesItsDefinitionAtEverySize(t *testing.T) {
 			want := 0.0
 			for _, s := range times {
 				for _, image := range []float64{s, -s, 2 - s} {
-					want += math.Exp(-math.Pow((times[i]-image)/b, 2)/2) / (float64(size) * b * math.Sqrt(2*math.Pi))
+					z := (times[i] - image) / b
+					want += math.Exp(-z*z/2) / (float64(size) * b * math.Sqrt(2*math.Pi))
 				}
 			}
 			if math.Abs(got[i]/want-1) > tolerance {
