@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/meanwatch/meanwatch/arrowio"
@@ -15,26 +14,21 @@ import (
 type keys struct {
 	*sheet
 	subject, op int
-	// dated and monitor are columns of meanwatch's own archive.
-	dated, monitor int
+	// dated is a column of meanwatch's own archive, and archived is nil for any other file.
+	dated    int
+	archived *archived
 	// kind is a time of the kind that most are, or NaN while no time has been seen.
 	kind moment
 	// lastSubject saves a copy of the id for each of a subject's consecutive rows.
 	lastSubject string
 }
 
-// isArchive reports whether `meanwatch archive` wrote the file.
-func (s *sheet) isArchive() bool {
-	return !slices.ContainsFunc([]string{"subject", "time", "dated", "op", "profile", "clock", "offset"},
-		func(name string) bool { return !slices.Contains(s.names, name) })
-}
-
 func bindKeys(s *sheet) (*keys, error) {
-	k := &keys{sheet: s, op: absent, dated: absent, monitor: absent, kind: moment{value: math.NaN()}}
+	k := &keys{sheet: s, op: absent, dated: absent, kind: moment{value: math.NaN()}}
 	if s.isArchive() {
 		// The settings describe the files that were published, not their archive.
 		s.options = Options{Zone: s.options.Zone}
-		k.dated, k.monitor = s.optional("dated"), s.optional("monitor")
+		k.dated, k.archived = s.optional("dated"), bindArchived(s)
 	}
 	var err error
 	if k.subject, err = s.claim(subjectRole(s.options)); err != nil {
@@ -85,7 +79,7 @@ func (k *keys) momentOf(row record) moment {
 // read returns a row's visit without its profile. The time is NaN unless it and the subject are sound.
 func (k *keys) read(row record) Visit {
 	v := Visit{File: k.file.Name, Line: row.Line, Row: arrowio.Row{Time: math.NaN(), Problem: row.Problem}}
-	if subject := textOf(cellAt(row, k.subject)); subject != k.lastSubject {
+	if subject := k.subjectOf(row); subject != k.lastSubject {
 		k.lastSubject = strings.Clone(subject)
 	}
 	v.Subject = k.lastSubject
@@ -105,6 +99,15 @@ func (k *keys) read(row record) Visit {
 		v.Time, v.Dated, v.Problem = t.value, t.dated, t.problem
 	}
 	return v
+}
+
+// subjectOf leaves an archive's ids untidied: to the stream, "a" and "a " were two subjects.
+func (k *keys) subjectOf(row record) string {
+	c := cellAt(row, k.subject)
+	if k.archived != nil && c.Kind == arrowio.Text {
+		return c.Text
+	}
+	return textOf(c)
 }
 
 func (k *keys) checked(row record) moment {

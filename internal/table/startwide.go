@@ -20,14 +20,17 @@ func (r *Reader) startWide() error {
 		k.notes.once("most rows share their subject and time with another, which they replace; " +
 			"for a long table, set columns.position and columns.value")
 	}
-	r.next = func() (Visit, error) {
+	r.next = mergeVersions(func() (v Visit, at *version, err error) {
 		row, v, err := r.stream.next()
 		if err != nil {
-			return v, err
+			return v, nil, err
+		}
+		if archived := r.stream.current.archived; archived != nil {
+			at = archived.versionOf(row)
 		}
 		current.fill(&v, row)
-		return v, current.err
-	}
+		return v, at, current.err
+	})
 	if first.lists {
 		return r.measureLists(first.positions != absent)
 	}

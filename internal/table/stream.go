@@ -88,8 +88,8 @@ func (st *stream) next() (record, Visit, error) {
 // agree refuses files that cannot belong to one monitor.
 func (st *stream) agree(row record, v Visit) error {
 	k := st.current
-	if k.monitor != absent {
-		monitor := textOf(cellAt(row, k.monitor))
+	if k.archived != nil && k.archived.monitorOf(row) != "" {
+		monitor := k.archived.monitorOf(row)
 		if st.monitor != "" && monitor != st.monitor {
 			return k.errorAt(row.Line, "the archive mixes the monitors %q and %q; give the folder of one", st.monitor, monitor)
 		}
