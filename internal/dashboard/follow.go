@@ -16,8 +16,9 @@ import (
 const (
 	// cluster names the task that reports on the brokers and the topics' existence.
 	cluster = "cluster"
-	// pause lies between attempts to connect, and between looks for new topics and partitions.
-	pause = 500 * time.Millisecond
+	// pause lies between checks for new topics and partitions. Between attempts to connect it grows.
+	pause        = 500 * time.Millisecond
+	longestPause = 8 * time.Second
 	// An answer that takes longer than these counts as an outage.
 	clusterTimeout   = 3 * time.Second
 	partitionTimeout = 10 * time.Second
@@ -26,7 +27,7 @@ const (
 // Run reads the output topics until ctx ends. It waits for topics that do not exist and rides out
 // every failure, which the API reports, so it returns only nil.
 func (d *Dashboard) Run(ctx context.Context) error {
-	for previous := ""; ; {
+	for previous, wait := "", pause; ; wait = min(2*wait, longestPause) {
 		err := d.session(ctx)
 		switch {
 		case ctx.Err() != nil:
@@ -39,10 +40,10 @@ func (d *Dashboard) Run(ctx context.Context) error {
 			d.store.report(cluster, link{State: unreachable, Reason: err.Error()})
 		}
 		if err.Error() != previous {
-			previous = err.Error()
+			previous, wait = err.Error(), pause
 			d.log.Warn("the dashboard cannot read the output topics; retrying", zap.Error(err))
 		}
-		rest(ctx)
+		rest(ctx, wait)
 	}
 }
 
@@ -56,7 +57,7 @@ func (d *Dashboard) session(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		begun := map[feed.Output]int{}
-		for ; ctx.Err() == nil; rest(ctx) {
+		for ; ctx.Err() == nil; rest(ctx, pause) {
 			state := link{State: live}
 			for _, output := range feed.Outputs {
 				count, err := within(ctx, clusterTimeout, func(ctx context.Context) (int, error) { return f.Partitions(ctx, f.Topic(output)) })
@@ -167,9 +168,9 @@ func within[T any](ctx context.Context, limit time.Duration, call func(context.C
 	return call(ctx)
 }
 
-func rest(ctx context.Context) {
+func rest(ctx context.Context, length time.Duration) {
 	select {
-	case <-time.After(pause):
+	case <-time.After(length):
 	case <-ctx.Done():
 	}
 }

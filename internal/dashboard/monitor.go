@@ -32,7 +32,7 @@ type monitor struct {
 	unfinished map[int64]*feed.Assembler // by the look's time in microseconds
 
 	history  []entry         // oldest first
-	current  []schemas.Alert // the newest record of each cause and test
+	current  []schemas.Alert // the latest alert of each cause and test
 	resolved []schemas.Alert // newest first
 	rejects  []reject        // newest first
 }

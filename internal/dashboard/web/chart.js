@@ -14,7 +14,7 @@ function drawChart(id, chart) {
   const { axis, values, lower, upper, start, limit, cursor, caption, fromZero } = chart;
   const [top, bottom] = [caption ? 28 : 8, height - 22];
   const all = [values, lower ?? [], upper ?? [], start ?? [], fromZero ? [0] : []].flat();
-  const range = chart.range ?? (fromZero && all.every((value) => value === 0) ? [0, 1] : widened(extent(all)));
+  const range = chart.range ?? (fromZero && all.every((value) => value === 0) ? [0, 1] : padded(extent(all)));
   const ticks = chart.ticks ?? roundTicks(range, (bottom - top) / 32).map((tick) => ({ ...tick, text: tick.text + (chart.unit ?? "") }));
   const [left, right] = [Math.max(30, widestLabel(ticks) + 8), width - 6];
   const x = linear(axis.range, [left, right]);

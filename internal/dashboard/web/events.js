@@ -2,7 +2,7 @@
 
 const eventRow = (state, when, text) => html("li", {}, badge(state), quiet(when), html("p", {}, text));
 const orElse = (rows, text) => (rows.length > 0 ? rows : html("li", { class: "quiet" }, text));
-const aboutAlert = (alert) => (alert.test ? `Test ${alert.test}` : capital(alert.cause));
+const aboutAlert = (alert) => (alert.test ? `Test “${alert.test}”` : capital(alert.cause));
 
 // A departure's summary dates from its firing, so the banner words it from the look on show.
 function drawFiring(monitor, surface) {
@@ -12,8 +12,7 @@ function drawFiring(monitor, surface) {
     const text = peak
       ? `${aboutAlert(alert)} finds an effect of ${effectOf(test)}, with a peak of ${signed(peak.size)} at ${surface.time.phrase(peak.time)}.`
       : `${aboutAlert(alert)}: ${alert.summary}.`;
-    // The figures change with every look, which a screen reader should not announce as a new alert.
-    return html("p", { class: "notice firing" }, html("strong", {}, `Alert firing since ${moment(alert.since)}`), " ", html("span", { "aria-live": "off" }, text));
+    return html("p", { class: "notice firing" }, html("strong", {}, `Alert firing since ${moment(alert.since)}`), " ", text);
   }));
 }
 
@@ -38,6 +37,6 @@ function drawWarnings(warnings) {
 function drawRejects(rejects) {
   fill("rejects", orElse(rejects.map((reject) => html("li", {},
     html("strong", {}, shorten(reject.subject, 80) || "A whole message"),
-    quiet(` ${moment(reject.at)} · partition ${reject.partition}, offset ${reject.offset}${reject.row >= 0 ? `, row ${reject.row}` : ""}`),
+    quiet(` · ${moment(reject.at)} · partition ${reject.partition}, offset ${reject.offset}${reject.row >= 0 ? `, row ${reject.row}` : ""}`),
     html("p", {}, reject.reason))), "None."));
 }

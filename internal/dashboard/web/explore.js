@@ -9,6 +9,7 @@ function drawSurface(surface, choice, pick) {
   setSlider("point", point, choice.point);
   fill("map-note", [
     surface.modes[choice.mode].note,
+    surface.flat && "The estimate is the same at all times.",
     time.dated && `Dates are in ${surface.zone}.`,
     shown.length < points && `Showing ${shown.length.toLocaleString("en")} of ${count(points, "point")}: among neighbours, the one that moves most.`,
     surface.events.length > 0 && "Dotted lines are the replay's alerts.",
@@ -39,7 +40,7 @@ function drawProfile(surface, { mode, time: i, point: u }, pick) {
     title: `Profile at ${surface.time.name(i)}`, axis: surface.point, values: values[i], cursor: u, unit,
     lower: lower?.[i], upper: upper?.[i], start: mode === "mean" ? values[0] : undefined, fromZero: mode !== "mean",
     // One range for all times, so that moving the time moves the curve and not its axis.
-    range: lower ? widened(extent([...lower, ...upper].flatMap(extent))) : range,
+    range: mode === "mean" ? padded(lower ? extent([...lower, ...upper].flatMap(extent)) : range) : range,
     describe: (other) => describeCell(surface, i, other), pick: (other) => pick(undefined, other),
   });
 }

@@ -40,7 +40,7 @@ function drawHeatMap(surface, choice, pick) {
   const share = linear(range, [0, 1]);
   const cell = Math.max(0, right - left) / values.length;
   const visitsHeight = linear([0, Math.max(1, extent(visits)[1])], [0, 26]);
-  const [cx, cy] = [x(choice.time), y(choice.point)];
+  const [cx, cy] = [x(choice.time), y(choice.point)].map((place) => Math.floor(place) + 0.5);
   const cross = `M${cx},${top}V${Math.max(top, cy - 6)}M${cx},${Math.min(bottom, cy + 6)}V${bottom}` +
     `M${left},${cy}H${Math.max(left, cx - 6)}M${Math.min(right, cx + 6)},${cy}H${right}M${cx - 6},${cy}a6,6 0 1 0 12,0a6,6 0 1 0 -12,0`;
 

@@ -22,6 +22,7 @@ class Live {
   constructor(view) {
     this.#view = view;
     byId("filter").oninput = () => this.#draw(view.monitor);
+    byId("skip").onclick = () => byId("main").focus();
     byId("unfold").onclick = () => unfold(!isUnfolded());
     byId("list").onclick = (event) => event.target.closest("a") && unfold(false);
     addEventListener("hashchange", () => {

@@ -15,13 +15,19 @@ function widened([lo, hi]) {
   return [lo - margin, hi + margin];
 }
 
-// roundTicks returns at most about n multiples of 1, 2 or 5 times a power of ten.
+// padded keeps a curve off the edges of its plot. An edge at zero stays there.
+function padded(range) {
+  const [lo, hi] = widened(range);
+  return [lo && lo - 0.06 * (hi - lo), hi + 0.06 * (hi - lo)];
+}
+
+// roundTicks returns about n multiples of 1, 2 or 5 times a power of ten.
 function roundTicks([lo, hi], n, least = 0) {
   if (!(hi > lo)) return [{ at: lo, text: number(lo) }];
-  const rough = Math.max((hi - lo) / n, least);
+  const rough = Math.max((hi - lo) / Math.max(4, n), least);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= 0.8 * rough);
-  return indices(2 * Math.ceil(n)).map((i) => (Math.ceil(lo / step) + i) * step)
+  return indices(Math.floor((hi - lo) / step) + 2).map((i) => (Math.ceil(lo / step) + i) * step)
     .filter((at) => at <= hi + 1e-9 * step).map((at) => ({ at, text: number(at, step) }));
 }
 

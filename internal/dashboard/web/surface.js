@@ -22,8 +22,10 @@ function surfaceOf({ look, shown }) {
   // On one scale, sensors in different units would each be a stripe of a single colour.
   const [smallest, largest] = extent(ranges.map(([lo, hi]) => Math.max(-lo, hi)).filter((size) => size > 0));
   const mixed = shown.length > 1 && (isStandardized(look) || (point.separate && largest > 100 * smallest));
+  const flat = movements.every((movement) => movement === 0);
   return {
-    ...look.estimate, shown, point, movements, modes, points: look.points, natural: mixed ? "own" : "mean",
+    ...look.estimate, shown, point, movements, flat, focus: largestAt(flat ? mean[0] : movements),
+    modes, points: look.points, natural: mixed ? "own" : "mean",
     time: timeAxis(times, look.time_axis, look.zone), zone: look.zone, events: look.alerts ?? [],
   };
 }

@@ -5,7 +5,7 @@ function drawTests(monitor, surface, chosen, choose) {
   if (!show("tests-card", tests.length > 0)) return;
   fill("model", surface && `estimate: ${model(surface)}`);
   fill("tests", tests.map((test) => html("button", { type: "button", "data-key": test.name, "aria-pressed": String(test === chosen) },
-    html("span", {}, html("strong", {}, test.name), quiet(` tests that the mean ${wordsFor(test)[0]}`)),
+    html("span", {}, html("strong", {}, test.name), quiet(` · hypothesis: the mean ${wordsFor(test)[0]}`)),
     badge(test.verdict),
     html("span", {}, test.verdict === "insufficient" ? capital(test.reason ?? "") : `p = ${number(test.p_value)} · effect ${effectOf(test)}`))));
   byId("tests").onclick = (event) => choose(event.target.closest("button")?.dataset.key ?? chosen.name);
@@ -47,6 +47,7 @@ function drawDeparture(test, surface, choice, pick) {
   }));
   if (!visible) return;
 
+  show("departure-note", test.hypothesis === "constant");
   fill("departure-unit", `${test.name}: root mean square, in ${test.standardized ? "standard deviations" : "your units"}`);
   const along = (id, caption, axis, values, cursor, choose) => drawChart(id, {
     title: `The departure ${caption.toLowerCase()}`, caption, axis, values, cursor, tone: "departed", fromZero: true,

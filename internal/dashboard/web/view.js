@@ -59,12 +59,12 @@ class MonitorView {
 
   // By default: the latest time, and the point where the test departs most or the mean moves most.
   #choice(test) {
-    const { times, shown, movements, natural } = this.#surface;
+    const { times, shown, focus, natural } = this.#surface;
     const { mode = natural, time, point = test?.departure?.point } = this.#chosen;
     return {
       mode,
       time: time === undefined ? times.length - 1 : nearest(times, time),
-      point: point === undefined ? largestAt(movements) : nearest(shown, point),
+      point: point === undefined ? focus : nearest(shown, point),
     };
   }
 

@@ -2,7 +2,7 @@
 
 // For each hypothesis: what it claims, and what the mean does if it is departed from.
 const HYPOTHESES = {
-  constant: ["is steady", "is changing"],
+  constant: ["is constant", "is changing"],
   linear: ["follows a straight line", "bends away from a straight line"],
   quadratic: ["follows a parabola", "departs from a parabola"],
   baseline: ["follows the baseline", "departs from the baseline"],
