@@ -50,7 +50,7 @@ func writeFigure(w io.Writer, look schemas.Look, format string) error {
 	}
 	sheet := draw.New(canvas)
 	sheet.SetColor(color.White)
-	sheet.Fill(sheet.Rectangle.Path())
+	sheet.Fill(sheet.Path())
 	sheet = draw.Crop(sheet, pad, -pad, pad, -pad)
 	top, bottom := draw.Crop(sheet, 0, 0, 0.42*height, 0), draw.Crop(sheet, 0, 0, 0, -0.56*height)
 
@@ -114,19 +114,27 @@ func (f figure) trend() *plot.Plot {
 	return p
 }
 
-// profiles draws the last profile over the first, with a break between channels.
+// profiles draws the last profile over the first, with a break between channels. Points in
+// different units are bars of their change instead.
 func (f figure) profiles(values [][]float64) *plot.Plot {
 	e, last := f.Estimate, len(values)-1
-	p := newPlot("Profile at " + f.axis.Time(e.Times[last]) + "; dashed: the start")
-	if f.ownScale {
-		p.Y.Label.Text = "% of range"
+	p := newPlot("Profile at " + f.axis.Noun() + " " + f.axis.Time(e.Times[last]) + "; dashed: the start")
+	p.X.Tick.Marker, p.X.Label.Text = f.pointTicks(6), f.pointLabel()
+	if f.named() {
+		p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign = 0.3, draw.XRight
 	}
-	p.X.Tick.Marker, p.X.Label.Text = f.pointTicks(5), f.pointLabel()
+	if f.ownScale {
+		p.Title.Text, p.Y.Label.Text = "Change by "+f.axis.Noun()+" "+f.axis.Time(e.Times[last]), "% of range"
+		width := min(12, 180/vg.Length(len(f.shown)))
+		p.Add(&plotter.BarChart{Values: values[last], Width: width, Color: lineColour})
+		frameValues(&p.Y)
+		return p
+	}
 	for from, to := 0, 1; to <= len(f.shown); to++ {
 		if to < len(f.shown) && (f.channel(to) == f.channel(from) || len(e.Channels) == f.Points) {
 			continue
 		}
-		if len(e.Lower) > 0 && !f.ownScale {
+		if len(e.Lower) > 0 {
 			addBand(p, from, e.Lower[last][from:to], e.Upper[last][from:to])
 		}
 		start := line(from, values[0][from:to], startColour)

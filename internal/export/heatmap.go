@@ -7,7 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/meanwatch/meanwatch/internal/display"
 )
@@ -41,26 +42,35 @@ func (f figure) heatMap(values [][]float64, what string) (heat, bar *plot.Plot) 
 	lo, hi := bar.Y.Min, bar.Y.Max
 
 	times, points := len(values), len(f.shown)
-	cells := blocks(times, points, func(i, u int) color.NRGBA { return colours.at((values[i][u] - lo) / (hi - lo)) })
-	heat.Add(plotter.NewImage(cells, -0.5, -0.5, float64(times)-0.5, float64(points)-0.5))
-	heat.X.Tick.Marker, heat.X.Label.Text = f.timeTicks(6), f.timeLabel()
+	heat.Add(blocks{times, points, func(i, u int) color.NRGBA { return colours.at((values[i][u] - lo) / (hi - lo)) }})
+	heat.X.Min, heat.X.Max, heat.Y.Min, heat.Y.Max = -0.5, float64(times)-0.5, -0.5, float64(points)-0.5
+	heat.X.Tick.Marker, heat.X.Label.Text = f.timeTicks(5), f.timeLabel()
 	heat.Y.Tick.Marker, heat.Y.Label.Text = f.pointTicks(24), f.pointLabel()
 
 	const steps = 128
-	bar.Add(plotter.NewImage(blocks(1, steps, func(_, step int) color.NRGBA { return colours.at(float64(step) / (steps - 1)) }), 0, lo, 1, hi))
+	bar.Add(blocks{1, steps, func(_, step int) color.NRGBA { return colours.at(float64(step) / (steps - 1)) }})
+	bar.X.Min, bar.X.Max = 0, 1
 	bar.HideX()
 	return heat, bar
 }
 
-// blocks draws a grid from the bottom left, each cell many pixels wide so that scaling does not blur it.
-func blocks(columns, rows int, colour func(column, row int) color.NRGBA) image.Image {
-	const pixels = 600
-	across, down := max(1, min(pixels/columns, 32)), max(1, pixels/rows)
-	picture := image.NewNRGBA(image.Rect(0, 0, columns*across, rows*down))
-	for y := range rows * down {
-		for x := range columns * across {
-			picture.SetNRGBA(x, y, colour(x/across, rows-1-y/down))
+// blocks is a grid of colours, counted from the bottom left, that fills a plot.
+type blocks struct {
+	columns, rows int
+	colour        func(column, row int) color.NRGBA
+}
+
+// Plot draws a picture in the proportions of the canvas, since SVG does not stretch one, and with a
+// pixel or more for every cell.
+func (b blocks) Plot(c draw.Canvas, _ *plot.Plot) {
+	size := c.Size()
+	density := max(2, vg.Length(b.columns)/size.X, vg.Length(b.rows)/size.Y)
+	width, height := int(density*size.X)+1, int(density*size.Y)+1
+	picture := image.NewNRGBA(image.Rect(0, 0, width, height))
+	for y := range height {
+		for x := range width {
+			picture.SetNRGBA(x, height-1-y, b.colour(x*b.columns/width, y*b.rows/height))
 		}
 	}
-	return picture
+	c.DrawImage(c.Rectangle, picture)
 }

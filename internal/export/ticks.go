@@ -84,6 +84,13 @@ func (f figure) named() bool {
 }
 
 func (f figure) pointTicks(n int) plot.ConstantTicks {
+	if channels := f.Estimate.Channels; len(channels) > 1 && len(channels) < f.Points {
+		ticks := spread(len(channels), n, func(c int) string { return caption(channels[c]) })
+		for i, tick := range ticks {
+			ticks[i].Value = (tick.Value+0.5)*float64(len(f.shown))/float64(len(channels)) - 0.5
+		}
+		return ticks
+	}
 	if f.named() {
 		return spread(len(f.shown), n, f.pointName)
 	}
@@ -106,10 +113,12 @@ func (f figure) pointLabel() string {
 	return "point"
 }
 
-// pointName is short, and free of the control characters that XML forbids.
-func (f figure) pointName(u int) string {
+func (f figure) pointName(u int) string { return caption(f.profile.Describe(f.shown[u])) }
+
+// caption makes users' text short, and free of the control characters that XML forbids.
+func caption(text string) string {
 	const longest = 24
-	name := []rune(display.Plain(f.profile.Describe(f.shown[u])))
+	name := []rune(display.Plain(text))
 	if len(name) > longest {
 		name = append(name[:longest-1], '…')
 	}
