@@ -57,7 +57,8 @@ func shapes() map[string]schemas.Look {
 
 func TestCSVReadsBackAsABaseline(t *testing.T) {
 	for name, look := range shapes() {
-		times, dated, profiles, err := table.ReadSurface(written(t, "s.CSV", look).Name(), table.Options{})
+		times, layout, profiles, err := table.ReadSurface(written(t, "s.CSV", look).Name(), table.Options{})
+		dated := layout.Dated
 		if diff := cmp.Diff(look.Estimate.Times, times) + cmp.Diff(look.Estimate.Mean, profiles); err != nil || diff != "" || dated != (name == "dated") {
 			t.Errorf("%s: dated %t, error %v, off by %.300s", name, dated, err, diff)
 		}

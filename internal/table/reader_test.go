@@ -141,7 +141,8 @@ func TestReadSurface(t *testing.T) {
 		"time,p\n1,1\n1,2\n":          "line 3: the time is the same as on line 2",
 		"time,p\n":                    "no rows",
 	} {
-		times, dated, profiles, err := ReadSurface(write(t, "f", content), Options{Subject: "unit", Position: "hz", Value: "y"})
+		times, layout, profiles, err := ReadSurface(write(t, "f", content), Options{Subject: "unit", Position: "hz", Value: "y"})
+		dated := layout.Dated
 		wantText(t, fmt.Sprint(times, dated, profiles, err), want)
 	}
 }

@@ -14,41 +14,41 @@ import (
 //
 // The options may be the monitor's. Those that concern subjects and other layouts are ignored,
 // and so are a time column and profile columns that the file does not have by name.
-func ReadSurface(path string, o Options) (times []float64, dated bool, profiles [][]float64, err error) {
+func ReadSurface(path string, o Options) (times []float64, layout Layout, profiles [][]float64, err error) {
 	o.Subject, o.Position, o.Value, o.Channel, o.Period = "", "", "", "", 0
 	var n notes
 	files, o, err := listFiles([]string{path}, o, &n)
 	if err != nil {
-		return nil, false, nil, err
+		return nil, layout, nil, err
 	}
 	defer files.Close()
 	if len(files) > 1 {
-		return nil, false, nil, errors.New(path + " holds several tables; a baseline is one file")
+		return nil, layout, nil, errors.New(path + " holds several tables; a baseline is one file")
 	}
 	s, err := openSheet(files[0], o, &n)
 	if err != nil {
-		return nil, false, nil, err
+		return nil, layout, nil, err
 	}
 	defer s.rows.Close()
-	rows, err := readSurface(s)
+	k, w, err := bindSurface(s)
 	if err != nil {
-		return nil, false, nil, err
+		return nil, layout, nil, err
+	}
+	rows, err := readSurface(s, k, w)
+	if err != nil {
+		return nil, layout, nil, err
 	}
 	slices.SortStableFunc(rows, func(a, b Visit) int { return cmp.Compare(a.Time, b.Time) })
 	for i, row := range rows {
 		if i > 0 && row.Time == rows[i-1].Time {
-			return nil, false, nil, s.errorAt(row.Line, "the time is the same as on line %d; a baseline has one row for each time", rows[i-1].Line)
+			return nil, layout, nil, s.errorAt(row.Line, "the time is the same as on line %d; a baseline has one row for each time", rows[i-1].Line)
 		}
 		times, profiles = append(times, row.Time), append(profiles, row.Profile)
 	}
-	return times, rows[0].Dated, profiles, nil
+	return times, Layout{Kind: "wide", Points: len(profiles[0]), Names: s.namesOf(w.columns), Dated: rows[0].Dated}, profiles, nil
 }
 
-func readSurface(s *sheet) (rows []Visit, err error) {
-	k, w, err := bindSurface(s)
-	if err != nil {
-		return nil, err
-	}
+func readSurface(s *sheet, k *keys, w *wide) (rows []Visit, err error) {
 	for {
 		row, err := s.next()
 		if errors.Is(err, io.EOF) && rows == nil {

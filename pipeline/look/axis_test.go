@@ -91,6 +91,18 @@ func TestStandardizingIgnoresUnitsAndConstantPoints(t *testing.T) {
 	testkit.Near(t, "the constant point", got.Estimate.Mean[9][6], 518.67, 0)
 }
 
+func TestABaselinesColumnsAreMatchedByLabelAndMayBeWrittenUnlikeTheVisits(t *testing.T) {
+	var state sufficient.State
+	for i := range 60 {
+		add(&state, fmt.Sprint(i%20), float64(i), 10+math.Sin(float64(i*i)), 50)
+	}
+	path := testkit.File(t, "baseline.csv", "b,a\n50,10\n")
+	l := take(t, fmt.Sprintf(`file: {delimiter: ";"}, profile: {points: 2, labels: [a, b]}, tests: [{hypothesis: baseline, file: %q}]`, path), &state)
+	if test := l.Tests[0]; test.Verdict == schemas.Insufficient || test.Effect > 1 {
+		t.Errorf("%+v", test)
+	}
+}
+
 func TestBaselineAndReferenceFiles(t *testing.T) {
 	design := small("zero", 120, 4)
 	design.Points, design.Drift = 2, 2

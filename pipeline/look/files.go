@@ -25,15 +25,22 @@ func (m *Monitor) readBaseline(t *test) error {
 	if slices.ContainsFunc(options.Profile, byNumber.MatchString) {
 		options.Profile = nil
 	}
-	times, _, profiles, err := table.ReadSurface(t.File, options)
+	points := m.config.Profile.Points
+	times, layout, profiles, err := table.ReadSurface(t.File, options)
+	if err == nil && layout.Points != points {
+		err = fmt.Errorf("%s has profiles of %d points, and the monitor of %d", t.File, layout.Points, points)
+	}
 	if err != nil {
-		return err
+		// It may be written unlike the visits, as one from analyze --out is.
+		var again error
+		if times, layout, profiles, again = table.ReadSurface(t.File, table.Options{Zone: options.Zone}); again != nil || layout.Points != points {
+			return err
+		}
 	}
-	if points := m.config.Profile.Points; len(profiles[0]) != points {
-		return fmt.Errorf("%s has profiles of %d points, and the monitor of %d", t.File, len(profiles[0]), points)
-	}
+	order := intake.Reordering(layout.Names, m.config.Profile.Labels)
 	var state sufficient.State
 	for i, time := range times {
+		profiles[i] = intake.Reorder(profiles[i], order)
 		state.Add(sufficient.Contribution{Changes: []sufficient.Change{{Time: time, Profile: profiles[i]}}})
 	}
 	last := len(times) - 1
