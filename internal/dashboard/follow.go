@@ -39,11 +39,14 @@ func (d *Dashboard) Run(ctx context.Context) error {
 		default:
 			d.store.report(cluster, link{State: unreachable, Reason: err.Error()})
 		}
-		if err.Error() != previous {
+		news := err.Error() != previous
+		if news {
 			previous, wait = err.Error(), pause
+		}
+		// Rest first: if the same failure ends the program, that says so once.
+		if rest(ctx, wait); news && ctx.Err() == nil {
 			d.log.Warn("the dashboard cannot read the output topics; retrying", zap.Error(err))
 		}
-		rest(ctx, wait)
 	}
 }
 
