@@ -41,7 +41,7 @@ func NewAggregator(c *config.Config, log *zap.Logger, registry prometheus.Regist
 			return nil, err
 		}
 	}
-	if a.notifier, err = notify.New(c.Notify, stage.log, registry); err != nil {
+	if a.notifier, err = notify.New(c, stage.log, registry); err != nil {
 		return nil, err
 	}
 	stage.serve = a.serve
@@ -90,7 +90,7 @@ func (a *aggregator) consume(ctx context.Context, monitors []config.Monitor) err
 // watch restores a monitor, and then takes looks on a timer while its changelog is followed.
 func (w *watcher) watch(session context.Context, member *kafkaio.Session, ready func()) (err error) {
 	if w.replica == nil {
-		w.replica = newReplica(w.rule.Monitor.Time.Window.Value > 0)
+		w.replica = newReplica(w.rule.Monitor.Profile.Points)
 	}
 	defer func() {
 		if session.Err() == nil {
@@ -142,7 +142,9 @@ func (w *watcher) follow(ctx context.Context, partition int, restored chan<- str
 }
 
 func (w *watcher) keepTime(ctx context.Context, member *kafkaio.Session) error {
-	w.resume()
+	if err := w.resume(ctx); err != nil {
+		return err
+	}
 	ticker := time.NewTicker(w.rule.Monitor.Every.Duration)
 	defer ticker.Stop()
 	for {

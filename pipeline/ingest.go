@@ -27,7 +27,7 @@ func NewIngest(c *config.Config, log *zap.Logger, registry prometheus.Registerer
 	if err != nil {
 		return nil, err
 	}
-	stage.serve = (&ingest{Stage: stage, counts: newIngestMetrics(registry)}).consume
+	stage.serve = (&ingest{Stage: stage, counts: newIngestMetrics(c.Monitors, registry)}).consume
 	return stage, nil
 }
 
@@ -89,7 +89,9 @@ func (in *ingest) follow(ctx context.Context, session *kafkaio.Session, l *ledge
 			in.log.Error("DATA LOST: retention removed visits before they were read; send them again, and lengthen the topic's retention",
 				zap.String("topic", f.Visits(monitor)), zap.Int("partition", l.partition), zap.Int64("messages", batch.Lost))
 		}
-		if batch.Next != l.checkpoint.Next {
+		if batch.Next == l.checkpoint.Next {
+			sink.rest()
+		} else {
 			l.apply(batch, sink)
 			if err := sink.finish(l.checkpoint); err != nil {
 				return err

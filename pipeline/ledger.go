@@ -25,6 +25,9 @@ type ledger struct {
 	checkpoint schemas.Checkpoint
 	blocks     *blocks // nil without a fixed domain and a known density
 	lateness
+	// unconfirmed holds, while restoring a sliding monitor, the contributions that no checkpoint
+	// covers yet. Their input is read again, and must not find the window moved by what followed it.
+	unconfirmed []sufficient.Contribution
 
 	order         []int
 	changes, kept []sufficient.Change
@@ -46,18 +49,38 @@ func (l *ledger) restore(batch kafkaio.Batch) error {
 			return err
 		case record.Checkpoint != nil && record.Checkpoint.Next > l.checkpoint.Next:
 			l.checkpoint = *record.Checkpoint
+			l.unconfirmed = slices.DeleteFunc(l.unconfirmed, l.confirm)
 		case record.Kind != changelog.Contribution:
-		case !record.Tombstone:
-			l.remember(record.Contribution)
+		case record.Tombstone:
+			if l.sliding() {
+				l.state.Forget(record.Subject, int32(l.partition), record.Offset)
+			}
 		case l.sliding():
-			l.state.Forget(record.Subject, int32(l.partition), record.Offset)
+			for i := range record.Contribution.Changes {
+				record.Contribution.Changes[i].Profile = nil // a sliding monitor has no blocks
+			}
+			l.unconfirmed = append(l.unconfirmed, record.Contribution)
+		default:
+			l.remember(record.Contribution)
 		}
 	}
 	return nil
 }
 
+// confirm remembers a contribution if the checkpoint covers it.
+func (l *ledger) confirm(c sufficient.Contribution) (covered bool) {
+	if covered = c.Origin.Offset < l.checkpoint.Next; covered {
+		l.remember(c)
+	}
+	return covered
+}
+
 // resume ends the restoring.
 func (l *ledger) resume(topic string) error {
+	for _, c := range l.unconfirmed {
+		l.confirm(c)
+	}
+	l.unconfirmed = nil
 	err := checkShape(l.monitor, topic, l.checkpoint)
 	l.checkpoint.Shape = shapeOf(l.monitor.Profile)
 	l.shared.report(l.partition, l.state.Visits())

@@ -8,7 +8,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/meanwatch/meanwatch/internal/intake"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
@@ -42,12 +44,24 @@ type ingestMetrics struct {
 	accepted, rejects, lost *prometheus.CounterVec
 }
 
-func newIngestMetrics(registry prometheus.Registerer) ingestMetrics {
-	return ingestMetrics{
+func newIngestMetrics(monitors []config.Monitor, registry prometheus.Registerer) ingestMetrics {
+	m := ingestMetrics{
 		accepted: counter(registry, "accepted_rows_total", "Rows written to the changelog."),
 		rejects:  counter(registry, "rejects_total", "Rows and unreadable messages rejected.", "reason"),
 		lost:     counter(registry, "lost_messages_total", "Offsets that retention removed before they were read."),
 	}
+	// Prometheus sees no increase in a counter that first appears above zero.
+	for _, monitor := range monitors {
+		m.accepted.WithLabelValues(monitor.Name)
+		m.lost.WithLabelValues(monitor.Name)
+		for _, code := range []string{
+			intake.Unreadable, intake.BadRow, intake.BadSubject, intake.BadTime, intake.BadProfile,
+			intake.Missing, intake.Outside, intake.Late, intake.OverLimit,
+		} {
+			m.rejects.WithLabelValues(monitor.Name, code)
+		}
+	}
+	return m
 }
 
 // lookMetrics describe each monitor's newest look.

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"fmt"
 	"slices"
 	"sync"
 
@@ -14,13 +15,15 @@ import (
 // replica is a monitor's whole changelog, merged. Having all partitions, it is also what knows
 // which records no longer matter: those whose visits are all superseded, erased or expired.
 type replica struct {
-	sliding bool
+	points int
 
 	mu          sync.Mutex
 	state       sufficient.State
 	next        map[int]int64
 	checkpoints map[int]schemas.Checkpoint
 	alerts      schemas.AlertState
+	// alertsStale says that the last record of the alerts, which compaction keeps, is not the newest.
+	alertsStale bool
 
 	records  map[string][]stored // by subject
 	suspects map[string]bool     // subjects that may have dead records
@@ -38,9 +41,9 @@ type deadRecord struct {
 	key       changelog.Key
 }
 
-func newReplica(sliding bool) *replica {
+func newReplica(points int) *replica {
 	return &replica{
-		sliding: sliding, next: map[int]int64{}, checkpoints: map[int]schemas.Checkpoint{},
+		points: points, next: map[int]int64{}, checkpoints: map[int]schemas.Checkpoint{},
 		records: map[string][]stored{}, suspects: map[string]bool{}, dead: map[deadRecord]bool{},
 	}
 }
@@ -62,6 +65,13 @@ func (r *replica) merge(partition int, batch kafkaio.Batch) (err error) {
 		if records[i], err = changelog.Decode(message); err != nil {
 			return err
 		}
+		// An ingest with other settings may have started since this instance checked.
+		for _, change := range records[i].Contribution.Changes {
+			if change.Op == sufficient.Upsert && len(change.Profile) != r.points {
+				return fmt.Errorf("offset %d has a profile of %d points, and profile.points is %d; give all instances the same configuration",
+					message.Offset, len(change.Profile), r.points)
+			}
+		}
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -72,7 +82,7 @@ func (r *replica) merge(partition int, batch kafkaio.Batch) (err error) {
 		case record.Checkpoint != nil:
 			r.advance(partition, *record.Checkpoint)
 		case record.Alerts != nil:
-			if record.Alerts.Sequence > r.alerts.Sequence {
+			if r.alertsStale = record.Alerts.Sequence < r.alerts.Sequence; !r.alertsStale {
 				r.alerts = *record.Alerts
 			}
 		default:
@@ -104,13 +114,15 @@ func (r *replica) advance(partition int, checkpoint schemas.Checkpoint) {
 
 // remove takes a tombstone. On a log that is not compacted yet it follows the record itself.
 func (r *replica) remove(partition int, key changelog.Key) {
-	delete(r.dead, deadRecord{partition, key})
-	if key.Kind != changelog.Contribution {
+	own := r.dead[deadRecord{partition, key}]
+	if delete(r.dead, deadRecord{partition, key}); own || key.Kind != changelog.Contribution {
 		return
 	}
 	gone := stored{key.Offset, int32(partition), int32(key.Part)}
-	if r.keep(key.Subject, func(s stored) bool { return s != gone }) && r.sliding {
-		// Otherwise restoring would hold every window that there has ever been.
+	sibling := func(s stored) bool { return s.offset == gone.offset && s.partition == gone.partition }
+	if r.keep(key.Subject, func(s stored) bool { return s != gone }) && !slices.ContainsFunc(r.records[key.Subject], sibling) {
+		// The state must be what a compacted log would give, and not every window there has ever been.
+		// It cannot tell a contribution's parts apart, so it forgets them with the last.
 		r.state.Forget(key.Subject, gone.partition, gone.offset)
 	}
 }
@@ -123,6 +135,13 @@ func (r *replica) keep(subject string, wanted func(stored) bool) bool {
 		delete(r.records, subject)
 	}
 	return len(kept) < len(all)
+}
+
+// storedAlerts returns the newest state of the alerts, and whether it needs writing again.
+func (r *replica) storedAlerts() (state schemas.AlertState, stale bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.alerts, r.alertsStale
 }
 
 // snapshot returns what a look needs.

@@ -84,8 +84,12 @@ func (s *sink) flush() {
 			s.err = fmt.Errorf("write contributions: %w", err)
 		}
 	}
+	clear(s.records) // they may hold on to buffers that have been outgrown
 	s.buffer, s.records, s.rejects, s.rejectBytes = s.buffer[:0], s.records[:0], nil, 0
 }
+
+// rest frees the buffers, so that a quiet partition does not keep what its busiest moment needed.
+func (s *sink) rest() { s.buffer, s.records = nil, nil }
 
 // finish writes what is left and then the checkpoint, which so follows all that it covers.
 func (s *sink) finish(checkpoint schemas.Checkpoint) error {

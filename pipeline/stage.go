@@ -36,6 +36,9 @@ func newStage(name string, c *config.Config, log *zap.Logger, registry prometheu
 		}
 	}
 	s := &Stage{config: c, log: log.Named(name), metrics: newStageMetrics(name, registry)}
+	for _, m := range c.Monitors {
+		s.metrics.failures.WithLabelValues(m.Name)
+	}
 	s.health.set(groupTask, errStarting)
 	return s, nil
 }

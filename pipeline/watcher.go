@@ -33,11 +33,20 @@ type watcher struct {
 }
 
 // resume picks up after a restore. Meanwhile another instance may have had the monitor.
-func (w *watcher) resume() {
-	w.replica.mu.Lock()
-	defer w.replica.mu.Unlock()
-	w.rule.State, w.saved, w.published = w.replica.alerts, nil, false
-	w.rule.State.Watches = slices.Clone(w.rule.State.Watches)
+func (w *watcher) resume(ctx context.Context) error {
+	w.rule.State, _ = w.replica.storedAlerts()
+	w.saved, w.published = nil, false
+	if w.rule.State.Sequence > 0 {
+		return nil
+	}
+	// If the changelog was deleted to be rebuilt, nothing else would resolve what was firing.
+	board, err := w.feed.Board(ctx)
+	for _, alert := range board.Firing() {
+		if alert.Monitor == w.rule.Monitor.Name {
+			w.rule.State.Watches = append(w.rule.State.Watches, schemas.Watch{Cause: alert.Cause, Test: alert.Test, Since: alert.Since})
+		}
+	}
+	return err
 }
 
 // tick takes a look if anything has changed, moves the alerts on, and removes dead records.
@@ -126,10 +135,10 @@ func (w *watcher) alert(ctx context.Context, member *kafkaio.Session, now time.T
 	return w.save(ctx, member)
 }
 
-// save writes the rule's state if it has changed.
+// save writes the rule's state if it has changed, or if an instance that was paused wrote over it.
 func (w *watcher) save(ctx context.Context, member *kafkaio.Session) error {
 	message, err := changelog.AlertsMessage(w.rule.State)
-	if err != nil || bytes.Equal(message.Value, w.saved) {
+	if _, stale := w.replica.storedAlerts(); err != nil || !stale && bytes.Equal(message.Value, w.saved) {
 		return err
 	}
 	w.rule.State.Sequence++

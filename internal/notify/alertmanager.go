@@ -6,9 +6,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -32,20 +32,18 @@ func (d *destination) toAlertmanager(ctx context.Context, p partition) error {
 	}
 	source := p.feed.Read(p.topic, p.number, kafkaio.First)
 	defer source.Close()
-	known, due, wait := map[string]schemas.Alert{}, time.Time{}, 250*time.Millisecond
+	board, due, wait := feed.Board{}, time.Time{}, 250*time.Millisecond
 	for {
 		batch, err := source.Next(ctx)
 		if err != nil {
 			return err
 		}
-		for _, message := range batch.Messages {
-			if alert, err := feed.DecodeAlert(message.Value); err == nil {
-				known[fmt.Sprintf("%q%q%q", alert.Monitor, alert.Cause, alert.Test)], due = alert, time.Time{}
-			}
+		if board.Add(batch.Messages...); len(batch.Messages) > 0 {
+			due = time.Time{}
 		}
 		now := time.Now()
-		maps.DeleteFunc(known, func(_ string, alert schemas.Alert) bool {
-			return alert.State == schemas.Resolved && now.Sub(alert.At) > validFor
+		known := slices.DeleteFunc(board.All(), func(alert schemas.Alert) bool {
+			return !d.watches(alert) || alert.State == schemas.Resolved && now.Sub(alert.At) > validFor
 		})
 		if batch.Next < batch.End || len(known) == 0 || now.Before(due) {
 			continue
@@ -67,7 +65,7 @@ type alertmanagerAlert struct {
 }
 
 // alertmanagerBody keeps figures out of the labels, which are an alert's identity there.
-func alertmanagerBody(known map[string]schemas.Alert, now time.Time) []byte {
+func alertmanagerBody(known []schemas.Alert, now time.Time) []byte {
 	names := map[string]string{
 		schemas.CauseDeparture: "MeanwatchDeparture", schemas.CauseSilence: "MeanwatchSilence",
 		schemas.CauseRejects: "MeanwatchRejects", schemas.CauseMissing: "MeanwatchMissing",

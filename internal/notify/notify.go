@@ -14,6 +14,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"sync"
 	"time"
 
@@ -25,6 +26,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/feed"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
 	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/schemas"
 )
 
 // Notifier holds the destinations.
@@ -37,6 +39,7 @@ type Notifier struct {
 type destination struct {
 	name, group string
 	url, token  string
+	config      *config.Config
 	client      *http.Client
 	log         *zap.Logger
 	failures    prometheus.Counter
@@ -52,7 +55,7 @@ type partition struct {
 }
 
 // New resolves the destinations' URLs and tokens. The registry may be nil.
-func New(settings config.Notify, log *zap.Logger, registry prometheus.Registerer) (*Notifier, error) {
+func New(c *config.Config, log *zap.Logger, registry prometheus.Registerer) (*Notifier, error) {
 	failures := promauto.With(registry).NewCounterVec(prometheus.CounterOpts{
 		Name: "meanwatch_delivery_failures_total", Help: "Failed attempts to deliver an alert.",
 	}, []string{"destination"})
@@ -63,7 +66,7 @@ func New(settings config.Notify, log *zap.Logger, registry prometheus.Registerer
 	}}
 	add := func(kind string, list []config.Destination, deliver func(*destination, context.Context, partition) error) error {
 		for i, settings := range list {
-			d := &destination{name: fmt.Sprintf("%s[%d]", kind, i), client: n.client, deliver: deliver}
+			d := &destination{name: fmt.Sprintf("%s[%d]", kind, i), config: c, client: n.client, deliver: deliver}
 			var err error
 			if d.url, d.token, err = settings.Resolve(); err != nil {
 				return fmt.Errorf("notify.%s: %w", d.name, err)
@@ -75,8 +78,8 @@ func New(settings config.Notify, log *zap.Logger, registry prometheus.Registerer
 		return nil
 	}
 	return n, errors.Join(
-		add("webhooks", settings.Webhooks, (*destination).toWebhook),
-		add("alertmanagers", settings.Alertmanagers, (*destination).toAlertmanager),
+		add("webhooks", c.Notify.Webhooks, (*destination).toWebhook),
+		add("alertmanagers", c.Notify.Alertmanagers, (*destination).toAlertmanager),
 	)
 }
 
@@ -107,6 +110,11 @@ func (d *destination) consume(ctx context.Context, f *feed.Feed) error {
 		}
 		return partitions.Wait()
 	})
+}
+
+// watches tells whether an alert's monitor is still configured. If not, nothing will resolve it.
+func (d *destination) watches(alert schemas.Alert) bool {
+	return slices.ContainsFunc(d.config.Monitors, func(m config.Monitor) bool { return m.Name == alert.Monitor })
 }
 
 func (d *destination) failed(err error) {

@@ -2,13 +2,13 @@ package notify
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"net/http"
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/feed"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
-	"github.com/meanwatch/meanwatch/schemas"
 )
 
 // toWebhook posts each alert in order, and commits it once it has been taken.
@@ -40,20 +40,14 @@ func (d *destination) toWebhook(ctx context.Context, p partition) error {
 
 // catchUp tells a new webhook of the alerts that are firing, and spares it the rest of history.
 func (d *destination) catchUp(ctx context.Context, p partition) (next int64, err error) {
-	current := map[string]kafkaio.Message{}
+	board := feed.Board{}
 	next, err = p.feed.Scan(ctx, p.topic, p.number, kafkaio.First, func(batch kafkaio.Batch) error {
-		for _, message := range batch.Messages {
-			if alert, err := feed.DecodeAlert(message.Value); err == nil && alert.State == schemas.Firing {
-				current[alert.ID] = message
-			} else {
-				delete(current, alert.ID)
-			}
-		}
+		board.Add(batch.Messages...)
 		return nil
 	})
-	for _, message := range current {
-		if err == nil {
-			err = d.send(ctx, message)
+	for _, alert := range board.Firing() {
+		if body, _ := json.Marshal(alert); err == nil && d.watches(alert) { // it was read from JSON
+			err = d.send(ctx, kafkaio.Message{Value: body})
 		}
 	}
 	if err != nil {
