@@ -60,6 +60,15 @@ func (s *site) startStages() (ingest, aggregator *process) {
 	return s.start("ingest"), s.start("aggregator")
 }
 
+// startRun starts meanwatch run, with its embedded broker at the site's address. The configuration
+// must name no brokers.
+func (s *site) startRun(dataDir string) *process {
+	s.Helper()
+	p := s.start("meanwatch", "run", "--listen", s.brokers[0], "--data-dir", dataDir)
+	p.awaitLog("started the embedded broker")
+	return p
+}
+
 // command starts a command of meanwatch.
 func (s *site) command(arguments ...string) *process {
 	s.Helper()

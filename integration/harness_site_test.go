@@ -66,6 +66,7 @@ func (s *site) configure(settings string) {
 func (s *site) connect() *site {
 	s.Helper()
 	settings := testkit.Must(config.Load(s.config))(s).Kafka
+	settings.Brokers = s.brokers
 	s.feed = testkit.Must(feed.Connect(s.ctx, settings, zap.NewNop()))(s)
 	s.Cleanup(s.feed.Close)
 	return s

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kfake"
 )
@@ -53,7 +54,7 @@ func (s *Secure) startEmbedded(t testing.TB) error {
 		&s.MutualTLS: {kfake.TLS(mutual)},
 		&s.SASL:      withSASL,
 	} {
-		cluster, err := kfake.NewCluster(append(options, kfake.NumBrokers(1))...)
+		cluster, err := kfake.NewCluster(append(options, kfake.NumBrokers(1), kfake.GroupMinSessionTimeout(100*time.Millisecond))...)
 		if err != nil {
 			return err
 		}

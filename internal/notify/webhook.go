@@ -7,6 +7,8 @@ import (
 	"net/http"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/meanwatch/meanwatch/internal/feed"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
 )
@@ -20,6 +22,7 @@ func (d *destination) toWebhook(ctx context.Context, p partition) error {
 			return err
 		}
 	}
+	d.log.Info("delivering alerts", zap.Int64("from", from))
 	source := p.feed.Read(p.topic, p.number, from)
 	defer source.Close()
 	for {
