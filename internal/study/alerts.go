@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -123,7 +124,7 @@ func runAlerts(ctx context.Context, o Options) (Report, error) {
 	got, err := repeat(ctx, o, func(seed uint64, record map[alertKey]float64) error {
 		for _, s := range streams {
 			first, err := s.firstAlarms(seed)
-			if err != nil {
+			if err = cmp.Or(err, ctx.Err()); err != nil {
 				return err
 			}
 			for i, rule := range rules {

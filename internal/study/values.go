@@ -37,11 +37,12 @@ func (v values) where(holds func(float64) bool) values {
 	return out
 }
 
-// logRatios pairs each value with that of the same run in base.
+// logRatios pairs each value with that of the same run in base. Values that agree but for
+// rounding give zero.
 func (v values) logRatios(base values) values {
 	out := make(values, len(v))
 	for i := range v {
-		if v[i] != base[i] {
+		if math.Abs(v[i]-base[i]) > 1e-9*base[i] {
 			out[i] = math.Log(v[i] / base[i])
 		}
 	}
