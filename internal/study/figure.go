@@ -61,6 +61,9 @@ func (f figure) write(w io.Writer, format string) error {
 	tiles := draw.Tiles{Rows: 1, Cols: len(plots), PadX: pad, PadTop: pad, PadBottom: pad, PadLeft: pad, PadRight: pad}
 	for i, p := range plots {
 		p.Y.Min, p.Y.Max = low, high
+		if i > 0 {
+			p.Legend = plot.NewLegend() // the first panel's serves them all
+		}
 		p.Draw(tiles.At(draw.New(canvas), i, 0))
 	}
 	_, err = canvas.WriteTo(w)
