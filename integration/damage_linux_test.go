@@ -78,7 +78,7 @@ func damage(i int, whole, otherSchema []byte, random *rand.Rand) []byte {
 	case 6:
 		metadata := whole[batch+prefix:][:binary.LittleEndian.Uint32(whole[batch+4:])]
 		body := binary.LittleEndian.AppendUint64(nil, uint64(len(whole)-batch-prefix-len(metadata)-endMarker))
-		binary.LittleEndian.PutUint64(metadata[bytes.Index(metadata, body):], 1<<(31+random.IntN(20)))
+		copy(metadata, bytes.Replace(metadata, body, binary.LittleEndian.AppendUint64(nil, 1<<(31+random.IntN(20))), 1))
 	default:
 		return fmt.Appendf(nil, `{"subject": "unit", "time": %d, "profile": [1, 2`, i)
 	}
