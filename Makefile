@@ -1,5 +1,6 @@
 VERSION ?= $(shell git describe --tags --always --dirty)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+DIST ?= dist
 BUILD = CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X github.com/meanwatch/meanwatch/internal/cli.version=$(VERSION)"
 
 .PHONY: build demo test ci generate fuzz bench dist clean
@@ -29,13 +30,12 @@ bench: ## The comparison of docs/performance.md
 	bash integration/bench/run
 
 dist: ## A release archive for each platform, in dist/
-	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \
 		name=meanwatch-$(VERSION)-$${platform%/*}-$${platform#*/}; \
-		GOOS=$${platform%/*} GOARCH=$${platform#*/} $(BUILD) -o dist/$$name/ ./cmd/...; \
-		cp -R README.md LICENSE docs examples schemas/config.schema.json dist/$$name/; \
-		tar -C dist -czf dist/$$name.tar.gz $$name; \
-		rm -r dist/$$name; \
+		GOOS=$${platform%/*} GOARCH=$${platform#*/} $(BUILD) -o $(DIST)/$$name/ ./cmd/...; \
+		cp -R README.md LICENSE docs examples schemas/config.schema.json $(DIST)/$$name/; \
+		tar -C $(DIST) -czf $(DIST)/$$name.tar.gz $$name; \
+		rm -r $(DIST)/$$name; \
 	done
 
 clean:

@@ -121,7 +121,7 @@ type Departure struct {
 	Leaders []Leader  `json:"leaders"`
 }
 
-// Leader is a subject, and its share of a test's statistic.
+// Leader is a subject, and its share of what pushes the mean towards a departure.
 type Leader struct {
 	Subject string  `json:"subject"`
 	Share   float64 `json:"share"`

@@ -11,6 +11,7 @@ usage: kafka.sh start [1|3] [PORT]   run a throwaway cluster from PORT (9092) up
                                      of all nodes are comma-separated; DIR/extra.properties
                                      overrides settings
 The jars are kept under MEANWATCH_CACHE, by default ~/.cache/meanwatch.
+MEANWATCH_JAVA_OPTIONS replaces the JVM options, which favour a quick start over speed.
 END
 	exit 2
 }
@@ -52,7 +53,9 @@ transaction.state.log.min.isr=$((copies / 2 + 1))
 END
 	[[ ! -f $dir/extra.properties ]] || cat "$dir/extra.properties" >>"$dir/server.properties"
 
-	local java=(java -Xms64m -Xmx384m -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:-UsePerfData
+	local tuning
+	read -ra tuning <<<"${MEANWATCH_JAVA_OPTIONS:--Xms64m -Xmx384m -XX:+UseSerialGC -XX:TieredStopAtLevel=1}"
+	local java=(java "${tuning[@]}" -XX:-UsePerfData
 		-Djava.io.tmpdir="$dir" -Dorg.slf4j.simpleLogger.defaultLogLevel=warn -cp "$home/libs/*")
 	if [[ ! -f $dir/data/meta.properties ]]; then
 		"${java[@]}" kafka.tools.StorageTool format --config "$dir/server.properties" \

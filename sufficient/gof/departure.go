@@ -1,10 +1,7 @@
 package gof
 
 import (
-	"cmp"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
 	"github.com/meanwatch/meanwatch/sufficient/internal/sweep"
@@ -31,58 +28,60 @@ func (r Result) Departure(time float64) []float64 {
 	return profile
 }
 
-// Leader is a subject that adds much to the statistic.
+// Leader is a subject that pushes the mean towards its departure.
 type Leader struct {
 	Subject string
-	// Share is the subject's row of H over the sum of H. All subjects' shares add up to one.
+	// Share is its part of all subjects' pushes, which add up to one.
 	Share float64
 }
 
-// Leaders returns up to count subjects that add most to a positive statistic, the first most.
-// In a grouped fleet it looks among the members of the count groups that add most.
-func (r Result) Leaders(count int) []Leader {
-	p, s := r.problem, r.shape
-	if s.total <= 0 {
-		return nil
-	}
-	rows, order := make([]float64, s.gram.Rows), make([]int32, s.gram.Rows)
-	for u := range rows {
-		rows[u], order[u] = floats.Sum(s.gram.Row(u)), int32(u)
-	}
-	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(rows[b], rows[a]) })
-	leading := make([]bool, len(order))
-	for _, u := range order[:min(count, len(order))] {
-		leading[u] = true
-	}
-
-	var leaders []Leader
-	place := make([]int32, len(s.units.Of))
-	for subject, u := range s.units.Of {
-		if place[subject] = -1; leading[u] {
-			place[subject] = int32(len(leaders))
-			leaders = append(leaders, Leader{Subject: p.Pool.Subjects[subject]})
+// Leaders returns up to count subjects that push most, the first most.
+//
+// A visit's push is the inner product of its residual with the departure at its time, where that
+// is positive. Rows of H would rank subjects too, but they vary so much with the gaps around a few
+// visits that they often miss a grossly faulty unit.
+func (r Result) Leaders(count int) (leaders []Leader) {
+	p := r.problem
+	bySubject, total := make([]float64, len(p.Pool.Subjects)), 0.0
+	for i, push := range r.pushes() {
+		if push > 0 && (p.side == nil || p.side[i] == fleetSide) {
+			bySubject[p.Pool.Subject[i]] += push
+			total += push
 		}
 	}
-	r.share(leaders, sweep.Gather(p.Pool.Subject, place, len(leaders)))
-	leaders = slices.DeleteFunc(leaders, func(l Leader) bool { return l.Share <= 0 })
-	slices.SortStableFunc(leaders, func(a, b Leader) int { return cmp.Compare(b.Share, a.Share) })
-	return leaders[:min(count, len(leaders))]
+	for subject, push := range bySubject {
+		place := len(leaders)
+		for place > 0 && leaders[place-1].Share < push/total {
+			place--
+		}
+		if push > 0 && place < count {
+			leaders = slices.Insert(leaders, place, Leader{p.Pool.Subjects[subject], push / total})
+			leaders = leaders[:min(count, len(leaders))]
+		}
+	}
+	return leaders
 }
 
-// share fills in the shares: a row of H is a block's inner product with the sum of the others.
-func (r Result) share(leaders []Leader, visits [][]int32) {
-	const batch = 32
-	p, s := r.problem, r.shape
-	for _, panel := range sweep.Panels(p.Pool.Points()) {
-		sum := kernel.NewMatrix(1, p.Modes*kernel.Padded(panel.Len()))
-		p.Block(sum, 0, panel).AddScaled(1, s.sum.Columns(panel.From, panel.To))
-		kernel.Parallel((len(leaders)+batch-1)/batch, func(b int) {
-			blocks := p.Sweep(visits[b*batch:min((b+1)*batch, len(visits))], panel)
-			for i := range blocks.Rows {
-				block := blocks.Row(i)
-				leaders[b*batch+i].Share += (kernel.Dot(block, sum.Row(0)) - kernel.Dot(block, block)) / (s.total * s.trace)
-			}
-			blocks.Release()
-		})
+// pushes reads the departure from a table with sixteen times to each turn of its fastest cosine.
+func (r Result) pushes() []float64 {
+	p := r.problem
+	steps := 8 * p.basis.Len()
+	functions := kernel.NewMatrix(steps+1, p.basis.Len())
+	for step, row := range functions.Lists() {
+		p.basis.At(row, float64(step)/float64(steps))
 	}
+	pushes, spans := make([]float64, len(p.Pool.T)), kernel.Split(len(p.Pool.T), 1024)
+	for _, panel := range sweep.Panels(p.Pool.Points()) {
+		departure := kernel.Product(functions.Columns(p.first, p.first+p.Modes), r.shape.sum.Columns(panel.From, panel.To))
+		kernel.Parallel(len(spans), func(s int) {
+			residual := make([]float64, panel.Len())
+			for i := spans[s].From; i < spans[s].To; i++ {
+				kernel.Ahead(p.Pool.Profiles, i, panel)
+				p.Residual(residual, p.Pool.Profiles[i], int32(i), panel)
+				pushes[i] += kernel.Dot(residual, departure.Row(int(p.Pool.T[i]*float64(steps)+0.5)))
+			}
+		})
+		departure.Release()
+	}
+	return pushes
 }

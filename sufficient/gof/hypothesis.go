@@ -81,13 +81,14 @@ type problem struct {
 	sweep.Blocks
 	basis   basis.Basis
 	first   int     // the first function tested, from 0
+	side    []uint8 // of each visit, in a two-sample test
 	measure float64 // in all, over the points that have weight
 }
 
 // newProblem returns the problem, or why the data cannot support the test.
 func newProblem(pool *sufficient.Pool, o Options) (p *problem, insufficient string, err error) {
 	form := forms[o.Hypothesis]
-	var side []uint8 // of each visit, in a two-sample test
+	var side []uint8
 	if o.Hypothesis == Reference {
 		if pool, side, insufficient, err = joinReference(pool, o.Reference); pool == nil {
 			return nil, insufficient, err
@@ -105,7 +106,7 @@ func newProblem(pool *sufficient.Pool, o Options) (p *problem, insufficient stri
 	if modes == [2]int{} {
 		modes = [2]int{form.free + 1, form.free + 25}
 	}
-	p = &problem{Blocks: sweep.Blocks{Pool: pool, Modes: modes[1] - modes[0] + 1}, first: modes[0] - 1}
+	p = &problem{Blocks: sweep.Blocks{Pool: pool, Modes: modes[1] - modes[0] + 1}, first: modes[0] - 1, side: side}
 	if p.basis, err = basis.New(form.degree, max(1, modes[1]-form.degree)); err != nil {
 		return nil, "", err
 	}
@@ -120,15 +121,15 @@ func newProblem(pool *sufficient.Pool, o Options) (p *problem, insufficient stri
 	}
 	design := weights.Design{Scheme: schemes[o.Weights], Dictionary: p.basis.Dictionary(), Density: o.Density, T: pool.T, Subject: pool.Subject}
 	if side == nil {
-		p.weighBy([]*weights.Design{design.Prepare()}, nil)
+		p.weighBy([]*weights.Design{design.Prepare()})
 	} else {
-		p.weighBy([]*weights.Design{design.Without(side, referenceSide), design.Without(side, fleetSide)}, side)
+		p.weighBy([]*weights.Design{design.Without(side, referenceSide), design.Without(side, fleetSide)})
 	}
 	return p, "", nil
 }
 
 // weighBy gives each visit the weights of its side's design, negated on the reference side.
-func (p *problem) weighBy(designs []*weights.Design, side []uint8) {
+func (p *problem) weighBy(designs []*weights.Design) {
 	const cachedTimes = 10 // as a power of two
 	p.Weigher = func() func(kernel.Matrix, []int32) {
 		var cursors []*weights.Cursor
@@ -139,7 +140,7 @@ func (p *problem) weighBy(designs []*weights.Design, side []uint8) {
 		return func(dst kernel.Matrix, visits []int32) {
 			for j, i := range visits {
 				cursor, sign := cursors[fleetSide], 1.0
-				if side != nil && side[i] == referenceSide {
+				if p.side != nil && p.side[i] == referenceSide {
 					cursor, sign = cursors[referenceSide], -1
 				}
 				cursor.Row(inDictionary, int(i))

@@ -38,7 +38,7 @@ func (b *Blocks) Sweep(units [][]int32, panel kernel.Span) kernel.Matrix {
 					for j := range count {
 						kernel.Ahead(profiles, first+j, panel)
 						weigh(weights.Slice(j, j+1), visits[first+j:][:1])
-						b.residual(residuals.Row(j), profiles[first+j], visits[first+j], panel)
+						b.Residual(residuals.Row(j), profiles[first+j], visits[first+j], panel)
 					}
 					kernel.AddCross(b.Block(out, u, panel), weights.Slice(0, count), residuals)
 				}
@@ -66,7 +66,8 @@ func (b *Blocks) gather(profiles [][]float64, visits []int32) [][]float64 {
 	return profiles
 }
 
-func (b *Blocks) residual(dst, profile []float64, visit int32, panel kernel.Span) {
+// Residual writes a panel of a visit's profile, less the null and times the scale.
+func (b *Blocks) Residual(dst, profile []float64, visit int32, panel kernel.Span) {
 	profile = profile[panel.From:panel.To]
 	if b.Null.Rest != nil {
 		copy(dst, profile)

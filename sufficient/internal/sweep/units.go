@@ -12,21 +12,20 @@ const DefaultGroups = 512
 type Units struct {
 	// Keys seed each unit's multipliers.
 	Keys []uint64
-	// Of is each subject's unit.
-	Of []int32
 	// Visits lists each unit's visits in time order.
 	Visits [][]int32
 }
 
 // NewUnits makes each subject a unit, or with more subjects than groups, hashes them into groups.
 func NewUnits(s sufficient.Sample, groups int, seed uint64) Units {
-	u := Units{Keys: make([]uint64, min(groups, len(s.Subjects))), Of: make([]int32, len(s.Subjects))}
+	u := Units{Keys: make([]uint64, min(groups, len(s.Subjects)))}
+	unitOf := make([]int32, len(s.Subjects))
 	for i, name := range s.Subjects {
 		key := hash.Mix(hash.Text(name), seed)
 		if len(s.Subjects) <= groups {
-			u.Of[i], u.Keys[i] = int32(i), key
+			unitOf[i], u.Keys[i] = int32(i), key
 		} else {
-			u.Of[i] = int32(key % uint64(groups))
+			unitOf[i] = int32(key % uint64(groups))
 		}
 	}
 	if len(s.Subjects) > groups {
@@ -34,27 +33,22 @@ func NewUnits(s sufficient.Sample, groups int, seed uint64) Units {
 			u.Keys[g] = hash.Mix(hash.Mix(seed, 0), uint64(g))
 		}
 	}
-	u.Visits = Gather(s.Subject, u.Of, len(u.Keys))
+	u.Visits = gather(s.Subject, unitOf, len(u.Keys))
 	return u
 }
 
-// Gather lists the visits of each unit, given each subject's unit or -1.
-func Gather(subject, unitOf []int32, units int) [][]int32 {
-	counts, total := make([]int, units), 0
+// gather lists the visits of each unit.
+func gather(subject, unitOf []int32, units int) [][]int32 {
+	counts := make([]int, units)
 	for _, s := range subject {
-		if u := unitOf[s]; u >= 0 {
-			counts[u]++
-			total++
-		}
+		counts[unitOf[s]]++
 	}
-	lists, free := make([][]int32, units), make([]int32, total)
+	lists, free := make([][]int32, units), make([]int32, len(subject))
 	for u, count := range counts {
 		lists[u], free = free[:0:count], free[count:]
 	}
 	for i, s := range subject {
-		if u := unitOf[s]; u >= 0 {
-			lists[u] = append(lists[u], int32(i))
-		}
+		lists[unitOf[s]] = append(lists[unitOf[s]], int32(i))
 	}
 	return lists
 }
