@@ -72,6 +72,23 @@ func TestProductsMatchGonumAndLeaveGuardCellsAlone(t *testing.T) {
 	}
 }
 
+func TestLookups(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 5))
+	for _, cols := range []int{3, 48, 50} {
+		tables, keys := random(rng, 2*Patterns, cols), []uint8{5, 63, 99, 0, 17}
+		sameAtEveryLevel(t, func() []float64 {
+			c := NewMatrix(2, cols)
+			AddLookups(c, []float64{1, 2}, tables, keys, 3)
+			for j := range cols {
+				if c.Row(0)[j] != tables.Row(5)[j]+2*tables.Row(127)[j] || c.Row(1)[j] != tables.Row(0)[j]+2*tables.Row(81)[j] {
+					t.Fatalf("column %d of %d is wrong", j, cols)
+				}
+			}
+			return c.data
+		})
+	}
+}
+
 func TestGram(t *testing.T) {
 	x := random(rand.New(rand.NewPCG(2, 2)), 101, 700)
 	got := NewMatrix(x.Rows, x.Rows)

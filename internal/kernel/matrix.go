@@ -1,10 +1,5 @@
 package kernel
 
-import (
-	"math/bits"
-	"sync"
-)
-
 // lane is the number of values that rows are padded to a multiple of.
 const lane = 8
 
@@ -19,9 +14,6 @@ type Matrix struct {
 // Padded rounds a row's length up to what a matrix stores for it.
 func Padded(cols int) int { return (cols + lane - 1) / lane * lane }
 
-// spare holds released storage by the bit length of its capacity.
-var spare [bits.UintSize]sync.Pool
-
 // NewMatrix returns a matrix of zeros.
 func NewMatrix(rows, cols int) Matrix { return allocate(rows, cols, true) }
 
@@ -30,19 +22,12 @@ func Uncleared(rows, cols int) Matrix { return allocate(rows, cols, cols%lane !=
 
 func allocate(rows, cols int, zeros bool) Matrix {
 	m := Matrix{Rows: rows, Cols: cols, stride: Padded(cols)}
-	size := rows * m.stride
-	if data, ok := spare[bits.Len(uint(size))].Get().(*[]float64); ok && cap(*data) >= size {
-		if m.data = (*data)[:size]; zeros {
-			clear(m.data)
-		}
-	} else {
-		m.data = make([]float64, size)
+	var cleared bool
+	if m.data, cleared = take(rows * m.stride); zeros && !cleared {
+		clear(m.data)
 	}
 	return m
 }
-
-// Release offers the storage of a matrix from [NewMatrix] for reuse. It is optional.
-func (m Matrix) Release() { spare[bits.Len(uint(cap(m.data)))].Put(&m.data) }
 
 // Row returns row i, sharing storage.
 func (m Matrix) Row(i int) []float64 { return m.data[i*m.stride:][:m.Cols] }
@@ -79,7 +64,7 @@ func (m Matrix) AddScaled(factor float64, other Matrix) {
 
 // Clone returns a copy.
 func (m Matrix) Clone() Matrix {
-	out := NewMatrix(m.Rows, m.Cols)
+	out := Uncleared(m.Rows, m.Cols)
 	for i := range m.Rows {
 		copy(out.Row(i), m.Row(i))
 	}

@@ -61,11 +61,20 @@ const Patterns = 64
 func AddLookups(c Matrix, factors []float64, tables Matrix, keys []uint8, stride int) {
 	var pick [depthBlock]int32
 	tables = tables.Slice(0, len(factors)*Patterns)
+	var run tile
+	if vectors := Padded(c.Cols) / lane; vectors <= len(tiles[level][0]) && c.Cols == tables.Cols {
+		run = tiles[level][0][vectors-1] // one tile spans a row, so spare each the way through multiply
+		_ = tables.Row(tables.Rows - 1)
+	}
 	for i := range c.Rows {
 		for k, key := range keys[i*stride:][:len(factors)] {
 			pick[k] = int32(k*Patterns) + int32(key%Patterns)
 		}
-		multiply(c.Slice(i, i+1), factors, 0, 1, tables, pick[:len(factors)])
+		if run != nil {
+			run(&c.Row(i)[0], c.stride, &factors[0], 0, 1, &tables.data[0], tables.stride, &pick[0], len(factors))
+		} else {
+			multiply(c.Slice(i, i+1), factors, 0, 1, tables, pick[:len(factors)])
+		}
 	}
 }
 

@@ -8,7 +8,9 @@ import (
 
 // sandwich returns t g t'.
 func sandwich(t, g kernel.Matrix) kernel.Matrix {
-	return kernel.Product(kernel.Product(t, g), t.Transposed())
+	left, right := kernel.Product(t, g), t.Transposed()
+	defer kernel.Release(left, right)
+	return kernel.Product(left, right)
 }
 
 // inverseRoot returns the inverse R of gram's Cholesky factor, so that R'R inverts gram. The rows

@@ -120,19 +120,22 @@ func (s *series) uncentre(sums kernel.Matrix, panel kernel.Span) kernel.Matrix {
 
 // score trains every candidate without one fold, and scores it on that fold.
 func (s *series) score(total, held sweep.Moments, panel kernel.Span) (out [3]scores) {
-	training := difference(total.Cross, held.Cross)
+	whole, own := total.Cross, held.Cross
 	if s.Design != nil {
-		training = difference(total.Own, held.Own)
-		training.AddScaled(1, held.Shift)
+		whole, own = total.Own, held.Own
 	}
-	training = scaled(s.uncentre(training, panel), s.Pool, panel)
-	cross := scaled(held.Cross, s.Pool, panel)
+	sums := difference(whole, own)
+	sums.AddScaled(1, held.Shift)
+	training, cross := scaled(s.uncentre(sums, panel), s.Pool, panel), scaled(held.Cross, s.Pool, panel)
+	defer kernel.Release(sums, training, cross)
 	for _, degree := range s.options.Degrees {
 		functions := s.transforms[degree]
 		if s.Design == nil {
 			functions = kernel.Product(inverseRoot(sandwich(functions, difference(total.Gram, held.Gram))), functions)
 		}
-		out[degree] = nestedScores(kernel.Product(functions, training), sandwich(functions, held.Gram), kernel.Product(functions, cross))
+		coefficients, gram, heldOut := kernel.Product(functions, training), sandwich(functions, held.Gram), kernel.Product(functions, cross)
+		out[degree] = nestedScores(coefficients, gram, heldOut)
+		kernel.Release(coefficients, gram, heldOut)
 		for len(out[degree]) < len(s.scores[degree]) {
 			out[degree] = append(out[degree], math.Inf(1))
 		}

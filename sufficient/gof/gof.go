@@ -149,7 +149,8 @@ func (o Options) check() error {
 // CriticalValue returns the draw that the statistic must exceed to have a p-value of at most level.
 // Where there are too few draws for that level, it is the largest.
 func (r Result) CriticalValue(level float64) float64 {
-	sorted := slices.Sorted(slices.Values(r.Draws))
+	sorted := slices.Clone(r.Draws)
+	slices.Sort(sorted)
 	above := int(level*float64(len(sorted)+1) + 1e-9)
 	return sorted[min(max(len(sorted)-above, 0), len(sorted)-1)]
 }

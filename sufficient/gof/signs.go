@@ -37,9 +37,7 @@ func (s *shape) signedPaths(paths int) []float64 {
 			count := min(heldTables, tables-first)
 			for k := range count {
 				rows := columns.Slice((first+k)*tableUnits, min((first+k+1)*tableUnits, n))
-				table := held.Slice(k*patterns, (k+1)*patterns)
-				table.Clear()
-				kernel.AddProduct(table, signs.Columns(0, rows.Rows), rows)
+				tabulate(held.Slice(k*patterns, (k+1)*patterns), rows)
 				if factors[k] = 2; first+k < (strip+1)*stripTables {
 					factors[k] = 1
 				}
@@ -53,14 +51,28 @@ func (s *shape) signedPaths(paths int) []float64 {
 			}
 			parts.Row(strip)[path] = kernel.Dot(sums.Row(path), z[:])
 		}
-		sums.Release()
-		held.Release()
+		kernel.Release(sums, held)
 	})
 	out := make([]float64, paths)
 	for _, part := range parts.Lists() {
 		kernel.AddScaled(out, s.trace, part)
 	}
+	parts.Release()
 	return out
+}
+
+// tabulate sums rows under every pattern of signs. A set bit is a minus.
+func tabulate(table, rows kernel.Matrix) {
+	clear(table.Row(0))
+	for u := range rows.Rows {
+		kernel.AddScaled(table.Row(0), 1, rows.Row(u))
+	}
+	for u := range rows.Rows {
+		row := rows.Row(u)
+		for pattern := range 1 << u {
+			kernel.Subtract(table.Row(pattern|1<<u), table.Row(pattern), row, row)
+		}
+	}
 }
 
 // signPatterns returns, by path and then by table, a bit for each unit whose sign is negative.

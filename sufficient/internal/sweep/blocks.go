@@ -44,8 +44,7 @@ func (b *Blocks) Sweep(units [][]int32, panel kernel.Span) kernel.Matrix {
 				}
 			}
 		}
-		weights.Release()
-		residuals.Release()
+		kernel.Release(weights, residuals)
 	})
 	return out
 }

@@ -27,11 +27,7 @@ func newFrame(width, points, folds int) *frame {
 	return f
 }
 
-func (f *frame) release() {
-	for _, m := range []kernel.Matrix{f.features, f.weights, f.edges, f.shifts} {
-		m.Release()
-	}
-}
+func (f *frame) release() { kernel.Release(f.features, f.weights, f.edges, f.shifts) }
 
 // chunk is one goroutine's workspace.
 type chunk struct {

@@ -35,11 +35,7 @@ type Moments struct {
 func (m Moments) all() [4]kernel.Matrix { return [4]kernel.Matrix{m.Gram, m.Cross, m.Own, m.Shift} }
 
 // Release offers the storage for reuse.
-func (m Moments) Release() {
-	for _, matrix := range m.all() {
-		matrix.Release()
-	}
-}
+func (m Moments) Release() { kernel.Release(m.Gram, m.Cross, m.Own, m.Shift) }
 
 const (
 	chunkVisits = 384 // their profiles stay in the second-level cache while every fold uses them
