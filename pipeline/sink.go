@@ -80,7 +80,8 @@ func (s *sink) flush() {
 		s.err = s.feed.Publish(s.ctx, feed.Rejects, s.monitor, s.rejects)
 	}
 	if s.err == nil && len(s.records) > 0 {
-		if err := s.feed.Produce(s.ctx, s.feed.Changelog(s.monitor), s.partition, s.records); err != nil {
+		// Each record repeats its Arrow schema, which is most of a small one.
+		if err := s.feed.ProduceCompressed(s.ctx, s.feed.Changelog(s.monitor), s.partition, s.records); err != nil {
 			s.err = fmt.Errorf("write contributions: %w", err)
 		}
 	}

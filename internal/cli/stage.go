@@ -8,6 +8,7 @@ import (
 	"os"
 	"regexp"
 	"runtime/debug"
+	"slices"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
@@ -56,6 +57,10 @@ func stageCommand(name, short string, newStage NewStage) *cobra.Command {
 			if err != nil {
 				return err
 			}
+			// Ingest holds profiles only for the blocks of a known density.
+			if name == "ingest" && !slices.ContainsFunc(c.Monitors, func(m config.Monitor) bool { return m.Estimate.KnownDensity() != nil }) {
+				service.gcPercent = gcWithTimes
+			}
 			if address != "" {
 				server, err := Listen(address, false)
 				if err != nil {
@@ -72,11 +77,16 @@ func stageCommand(name, short string, newStage NewStage) *cobra.Command {
 	return cmd
 }
 
+// A heap of profiles is large and has few pointers, so it is cheap to collect often. One of visit
+// times alone is the reverse.
+const gcWithProfiles, gcWithTimes = 60, 400
+
 // Service is some stages, and whatever runs beside them.
 type Service struct {
 	// Routes has their metrics, health and readiness.
-	Routes *http.ServeMux
-	tasks  []func(context.Context) error
+	Routes    *http.ServeMux
+	gcPercent int
+	tasks     []func(context.Context) error
 }
 
 // NewService makes stages.
@@ -87,7 +97,7 @@ func NewService(c *config.Config, log *zap.Logger, makers ...NewStage) (*Service
 		collectors.NewGoCollector(collectors.WithGoCollectorRuntimeMetrics(liveHeap)),
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 	)
-	s := &Service{Routes: http.NewServeMux()}
+	s := &Service{Routes: http.NewServeMux(), gcPercent: gcWithProfiles}
 	var stages []*pipeline.Stage
 	for _, newStage := range makers {
 		stage, err := newStage(c, log, registry)
@@ -118,9 +128,8 @@ func (s *Service) Add(task func(context.Context) error) { s.tasks = append(s.tas
 
 // Run runs all tasks until ctx ends or one fails.
 func (s *Service) Run(ctx context.Context) error {
-	// The heap is mostly profiles, which hold no pointers and are cheap to collect around.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(60)
+		debug.SetGCPercent(s.gcPercent)
 	}
 	group, tasks := errgroup.WithContext(ctx)
 	for _, task := range s.tasks {

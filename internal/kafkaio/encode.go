@@ -4,7 +4,11 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"math/bits"
+	"slices"
 	"time"
+
+	"github.com/klauspost/compress/s2"
+	"github.com/segmentio/kafka-go/compress"
 )
 
 // Positions in a record batch, from "Message Format" in Kafka's documentation.
@@ -28,16 +32,19 @@ const (
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// appendBatch appends messages as one uncompressed record batch, preceded by its size.
-func appendBatch(out []byte, messages []Message, now time.Time) []byte {
+// encoder holds the buffers of one record batch.
+type encoder struct{ plain, packed []byte }
+
+// encode returns messages as one record batch, preceded by its size. It is valid until the next call.
+func (e *encoder) encode(messages []Message, now time.Time, compressed bool) []byte {
+	const head = 4 + atRecords
 	stamp := func(m Message) int64 {
 		if m.Time.IsZero() {
 			return now.UnixMilli()
 		}
 		return m.Time.UnixMilli()
 	}
-	start := len(out) + 4
-	out = append(out, make([]byte, 4+atRecords)...)
+	out := append(e.plain[:0], make([]byte, head)...)
 	baseTime := stamp(messages[0])
 	maxTime := baseTime
 	for i, m := range messages {
@@ -46,8 +53,16 @@ func appendBatch(out []byte, messages []Message, now time.Time) []byte {
 		out = appendRecord(out, m, int64(i), at-baseTime)
 	}
 
-	batch, order := out[start:], binary.BigEndian
-	order.PutUint32(out[start-4:], uint32(len(batch)))
+	if e.plain = out; compressed {
+		e.packed = append(slices.Grow(e.packed[:0], head+s2.MaxEncodedLen(len(out))), out[:head]...)
+		if size := head + len(s2.EncodeSnappy(e.packed[head:], out[head:])); size < len(out) {
+			out = e.packed[:size]
+			binary.BigEndian.PutUint16(out[4+atAttributes:], uint16(compress.Snappy))
+		}
+	}
+
+	batch, order := out[4:], binary.BigEndian
+	order.PutUint32(out, uint32(len(batch)))
 	order.PutUint32(batch[atLength:], uint32(len(batch)-atEpoch))
 	order.PutUint32(batch[atEpoch:], ^uint32(0))
 	batch[atMagic] = batchMagic

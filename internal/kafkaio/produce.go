@@ -29,18 +29,26 @@ type Message struct {
 	Oversize int
 }
 
-var encodeBuffers = sync.Pool{New: func() any { return new([]byte) }}
+var encoders = sync.Pool{New: func() any { return new(encoder) }}
 
 // Produce appends messages in order, and returns once all in-sync replicas have them. A retry can
 // write some twice. After an error, any leading part may have been written.
 func (c *Client) Produce(ctx context.Context, topic string, partition int, messages []Message) error {
-	buffer := encodeBuffers.Get().(*[]byte)
-	defer encodeBuffers.Put(buffer)
-	t := target{topic: topic, partition: partition}
+	return c.produce(ctx, target{topic: topic, partition: partition}, messages, false)
+}
+
+// ProduceCompressed is Produce with Snappy, for many small messages that repeat each other.
+func (c *Client) ProduceCompressed(ctx context.Context, topic string, partition int, messages []Message) error {
+	return c.produce(ctx, target{topic: topic, partition: partition}, messages, true)
+}
+
+func (c *Client) produce(ctx context.Context, t target, messages []Message, compressed bool) error {
+	buffers := encoders.Get().(*encoder)
+	defer encoders.Put(buffers)
 	for len(messages) > 0 {
 		n := fitting(messages)
-		*buffer = appendBatch((*buffer)[:0], messages[:n], time.Now())
-		if err := c.atOwner(ctx, t, func(address string) error { return c.send(ctx, address, t, *buffer) }); err != nil {
+		batch := buffers.encode(messages[:n], time.Now(), compressed)
+		if err := c.atOwner(ctx, t, func(address string) error { return c.send(ctx, address, t, batch) }); err != nil {
 			return err
 		}
 		messages = messages[n:]
