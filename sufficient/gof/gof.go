@@ -3,7 +3,8 @@
 //
 // Each subject's block is the sum, over its visits, of weights times the profile less the null.
 // With H the Gram matrix of the blocks with a zero diagonal, the statistic is the sum of H and a
-// bootstrap draw is z'Hz.
+// bootstrap draw is z'Hz. Except under the paper's literal weights, draws are raised by what fitting
+// the null adds to the statistic.
 package gof
 
 import (
@@ -111,6 +112,12 @@ func Run(pool *sufficient.Pool, o Options) (Result, error) {
 		paths = s.paths(o)
 	}
 	r := Result{problem: p, shape: s, Z: s.z(), Effect: math.Sqrt(max(0, paths[0]) / p.measure)}
+	if p.fitted != nil && o.Weights != SpacingsLiteral {
+		s.bias = p.fitBias(s.units)
+		for d := range o.Draws {
+			paths[1+d] += s.bias
+		}
+	}
 	atOrAbove := 0
 	for _, path := range paths {
 		if path >= paths[0] {

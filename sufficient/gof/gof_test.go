@@ -3,6 +3,7 @@ package gof
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -88,6 +89,42 @@ func TestEachHypothesisAcceptsItsOwnMeanOnly(t *testing.T) {
 		r := testkit.Must(Run(pool, c.Options))(t)
 		if (r.PValue > 0.001) != c.holds || (r.Statistic > r.CriticalValue(0.05)) != (r.PValue <= 0.05) {
 			t.Errorf("case %d, %s: p = %v, statistic %v, critical value %v", i, c.Hypothesis, r.PValue, r.Statistic, r.CriticalValue(0.05))
+		}
+	}
+}
+
+// Without the correction for the fitted null, these reject a half to all of the time.
+func TestFewVisitsOfManyNoisyPointsAreNoDeparture(t *testing.T) {
+	const runs, points = 60, 1000
+	rng := rand.New(rand.NewPCG(1, 1))
+	noise := func(prefix string) sufficient.Sample {
+		var state sufficient.State
+		for i := range 60 {
+			visit := sufficient.Change{Time: rng.Float64(), Profile: make([]float64, points)}
+			for u := range visit.Profile {
+				visit.Profile[u] = rng.NormFloat64()
+			}
+			state.Add(sufficient.Contribution{Subject: fmt.Sprint(prefix, i%20), Changes: []sufficient.Change{visit}})
+		}
+		return state.Sample(false)
+	}
+	rejections := map[Hypothesis]int{}
+	for range runs {
+		pool := testkit.Must(sufficient.NewPool(noise("fleet"), 0, 1, sufficient.Metric{Measure: sufficient.Trapezoid(points)}))(t)
+		for _, h := range []Hypothesis{Constant, Linear, Quadratic, Reference} {
+			o := options(h)
+			if o.Draws = 199; h == Reference {
+				o.Reference = noise("reference")
+			}
+			if testkit.Must(Run(pool, o))(t).PValue <= 0.05 {
+				rejections[h]++
+			}
+		}
+	}
+	t.Log(rejections)
+	for h, count := range rejections {
+		if float64(count)/runs > 0.05+3*math.Sqrt(0.05*0.95/runs) {
+			t.Errorf("%s rejects %d of %d", h, count, runs)
 		}
 	}
 }

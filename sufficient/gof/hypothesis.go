@@ -29,7 +29,7 @@ const (
 type form struct {
 	degree int // of the basis
 	free   int // leading functions that the hypothesis allows, and that are not tested by default
-	null   func(*sufficient.Pool, Options) (sweep.Null, error)
+	null   func(*problem, Options) error
 }
 
 var forms = map[Hypothesis]form{
@@ -44,45 +44,50 @@ var forms = map[Hypothesis]form{
 // Valid reports whether h names a hypothesis.
 func (h Hypothesis) Valid() bool { return forms[h].null != nil }
 
-func zeroNull(pool *sufficient.Pool, _ Options) (sweep.Null, error) {
-	return sweep.Null{Centre: make([]float64, pool.Points())}, nil
+func zeroNull(p *problem, _ Options) error {
+	p.Null.Centre = make([]float64, p.Pool.Points())
+	return nil
 }
 
-func meanNull(pool *sufficient.Pool, _ Options) (sweep.Null, error) {
-	return sweep.Null{Centre: pool.Mean}, nil
+func meanNull(p *problem, _ Options) error {
+	constant, err := basis.New(0, 1)
+	p.Null.Centre, p.fitted = p.Pool.Mean, &constant
+	return err
 }
 
-func fittedNull(degree, terms int) func(*sufficient.Pool, Options) (sweep.Null, error) {
-	return func(pool *sufficient.Pool, _ Options) (sweep.Null, error) {
-		fit, err := estimate.New(pool, estimate.Options{Method: estimate.LeastSquares, Degrees: []int{degree}, Terms: terms})
+func fittedNull(degree, terms int) func(*problem, Options) error {
+	return func(p *problem, _ Options) error {
+		fit, err := estimate.New(p.Pool, estimate.Options{Method: estimate.LeastSquares, Degrees: []int{degree}, Terms: terms})
 		if err != nil {
-			return sweep.Null{}, err
+			return err
 		}
 		b, err := basis.New(fit.Degree, fit.Terms)
-		return sweep.SeriesNull(b, fit.Coefficients), err
+		p.Null, p.fitted = sweep.SeriesNull(b, fit.Coefficients), &b
+		return err
 	}
 }
 
-func baselineNull(pool *sufficient.Pool, o Options) (sweep.Null, error) {
+func baselineNull(p *problem, o Options) error {
+	pool := p.Pool
 	if profile, _, _ := o.Baseline(pool.Lo); len(profile) != pool.Points() {
-		return sweep.Null{}, fmt.Errorf("the baseline has %d points, and the profiles %d", len(profile), pool.Points())
+		return fmt.Errorf("the baseline has %d points, and the profiles %d", len(profile), pool.Points())
 	}
-	null, err := zeroNull(pool, o)
-	null.Rest = func(dst []float64, t float64, panel kernel.Span) {
+	p.Null.Rest = func(dst []float64, t float64, panel kernel.Span) {
 		before, after, share := o.Baseline(pool.Lo + t*(pool.Hi-pool.Lo))
 		kernel.AddScaled(dst, share-1, before[panel.From:panel.To])
 		kernel.AddScaled(dst, -share, after[panel.From:panel.To])
 	}
-	return null, err
+	return zeroNull(p, o)
 }
 
 // problem is a test made ready for its sweep.
 type problem struct {
 	sweep.Blocks
 	basis   basis.Basis
-	first   int     // the first function tested, from 0
-	side    []uint8 // of each visit, in a two-sample test
-	measure float64 // in all, over the points that have weight
+	fitted  *basis.Basis // the functions that the null was fitted in, if it was
+	first   int          // the first function tested, from 0
+	side    []uint8      // of each visit, in a two-sample test
+	measure float64      // in all, over the points that have weight
 }
 
 // newProblem returns the problem, or why the data cannot support the test.
@@ -106,11 +111,14 @@ func newProblem(pool *sufficient.Pool, o Options) (p *problem, insufficient stri
 	if modes == [2]int{} {
 		modes = [2]int{form.free + 1, form.free + 25}
 	}
+	if modes[1] <= form.free {
+		return nil, fmt.Sprintf("the hypothesis allows anything on modes %d to %d; test from mode %d on", modes[0], modes[1], form.free+1), nil
+	}
 	p = &problem{Blocks: sweep.Blocks{Pool: pool, Modes: modes[1] - modes[0] + 1}, first: modes[0] - 1, side: side}
 	if p.basis, err = basis.New(form.degree, max(1, modes[1]-form.degree)); err != nil {
 		return nil, "", err
 	}
-	if p.Null, err = form.null(pool, o); err != nil {
+	if err := form.null(p, o); err != nil {
 		return nil, "", err
 	}
 	for u, scale := range pool.Scale {

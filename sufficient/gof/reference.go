@@ -19,6 +19,9 @@ func joinReference(pool *sufficient.Pool, reference sufficient.Sample) (joined *
 	}
 	lo := max(pool.Times[0], reference.Times[0])
 	hi := min(pool.Times[len(pool.Times)-1], reference.Times[len(reference.Times)-1])
+	if lo > hi {
+		return nil, nil, "the times of the fleet and of the reference do not overlap; they must be on one axis, both dates or both numbers", nil
+	}
 	sides := [2]sufficient.Sample{fleetSide: pool.Between(lo, hi), referenceSide: reference.Between(lo, hi)}
 	if fleet, others := len(sides[fleetSide].Subjects), len(sides[referenceSide].Subjects); min(fleet, others) < MinSubjects {
 		return nil, nil, fmt.Sprintf("at the times that both cover, the fleet has %d subjects and the reference %d; each needs %d",

@@ -18,6 +18,7 @@ type shape struct {
 	sum   kernel.Matrix // mode by point
 
 	total, squares float64 // of gram's values
+	bias           float64 // see fitBias; not divided by trace
 }
 
 func newShape(p *problem, units sweep.Units) *shape {
@@ -84,9 +85,9 @@ func (r Result) Tail() float64 {
 	for _, part := range parts {
 		cubes += part
 	}
-	freedom := s.squares * s.squares * s.squares / (cubes * cubes)
+	z, freedom := r.Z-s.bias/s.trace/math.Sqrt(2*s.squares), s.squares*s.squares*s.squares/(cubes*cubes)
 	if cubes <= 0 || freedom > 1e6 {
-		return r.GaussianPValue()
+		return distuv.UnitNormal.Survival(z)
 	}
-	return distuv.ChiSquared{K: freedom}.Survival(max(0, freedom+r.Z*math.Sqrt(2*freedom)))
+	return distuv.ChiSquared{K: freedom}.Survival(max(0, freedom+z*math.Sqrt(2*freedom)))
 }
