@@ -42,6 +42,7 @@ func newLedger(m config.Monitor, limits config.Limits, partition int, shared *ne
 
 // restore takes a batch of the changelog.
 func (l *ledger) restore(batch kafkaio.Batch) error {
+	defer batch.Release()
 	for _, message := range batch.Messages {
 		record, err := changelog.Decode(message)
 		switch {

@@ -60,6 +60,7 @@ func (r *replica) position(partition int) int64 {
 
 // merge takes a batch of one partition. Partitions are decoded side by side.
 func (r *replica) merge(partition int, batch kafkaio.Batch) (err error) {
+	defer batch.Release()
 	records := make([]changelog.Record, len(batch.Messages))
 	for i, message := range batch.Messages {
 		if records[i], err = changelog.Decode(message); err != nil {

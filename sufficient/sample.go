@@ -16,7 +16,8 @@ type Sample struct {
 	Times    []float64
 	Profiles [][]float64
 	// Dated says that the visits were sent with instants, so that Times are in seconds.
-	Dated bool
+	// Undated says that some were sent with plain numbers.
+	Dated, Undated bool
 	// Filled counts the values that were interpolated, in the state that the sample came from.
 	Filled int
 }
@@ -71,7 +72,7 @@ func (v pooledVisit) compare(other pooledVisit) int {
 }
 
 func (s *State) appendFresh(v pooledVisit) {
-	s.sample.append(v.subject, v.time, s.listed[v.subject].entries[v.entry].Profile)
+	s.sample.append(v.subject, v.time, s.listed[v.subject].entries[v.entry].profile)
 }
 
 func (s *Sample) append(subject int32, time float64, profile []float64) {
@@ -109,6 +110,7 @@ func (s *State) list(sub *subject) int32 {
 	s.listed = append(s.listed, sub)
 	s.sample.Subjects = append(s.sample.Subjects, sub.name)
 	s.sample.Dated = s.sample.Dated || sub.dated > 0
+	s.sample.Undated = s.sample.Undated || sub.dated < sub.visits
 	s.sample.Filled += sub.filled
 	return int32(len(s.listed) - 1)
 }
@@ -122,8 +124,8 @@ func (s *State) listFresh(sub *subject, fresh []pooledVisit) []pooledVisit {
 		origin = sub.first()
 	}
 	for i := range sub.entries {
-		if e := &sub.entries[i]; e.Op == Upsert {
-			fresh = append(fresh, pooledVisit{time: e.Time - origin, subject: place, entry: int32(i)})
+		if e := &sub.entries[i]; e.op == Upsert {
+			fresh = append(fresh, pooledVisit{time: e.time - origin, subject: place, entry: int32(i)})
 		}
 	}
 	return fresh
@@ -141,7 +143,7 @@ func (s Sample) Between(lo, hi float64) Sample {
 
 // Where returns the visits that keep accepts, given their index.
 func (s Sample) Where(keep func(visit int) bool) Sample {
-	out := Sample{Dated: s.Dated, Filled: s.Filled}
+	out := Sample{Dated: s.Dated, Undated: s.Undated, Filled: s.Filled}
 	visits := make([]int, len(s.Subjects))
 	for i, subject := range s.Subject {
 		if keep(i) {

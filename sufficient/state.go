@@ -51,10 +51,10 @@ func (s *State) Merge(other *State) {
 // Expire forgets the visits and retractions before a time, and returns their subjects.
 func (s *State) Expire(before float64) (subjects []string) {
 	for name, sub := range s.subjects {
-		if len(sub.entries) == 0 || sub.entries[0].Time >= before {
+		if len(sub.entries) == 0 || sub.entries[0].time >= before {
 			continue
 		}
-		s.drop(sub, func(e *entry) bool { return e.Time < before })
+		s.drop(sub, func(e *entry) bool { return e.time < before })
 		subjects = append(subjects, name)
 	}
 	return subjects
@@ -64,7 +64,7 @@ func (s *State) Expire(before float64) (subjects []string) {
 // it does not commute with Add, so it is for changes that are known to matter no more.
 func (s *State) Forget(subject string, partition int32, offset int64) {
 	if sub := s.subjects[subject]; sub != nil {
-		s.drop(sub, func(e *entry) bool { return e.origin.Offset == offset && e.origin.Partition == partition })
+		s.drop(sub, func(e *entry) bool { return e.offset == offset && e.partition == partition })
 	}
 }
 
@@ -106,7 +106,7 @@ func (s *State) Has(subject string, time float64) bool {
 		return false
 	}
 	i, found := sub.find(time)
-	return found && sub.entries[i].Op == Upsert
+	return found && sub.entries[i].op == Upsert
 }
 
 // Changes yields the changes to a subject that still matter: its erasure if it has one, then its
@@ -114,11 +114,11 @@ func (s *State) Has(subject string, time float64) bool {
 func (s *State) Changes(subject string) iter.Seq2[Origin, Change] {
 	return func(yield func(Origin, Change) bool) {
 		sub := s.subjects[subject]
-		if sub == nil || sub.erasure != nil && !yield(sub.erasure.origin, sub.erasure.Change) {
+		if sub == nil || sub.erasure != nil && !yield(sub.erasure.origin(), sub.erasure.change()) {
 			return
 		}
 		for i := range sub.entries {
-			if !yield(sub.entries[i].origin, sub.entries[i].Change) {
+			if !yield(sub.entries[i].origin(), sub.entries[i].change()) {
 				return
 			}
 		}

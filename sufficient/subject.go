@@ -8,15 +8,27 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/internal/hash"
 )
 
-// entry is the newest change to one visit, or a subject's newest erasure.
+// entry is the newest change to one visit, or a subject's newest erasure. There is one for each
+// visit held, so it packs a Change and an Origin into 64 bytes.
 type entry struct {
-	Change
-	origin Origin
-	digest uint64
+	time                   float64
+	profile                []float64
+	clock, offset          int64
+	partition, row, filled int32
+	op                     Op
+	dated                  bool
+}
+
+func (e *entry) origin() Origin {
+	return Origin{Clock: e.clock, Partition: e.partition, Offset: e.offset}
+}
+
+func (e *entry) change() Change {
+	return Change{Op: e.op, Row: e.row, Time: e.time, Dated: e.dated, Filled: e.filled, Profile: e.profile}
 }
 
 func (e *entry) newerThan(other *entry) bool {
-	return cmp.Or(e.origin.Compare(other.origin), cmp.Compare(e.Row, other.Row)) > 0
+	return cmp.Or(e.origin().Compare(other.origin()), cmp.Compare(e.row, other.row)) > 0
 }
 
 // subject holds one subject's visits and retractions, by time.
@@ -33,30 +45,33 @@ type subject struct {
 }
 
 func (s *subject) find(time float64) (int, bool) {
-	if n := len(s.entries); n == 0 || s.entries[n-1].Time < time {
+	if n := len(s.entries); n == 0 || s.entries[n-1].time < time {
 		return n, false
 	}
-	return slices.BinarySearchFunc(s.entries, time, func(e entry, time float64) int { return cmp.Compare(e.Time, time) })
+	return slices.BinarySearchFunc(s.entries, time, func(e entry, time float64) int { return cmp.Compare(e.time, time) })
 }
 
 // apply merges one change, and reports whether it was news.
-func (s *subject) apply(origin Origin, change Change) bool {
-	e := entry{Change: change, origin: origin}
+func (s *subject) apply(origin Origin, c Change) bool {
+	e := entry{
+		time: c.Time, profile: c.Profile, clock: origin.Clock, offset: origin.Offset,
+		partition: origin.Partition, row: c.Row, filled: c.Filled, op: c.Op, dated: c.Dated,
+	}
 	if s.erasure != nil && !e.newerThan(s.erasure) {
 		return false
 	}
-	if e.Op == Erase {
+	if e.op == Erase {
 		erasure := e
 		s.erasure = &erasure
 		s.drop(erasure.newerThan)
 		return true
 	}
-	if e.Op == Upsert {
-		e.digest = hash.Mix(hash.Mix(s.key, math.Float64bits(e.Time)), hash.Values(e.Profile))
-	}
-	i, found := s.find(e.Time)
+	i, found := s.find(e.time)
 	switch {
 	case !found:
+		if n := len(s.entries); n == cap(s.entries) { // doubling would waste a third
+			s.entries = append(make([]entry, 0, n+max(2, n/4)), s.entries...)
+		}
 		s.entries = slices.Insert(s.entries, i, e)
 	case e.newerThan(&s.entries[i]):
 		s.count(&s.entries[i], -1)
@@ -86,20 +101,20 @@ func (s *subject) drop(dead func(*entry) bool) {
 }
 
 func (s *subject) count(e *entry, sign int) {
-	if e.Op != Upsert {
+	if e.op != Upsert {
 		return
 	}
 	s.visits += sign
-	s.filled += sign * int(e.Filled)
-	s.digest += uint64(sign) * e.digest
-	if e.Dated {
+	s.filled += sign * int(e.filled)
+	s.digest += uint64(sign) * hash.Mix(hash.Mix(s.key, math.Float64bits(e.time)), hash.Values(e.profile))
+	if e.dated {
 		s.dated += sign
 	}
 }
 
 // first returns the time of the subject's first visit. It must have one.
 func (s *subject) first() float64 {
-	return s.entries[slices.IndexFunc(s.entries, func(e entry) bool { return e.Op == Upsert })].Time
+	return s.entries[slices.IndexFunc(s.entries, func(e entry) bool { return e.op == Upsert })].time
 }
 
 // compareNames is the order of subjects in a sample, which settles tied times: whole numbers

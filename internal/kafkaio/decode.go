@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/segmentio/kafka-go/compress"
 	"github.com/segmentio/kafka-go/protocol"
 )
 
@@ -111,6 +112,9 @@ func (out *Batch) add(b recordBatch) (int, error) {
 	}
 	if err != nil {
 		return 0, err
+	}
+	if b.attributes.Compression() == compress.Snappy {
+		out.inflated = append(out.inflated, records)
 	}
 	out.Messages = slices.Grow(out.Messages, max(0, min(b.count, maxBatchMessages)))
 	in := cursor{rest: records}

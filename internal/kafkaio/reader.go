@@ -18,8 +18,8 @@ const (
 	pastEndLooks = 4
 )
 
-// Batch is a run of committed messages, possibly empty. Their bytes are never reused, but they
-// share a buffer: holding one message holds the whole batch.
+// Batch is a run of committed messages, possibly empty. Their bytes are not reused before
+// [Batch.Release], but they share a buffer: holding one message holds the whole batch.
 type Batch struct {
 	Messages []Message
 	// Next is the offset to resume from. It steps past gaps, markers and aborted records.
@@ -28,6 +28,8 @@ type Batch struct {
 	End int64
 	// Lost counts the offsets before this batch that retention removed unread.
 	Lost int64
+
+	inflated [][]byte
 }
 
 // Reader follows one partition, fetching one batch ahead of its caller.
