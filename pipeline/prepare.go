@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"slices"
 
 	"go.uber.org/zap"
 
@@ -44,8 +45,13 @@ func prepare(ctx context.Context, f *feed.Feed, m config.Monitor, log *zap.Logge
 
 func shapeOf(p config.Profile) schemas.Shape {
 	shape := schemas.Shape{Points: p.Points, Channels: p.ChannelCount()}
+	digest := func(text []byte) string { return fmt.Sprintf("%.8x", sha256.Sum256(text)) }
 	if positions := p.Positions(); positions != nil {
-		shape.Grid = fmt.Sprintf("%.8x", sha256.Sum256(fmt.Appendf(nil, "%.9g", positions)))
+		shape.Grid = digest(fmt.Appendf(nil, "%.9g", positions))
+	}
+	if names := slices.Concat(p.Channels, p.Labels); len(names) > 0 {
+		shape.Order = digest(fmt.Appendf(nil, "%q", names))
+		shape.Names = digest(fmt.Appendf(nil, "%q", slices.Sorted(slices.Values(names))))
 	}
 	return shape
 }
@@ -58,7 +64,11 @@ func checkShape(m config.Monitor, topic string, stored schemas.Checkpoint) error
 		return nil
 	case stored.Points != shape.Points:
 		misfit = fmt.Sprintf("of %d points, and profile.points is %d", stored.Points, shape.Points)
-	case stored.Grid != "" && shape.Grid != "" && stored.Shape != shape:
+	case stored.Channels > 1 && stored.Channels != shape.Channels:
+		misfit = fmt.Sprintf("of %d channels, and profile.channels has %d", stored.Channels, shape.Channels)
+	case stored.Names == shape.Names && stored.Order != shape.Order:
+		misfit = "in another order than profile.channels or profile.labels gives"
+	case stored.Grid != "" && shape.Grid != "" && stored.Grid != shape.Grid:
 		misfit = "on another grid than profile.grid or profile.range gives"
 	default:
 		return nil

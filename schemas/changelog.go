@@ -28,6 +28,9 @@ type Shape struct {
 	Points   int    `json:"points"`
 	Channels int    `json:"channels"`
 	Grid     string `json:"grid"`
+	// Names is a hash of the names of the channels and points, and Order one that also depends on their order.
+	Names string `json:"names"`
+	Order string `json:"order"`
 }
 
 // Checkpoint is a changelog record that follows the contributions of all input before offset Next.

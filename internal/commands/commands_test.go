@@ -123,6 +123,7 @@ func TestUntidyFilesGiveTheRightMean(t *testing.T) {
 		"a stray text column":  {"", fleetOf("subject,time,a,b,site,c,d,e", always("@,1,2,north,3,4,4")), 48, 0, 0, "site"},
 		"constant columns":     {"profile: {scale: standardize}", fleetOf(header, always("@,1,2,3,4,4")), 48, 0, 0, ""},
 		"columns reordered":    {"profile: {labels: [p1, p2, p3, p4, p5]}", fleetOf("subject,time,p5,P1,p2,p3,p4", always("@,4,1,2,3,4")), 48, 0, 0, ""},
+		"descending positions": {"profile: {grid: [1, 2, 4, 8, 16]}", fleetOf("subject,time,16,8,4,2,1", always("@,4,4,3,2,1")), 48, 0, 0, ""},
 		"different positions": {
 			"columns: {position: hz, value: v}, profile: {grid: [0, 10, 20, 30, 40]}",
 			fleetOf("subject,time,hz,v", func(subject, time int) string {

@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table"
@@ -41,6 +40,7 @@ type Files struct {
 	Inferred []string
 
 	ctx       context.Context
+	notes     []string
 	order     []int     // the files' column of each point, where profile.labels lists them in another order
 	positions []float64 // the files' own grid, where it is not the monitor's
 }
@@ -70,9 +70,20 @@ func (f *Files) adopt(layout table.Layout) error {
 			p.Points = len(p.Grid) * p.ChannelCount()
 		}
 	}
+	var err error
+	if f.order, err = reordering(layout.Names, *p); err != nil {
+		return err
+	}
+	if gridded && layout.Positions == nil && f.order == nil && p.ChannelCount() == 1 {
+		layout.Positions = numbers(layout.Names) // in any order, as wavenumbers come
+	}
 	switch fits := len(layout.Positions)*p.ChannelCount() == layout.Points; {
-	case gridded && fits && !closeTo(layout.Positions, p.Positions()):
+	case gridded && fits && layout.Positions != nil && !closeTo(layout.Positions, p.Positions()):
 		f.positions = layout.Positions
+		own, grid := slices.Sorted(slices.Values(f.positions)), p.Positions()
+		if first, last := own[0], own[len(own)-1]; last-first > 2*(grid[len(grid)-1]-grid[0]) {
+			f.notes = append(f.notes, fmt.Sprintf("the files' positions run from %g to %g, and only %g to %g are on the monitor's grid", first, last, grid[0], grid[len(grid)-1]))
+		}
 	case layout.Points != p.Points && layout.Points > 0 && (!gridded || layout.Names != nil):
 		return config.Errorf("the files have profiles of %d points, and profile.points is %d; correct it, or choose the columns with columns.profile", layout.Points, p.Points)
 	case !gridded && fits && layout.Positions != nil:
@@ -81,12 +92,16 @@ func (f *Files) adopt(layout table.Layout) error {
 		if evenly := (config.Profile{Points: len(p.Grid), Range: []float64{p.Grid[0], p.Grid[len(p.Grid)-1]}}); !closeTo(p.Grid, evenly.Positions()) {
 			f.Inferred = append(f.Inferred, "profile.grid")
 		} else if len(p.Grid) > 1 {
-			p.Grid, p.Range = nil, evenly.Range
+			if p.Grid, p.Range = nil, evenly.Range; layout.Kind != "series" {
+				f.Inferred = append(f.Inferred, "profile.range")
+			}
 		}
 	}
-	f.order = Reordering(layout.Names, p.Labels)
 	if p.Labels == nil && f.positions == nil && layout.Positions == nil && len(layout.Names) == p.Points {
 		p.Labels = layout.Names
+		if slices.ContainsFunc(f.Monitor.Tests, func(t config.Test) bool { return t.File != "" }) {
+			f.Inferred = append(f.Inferred, "profile.labels")
+		}
 	}
 	if p.Points == 0 {
 		return errors.New("the files hold no profile to tell the number of points from; set profile.points")
@@ -94,35 +109,8 @@ func (f *Files) adopt(layout table.Layout) error {
 	return f.Monitor.Check()
 }
 
-// Reordering returns the place among names of each label, if they are the same in another order.
-func Reordering(names, labels []string) (order []int) {
-	places := map[string]int{}
-	for i, name := range names {
-		places[strings.ToLower(name)] = i
-	}
-	for _, label := range labels {
-		if i, found := places[strings.ToLower(label)]; found {
-			order = append(order, i)
-			delete(places, strings.ToLower(label))
-		}
-	}
-	if len(order) != len(names) || len(order) != len(labels) || slices.IsSorted(order) {
-		return nil
-	}
-	return order
-}
-
-// Reorder returns a profile in an order from [Reordering].
-func Reorder(profile []float64, order []int) []float64 {
-	if order == nil || len(order) != len(profile) {
-		return profile
-	}
-	out := make([]float64, len(order))
-	for u, from := range order {
-		out[u] = profile[from]
-	}
-	return out
-}
+// Notes says what was guessed, skipped or combined. It is complete at the end of the files.
+func (f *Files) Notes() []string { return slices.Concat(f.Reader.Notes(), f.notes) }
 
 // closeTo reports whether two grids are the same but for rounding.
 func closeTo(a, b []float64) bool {
@@ -135,7 +123,7 @@ func (f *Files) Next() (table.Visit, error) {
 		return table.Visit{}, err
 	}
 	visit, err := f.Reader.Next()
-	visit.Profile = Reorder(visit.Profile, f.order)
+	visit.Profile = reorder(visit.Profile, f.order)
 	if visit.Positions == nil && visit.Op == sufficient.Upsert {
 		visit.Positions = f.positions
 	}

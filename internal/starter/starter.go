@@ -92,9 +92,6 @@ func Configuration(ctx context.Context, path string, m config.Monitor) (text []b
 		p.Profile.Scale = "standardize"
 		p.Guesses = append(p.Guesses, "The points' spreads differ over a hundredfold, so they are taken for separate sensors and standardized.")
 	}
-	if len(p.Profile.Labels) > 64 { // a curve's columns, which their numbers name as well
-		p.Profile.Labels = nil
-	}
 
 	var out bytes.Buffer
 	if err := page.Execute(&out, p); err != nil {

@@ -10,6 +10,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/meanwatch/meanwatch/internal/testkit"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/pipeline/look"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
@@ -58,6 +60,8 @@ func TestWarnings(t *testing.T) {
 		add(state, "loose wire", 0.5, 0, 0, value, 0, 0, 0)
 		return state
 	}
+	mixed := stateOf(coarse)
+	mixed.Add(sufficient.Contribution{Subject: "new", Changes: []sufficient.Change{{Time: 1.7e9, Dated: true, Profile: make([]float64, 6)}}})
 	for _, c := range []struct {
 		settings string
 		state    *sufficient.State
@@ -67,6 +71,7 @@ func TestWarnings(t *testing.T) {
 		{"profile: {points: 6}, time: {domain: [0, 2]}", stateOf(small("mu1", 50, 0)), "50% of the domain"},
 		{"profile: {points: 6}", spiked(9999), `subject "loose wire" at time 0.5 is wild`},
 		{"profile: {points: 6, scale: standardize}", spiked(-1e30), `subject "loose wire" at time 0.5 is wild`},
+		{"profile: {points: 6}", mixed, "some visits have dates"},
 		{"profile: {points: 6}, time: {window: 90d}", stateOf(coarse), "write a number instead"},
 	} {
 		if l := take(t, c.settings, c.state); !warns(l, c.want) {
@@ -100,6 +105,34 @@ func TestABaselinesColumnsAreMatchedByLabelAndMayBeWrittenUnlikeTheVisits(t *tes
 	l := take(t, fmt.Sprintf(`file: {delimiter: ";"}, profile: {points: 2, labels: [a, b]}, tests: [{hypothesis: baseline, file: %q}]`, path), &state)
 	if test := l.Tests[0]; test.Verdict == schemas.Insufficient || test.Effect > 1 {
 		t.Errorf("%+v", test)
+	}
+}
+
+func TestABaselineIsPutOnTheMonitorsPointsOrRefused(t *testing.T) {
+	var state sufficient.State
+	for i := range 60 {
+		add(&state, fmt.Sprint(i%20), float64(i), 10+math.Sin(float64(i*i)), 30, 50)
+	}
+	for _, c := range []struct{ profile, table, problem string }{
+		{"points: 3, channels: [x, y, z]", "z,x,y\n50,10,30", ""},
+		{"grid: [1, 2, 3]", "time,3,1\n0,50,10", ""},
+		{"grid: [1, 2, 3]", "time,100,200,300\n0,10,30,50", "has no values"},
+		{"points: 3, labels: [a, b, c]", "c,b,other\n50,30,10", `no column is called "a"`},
+		{"points: 3", "time,a,b,c\n2026-01-01,10,30,50\n2026-02-01,10,30,50", "do not overlap"},
+	} {
+		settings := fmt.Sprintf("monitors: [{name: m, profile: {%s}, tests: [{hypothesis: baseline, file: %q}]}]", c.profile, testkit.File(t, "b.csv", c.table))
+		parsed := testkit.Must(config.Parse([]byte(settings)))(t)
+		monitor, err := look.New(parsed.Monitors[0], parsed.Limits)
+		problem := fmt.Sprint(err)
+		if err == nil {
+			test := testkit.Must(monitor.Take(monitor.Snapshot(&state), schemas.Tally{}))(t).Tests[0]
+			if problem = test.Reason; test.Effect > 1 {
+				t.Errorf("%q: an effect of %v", c.table, test.Effect)
+			}
+		}
+		if !strings.Contains(problem, c.problem) || c.problem == "" && err != nil {
+			t.Errorf("%q: %s", c.table, problem)
+		}
 	}
 }
 

@@ -25,22 +25,26 @@ func (m *Monitor) readBaseline(t *test) error {
 	if slices.ContainsFunc(options.Profile, byNumber.MatchString) {
 		options.Profile = nil
 	}
-	points := m.config.Profile.Points
-	times, layout, profiles, err := table.ReadSurface(t.File, options)
-	if err == nil && layout.Points != points {
-		err = fmt.Errorf("%s has profiles of %d points, and the monitor of %d", t.File, layout.Points, points)
+	read := func(options table.Options) ([]float64, [][]float64, error) {
+		times, layout, profiles, err := table.ReadSurface(t.File, options)
+		if err != nil {
+			return nil, nil, err
+		}
+		if err := intake.Align(m.config, layout.Names, profiles); err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", t.File, err)
+		}
+		return times, profiles, nil
 	}
+	times, profiles, err := read(options)
 	if err != nil {
 		// It may be written unlike the visits, as one from analyze --out is.
 		var again error
-		if times, layout, profiles, again = table.ReadSurface(t.File, table.Options{Zone: options.Zone}); again != nil || layout.Points != points {
+		if times, profiles, again = read(table.Options{Zone: options.Zone}); again != nil {
 			return err
 		}
 	}
-	order := intake.Reordering(layout.Names, m.config.Profile.Labels)
 	var state sufficient.State
 	for i, time := range times {
-		profiles[i] = intake.Reorder(profiles[i], order)
 		state.Add(sufficient.Contribution{Changes: []sufficient.Change{{Time: time, Profile: profiles[i]}}})
 	}
 	last := len(times) - 1

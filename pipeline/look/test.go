@@ -47,6 +47,10 @@ func (m *Monitor) testAll(r *Result, pool *sufficient.Pool, axis display.Axis) e
 }
 
 func (m *Monitor) test(r *Result, t test, pool *sufficient.Pool, axis display.Axis) error {
+	if t.baseline != nil && (t.baseline[1] < pool.Lo || t.baseline[0] > pool.Hi) {
+		r.record(t, gof.Result{Insufficient: "the baseline's times do not overlap the fleet's; they must be on one axis: both dates, both numbers or both ages"})
+		return nil
+	}
 	outcome, err := gof.Run(pool, t.options)
 	if err != nil {
 		return err

@@ -62,6 +62,9 @@ func (m *Monitor) view(s Snapshot) view {
 		v.warn("subject %q has a visit at %s, far ahead of the fleet; such visits count once %d subjects get there",
 			all.Subjects[all.Subject[last]], v.Time(all.Times[last]), axis.Quorum)
 	}
+	if all.Dated && all.Undated {
+		v.warn("some visits have dates and others plain numbers, which are read as Unix seconds; if they are not, retract them")
+	}
 	const longAfter1970 = 1e8 // seconds
 	switch {
 	case s.window.Length > 0 && axis.Window.IsDuration && !all.Dated && all.Times[last] < longAfter1970:

@@ -1,0 +1,89 @@
+package intake
+
+import (
+	"errors"
+	"strconv"
+	"strings"
+
+	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// reordering returns the place among a file's columns of each of a profile's points, if the columns
+// have the points' names in another order. Columns with other names are taken as they come, unless
+// some have a point's name and not its place.
+func reordering(columns []string, p config.Profile) (order []int, err error) {
+	names := p.Labels
+	if names == nil && len(p.Channels) == p.Points {
+		names = p.Channels
+	}
+	if len(names) != len(columns) {
+		return nil, nil
+	}
+	places := map[string][]int{}
+	for i, column := range columns {
+		places[strings.ToLower(column)] = append(places[strings.ToLower(column)], i)
+	}
+	var absent, moved string
+	for point, name := range names {
+		found := places[strings.ToLower(name)]
+		if len(found) == 0 {
+			absent = name
+			continue
+		}
+		if order, places[strings.ToLower(name)] = append(order, found[0]), found[1:]; found[0] != point {
+			moved = name
+		}
+	}
+	switch {
+	case moved == "":
+		return nil, nil
+	case absent != "":
+		return nil, config.Errorf("no column is called %q, and %q is not in its place, so the columns cannot be matched to the profile's points; rename them", absent, moved)
+	}
+	return order, nil
+}
+
+func reorder(profile []float64, order []int) []float64 {
+	if order == nil || len(order) != len(profile) {
+		return profile
+	}
+	out := make([]float64, len(order))
+	for point, from := range order {
+		out[point] = profile[from]
+	}
+	return out
+}
+
+// numbers returns columns' names as positions, or nil unless all are numbers.
+func numbers(columns []string) (positions []float64) {
+	for _, column := range columns {
+		position, err := strconv.ParseFloat(column, 64)
+		if err != nil {
+			return nil
+		}
+		positions = append(positions, position)
+	}
+	return positions
+}
+
+// Align puts the rows of a wide table on a monitor's points: by name, by position, or else as they come.
+func Align(m config.Monitor, columns []string, profiles [][]float64) error {
+	order, err := reordering(columns, m.Profile)
+	if err != nil {
+		return err
+	}
+	gate, positions := NewGate(m, config.Limits{}), numbers(columns)
+	if gate.grid == nil || order != nil || m.Profile.ChannelCount() > 1 || closeTo(positions, gate.grid) {
+		positions = nil
+	}
+	for i, profile := range profiles {
+		var change sufficient.Change
+		if refusal := gate.place(&change, arrowio.Row{Profile: reorder(profile, order), Positions: positions}); refusal != nil {
+			return errors.New(refusal.Reason)
+		}
+		profiles[i] = change.Profile
+	}
+	return nil
+}
