@@ -38,9 +38,6 @@ func ExampleEncode() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(arrowio.KindOf(message))
 	fmt.Println(arrowio.Decode[reading](message))
-	// Output:
-	// readings <nil>
-	// [{inlet [1 2]}] <nil>
+	// Output: [{inlet [1 2]}] <nil>
 }

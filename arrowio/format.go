@@ -9,29 +9,11 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// KindOf returns the kind that a message of meanwatch's own declares, reading only its schema.
-// It is an error if the message declares none.
-func KindOf(message []byte) (string, error) {
-	var r wire.Reader
-	if err := r.Open(message, allowance(message)); err != nil {
-		return "", err
-	}
-	return kindOf(r.Schema)
-}
-
-func kindOf(schema *wire.Schema) (string, error) {
-	kind := schema.Metadata(schemas.KindKey)
-	if kind == "" {
-		return "", fmt.Errorf("the message has no %s in its metadata, so meanwatch did not write it", schemas.KindKey)
-	}
-	return kind, nil
-}
-
 // checkFormat fails unless the schema is of the given kind, in a version that this release reads.
 func checkFormat(schema *wire.Schema, want string) error {
-	kind, err := kindOf(schema)
-	if err != nil {
-		return err
+	kind := schema.Metadata(schemas.KindKey)
+	if kind == "" {
+		return fmt.Errorf("the message has no %s in its metadata, so meanwatch did not write it", schemas.KindKey)
 	}
 	if kind != want {
 		return fmt.Errorf("the message is of kind %.40q, not %q", kind, want)

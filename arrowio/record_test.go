@@ -61,7 +61,8 @@ var samples = []sample{
 
 func TestRecordsRoundTrip(t *testing.T) {
 	message := must(arrowio.Encode(samples...))
-	equal(t, must(arrowio.KindOf(message)), "sample")
+	kind, _ := must(ipc.NewReader(bytes.NewReader(message))).Schema().Metadata().GetValue(schemas.KindKey)
+	equal(t, kind, "sample")
 	equal(t, must(arrowio.Decode[sample](message)), samples)
 	equal(t, must(arrowio.Decode[sample](must(arrowio.Encode[sample]()))), nil)
 

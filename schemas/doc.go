@@ -6,24 +6,7 @@
 //
 // Each schema carries its kind and format version as metadata. A reader ignores columns that it
 // does not know and leaves absent ones zero, so adding a column needs no new version.
+//
+// Beside the code, config.schema.json is the JSON Schema of the configuration, for editors. It cannot
+// check that settings fit one another, as the parser does.
 package schemas
-
-import (
-	"strconv"
-
-	"github.com/apache/arrow/go/v17/arrow"
-)
-
-// The keys of every schema's metadata.
-const (
-	KindKey    = "meanwatch.kind"
-	VersionKey = "meanwatch.version"
-)
-
-// Version is the format version that this release writes, and the newest that it reads.
-const Version = 1
-
-func versioned(kind string, fields []arrow.Field) *arrow.Schema {
-	metadata := arrow.NewMetadata([]string{KindKey, VersionKey}, []string{kind, strconv.Itoa(Version)})
-	return arrow.NewSchema(fields, &metadata)
-}

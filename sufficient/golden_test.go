@@ -14,6 +14,7 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/basis"
 	"github.com/meanwatch/meanwatch/sufficient/estimate"
 	"github.com/meanwatch/meanwatch/sufficient/gof"
+	"github.com/meanwatch/meanwatch/sufficient/internal/sweep"
 )
 
 // golden.json holds synthetic inputs, and what integration/peers/oracle.py makes of them.
@@ -112,7 +113,7 @@ func TestGoldenTests(t *testing.T) {
 	eachGoldenCase(t, func(t *testing.T, c section, pool *sufficient.Pool) {
 		for name, want := range field[map[string]map[string]float64](t, c, "tests") {
 			hypothesis, known := strings.CutSuffix(name, "_known_density")
-			o := gof.Options{Hypothesis: gof.Hypothesis(hypothesis), Weights: gof.Spacings, Multipliers: gof.Rademacher, Draws: 19, Groups: gof.DefaultGroups}
+			o := gof.Options{Hypothesis: gof.Hypothesis(hypothesis), Weights: gof.Spacings, Multipliers: gof.Rademacher, Draws: 19, Groups: sweep.DefaultGroups}
 			if known {
 				o.Weights, o.Density = gof.KnownDensity, simulate.Density{}
 			}

@@ -1,14 +1,12 @@
 package sufficient
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
-	"github.com/meanwatch/meanwatch/sufficient/internal/hash"
 )
 
 // Metric says how profiles are compared.
@@ -151,26 +149,4 @@ func (p *Pool) Dominant() (visit int, share float64, found bool) {
 		}
 	}
 	return visit, share, share > 0.5
-}
-
-// Folds assigns each subject to one of at most k folds, by a seeded hash of its name.
-// A small fleet is dealt out in hash order, so that its folds are even.
-func (s Sample) Folds(k int, seed uint64) []int32 {
-	const small = 4096
-	keys, folds := make([]uint64, len(s.Subjects)), make([]int32, len(s.Subjects))
-	for i, name := range s.Subjects {
-		keys[i] = hash.Mix(hash.Text(name), ^seed)
-		folds[i] = int32(keys[i] % uint64(k))
-	}
-	if len(keys) <= small {
-		order := make([]int, len(keys))
-		for i := range order {
-			order[i] = i
-		}
-		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(keys[a], keys[b]) })
-		for rank, subject := range order {
-			folds[subject] = int32(rank % k)
-		}
-	}
-	return folds
 }

@@ -150,7 +150,7 @@ func (p Profile) faults() []fault {
 	}
 	has := func(n int) string { return fmt.Sprintf("it has %d values, and the profile %d points", n, p.Points) }
 	return []fault{
-		{p.Points > MaxPoints, "profile.points", fmt.Sprintf("%d are more than the limit of %d", p.Points, MaxPoints)},
+		{p.Points > maxPoints, "profile.points", fmt.Sprintf("%d are more than the limit of %d", p.Points, maxPoints)},
 		{p.Grid != nil && p.Range != nil, "profile.range", "set either grid or range"},
 		{p.Grid != nil && (len(p.Grid) == 0 || !increasing), "profile.grid", "list the positions in increasing order"},
 		{p.Range != nil && p.Range[0] >= p.Range[1], "profile.range", "its start must come before its end"},

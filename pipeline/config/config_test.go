@@ -1,6 +1,7 @@
 package config_test
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"flag"
@@ -19,8 +20,9 @@ import (
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
-	"github.com/meanwatch/meanwatch/schemas"
 )
+
+const schemaFile = "../../schemas/config.schema.json"
 
 var update = flag.Bool("update", false, "write the generated files")
 
@@ -28,8 +30,8 @@ func TestGeneratedFiles(t *testing.T) {
 	const manual, mark = "../../docs/configuration.md", "by go generate. -->\n"
 	written, _, _ := strings.Cut(string(testkit.Must(os.ReadFile(manual))(t)), mark)
 	for path, want := range map[string]string{
-		"../../schemas/config.schema.json": string(testkit.Must(settings.Schema[config.Config]("meanwatch configuration"))(t)),
-		manual:                             written + mark + settings.Reference[config.Config](),
+		schemaFile: string(testkit.Must(settings.Schema[config.Config]("meanwatch configuration"))(t)),
+		manual:     written + mark + settings.Reference[config.Config](),
 	} {
 		if *update {
 			if err := os.WriteFile(path, []byte(want), 0o644); err != nil {
@@ -100,7 +102,7 @@ var invalid = []struct {
 
 func schemaAccepts(t *testing.T, text string) error {
 	compiler := jsonschema.NewCompiler()
-	if err := compiler.AddResource("config.json", testkit.Must(jsonschema.UnmarshalJSON(strings.NewReader(schemas.Config)))(t)); err != nil {
+	if err := compiler.AddResource("config.json", testkit.Must(jsonschema.UnmarshalJSON(bytes.NewReader(testkit.Must(os.ReadFile(schemaFile))(t))))(t)); err != nil {
 		t.Fatal(err)
 	}
 	var document map[string]any

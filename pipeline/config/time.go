@@ -110,3 +110,16 @@ func (z *Zone) Parse(text string) (err error) {
 	}
 	return nil
 }
+
+// Time describes the time axis.
+type Time struct {
+	Domain []Moment `key:"domain" length:"2" doc:"A fixed span: two numbers or dates, or with origin two ages. Visits outside it do not count."`
+	Window Extent   `key:"window" doc:"A sliding window in event time: a duration for timestamps, or a number."`
+	Quorum int      `key:"quorum" default:"3" min:"1" max:"1000" doc:"How many subjects must reach a time before the window moves there."`
+	Origin string   `key:"origin" default:"none" words:"none first_visit" doc:"With first_visit, time is each subject's age: in days, if visits have timestamps."`
+	Zone   Zone     `key:"zone" default:"UTC" doc:"The zone of dates that name none, such as Europe/Paris."`
+	Format string   `key:"format" doc:"How files spell dates: dmy, mdy, ymd, unix, unix_ms, excel, or a pattern such as %d/%m/%Y."`
+}
+
+// Ages reports whether time counts from each subject's first visit.
+func (t Time) Ages() bool { return t.Origin == "first_visit" }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/meanwatch/meanwatch/sufficient"
+	"github.com/meanwatch/meanwatch/sufficient/basis"
 	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
 )
 
@@ -51,8 +52,8 @@ var fitters = map[Method]fitter{
 	PSpline:         pSpline,
 }
 
-// Valid reports whether m names an estimator.
-func (m Method) Valid() bool { return fitters[m] != nil }
+// valid reports whether m names an estimator.
+func (m Method) valid() bool { return fitters[m] != nil }
 
 // Series reports whether m expands the mean in a basis, and so has a degree and terms.
 func (m Method) Series() bool { return m != LocalLinear && m != PSpline }
@@ -60,8 +61,8 @@ func (m Method) Series() bool { return m != LocalLinear && m != PSpline }
 // AutoTerms is the most terms that cross-validation considers.
 const AutoTerms = 25
 
-// MaxFolds is the most folds that cross-validation takes.
-const MaxFolds = 100
+// maxFolds is the most folds that cross-validation takes.
+const maxFolds = 100
 
 // Options choose an estimator. A tuning left at zero is selected by cross-validation.
 type Options struct {
@@ -74,8 +75,8 @@ type Options struct {
 	// Bandwidth is a share of the domain.
 	Bandwidth float64
 	Penalty   float64
-	// Folds is each subject's fold: see [sufficient.Sample.Folds]. Without two folds that each leave
-	// three visits to train on, there is no cross-validation and a rule of thumb tunes the fit.
+	// Folds is each subject's fold, from 0 to 99: see [sufficient.Sample.Folds]. Without two folds that each
+	// leave three visits to train on, there is no cross-validation and a rule of thumb tunes the fit.
 	Folds []int32
 }
 
@@ -125,16 +126,16 @@ func New(pool *sufficient.Pool, o Options) (*Fit, error) {
 
 func (o Options) check(pool *sufficient.Pool) error {
 	switch {
-	case !o.Method.Valid():
+	case !o.Method.valid():
 		return fmt.Errorf("unknown method %q", o.Method)
 	case len(o.Degrees) == 0 || slices.Min(o.Degrees) < 0 || slices.Max(o.Degrees) > 2:
 		return fmt.Errorf("degrees %v: each must be 0, 1 or 2", o.Degrees)
-	case o.Terms < 0 || o.Terms > maxTerms:
-		return fmt.Errorf("%d terms: the most is %d", o.Terms, maxTerms)
+	case o.Terms < 0 || o.Terms > basis.MaxTerms:
+		return fmt.Errorf("%d terms: the most is %d", o.Terms, basis.MaxTerms)
 	case !(o.Bandwidth >= 0 && o.Penalty >= 0):
 		return fmt.Errorf("bandwidth %v and penalty %v: neither may be negative", o.Bandwidth, o.Penalty)
-	case o.Folds != nil && (len(o.Folds) != len(pool.Subjects) || slices.Min(o.Folds) < 0 || slices.Max(o.Folds) >= MaxFolds):
-		return fmt.Errorf("folds must give each of the %d subjects a number from 0 to %d", len(pool.Subjects), MaxFolds-1)
+	case o.Folds != nil && (len(o.Folds) != len(pool.Subjects) || slices.Min(o.Folds) < 0 || slices.Max(o.Folds) >= maxFolds):
+		return fmt.Errorf("folds must give each of the %d subjects a number from 0 to %d", len(pool.Subjects), maxFolds-1)
 	}
 	return nil
 }

@@ -12,8 +12,6 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
 )
 
-const maxTerms = basis.MaxTerms
-
 // series selects and fits a degree and terms from one sweep of moments against the dictionary.
 // With a design, coefficients are weighted sums of profiles. Without, they are least squares.
 type series struct {

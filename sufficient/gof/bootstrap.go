@@ -48,8 +48,8 @@ var laws = map[Multipliers]func(dst []float64, key uint64){
 
 func stripKey(unit uint64, strip int) uint64 { return hash.Mix(unit, uint64(strip)) }
 
-// Valid reports whether m names a law.
-func (m Multipliers) Valid() bool { return laws[m] != nil }
+// valid reports whether m names a law.
+func (m Multipliers) valid() bool { return laws[m] != nil }
 
 // eachStrip calls job, in parallel, with each strip of paths and its multipliers, unit by path.
 // Those of path 0 are all one, so that it is the observed statistic to the last bit of a tied draw.

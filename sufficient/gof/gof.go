@@ -31,8 +31,8 @@ const (
 
 var schemes = map[Weights]weights.Scheme{Spacings: weights.Spacings, SpacingsLiteral: weights.Literal, KnownDensity: weights.Obs}
 
-// Valid reports whether w names weights.
-func (w Weights) Valid() bool {
+// valid reports whether w names weights.
+func (w Weights) valid() bool {
 	_, ok := schemes[w]
 	return ok
 }
@@ -40,10 +40,8 @@ func (w Weights) Valid() bool {
 const (
 	// MinSubjects is the smallest fleet whose tests hold their level.
 	MinSubjects = 8
-	// DefaultGroups keeps the bootstrap's cost the same for any fleet, at a small loss of power.
-	DefaultGroups = sweep.DefaultGroups
-	// MaxGroups is the side of the largest Gram matrix that is ever formed.
-	MaxGroups = 2048
+	// maxGroups is the side of the largest Gram matrix that is ever formed.
+	maxGroups = 2048
 )
 
 // Options describe a test.
@@ -64,7 +62,8 @@ type Options struct {
 	Multipliers Multipliers
 	Draws       int
 	// Groups is the fleet size above which subjects are hashed into that many groups, each of which
-	// then counts as one subject. Zero turns grouping off.
+	// then counts as one subject. That fixes the bootstrap's cost, at a small loss of power.
+	// It is from 8 to 2,048, or zero to turn grouping off.
 	Groups int
 	// Seed fixes the groups and multipliers: each draw is then a path over successive looks.
 	Seed uint64
@@ -96,9 +95,9 @@ func Run(pool *sufficient.Pool, o Options) (Result, error) {
 	if why != "" || err != nil {
 		return Result{Insufficient: why}, err
 	}
-	ungrouped := o.Groups == 0 && len(p.Pool.Subjects) > MaxGroups
+	ungrouped := o.Groups == 0 && len(p.Pool.Subjects) > maxGroups
 	if o.Groups == 0 {
-		o.Groups = MaxGroups
+		o.Groups = maxGroups
 	}
 	s := newShape(p, sweep.NewUnits(p.Pool.Sample, o.Groups, o.Seed))
 	if s.negligible(p) {
@@ -139,14 +138,14 @@ func Run(pool *sufficient.Pool, o Options) (Result, error) {
 func (o Options) check() error {
 	first, last := o.Modes[0], o.Modes[1]
 	switch {
-	case !o.Hypothesis.Valid() || !o.Weights.Valid() || !o.Multipliers.Valid():
+	case !o.Hypothesis.valid() || !o.Weights.valid() || !o.Multipliers.valid():
 		return fmt.Errorf("unknown hypothesis %q, weights %q or multipliers %q", o.Hypothesis, o.Weights, o.Multipliers)
 	case o.Modes != [2]int{} && (first < 1 || last < first || last > basis.MaxTerms):
 		return fmt.Errorf("modes %d to %d: they must be in order, from 1 to %d", first, last, basis.MaxTerms)
 	case o.Draws < 1:
 		return fmt.Errorf("%d draws: there must be one at least", o.Draws)
-	case o.Groups != 0 && (o.Groups < MinSubjects || o.Groups > MaxGroups):
-		return fmt.Errorf("%d groups: there must be %d to %d", o.Groups, MinSubjects, MaxGroups)
+	case o.Groups != 0 && (o.Groups < MinSubjects || o.Groups > maxGroups):
+		return fmt.Errorf("%d groups: there must be %d to %d", o.Groups, MinSubjects, maxGroups)
 	case o.Hypothesis == Baseline && o.Baseline == nil:
 		return fmt.Errorf("hypothesis %q needs its surface", Baseline)
 	}

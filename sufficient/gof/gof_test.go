@@ -20,7 +20,7 @@ func poolOf(t testing.TB, d simulate.Design) *sufficient.Pool {
 }
 
 func options(h Hypothesis) Options {
-	return Options{Hypothesis: h, Weights: Spacings, Multipliers: Rademacher, Draws: 999, Groups: DefaultGroups}
+	return Options{Hypothesis: h, Weights: Spacings, Multipliers: Rademacher, Draws: 999, Groups: sweep.DefaultGroups}
 }
 
 func TestMultipliersHaveTheirMoments(t *testing.T) {
@@ -44,7 +44,7 @@ func TestStreamedDrawsEqualThoseOfTheGramMatrix(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		want := newShape(p, sweep.NewUnits(pool.Sample, MaxGroups, 0)).paths(o)
+		want := newShape(p, sweep.NewUnits(pool.Sample, maxGroups, 0)).paths(o)
 		testkit.Close(t, string(law), [][]float64{streamedPaths(p, o)}, [][]float64{want}, 1e-10)
 	}
 }
@@ -52,7 +52,7 @@ func TestStreamedDrawsEqualThoseOfTheGramMatrix(t *testing.T) {
 func TestGroupingKeepsTheEffectAndBoundsTheGramMatrix(t *testing.T) {
 	// A drift of 0.6 over the domain has a root mean square of 0.6/√12 about its mean.
 	pool := poolOf(t, simulate.Design{Subjects: 3000, Points: 3, Mean: "zero", Drift: 0.6})
-	for groups, side := range map[int]int{DefaultGroups: DefaultGroups, 0: MaxGroups} {
+	for groups, side := range map[int]int{sweep.DefaultGroups: sweep.DefaultGroups, 0: maxGroups} {
 		o := options(Constant)
 		o.Groups = groups
 		r := testkit.Must(Run(pool, o))(t)
@@ -158,7 +158,7 @@ func ExampleRun() {
 		state.Add(sufficient.Contribution{Subject: fmt.Sprint("cell-", i%40), Changes: []sufficient.Change{visit}})
 	}
 	pool, _ := sufficient.NewPool(state.Sample(false), 0, 100, sufficient.Metric{Measure: []float64{1}})
-	result, _ := Run(pool, Options{Hypothesis: Constant, Weights: Spacings, Multipliers: Rademacher, Draws: 999, Groups: DefaultGroups})
+	result, _ := Run(pool, Options{Hypothesis: Constant, Weights: Spacings, Multipliers: Rademacher, Draws: 999, Groups: 512})
 	fmt.Println("p =", result.PValue)
 	// Output: p = 0.001
 }

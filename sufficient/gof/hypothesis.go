@@ -41,8 +41,8 @@ var forms = map[Hypothesis]form{
 	Reference: {null: fittedNull(2, 12)},
 }
 
-// Valid reports whether h names a hypothesis.
-func (h Hypothesis) Valid() bool { return forms[h].null != nil }
+// valid reports whether h names a hypothesis.
+func (h Hypothesis) valid() bool { return forms[h].null != nil }
 
 func zeroNull(p *problem, _ Options) error {
 	p.Null.Centre = make([]float64, p.Pool.Points())

@@ -9,17 +9,3 @@
 // The format is specified at https://arrow.apache.org/docs/format/Columnar.html. Slot numbers are
 // the order of the fields in its Schema.fbs, Message.fbs and File.fbs.
 package wire
-
-import (
-	"encoding/binary"
-	"errors"
-	"fmt"
-)
-
-var le = binary.LittleEndian
-
-var errTruncated = errors.New("the Arrow data is cut short; send or copy all of it, and close the writer before taking its bytes")
-
-func damaged(format string, args ...any) error {
-	return fmt.Errorf("the Arrow data is damaged: "+format, args...)
-}

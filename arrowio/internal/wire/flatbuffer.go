@@ -1,5 +1,7 @@
 package wire
 
+import "encoding/binary"
+
 // flatbuffer reads Arrow's metadata. A read out of bounds gives zero and sets bad, so that a
 // caller can read many fields and check once.
 type flatbuffer struct {
@@ -103,3 +105,5 @@ func signed(data []byte, width, i int) int64 {
 	}
 	return int64(int8(data[i]))
 }
+
+var le = binary.LittleEndian

@@ -1,0 +1,12 @@
+package wire
+
+import (
+	"errors"
+	"fmt"
+)
+
+var errTruncated = errors.New("the Arrow data is cut short; send or copy all of it, and close the writer before taking its bytes")
+
+func damaged(format string, args ...any) error {
+	return fmt.Errorf("the Arrow data is damaged: "+format, args...)
+}
