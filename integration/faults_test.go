@@ -120,8 +120,7 @@ func (r *faultRun) sent(partition int) int {
 }
 
 func (r *faultRun) ingested(partition int) (rows int) {
-	isCheckpoint := func(m kafkaio.Message) bool { return changelog.KindOf(m) == changelog.Checkpoint && m.Value != nil }
-	r.must(r.feed.Backwards(r.ctx, r.feed.Changelog(r.monitor), partition, isCheckpoint, func(m kafkaio.Message) bool {
+	r.must(r.feed.Backwards(r.ctx, r.feed.Changelog(r.monitor), partition, changelog.IsCheckpoint, func(m kafkaio.Message) bool {
 		rows = testkit.Must(changelog.Decode(m))(r).Checkpoint.Rows
 		return false
 	}))

@@ -81,9 +81,7 @@ func (s *site) of(monitor string) *site {
 
 func (s *site) must(err error) {
 	s.Helper()
-	if err != nil {
-		s.Fatal(err)
-	}
+	testkit.Check(s, err)
 }
 
 // await returns once done does.

@@ -97,7 +97,7 @@ func (in *ingest) follow(ctx context.Context, session *kafkaio.Session, l *ledge
 				return err
 			}
 		}
-		// Commit last: a crash before this line replays the batch, which changes nothing.
+		// The checkpoint is what a restart resumes from. The group's offset only shows the lag.
 		if err := sink.commit(session, batch.Next); err != nil {
 			return err
 		}

@@ -26,10 +26,9 @@ func prepare(ctx context.Context, f *feed.Feed, m config.Monitor, log *zap.Logge
 		log.Error("retention will delete stored visits; set cleanup.policy=compact on the topic", zap.String("topic", topic))
 	}
 	partitions, err := f.Partitions(ctx, topic)
-	isCheckpoint := func(m kafkaio.Message) bool { return changelog.KindOf(m) == changelog.Checkpoint && m.Value != nil }
 	for partition := 0; err == nil && partition < partitions; partition++ {
 		var misfit error
-		err = f.Backwards(ctx, topic, partition, isCheckpoint, func(message kafkaio.Message) bool {
+		err = f.Backwards(ctx, topic, partition, changelog.IsCheckpoint, func(message kafkaio.Message) bool {
 			var record changelog.Record
 			if record, misfit = changelog.Decode(message); misfit == nil {
 				misfit = checkShape(m, topic, *record.Checkpoint)

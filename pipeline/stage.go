@@ -17,6 +17,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/meanwatch/meanwatch/internal/feed"
+	"github.com/meanwatch/meanwatch/internal/sleep"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 
@@ -97,10 +98,7 @@ func (s *Stage) supervise(ctx context.Context, monitor, name string, task func(r
 		s.health.set(name, err)
 		s.metrics.failures.WithLabelValues(monitor).Inc()
 		s.log.Error("monitor failed; the others go on", zap.String("task", name), zap.Duration("retry", pause), zap.Error(err))
-		select {
-		case <-ctx.Done():
-		case <-time.After(pause):
-		}
+		_ = sleep.For(ctx, pause)
 	}
 }
 

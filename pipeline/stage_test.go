@@ -58,9 +58,7 @@ func newRig(t *testing.T, settings string) *rig {
 
 func (r *rig) must(err error) {
 	r.Helper()
-	if err != nil {
-		r.Fatal(err)
-	}
+	testkit.Check(r, err)
 }
 
 func (r *rig) start(newStage func(*config.Config, *zap.Logger, prometheus.Registerer) (*Stage, error)) (stage *Stage, stop func()) {

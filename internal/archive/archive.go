@@ -17,7 +17,6 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/meanwatch/meanwatch/internal/feed"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
 )
 
 // Format is a file format, and its files' extension.
@@ -103,7 +102,7 @@ func (a *archiver) follow(ctx context.Context) error {
 			return err
 		}
 		if absent := a.feed.Topic(feed.Estimates); !found && a.Once {
-			return fmt.Errorf("%w: %s; start meanwatch run or the stages first, and check kafka.topic_prefix", kafkaio.ErrNoTopic, absent)
+			return feed.Absent(absent)
 		} else if !found && first {
 			a.log.Warn("waiting for the topics to be created", zap.String("topic", absent))
 		}

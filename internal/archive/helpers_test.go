@@ -53,9 +53,7 @@ func (r *rig) newBroker() {
 
 func (r *rig) must(err error) {
 	r.Helper()
-	if err != nil {
-		r.Fatal(err)
-	}
+	testkit.Check(r, err)
 }
 
 func same[T any](t testing.TB, what string, got, want T) {

@@ -18,6 +18,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
 const childVariable = "MEANWATCH_TEST_BROKER_DIR"
@@ -37,16 +38,9 @@ func TestMain(m *testing.M) {
 	_, _ = io.Copy(io.Discard, os.Stdin)
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func started(t *testing.T, options Options) *Broker {
 	b, err := Start(options, zap.NewNop())
-	must(t, err)
+	testkit.Check(t, err)
 	t.Cleanup(b.Close)
 	return b
 }
@@ -55,7 +49,7 @@ func connect(t *testing.T, address string) (context.Context, *kafkaio.Client) {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	t.Cleanup(cancel)
 	client, err := kafkaio.Dial(ctx, kafkaio.Options{Brokers: []string{address}, SessionTimeout: time.Second}, zap.NewNop())
-	must(t, err)
+	testkit.Check(t, err)
 	t.Cleanup(client.Close)
 	return ctx, client
 }
@@ -64,14 +58,14 @@ func spawn(t *testing.T, dir string) (address string, kill func()) {
 	child := exec.Command(os.Args[0])
 	child.Env, child.Stderr = append(os.Environ(), childVariable+"="+dir), os.Stderr
 	_, err := child.StdinPipe()
-	must(t, err)
+	testkit.Check(t, err)
 	out, err := child.StdoutPipe()
-	must(t, err)
-	must(t, child.Start())
+	testkit.Check(t, err)
+	testkit.Check(t, child.Start())
 	kill = func() { _, _ = child.Process.Kill(), child.Wait() }
 	t.Cleanup(kill)
 	line, err := bufio.NewReader(out).ReadString('\n')
-	must(t, err)
+	testkit.Check(t, err)
 	return strings.TrimSpace(line), kill
 }
 
@@ -83,12 +77,12 @@ func TestKillLosesNothingAcknowledged(t *testing.T) {
 		t.Errorf("a second broker on the folder gave %v", err)
 	}
 	ctx, client := connect(t, address)
-	must(t, client.Ensure(ctx, kafkaio.Topic{Name: topic, Config: map[string]string{"cleanup.policy": "compact"}}))
+	testkit.Check(t, client.Ensure(ctx, kafkaio.Topic{Name: topic, Config: map[string]string{"cleanup.policy": "compact"}}))
 
 	var acknowledged int64
 	writing, stop := context.WithCancel(ctx)
 	killed := make(chan struct{})
-	must(t, client.Consume(writing, group, func(ctx context.Context, s *kafkaio.Session) error {
+	testkit.Check(t, client.Consume(writing, group, func(ctx context.Context, s *kafkaio.Session) error {
 		for {
 			m := kafkaio.Message{Key: []byte("same"), Value: strconv.AppendInt(nil, acknowledged, 10), Time: time.Unix(1, 0)}
 			if err := errors.Join(client.Produce(ctx, topic, 0, []kafkaio.Message{m}), s.Commit(ctx, topic, 0, acknowledged+1)); err != nil {
@@ -105,14 +99,14 @@ func TestKillLosesNothingAcknowledged(t *testing.T) {
 	reader := client.Read(topic, 0, kafkaio.First)
 	defer reader.Close()
 	batch, err := reader.Next(ctx)
-	must(t, err)
+	testkit.Check(t, err)
 	if int64(len(batch.Messages)) < acknowledged || string(batch.Messages[acknowledged-1].Value) != fmt.Sprint(acknowledged-1) {
 		t.Errorf("%d of %d messages are left", len(batch.Messages), acknowledged)
 	}
 	resuming, stop := context.WithCancel(ctx)
 	defer stop()
 	var committed int64
-	must(t, client.Consume(resuming, group, func(_ context.Context, s *kafkaio.Session) error {
+	testkit.Check(t, client.Consume(resuming, group, func(_ context.Context, s *kafkaio.Session) error {
 		committed = s.Committed(topic, 0)
 		stop()
 		return nil
@@ -125,8 +119,8 @@ func TestKillLosesNothingAcknowledged(t *testing.T) {
 func TestOldRecordsAreKept(t *testing.T) {
 	b := started(t, Options{})
 	ctx, client := connect(t, b.Addr())
-	must(t, client.Ensure(ctx, kafkaio.Topic{Name: "log"}))
-	must(t, client.Produce(ctx, "log", 0, []kafkaio.Message{{Time: time.Unix(1, 0)}}))
+	testkit.Check(t, client.Ensure(ctx, kafkaio.Topic{Name: "log"}))
+	testkit.Check(t, client.Produce(ctx, "log", 0, []kafkaio.Message{{Time: time.Unix(1, 0)}}))
 	b.cluster.ApplyRetention()
 	if first, end, err := client.Bounds(ctx, "log", 0); first != 0 || end != 1 || err != nil {
 		t.Errorf("bounds %d, %d, %v", first, end, err)
@@ -150,10 +144,10 @@ func TestStrayRequestsAreTurnedAway(t *testing.T) {
 		"empty":        "\x00\x00\x00\x00\x00\x00",
 	} {
 		conn, err := net.Dial("tcp", b.Addr())
-		must(t, err)
-		must(t, conn.SetDeadline(time.Now().Add(time.Minute)))
+		testkit.Check(t, err)
+		testkit.Check(t, conn.SetDeadline(time.Now().Add(time.Minute)))
 		_, err = io.WriteString(conn, request)
-		must(t, err)
+		testkit.Check(t, err)
 		if answer, err := io.ReadAll(conn); len(answer) > 0 || errors.Is(err, os.ErrDeadlineExceeded) {
 			t.Errorf("%s: got %q and %v, want the connection closed", name, answer, err)
 		}

@@ -63,6 +63,9 @@ func KindOf(m kafkaio.Message) Kind {
 	return Kind(m.Key[0])
 }
 
+// IsCheckpoint reports whether a message is a checkpoint, and not the tombstone of one.
+func IsCheckpoint(m kafkaio.Message) bool { return KindOf(m) == Checkpoint && m.Value != nil }
+
 func parseKey(text []byte) (k Key, err error) {
 	var fields [4][]byte
 	rest := text

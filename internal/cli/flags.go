@@ -91,8 +91,13 @@ func (f *Flags) Connect(cmd *cobra.Command, c *config.Config) (*feed.Feed, error
 	if err != nil {
 		return nil, err
 	}
+	DefaultBrokers(c)
+	return feed.Connect(cmd.Context(), c.Kafka, log)
+}
+
+// DefaultBrokers points a configuration that names no brokers at [LocalBroker].
+func DefaultBrokers(c *config.Config) {
 	if len(c.Kafka.Brokers) == 0 {
 		c.Kafka.Brokers = []string{LocalBroker}
 	}
-	return feed.Connect(cmd.Context(), c.Kafka, log)
 }

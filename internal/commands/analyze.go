@@ -11,7 +11,6 @@ import (
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
 	"github.com/meanwatch/meanwatch/schemas"
-	"github.com/meanwatch/meanwatch/sufficient"
 )
 
 func analyze() *cobra.Command {
@@ -60,35 +59,6 @@ func analyze() *cobra.Command {
 	cmd.Flags().IntVar(&replay, "replay", 0, "also feed the visits in time order through this many `LOOKS`, and list the alerts")
 	files.addFlags(cmd)
 	return cmd
-}
-
-// dataset is the visits of some files.
-type dataset struct {
-	settings config.Monitor
-	limits   config.Limits
-	state    sufficient.State
-	tally    schemas.Tally
-	warnings []string
-}
-
-func load(cmd *cobra.Command, flags *cli.Flags, paths []string) (*dataset, error) {
-	c, err := flags.Config("default")
-	if err != nil {
-		return nil, err
-	}
-	m, err := c.Monitor(flags.Monitor)
-	if err != nil {
-		return nil, err
-	}
-	files, bar, err := openFiles(cmd, paths, m)
-	if err != nil {
-		return nil, err
-	}
-	defer files.Close()
-	defer bar.End()
-	data := &dataset{settings: files.Monitor, limits: c.Limits}
-	data.tally, data.warnings, err = files.Load(&data.state, c.Limits)
-	return data, err
 }
 
 func (d *dataset) look(cmd *cobra.Command, replay int) (schemas.Look, error) {

@@ -26,9 +26,7 @@ func dashboardCommand() *cobra.Command {
 			if flags.ConfigPath == "" {
 				c.Monitors = nil
 			}
-			if len(c.Kafka.Brokers) == 0 {
-				c.Kafka.Brokers = []string{cli.LocalBroker}
-			}
+			cli.DefaultBrokers(c)
 			if err := checkSecrets(&config.Config{Kafka: c.Kafka}); err != nil {
 				return err
 			}

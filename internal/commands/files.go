@@ -6,9 +6,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/meanwatch/meanwatch/internal/cli"
 	"github.com/meanwatch/meanwatch/internal/intake"
 	"github.com/meanwatch/meanwatch/internal/progress"
 	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
 )
 
 // openFiles opens a command's files, with a bar that the caller ends.
@@ -31,4 +34,33 @@ func openFiles(cmd *cobra.Command, paths []string, m config.Monitor) (*intake.Fi
 		say(cmd, "note: the files give %s; set that too, or a stream's results will differ from analyze's", strings.Join(files.Inferred, " and "))
 	}
 	return files, bar, nil
+}
+
+// dataset is the visits of some files.
+type dataset struct {
+	settings config.Monitor
+	limits   config.Limits
+	state    sufficient.State
+	tally    schemas.Tally
+	warnings []string
+}
+
+func load(cmd *cobra.Command, flags *cli.Flags, paths []string) (*dataset, error) {
+	c, err := flags.Config("default")
+	if err != nil {
+		return nil, err
+	}
+	m, err := c.Monitor(flags.Monitor)
+	if err != nil {
+		return nil, err
+	}
+	files, bar, err := openFiles(cmd, paths, m)
+	if err != nil {
+		return nil, err
+	}
+	defer files.Close()
+	defer bar.End()
+	data := &dataset{settings: files.Monitor, limits: c.Limits}
+	data.tally, data.warnings, err = files.Load(&data.state, c.Limits)
+	return data, err
 }

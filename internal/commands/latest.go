@@ -50,6 +50,3 @@ func latest() *cobra.Command {
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the whole look as JSON")
 	return cmd
 }
-
-// anyMonitor stands in for a configuration, in commands that need only Kafka's settings.
-const anyMonitor = "any"

@@ -1,4 +1,5 @@
 // Package commands holds the commands of the meanwatch program, one to a file.
+// What several share is in files.go, send.go and serve.go.
 package commands
 
 import (
@@ -50,3 +51,6 @@ func printLook(w io.Writer, look schemas.Look, asJSON bool) error {
 func say(cmd *cobra.Command, format string, args ...any) {
 	fmt.Fprintln(cmd.ErrOrStderr(), display.Plain(fmt.Sprintf(format, args...)))
 }
+
+// anyMonitor stands in for a configuration, in commands that need only Kafka's settings.
+const anyMonitor = "any"

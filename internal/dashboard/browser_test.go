@@ -35,7 +35,7 @@ const (
 func startDemo(t *testing.T, program string) string {
 	demo := exec.CommandContext(t.Context(), program, "demo", "--http", "127.0.0.1:0")
 	lines := bufio.NewScanner(testkit.Must(demo.StderrPipe())(t))
-	must(t, demo.Start())
+	testkit.Check(t, demo.Start())
 	t.Cleanup(func() { _ = demo.Wait() }) // it was killed, which is no failure
 	for lines.Scan() {
 		if url, found := strings.CutPrefix(lines.Text(), "Dashboard: "); found {
@@ -90,9 +90,9 @@ func TestBrowserShowsHostileNamesAsText(t *testing.T) {
 	for i, name := range sample.Hostile {
 		alert := alertAt("m", name, schemas.Firing, 2*i)
 		alert.Test, alert.Summary = name, name
-		must(t, r.feed.PublishAlerts(t.Context(), "m", []schemas.Alert{alert}))
+		testkit.Check(t, r.feed.PublishAlerts(t.Context(), "m", []schemas.Alert{alert}))
 		reject := testkit.Must(feed.RejectMessage(schemas.Reject{Monitor: "m", At: sample.At(i), Subject: name, Reason: name}))(t)
-		must(t, r.feed.Publish(t.Context(), feed.Rejects, "m", []kafkaio.Message{reject}))
+		testkit.Check(t, r.feed.Publish(t.Context(), feed.Rejects, "m", []kafkaio.Message{reject}))
 	}
 	r.startDashboard()
 	r.await(live)
@@ -129,7 +129,7 @@ func TestBrowserTellsHowItIsStale(t *testing.T) {
 
 func (b tab) openReport(look schemas.Look) {
 	var report strings.Builder
-	must(b.T, Report(&report, look))
+	testkit.Check(b.T, Report(&report, look))
 	b.do(chromedp.Navigate("file://" + filepath.ToSlash(testkit.File(b, "report.html", report.String()))))
 	b.await(`$("#headline").innerText`)
 }

@@ -49,7 +49,7 @@ func newTab(t *testing.T, excused ...string) tab {
 
 func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
 	b.Helper()
-	must(b.T, chromedp.Do(b.ctx, steps...))
+	testkit.Check(b.T, chromedp.Do(b.ctx, steps...))
 }
 
 // text evaluates an expression, in which $ finds an element by its selector.

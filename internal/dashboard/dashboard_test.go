@@ -14,6 +14,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/meanwatch/meanwatch/internal/dashboard/sample"
+	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 )
@@ -36,7 +37,7 @@ func TestMonitorsAreListedByState(t *testing.T) {
 	calm.Tests[0].Verdict = schemas.Consistent
 	addLook(t, s, calm)
 	addLook(t, s, sample.Look("c-moved", 1, 3))
-	must(t, s.addAlert(alertAt("d-loud", "1", schemas.Firing, 0)))
+	testkit.Check(t, s.addAlert(alertAt("d-loud", "1", schemas.Firing, 0)))
 	var got []string
 	for _, h := range get[overview](t, routes, "/api/v1/monitors").Monitors {
 		got = append(got, h.Name+" "+h.State)
@@ -56,7 +57,7 @@ func TestVersionOneKeepsItsFields(t *testing.T) {
 		"/api/v1/monitors/none":  "error",
 	} {
 		var fields map[string]json.RawMessage
-		must(t, json.Unmarshal(request(routes, http.MethodGet, path).Body.Bytes(), &fields))
+		testkit.Check(t, json.Unmarshal(request(routes, http.MethodGet, path).Body.Bytes(), &fields))
 		if got := strings.Join(slices.Sorted(maps.Keys(fields)), " "); got != want {
 			t.Errorf("%s has %s, want %s", path, got, want)
 		}
@@ -101,10 +102,10 @@ func TestPolicyAllowsOnlyThePagesOwnCode(t *testing.T) {
 
 func TestReportHoldsHostileNamesAsData(t *testing.T) {
 	var report strings.Builder
-	must(t, Report(&report, sample.HostileLook("m")))
+	testkit.Check(t, Report(&report, sample.HostileLook("m")))
 	data := between(report.String(), `type="application/json">`, "</script>")
 	var got detail
-	must(t, json.Unmarshal([]byte(data), &got))
+	testkit.Check(t, json.Unmarshal([]byte(data), &got))
 	if diff := cmp.Diff(sample.Hostile, got.Look.Estimate.Labels); diff != "" || strings.Contains(data, "<") {
 		t.Errorf("the data holds markup, or its labels differ: %s", diff)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/meanwatch/meanwatch/internal/feed"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/sleep"
 )
 
 const (
@@ -44,7 +45,7 @@ func (d *Dashboard) Run(ctx context.Context) error {
 			previous, wait = err.Error(), pause
 		}
 		// Rest first: if the same failure ends the program, that says so once.
-		if rest(ctx, wait); news && ctx.Err() == nil {
+		if sleep.For(ctx, wait) == nil && news {
 			d.log.Warn("the dashboard cannot read the output topics; retrying", zap.Error(err))
 		}
 	}
@@ -60,7 +61,7 @@ func (d *Dashboard) session(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		begun := map[feed.Output]int{}
-		for ; ctx.Err() == nil; rest(ctx, pause) {
+		for ; ctx.Err() == nil; _ = sleep.For(ctx, pause) {
 			state := link{State: live}
 			for _, output := range feed.Outputs {
 				count, err := within(ctx, clusterTimeout, func(ctx context.Context) (int, error) { return f.Partitions(ctx, f.Topic(output)) })
@@ -169,11 +170,4 @@ func within[T any](ctx context.Context, limit time.Duration, call func(context.C
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	return call(ctx)
-}
-
-func rest(ctx context.Context, length time.Duration) {
-	select {
-	case <-time.After(length):
-	case <-ctx.Done():
-	}
 }

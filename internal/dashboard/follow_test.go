@@ -23,11 +23,11 @@ func TestWaitsForTopicsAndThenFollows(t *testing.T) {
 	r.publish(sample.Look("m", 1, 3))
 	r.await(live)
 	for _, output := range feed.Outputs {
-		must(t, r.feed.Publish(t.Context(), output, "m", []kafkaio.Message{{Key: []byte("m"), Value: []byte("junk")}}))
+		testkit.Check(t, r.feed.Publish(t.Context(), output, "m", []kafkaio.Message{{Key: []byte("m"), Value: []byte("junk")}}))
 	}
 	r.publish(sample.Look("m", 2, 65536))
 	reject := testkit.Must(feed.RejectMessage(schemas.Reject{Monitor: "m", At: sample.At(3), Reason: "too short"}))(t)
-	must(t, r.feed.Publish(t.Context(), feed.Rejects, "m", []kafkaio.Message{reject}))
+	testkit.Check(t, r.feed.Publish(t.Context(), feed.Rejects, "m", []kafkaio.Message{reject}))
 	eventually(t, "what follows the junk", func() bool {
 		d := r.detail("m")
 		return d.Visits == 3 && len(d.History) == 2 && len(d.Rejects) == 1 && r.overview().Skipped == len(feed.Outputs)
@@ -42,13 +42,13 @@ func TestFindsWhatLiesFarBack(t *testing.T) {
 	const looks = keptLooks + 60
 	r := newRig(t)
 	r.publish(sample.Look("quiet", 0, 3))
-	must(t, r.feed.PublishAlerts(t.Context(), "quiet", []schemas.Alert{alertAt("quiet", "old", schemas.Firing, 0)}))
+	testkit.Check(t, r.feed.PublishAlerts(t.Context(), "quiet", []schemas.Alert{alertAt("quiet", "old", schemas.Firing, 0)}))
 	// Junk among records that are too old to matter shows whether they are decoded.
-	must(t, r.feed.Publish(t.Context(), feed.Estimates, "busy", []kafkaio.Message{{Key: []byte("busy"), Value: []byte("junk"), Time: sample.At(0)}}))
+	testkit.Check(t, r.feed.Publish(t.Context(), feed.Estimates, "busy", []kafkaio.Message{{Key: []byte("busy"), Value: []byte("junk"), Time: sample.At(0)}}))
 	for n := range looks {
-		must(t, r.feed.PublishLook(t.Context(), sample.Look("busy", n, 3)))
+		testkit.Check(t, r.feed.PublishLook(t.Context(), sample.Look("busy", n, 3)))
 		state := []string{schemas.Firing, schemas.Resolved}[n%2]
-		must(t, r.feed.PublishAlerts(t.Context(), "busy", []schemas.Alert{alertAt("busy", sample.At(n/2).String(), state, n)}))
+		testkit.Check(t, r.feed.PublishAlerts(t.Context(), "busy", []schemas.Alert{alertAt("busy", sample.At(n/2).String(), state, n)}))
 	}
 	r.publish(sample.Look("busy", 100, 3)) // from an instance that was paused
 	r.startDashboard()

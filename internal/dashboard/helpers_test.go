@@ -19,13 +19,6 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
 	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(10 * time.Millisecond) {
@@ -45,8 +38,8 @@ func testOf(look schemas.Look) schemas.TestRecord {
 
 func addLook(t *testing.T, s *store, look schemas.Look) {
 	t.Helper()
-	must(t, s.addTest(testOf(look)))
-	must(t, s.addEstimate(estimateOf(look)))
+	testkit.Check(t, s.addTest(testOf(look)))
+	testkit.Check(t, s.addEstimate(estimateOf(look)))
 }
 
 // alertAt returns an alert that fires at an even n, or is resolved at the odd one after.
@@ -102,9 +95,9 @@ func (r *rig) startDashboard() {
 
 func (r *rig) publish(looks ...schemas.Look) {
 	r.Helper()
-	must(r.T, r.feed.EnsureOutputs(r.Context()))
+	testkit.Check(r.T, r.feed.EnsureOutputs(r.Context()))
 	for _, look := range looks {
-		must(r.T, r.feed.PublishLook(r.Context(), look))
+		testkit.Check(r.T, r.feed.PublishLook(r.Context(), look))
 	}
 }
 
@@ -125,6 +118,6 @@ func request(routes http.Handler, method, path string) *httptest.ResponseRecorde
 
 func get[T overview | detail](t *testing.T, routes http.Handler, path string) (value T) {
 	t.Helper()
-	must(t, json.Unmarshal(request(routes, http.MethodGet, path).Body.Bytes(), &value))
+	testkit.Check(t, json.Unmarshal(request(routes, http.MethodGet, path).Body.Bytes(), &value))
 	return value
 }

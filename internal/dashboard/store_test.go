@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/meanwatch/meanwatch/internal/dashboard/sample"
+	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
@@ -52,7 +53,7 @@ func TestAnyOrderGivesTheSameBoundedState(t *testing.T) {
 	apply := func() detail {
 		s := newStore(nil)
 		for _, add := range records {
-			must(t, add(s))
+			testkit.Check(t, add(s))
 		}
 		d := detailOf(s)
 		d.Revision = 0
@@ -82,11 +83,11 @@ func TestEstimateWaitsForItsTests(t *testing.T) {
 			t.Fatalf("showing %s with %d tests, want %s with %d", look.LookID, len(look.Tests), id, tests)
 		}
 	}
-	must(t, s.addEstimate(estimateOf(next)))
+	testkit.Check(t, s.addEstimate(estimateOf(next)))
 	expect("look-1", 1)
 	now = now.Add(patience)
 	expect("look-2", 0)
-	must(t, s.addTest(testOf(next)))
+	testkit.Check(t, s.addTest(testOf(next)))
 	expect("look-2", 1)
 }
 
@@ -98,13 +99,13 @@ func TestOlderLookDoesNotBreakAnUnfinishedOne(t *testing.T) {
 		return e
 	}
 	for _, part := range []schemas.EstimateRecord{half(2, 0), half(1, 0), half(1, 1), half(2, 1)} {
-		must(t, s.addEstimate(part))
+		testkit.Check(t, s.addEstimate(part))
 	}
 	if look := detailOf(s).Look; look.LookID != "look-2" || len(look.Estimate.Mean[0]) != 4 {
 		t.Errorf("showing %s with %d points", look.LookID, len(look.Estimate.Mean[0]))
 	}
 	for n := range 20 {
-		must(t, s.addEstimate(half(3+n, 0)))
+		testkit.Check(t, s.addEstimate(half(3+n, 0)))
 	}
 	if held := len(s.monitors["m"].unfinished); held > keptUnfinished {
 		t.Errorf("holding %d unfinished looks", held)

@@ -1,7 +1,9 @@
 package feed
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -11,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/schemas"
 )
 
 // Scan passes a partition's batches to visit, from an offset up to the end that it has now.
@@ -111,9 +114,31 @@ func (f *Feed) Follow(ctx context.Context, output Output, how Following, visit f
 	return group.Wait()
 }
 
+// Absent returns [kafkaio.ErrNoTopic] for an output topic, with what to do about it.
+func Absent(topic string) error {
+	return fmt.Errorf("%w: %s; start meanwatch run or the stages first, and check kafka.topic_prefix", kafkaio.ErrNoTopic, topic)
+}
+
 func explainAbsence(topic string, err error) error {
 	if errors.Is(err, kafkaio.ErrNoTopic) {
-		return fmt.Errorf("%w: %s; start meanwatch run or the stages first, and check kafka.topic_prefix", kafkaio.ErrNoTopic, topic)
+		return Absent(topic)
 	}
 	return err
+}
+
+// DecodeAlert reads a message of the alerts topic.
+func DecodeAlert(value []byte) (alert schemas.Alert, err error) {
+	if err := json.Unmarshal(value, &alert); err != nil {
+		return alert, fmt.Errorf("not an alert: %w", err)
+	}
+	if alert.Version < 1 || alert.Version > schemas.AlertVersion {
+		return alert, fmt.Errorf("an alert of format version %d; this release reads version %d", alert.Version, schemas.AlertVersion)
+	}
+	return alert, nil
+}
+
+// MonitorOf returns the monitor that a message of an output topic is about.
+func MonitorOf(m kafkaio.Message) string {
+	monitor, _, _ := bytes.Cut(m.Key, []byte("/"))
+	return string(monitor)
 }

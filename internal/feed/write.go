@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
 	"slices"
 
 	"github.com/meanwatch/meanwatch/arrowio"
@@ -88,17 +87,6 @@ func (f *Feed) PublishAlerts(ctx context.Context, monitor string, alerts []schem
 		messages = append(messages, kafkaio.Message{Key: []byte(monitor + "/" + cmp.Or(alert.Test, alert.Cause)), Value: value})
 	}
 	return f.Publish(ctx, Alerts, monitor, messages)
-}
-
-// DecodeAlert reads a message of the alerts topic.
-func DecodeAlert(value []byte) (alert schemas.Alert, err error) {
-	if err := json.Unmarshal(value, &alert); err != nil {
-		return alert, fmt.Errorf("not an alert: %w", err)
-	}
-	if alert.Version < 1 || alert.Version > schemas.AlertVersion {
-		return alert, fmt.Errorf("an alert of format version %d; this release reads version %d", alert.Version, schemas.AlertVersion)
-	}
-	return alert, nil
 }
 
 // RejectMessage encodes a reject, cutting what is too long for a message.

@@ -9,6 +9,8 @@ import (
 
 	"github.com/segmentio/kafka-go/protocol/heartbeat"
 	"go.uber.org/zap"
+
+	"github.com/meanwatch/meanwatch/internal/sleep"
 )
 
 const (
@@ -87,7 +89,7 @@ func (s *Session) beat(ctx context.Context) error {
 	c := s.client
 	request := &heartbeat.Request{GroupID: s.target.group, GenerationID: s.generation, MemberID: s.member}
 	for {
-		if err := sleep(ctx, min(maxHeartbeatGap, c.sessionTimeout/4)); err != nil {
+		if err := sleep.For(ctx, min(maxHeartbeatGap, c.sessionTimeout/4)); err != nil {
 			return err
 		}
 		beat, cancel := context.WithTimeout(ctx, c.sessionTimeout)
@@ -113,7 +115,7 @@ func (s *Session) beat(ctx context.Context) error {
 // watch returns when the topics no longer have the partitions that the member joined with.
 func (m *member) watch(ctx context.Context) error {
 	for {
-		if err := sleep(ctx, watchEvery); err != nil {
+		if err := sleep.For(ctx, watchEvery); err != nil {
 			return err
 		}
 		counts, err := m.client.partitionCounts(ctx, m.group.Topics)

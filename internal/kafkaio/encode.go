@@ -44,7 +44,8 @@ func (e *encoder) encode(messages []Message, now time.Time, compressed bool) []b
 		}
 		return m.Time.UnixMilli()
 	}
-	out := append(e.plain[:0], make([]byte, head)...)
+	e.plain = append(e.plain[:0], make([]byte, head)...)
+	out := e.plain
 	baseTime := stamp(messages[0])
 	maxTime := baseTime
 	for i, m := range messages {

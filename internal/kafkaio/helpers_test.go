@@ -10,6 +10,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 	"go.uber.org/goleak"
 	"go.uber.org/zap"
+
+	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
 // These tests inject faults at the broker. Those that suit Apache Kafka too are in integration/cluster.
@@ -40,9 +42,7 @@ func newRig(t testing.TB) rig {
 
 func (r rig) must(err error) {
 	r.Helper()
-	if err != nil {
-		r.Fatal(err)
-	}
+	testkit.Check(r, err)
 }
 
 // refuse has the broker answer the next n requests of a kind with err; -1 means all.

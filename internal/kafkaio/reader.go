@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/segmentio/kafka-go"
+
+	"github.com/meanwatch/meanwatch/internal/sleep"
 )
 
 // First stands for the oldest offset that a partition still has.
@@ -129,7 +131,7 @@ func (r *Reader) batchAt(ctx context.Context, wanted int64, wait time.Duration) 
 				return Batch{}, fmt.Errorf("%s: %w: wanted %d, but it ends at %d", r.target, ErrPastEnd, offset, end)
 			}
 		}
-		if err := sleep(ctx, fetchWait); err != nil {
+		if err := sleep.For(ctx, fetchWait); err != nil {
 			return Batch{}, err
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/segmentio/kafka-go"
+
+	"github.com/meanwatch/meanwatch/internal/sleep"
 )
 
 const (
@@ -75,7 +77,7 @@ func (c *Client) retry(ctx context.Context, what string, attempt func() error) e
 				c.outage.fail(!reported, what, err)
 				reported = true
 			}
-			if err = sleep(ctx, backoff/2+rand.N(backoff/2)); err == nil {
+			if err = sleep.For(ctx, backoff/2+rand.N(backoff/2)); err == nil {
 				continue
 			}
 		}
@@ -83,14 +85,5 @@ func (c *Client) retry(ctx context.Context, what string, attempt func() error) e
 			c.outage.abandon()
 		}
 		return err
-	}
-}
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
 	}
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol/offsetcommit"
 	"github.com/segmentio/kafka-go/protocol/offsetfetch"
+
+	"github.com/meanwatch/meanwatch/internal/sleep"
 )
 
 // Session is a member's share of one generation. It is safe for concurrent use.
@@ -44,7 +46,7 @@ func (s *Session) Commit(ctx context.Context, topic string, partition int, next 
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer context.AfterFunc(s.ctx, func() {
-		_ = sleep(ctx, leaveTimeout)
+		_ = sleep.For(ctx, leaveTimeout)
 		cancel()
 	})()
 	t := target{topic: topic, partition: partition}

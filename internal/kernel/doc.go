@@ -7,12 +7,3 @@
 package kernel
 
 //go:generate go run ./gen -out asm_amd64.s -stubs asm_amd64.go -pkg kernel
-
-// isa is the widest instruction set in use.
-type isa int
-
-const (
-	portable isa = iota
-	avx2
-	avx512
-)

@@ -32,7 +32,7 @@ func (d *destination) toAlertmanager(ctx context.Context, p partition) error {
 	}
 	source := p.feed.Read(p.topic, p.number, kafkaio.First)
 	defer source.Close()
-	board, due, wait := feed.Board{}, time.Time{}, 250*time.Millisecond
+	board, due, wait := feed.Board{}, time.Time{}, firstRetry
 	for {
 		batch, err := source.Next(ctx)
 		if err != nil {
@@ -49,7 +49,7 @@ func (d *destination) toAlertmanager(ctx context.Context, p partition) error {
 			continue
 		}
 		if err := d.post(ctx, address, alertmanagerBody(known, now), http.Header{}); err == nil {
-			due, wait = now.Add(resendEvery), 250*time.Millisecond
+			due, wait = now.Add(resendEvery), firstRetry
 		} else if ctx.Err() == nil {
 			d.failed(err)
 			due, wait = now.Add(wait), min(2*wait, resendEvery)

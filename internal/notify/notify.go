@@ -25,9 +25,13 @@ import (
 
 	"github.com/meanwatch/meanwatch/internal/feed"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/sleep"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 )
+
+// firstRetry is the wait after a first failed delivery. It doubles with each further one.
+const firstRetry = 250 * time.Millisecond
 
 // Notifier holds the destinations.
 type Notifier struct {
@@ -92,7 +96,7 @@ func (n *Notifier) Run(ctx context.Context, f *feed.Feed) {
 			for ctx.Err() == nil {
 				if err := d.consume(ctx, f); err != nil {
 					d.failed(err)
-					pause(ctx, time.Minute)
+					_ = sleep.For(ctx, time.Minute)
 				}
 			}
 		})
@@ -120,13 +124,6 @@ func (d *destination) watches(alert schemas.Alert) bool {
 func (d *destination) failed(err error) {
 	d.failures.Inc()
 	d.log.Error("could not deliver an alert", zap.Error(err))
-}
-
-func pause(ctx context.Context, length time.Duration) {
-	select {
-	case <-ctx.Done():
-	case <-time.After(length):
-	}
 }
 
 // errRefused marks an answer that sending the same body again would not change.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/meanwatch/meanwatch/internal/feed"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/sleep"
 )
 
 // toWebhook posts each alert in order, and commits it once it has been taken.
@@ -66,7 +67,7 @@ func (d *destination) send(ctx context.Context, message kafkaio.Message) error {
 		d.failed(err)
 		return nil
 	}
-	for wait := 250 * time.Millisecond; ; wait = min(2*wait, time.Minute) {
+	for wait := firstRetry; ; wait = min(2*wait, time.Minute) {
 		err := d.post(ctx, d.url, message.Value, http.Header{"Idempotency-Key": {alert.ID + "-" + alert.State}})
 		if err == nil || ctx.Err() != nil {
 			return ctx.Err()
@@ -74,6 +75,6 @@ func (d *destination) send(ctx context.Context, message kafkaio.Message) error {
 		if d.failed(err); errors.Is(err, errRefused) {
 			return nil
 		}
-		pause(ctx, wait)
+		_ = sleep.For(ctx, wait)
 	}
 }

@@ -1,4 +1,4 @@
-// Package safefile writes files that appear whole or not at all.
+// Package safefile writes files that appear whole or not at all, and locks files against other processes.
 package safefile
 
 import (
@@ -12,13 +12,10 @@ import (
 	"runtime"
 )
 
-// TempPattern matches the files that a write leaves behind if its process is killed. Their leading
-// dot hides them from readers of data sets.
-const TempPattern = ".meanwatch-*.tmp"
-
 // Write has a file's content written beside it, syncs that, and then puts it in place.
 // A path that is not a regular file, such as a pipe or a link, is written directly.
 func Write(path string, content func(io.Writer) error) (err error) {
+	// The leading dot hides what a killed process leaves behind from readers of data sets.
 	temporary := filepath.Join(filepath.Dir(path), ".meanwatch-"+rand.Text()+".tmp")
 	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
 		temporary = path

@@ -21,29 +21,6 @@ import (
 // 0.02% of their variance.
 const modes = 16
 
-// Means are the mean surfaces by name. wave is mu3 without its polynomial, as in the power study.
-var Means = map[string]func(u, t float64) float64{
-	"zero": func(_, _ float64) float64 { return 0 },
-	"mu1":  func(u, t float64) float64 { return trend(t) * alternating(t, 4*u) },
-	"mu2":  func(u, t float64) float64 { return trend(t) * alternating(u, 4*t) },
-	"mu3":  func(u, t float64) float64 { return trend(t) + wave(u, t) },
-	"wave": wave,
-}
-
-func trend(t float64) float64   { return t - 7*t*t }
-func wave(u, t float64) float64 { return math.Cos(4*math.Pi*t) * alternating(u, 0) }
-
-// alternating sums (-1)^p / p² cos(π(px + phase)) over p from 1 to 8.
-func alternating(x, phase float64) float64 {
-	step := math.Cos(math.Pi * x)
-	sum, sign, previous, current := 0.0, -1.0, math.Cos(math.Pi*phase), math.Cos(math.Pi*(x+phase))
-	for p := 1.0; p <= 8; p++ {
-		sum += sign / (p * p) * current
-		sign, previous, current = -sign, current, 2*step*current-previous
-	}
-	return sum
-}
-
 // Density is that of the visit times.
 type Density struct{}
 
@@ -58,7 +35,7 @@ type Design struct {
 	Subjects, Points int
 	// Visits fixes each subject's count. Zero draws it.
 	Visits int
-	// The mean is Offset + Amplitude * Means[Mean] + Drift * max(0, t-Onset)/(1-Onset).
+	// The mean is Offset + Amplitude * (the surface that Mean names) + Drift * max(0, t-Onset)/(1-Onset).
 	Mean                            string
 	Amplitude, Offset, Drift, Onset float64
 	// Ticks, if not zero, rounds times to that many equally spaced ones. A subject keeps one visit at each.
@@ -74,7 +51,7 @@ func Paper(mean string, subjects int, seed uint64) Design {
 // Check says whether the design can be drawn.
 func (d Design) Check() error {
 	switch {
-	case Means[d.Mean] == nil:
+	case means[d.Mean] == nil:
 		return fmt.Errorf("mean %q is not one of zero, mu1, mu2, mu3 and wave", d.Mean)
 	case d.Subjects < 1 || d.Points < 1 || d.Visits < 0:
 		return fmt.Errorf("a fleet needs subjects, points and visits, not %d, %d and %d", d.Subjects, d.Points, d.Visits)
@@ -91,7 +68,7 @@ func (d Design) position(point int) float64 { return float64(point) / float64(ma
 // MeanAt returns the true mean profile at t.
 func (d Design) MeanAt(t float64) []float64 {
 	profile := slices.Repeat([]float64{d.Offset + d.Drift*max(0, t-d.Onset)/(1-d.Onset)}, d.Points)
-	if mean := Means[d.Mean]; d.Mean != "zero" && d.Amplitude != 0 {
+	if mean := means[d.Mean]; d.Mean != "zero" && d.Amplitude != 0 {
 		for u := range profile {
 			profile[u] += d.Amplitude * mean(d.position(u), t)
 		}

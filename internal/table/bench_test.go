@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"testing"
 	"time"
+
+	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
 func syntheticFile(b *testing.B, visits, points int, stacked bool) (path string, size int) {
@@ -27,7 +29,7 @@ func syntheticFile(b *testing.B, visits, points int, stacked bool) (path string,
 			text = strconv.AppendFloat(append(text, ','), random.NormFloat64(), 'f', 6, 64)
 		}
 	}
-	return write(b, "data.csv", string(text)), len(text)
+	return testkit.File(b, "data.csv", string(text)), len(text)
 }
 
 // cost reads a file without keeping its visits, and returns the seconds and the bytes allocated.
@@ -37,14 +39,14 @@ func cost(b *testing.B, path string, o Options) (seconds, bytes float64) {
 	runtime.ReadMemStats(&before)
 	start := time.Now()
 	r, err := Open([]string{path}, o)
-	must(b, err)
+	testkit.Check(b, err)
 	for err == nil {
 		_, err = r.Next()
 	}
 	if !errors.Is(err, io.EOF) {
 		b.Fatal(err)
 	}
-	must(b, r.Close())
+	testkit.Check(b, r.Close())
 	seconds = time.Since(start).Seconds()
 	runtime.ReadMemStats(&after)
 	return seconds, float64(after.TotalAlloc - before.TotalAlloc)

@@ -3,18 +3,15 @@ package table
 import (
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
 func TestPublicDataSetsReadUnedited(t *testing.T) {
-	dir := os.Getenv("MEANWATCH_DATA")
-	if dir == "" {
-		t.Skip("set MEANWATCH_DATA to the folder of public data sets")
-	}
 	type counts struct{ subjects, visits, partial int }
 	for _, c := range []struct {
 		file    string
@@ -30,9 +27,9 @@ func TestPublicDataSetsReadUnedited(t *testing.T) {
 			"series", 24, counts{33, 934, 31}},
 	} {
 		t.Run(c.file, func(t *testing.T) {
-			path := filepath.Join(dir, c.file)
+			path := testkit.Data(t, c.file)
 			got, err := readAll(wantGuess(t, path, c.options, c.kind, c.points), path)
-			must(t, err)
+			testkit.Check(t, err)
 			subjects, partial, missing := map[string]bool{}, 0, 0
 			for _, v := range got.visits {
 				if v.Problem != "" || len(v.Profile) != c.points {
@@ -47,7 +44,7 @@ func TestPublicDataSetsReadUnedited(t *testing.T) {
 				t.Errorf("got %+v, want %+v", found, c.want)
 			}
 			text, err := os.ReadFile(path)
-			must(t, err)
+			testkit.Check(t, err)
 			if want := strings.Count(string(text), ",NA"); c.kind == "wide" && missing != want {
 				t.Errorf("%d values are missing, but the file has %d NA", missing, want)
 			}

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/encoding"
 
 	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
 // fleet is the data set that is written in every form: daily visits of four points.
@@ -59,7 +60,7 @@ func wideCSV(layout string) string { return wideHeader + eachVisit(wideRow, layo
 
 func encoded(t testing.TB, charset encoding.Encoding, text string) string {
 	text, err := charset.NewEncoder().String(text)
-	must(t, err)
+	testkit.Check(t, err)
 	return text
 }
 
@@ -67,8 +68,8 @@ func gzipped(t testing.TB, content string) string {
 	var out bytes.Buffer
 	w := gzip.NewWriter(&out)
 	_, err := w.Write([]byte(content))
-	must(t, err)
-	must(t, w.Close())
+	testkit.Check(t, err)
+	testkit.Check(t, w.Close())
 	return out.String()
 }
 
@@ -76,27 +77,27 @@ func gzipped(t testing.TB, content string) string {
 func workbook(t testing.TB, from1904 bool, sheets ...string) string {
 	book := excelize.NewFile()
 	defer book.Close()
-	must(t, book.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: &from1904}))
-	must(t, book.SetCellStr("Sheet1", "A1", "Read me"))
+	testkit.Check(t, book.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: &from1904}))
+	testkit.Check(t, book.SetCellStr("Sheet1", "A1", "Read me"))
 	rounded, err := book.NewStyle(&excelize.Style{NumFmt: 1})
-	must(t, err)
+	testkit.Check(t, err)
 	for _, sheet := range sheets {
 		_, err := book.NewSheet(sheet)
-		must(t, err)
-		must(t, book.SetSheetRow(sheet, "B2", &[]string{"subject", "time", "a", "b", "c", "d"}))
+		testkit.Check(t, err)
+		testkit.Check(t, book.SetSheetRow(sheet, "B2", &[]string{"subject", "time", "a", "b", "c", "d"}))
 		for i, row := range fleet() {
 			line := strconv.Itoa(i + 3)
-			must(t, book.SetCellStr(sheet, "B"+line, row.Subject))
+			testkit.Check(t, book.SetCellStr(sheet, "B"+line, row.Subject))
 			if row.Subject == "7" {
-				must(t, book.SetCellInt(sheet, "B"+line, 7))
+				testkit.Check(t, book.SetCellInt(sheet, "B"+line, 7))
 			}
-			must(t, book.SetCellValue(sheet, "C"+line, instantOf(row.Time)))
-			must(t, book.SetSheetRow(sheet, "D"+line, &row.Profile))
-			must(t, book.SetCellStyle(sheet, "D"+line, "G"+line, rounded))
+			testkit.Check(t, book.SetCellValue(sheet, "C"+line, instantOf(row.Time)))
+			testkit.Check(t, book.SetSheetRow(sheet, "D"+line, &row.Profile))
+			testkit.Check(t, book.SetCellStyle(sheet, "D"+line, "G"+line, rounded))
 		}
 	}
 	out, err := book.WriteToBuffer()
-	must(t, err)
+	testkit.Check(t, err)
 	return out.String()
 }
 
@@ -112,7 +113,7 @@ func numberField(name string) arrow.Field {
 func arrowRecord(t testing.TB, jsonLines string, fields ...arrow.Field) arrow.Record {
 	record, _, err := array.RecordFromJSON(memory.DefaultAllocator, arrow.NewSchema(fields, nil),
 		strings.NewReader(jsonLines), array.WithMultipleDocs())
-	must(t, err)
+	testkit.Check(t, err)
 	t.Cleanup(record.Release)
 	return record
 }
@@ -120,17 +121,17 @@ func arrowRecord(t testing.TB, jsonLines string, fields ...arrow.Field) arrow.Re
 func arrowStream(t testing.TB, record arrow.Record) string {
 	var out bytes.Buffer
 	w := ipc.NewWriter(&out, ipc.WithSchema(record.Schema()), ipc.WithZstd())
-	must(t, w.Write(record))
-	must(t, w.Close())
+	testkit.Check(t, w.Write(record))
+	testkit.Check(t, w.Close())
 	return out.String()
 }
 
 func parquet(t testing.TB, record arrow.Record) string {
 	var out bytes.Buffer
 	w, err := pqarrow.NewFileWriter(record.Schema(), &out, nil, pqarrow.DefaultWriterProps())
-	must(t, err)
-	must(t, w.Write(record))
-	must(t, w.Close())
+	testkit.Check(t, err)
+	testkit.Check(t, w.Write(record))
+	testkit.Check(t, w.Close())
 	return out.String()
 }
 

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/message"
 
 	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
 type form struct {
@@ -129,9 +130,9 @@ func TestEveryFormGivesTheSameVisits(t *testing.T) {
 			var consumed int64
 			f.options.Progress = func(n int64) { consumed += n }
 			f.options.Stdin = strings.NewReader(f.content)
-			for _, path := range []string{write(t, "data", f.content), "-"} {
+			for _, path := range []string{testkit.File(t, "data", f.content), "-"} {
 				got, err := readAll(f.options, path)
-				must(t, err)
+				testkit.Check(t, err)
 				wantFleet(t, got)
 				if wantText(t, got.notes, f.note); f.note == "" && got.notes != "" {
 					t.Errorf("notes = %q, want none", got.notes)
@@ -148,16 +149,16 @@ func TestADirectoryIsOneTableWithColumnsMatchedByName(t *testing.T) {
 	dir := t.TempDir()
 	first := strings.SplitAfter(eachVisit(wideRow, time.DateOnly, decimal), "\n")[:4]
 	second := strings.SplitAfter(eachVisit("{3};{2};{1};{0};{time};{subject}", "2 Jan 2006", decimal), "\n")[4:]
-	must(t, os.Mkdir(filepath.Join(dir, "b"), 0o700))
+	testkit.Check(t, os.Mkdir(filepath.Join(dir, "b"), 0o700))
 	for name, content := range map[string]string{
 		"a.csv":         wideHeader + strings.Join(first, ""),
 		"b/more.csv.gz": gzipped(t, "D;C;B;A;time;subject\n"+strings.Join(second, "")),
 		"c.csv":         "", "_SUCCESS": "x", "plot.png": "x",
 	} {
-		must(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
+		testkit.Check(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
 	}
 	got, err := readAll(Options{}, dir)
-	must(t, err)
+	testkit.Check(t, err)
 	wantFleet(t, got)
 	wantText(t, got.notes, "c.csv: skipped", "plot.png: skipped")
 	last := got.visits[len(got.visits)-1]

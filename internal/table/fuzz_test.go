@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
@@ -23,7 +24,7 @@ func FuzzRead(f *testing.F) {
 	}
 	path := filepath.Join(f.TempDir(), "data")
 	f.Fuzz(func(t *testing.T, content []byte, choice uint8) {
-		must(t, os.WriteFile(path, content, 0o600))
+		testkit.Check(t, os.WriteFile(path, content, 0o600))
 		o := settings[int(choice)%len(settings)]
 		got, _ := readAll(o, path)
 		for _, v := range got.visits {

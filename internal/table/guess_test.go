@@ -5,12 +5,14 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
 func wantGuess(t *testing.T, path string, want Options, kind string, points int) Options {
 	t.Helper()
 	got, layout, sentences, err := Guess(path, Options{})
-	must(t, err)
+	testkit.Check(t, err)
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Errorf("options (-want +got):\n%s", diff)
 	}
@@ -36,6 +38,6 @@ func TestGuess(t *testing.T) {
 		{"series", "meter,at,kwh\n" + rows("{subject},{time} 00:00,{0}\n{subject},{time} 06:00,{1}\n{subject},{time} 12:00,{2}"),
 			Options{Subject: "meter", Time: "at", Value: "kwh", Period: 24 * time.Hour}, "series"},
 	} {
-		t.Run(c.name, func(t *testing.T) { wantGuess(t, write(t, "f", c.content), c.want, c.kind, 4) })
+		t.Run(c.name, func(t *testing.T) { wantGuess(t, testkit.File(t, "f", c.content), c.want, c.kind, 4) })
 	}
 }

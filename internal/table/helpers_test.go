@@ -4,32 +4,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 	_ "time/tzdata"
+
+	"github.com/meanwatch/meanwatch/internal/testkit"
 )
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func write(t testing.TB, name, content string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	must(t, os.WriteFile(path, []byte(content), 0o600))
-	return path
-}
 
 func zone(t testing.TB, name string) *time.Location {
 	t.Helper()
 	location, err := time.LoadLocation(name)
-	must(t, err)
+	testkit.Check(t, err)
 	return location
 }
 

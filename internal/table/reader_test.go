@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
 func TestRows(t *testing.T) {
@@ -64,8 +66,8 @@ func TestRows(t *testing.T) {
 		{"readings at the end of their slots", timed + "a,2026-03-01 11:59,1\na,2026-03-01 23:59,2\n", daily, []string{"a 2026-03-01T00:00 [1 2]"}, ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			got, err := readAll(c.options, write(t, "f", c.content))
-			must(t, err)
+			got, err := readAll(c.options, testkit.File(t, "f", c.content))
+			testkit.Check(t, err)
 			if diff := cmp.Diff(c.want, got.lines()); diff != "" {
 				t.Errorf("visits (-want +got):\n%s", diff)
 			}
@@ -78,8 +80,8 @@ func TestRows(t *testing.T) {
 
 func TestTheLastRowSettlesTheFirst(t *testing.T) {
 	content := "subject;time;p;late\n" + strings.Repeat("a;03/04/2026;1.234;\n", 3*headRows) + "a;13/04/2026;0,5;7\n"
-	got, err := readAll(Options{}, write(t, "f", content))
-	must(t, err)
+	got, err := readAll(Options{}, testkit.File(t, "f", content))
+	testkit.Check(t, err)
 	lines := got.lines()
 	wantText(t, lines[0]+lines[len(lines)-1], "a 2026-04-03T00:00 [1234 NaN]", "a 2026-04-13T00:00 [0.5 7]")
 }
@@ -95,8 +97,8 @@ func TestDaysOf23And25Hours(t *testing.T) {
 		}
 		o := daily
 		o.Zone = paris
-		got, err := readAll(o, write(t, "f", content))
-		must(t, err)
+		got, err := readAll(o, testkit.File(t, "f", content))
+		testkit.Check(t, err)
 		want := []string{
 			"a 2026-03-28T23:00 [0 1 NaN 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22]",
 			"a 2026-10-24T22:00 [0 1 2.5 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24]",
@@ -121,8 +123,8 @@ func TestLayouts(t *testing.T) {
 			Layout{Kind: "long", Points: 4, Positions: []float64{5, 7}, Channels: []string{"u", "v"}}},
 		{"subject,time,y\na,2026-01-01 00:00,1\na,2026-01-01 08:00,1\n", daily, Layout{Kind: "series", Points: 3, Positions: []float64{0, 8, 16}, Dated: true}},
 	} {
-		got, err := readAll(c.options, write(t, "f", c.content))
-		must(t, err)
+		got, err := readAll(c.options, testkit.File(t, "f", c.content))
+		testkit.Check(t, err)
 		if diff := cmp.Diff(c.want, got.Layout); diff != "" {
 			t.Errorf("%q (-want +got):\n%s", c.content, diff)
 		}
@@ -141,7 +143,7 @@ func TestReadSurface(t *testing.T) {
 		"time,p\n1,1\n1,2\n":          "line 3: the time is the same as on line 2",
 		"time,p\n":                    "no rows",
 	} {
-		times, layout, profiles, err := ReadSurface(write(t, "f", content), Options{Subject: "unit", Position: "hz", Value: "y"})
+		times, layout, profiles, err := ReadSurface(testkit.File(t, "f", content), Options{Subject: "unit", Position: "hz", Value: "y"})
 		dated := layout.Dated
 		wantText(t, fmt.Sprint(times, dated, profiles, err), want)
 	}

@@ -3,6 +3,8 @@ package table
 import (
 	"strings"
 	"testing"
+
+	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
 func TestAmbiguousFilesAreRefusedWithTheirCause(t *testing.T) {
@@ -43,7 +45,7 @@ func TestAmbiguousFilesAreRefusedWithTheirCause(t *testing.T) {
 		{"value alone", header, Options{Value: "y"}, []string{"columns.position", "columns.period"}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			_, err := readAll(c.options, write(t, "f.csv", c.content))
+			_, err := readAll(c.options, testkit.File(t, "f.csv", c.content))
 			if err == nil {
 				t.Fatal("the file was read")
 			}
@@ -53,13 +55,13 @@ func TestAmbiguousFilesAreRefusedWithTheirCause(t *testing.T) {
 }
 
 func TestFilesMustAgree(t *testing.T) {
-	first := write(t, "first.csv", "subject,time,p,q\na,1,1,2\n")
+	first := testkit.File(t, "first.csv", "subject,time,p,q\na,1,1,2\n")
 	for content, want := range map[string]string{
 		"subject,time,p\na,1,1\n":              `lacks column "q"`,
 		"subject,time,p,q,r\na,1,1,2,3\n":      `has column "r"`,
 		"subject,time,p,q\na,2026-01-01,1,2\n": "is a date",
 	} {
-		_, err := readAll(Options{}, first, write(t, "second.csv", content))
+		_, err := readAll(Options{}, first, testkit.File(t, "second.csv", content))
 		if err == nil {
 			t.Fatalf("%q was read", content)
 		}

@@ -23,10 +23,16 @@ func Data(t testing.TB, name string) string {
 func File(t testing.TB, name, content string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
-	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+	Check(t, os.WriteFile(path, []byte(content), 0o600))
+	return path
+}
+
+// Check ends the test on an error.
+func Check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
 		t.Fatal(err)
 	}
-	return path
 }
 
 // Must takes a function's two results, and returns one that fails the test on the error:
@@ -35,9 +41,7 @@ func File(t testing.TB, name, content string) string {
 func Must[T any](value T, err error) func(testing.TB) T {
 	return func(t testing.TB) T {
 		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
+		Check(t, err)
 		return value
 	}
 }

@@ -1,0 +1,87 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"os"
+	"regexp"
+	"runtime/debug"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/meanwatch/meanwatch/pipeline"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+)
+
+// NewStage makes a stage.
+type NewStage func(*config.Config, *zap.Logger, prometheus.Registerer) (*pipeline.Stage, error)
+
+// A heap of profiles is large and has few pointers, so it is cheap to collect often. One of visit
+// times alone is the reverse.
+const gcWithProfiles, gcWithTimes = 60, 400
+
+// Service is some stages, and whatever runs beside them.
+type Service struct {
+	// Routes has their metrics, health and readiness.
+	Routes    *http.ServeMux
+	gcPercent int
+	tasks     []func(context.Context) error
+}
+
+// NewService makes stages.
+func NewService(c *config.Config, log *zap.Logger, makers ...NewStage) (*Service, error) {
+	registry := prometheus.NewRegistry()
+	liveHeap := collectors.GoRuntimeMetricsRule{Matcher: regexp.MustCompile(`^/gc/heap/live:bytes$`)}
+	registry.MustRegister(
+		collectors.NewGoCollector(collectors.WithGoCollectorRuntimeMetrics(liveHeap)),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+	)
+	s := &Service{Routes: http.NewServeMux(), gcPercent: gcWithProfiles}
+	var stages []*pipeline.Stage
+	for _, newStage := range makers {
+		stage, err := newStage(c, log, registry)
+		if err != nil {
+			return nil, err
+		}
+		stages = append(stages, stage)
+		s.Add(stage.Run)
+	}
+	s.Routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
+	s.Routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
+	s.Routes.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
+		var problems error
+		for _, stage := range stages {
+			problems = errors.Join(problems, stage.Ready())
+		}
+		if problems != nil {
+			http.Error(w, problems.Error(), http.StatusServiceUnavailable)
+			return
+		}
+		fmt.Fprintln(w, "ready")
+	})
+	return s, nil
+}
+
+// Add adds a task, which must end when its context does.
+func (s *Service) Add(task func(context.Context) error) { s.tasks = append(s.tasks, task) }
+
+// Run runs all tasks until ctx ends or one fails.
+func (s *Service) Run(ctx context.Context) error {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(s.gcPercent)
+	}
+	group, tasks := errgroup.WithContext(ctx)
+	for _, task := range s.tasks {
+		group.Go(func() error { return task(tasks) })
+	}
+	if err := group.Wait(); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
