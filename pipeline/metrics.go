@@ -54,10 +54,7 @@ func newIngestMetrics(monitors []config.Monitor, registry prometheus.Registerer)
 	for _, monitor := range monitors {
 		m.accepted.WithLabelValues(monitor.Name)
 		m.lost.WithLabelValues(monitor.Name)
-		for _, code := range []string{
-			intake.Unreadable, intake.BadRow, intake.BadSubject, intake.BadTime, intake.BadProfile,
-			intake.Missing, intake.Outside, intake.Late, intake.OverLimit,
-		} {
+		for _, code := range intake.Codes {
 			m.rejects.WithLabelValues(monitor.Name, code)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/meanwatch/meanwatch/internal/alerting"
 	"github.com/meanwatch/meanwatch/internal/changelog"
@@ -30,6 +31,78 @@ type watcher struct {
 	published bool
 	rule      alerting.Rule
 	saved     []byte // the rule's state as last written
+}
+
+// watch restores a monitor, and then takes looks on a timer while its changelog is followed.
+func (w *watcher) watch(session context.Context, member *kafkaio.Session, ready func()) (err error) {
+	if w.replica == nil {
+		w.replica = newReplica(w.rule.Monitor.Profile.Points)
+	}
+	defer func() {
+		if session.Err() == nil {
+			w.replica = nil // after a failure, trust nothing
+		}
+	}()
+	group, ctx := errgroup.WithContext(session)
+	partitions := member.Partitions[w.topic]
+	restored := make(chan struct{}, len(partitions))
+	for _, partition := range partitions {
+		group.Go(func() error { return contain(func() error { return w.follow(ctx, partition, restored) }) })
+	}
+	group.Go(func() error {
+		for range partitions {
+			select {
+			case <-restored:
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+		ready()
+		return contain(func() error { return w.keepTime(ctx, member) })
+	})
+	return group.Wait()
+}
+
+// follow merges a partition, and signals once it has all that was there at the start.
+func (w *watcher) follow(ctx context.Context, partition int, restored chan<- struct{}) error {
+	_, end, err := w.feed.Bounds(ctx, w.topic, partition)
+	if err != nil {
+		return err
+	}
+	source := w.feed.Read(w.topic, partition, w.replica.position(partition))
+	defer source.Close()
+	for {
+		batch, err := source.Next(ctx)
+		if err == nil {
+			err = w.replica.merge(partition, batch)
+		}
+		if err != nil {
+			return fmt.Errorf("read %s partition %d: %w", w.topic, partition, err)
+		}
+		w.metrics.observeLag(w.rule.Monitor.Name, partition, batch)
+		if restored != nil && batch.Next >= end {
+			restored <- struct{}{}
+			restored = nil
+		}
+	}
+}
+
+func (w *watcher) keepTime(ctx context.Context, member *kafkaio.Session) error {
+	if err := w.resume(ctx); err != nil {
+		return err
+	}
+	ticker := time.NewTicker(w.rule.Monitor.Every.Duration)
+	defer ticker.Stop()
+	for {
+		if err := w.tick(ctx, member); err != nil {
+			return err
+		}
+		select {
+		case <-ticker.C:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
 }
 
 // resume picks up after a restore. Meanwhile another instance may have had the monitor.

@@ -27,6 +27,9 @@ const (
 	OverLimit  = "limit"
 )
 
+// Codes lists them.
+var Codes = []string{Unreadable, BadRow, BadSubject, BadTime, BadProfile, Missing, Outside, Late, OverLimit}
+
 // maxValue keeps the sums of squares of a look finite.
 const maxValue = 1e100
 
