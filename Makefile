@@ -1,7 +1,8 @@
 VERSION ?= $(shell git describe --tags --always --dirty)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 DIST ?= dist
-BUILD = CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X github.com/meanwatch/meanwatch/internal/cli.version=$(VERSION)"
+BUILDFLAGS ?= -trimpath
+BUILD = CGO_ENABLED=0 go build $(BUILDFLAGS) -ldflags "-s -w -X github.com/meanwatch/meanwatch/internal/cli.version=$(VERSION)"
 
 .PHONY: build demo test ci generate fuzz bench dist clean
 

@@ -65,9 +65,10 @@ func TestGoInstallFromAGitURL(t *testing.T) {
 	s.works(dir)
 }
 
+// It leaves out -trimpath, which would compile every library again.
 func TestReleaseArchive(t *testing.T) {
 	s, dir := bare(t), t.TempDir()
-	s.shell("..", `make dist VERSION=v0-test DIST="$DIR/dist" PLATFORMS=`+runtime.GOOS+"/"+runtime.GOARCH, "DIR="+dir)
+	s.shell("..", `make dist BUILDFLAGS= VERSION=v0-test DIST="$DIR/dist" PLATFORMS=`+runtime.GOOS+"/"+runtime.GOARCH, "DIR="+dir)
 	s.shell(dir, "tar -xzf dist/*.tar.gz --strip-components=1 && test -f LICENSE")
 	s.works(dir)
 }
