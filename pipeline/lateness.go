@@ -16,12 +16,8 @@ type neighbours struct {
 	movedAt int64 // the clock of the last message that moved the window
 }
 
-func windowOf(m config.Monitor) sufficient.Window {
-	return sufficient.Window{Length: m.Time.Window.Value, Quorum: m.Time.Quorum}
-}
-
 func newNeighbours(m config.Monitor) *neighbours {
-	return &neighbours{visits: map[int]int{}, window: windowOf(m)}
+	return &neighbours{visits: map[int]int{}, window: m.Time.NewWindow()}
 }
 
 // report notes how many visits a partition holds, and returns how many the others do.
@@ -45,7 +41,7 @@ type lateness struct {
 }
 
 func newLateness(m config.Monitor, shared *neighbours) lateness {
-	return lateness{window: windowOf(m), shared: shared}
+	return lateness{window: m.Time.NewWindow(), shared: shared}
 }
 
 func (l *lateness) sliding() bool { return l.window.Length > 0 }

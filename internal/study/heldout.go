@@ -4,11 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
-	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient"
 	"github.com/meanwatch/meanwatch/sufficient/estimate"
 )
@@ -24,23 +22,7 @@ func PoolOf(m config.Monitor, state *sufficient.State) (*sufficient.Pool, error)
 	if err != nil {
 		return nil, err
 	}
-	seen, err := monitor.Test(monitor.Snapshot(state), schemas.Tally{})
-	if err != nil {
-		return nil, err
-	}
-	sample := state.Sample(m.Time.Ages())
-	if seen.TimeAxis == schemas.AxisAgeDays {
-		sample.Times = slices.Clone(sample.Times)
-		for i := range sample.Times {
-			sample.Times[i] /= 24 * 60 * 60
-		}
-	}
-	// Errors count every point alike, except those that the measure leaves out.
-	metric := sufficient.Metric{Measure: m.Profile.Measure.List, Standardize: m.Profile.Scale == "standardize"}
-	if metric.Measure == nil {
-		metric.Measure = sufficient.Trapezoid(m.Profile.Points)
-	}
-	return sufficient.NewPool(sample, seen.Domain[0], seen.Domain[1], metric)
+	return monitor.Pool(monitor.Snapshot(state))
 }
 
 type heldoutKey struct {

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"time"
 	_ "time/tzdata" // zones must work in an image without a zone database
+
+	"github.com/meanwatch/meanwatch/sufficient"
 )
 
 // Duration is a length of time: 500ms, 10s, 1h30m, 7d or 2w.
@@ -123,3 +125,8 @@ type Time struct {
 
 // Ages reports whether time counts from each subject's first visit.
 func (t Time) Ages() bool { return t.Origin == "first_visit" }
+
+// NewWindow returns the sliding window before any visit. Its length is zero if none is set.
+func (t Time) NewWindow() sufficient.Window {
+	return sufficient.Window{Length: t.Window.Value, Quorum: t.Quorum}
+}

@@ -80,7 +80,7 @@ type Snapshot struct {
 // Snapshot first forgets the visits that have left the monitor's window.
 func (m *Monitor) Snapshot(state *sufficient.State) Snapshot {
 	axis := m.config.Time
-	s := Snapshot{sample: state.Sample(axis.Ages()), window: sufficient.Window{Length: axis.Window.Value, Quorum: axis.Quorum}}
+	s := Snapshot{sample: state.Sample(axis.Ages()), window: axis.NewWindow()}
 	if axis.Window.Value > 0 {
 		s.window.ObserveSample(s.sample)
 		s.Expired = state.Expire(s.window.Start())

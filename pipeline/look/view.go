@@ -75,6 +75,12 @@ func (m *Monitor) view(s Snapshot) view {
 	return v
 }
 
+// Pool returns the visits that a look at a snapshot counts, for an analysis of one's own.
+func (m *Monitor) Pool(s Snapshot) (*sufficient.Pool, error) {
+	v := m.view(s)
+	return sufficient.NewPool(v.Sample, v.lo, v.hi, m.metric)
+}
+
 func (v *view) warn(format string, args ...any) {
 	v.warnings = append(v.warnings, fmt.Sprintf(format, args...))
 }
