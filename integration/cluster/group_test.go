@@ -11,6 +11,7 @@ import (
 )
 
 func TestMembersShareAndTakeOver(t *testing.T) {
+	t.Parallel()
 	f := on(t, cluster.Shared(t), nil)
 	group := kafkaio.Group{ID: cluster.Name(), Topics: []string{f.topic}}
 	a := f.join(group)
@@ -38,6 +39,7 @@ func TestMembersShareAndTakeOver(t *testing.T) {
 }
 
 func TestTopicsStayTogether(t *testing.T) {
+	t.Parallel()
 	f := on(t, cluster.Shared(t), nil)
 	other := cluster.Name()
 	f.must(f.client.Ensure(f.ctx, kafkaio.Topic{Name: other, Partitions: 3}))

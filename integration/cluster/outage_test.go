@@ -13,6 +13,7 @@ import (
 )
 
 func TestOutageIsRiddenOut(t *testing.T) {
+	t.Parallel()
 	c := cluster.Start(t, 1)
 	f := on(t, c, nil)
 	f.must(f.write(0, "before"))

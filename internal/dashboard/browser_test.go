@@ -48,7 +48,7 @@ func startDemo(t *testing.T, program string) string {
 
 func TestBrowserWatchesTheDemo(t *testing.T) {
 	program := filepath.Join(t.TempDir(), "meanwatch")
-	if output, err := exec.Command("go", "build", "-o", program, "../../cmd/meanwatch").CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", program, "../../cmd/meanwatch").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
 	b := newTab(t)

@@ -1,3 +1,5 @@
+//go:build generate
+
 // Command gen writes the kernel package's amd64 assembly. Run it with go generate.
 package main
 
