@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [slow, generate]
+  build-tags: [slow, avo]
 linters:
   default: standard
   enable: [bodyclose, copyloopvar, depguard, errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam, usestdlibvars]

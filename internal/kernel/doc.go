@@ -6,4 +6,4 @@
 // assembly out.
 package kernel
 
-//go:generate go run -tags generate ./gen -out asm_amd64.s -stubs asm_amd64.go -pkg kernel
+//go:generate go run -tags avo ./gen -out asm_amd64.s -stubs asm_amd64.go -pkg kernel

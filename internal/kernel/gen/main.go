@@ -1,4 +1,4 @@
-//go:build generate
+//go:build avo
 
 // Command gen writes the kernel package's amd64 assembly. Run it with go generate.
 package main
