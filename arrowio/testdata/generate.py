@@ -12,7 +12,7 @@ TIMES = [dt.datetime(2026, 3, 4, 5, 6, 7, 250000) + dt.timedelta(days=n) for n i
 PROFILES = [[1.0, 2.5], [None, -4.0], [5.0, 6.0]]
 
 
-def stream(name, table, **options):
+def stream(name: str, table: pa.Table, **options: str) -> None:
     with pa.ipc.new_stream(name, table.schema, options=pa.ipc.IpcWriteOptions(**options)) as out:
         out.write_table(table, max_chunksize=2)
 

@@ -18,7 +18,7 @@ def main(brokers: str, source: str, target: str) -> None:
             sink = pa.BufferOutputStream()
             with pa.ipc.new_stream(sink, table.schema) as writer:
                 writer.write_table(table)
-            producer.produce(target, sink.getvalue().to_pybytes(), message.key(), partition=message.partition())
+            producer.produce(target, sink.getvalue().to_pybytes(), message.key(), partition=message.partition() or 0)
         producer.poll(0)
 
 
