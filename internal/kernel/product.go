@@ -11,7 +11,10 @@ type tileSet [4][]tile
 // depthBlock is how many rows of the right factor are used at a time, to stay in cache.
 const depthBlock = 128
 
-var inOrder = func() (rows [depthBlock]int32) {
+// productDepth replaces it where the left factor is read along its rows, which are fetched faster in long runs.
+const productDepth = 512
+
+var inOrder = func() (rows [productDepth]int32) {
 	for i := range rows {
 		rows[i] = int32(i)
 	}
@@ -27,8 +30,8 @@ func Product(a, b Matrix) Matrix {
 
 // AddProduct adds ab to c.
 func AddProduct(c, a, b Matrix) {
-	for k := 0; k < a.Cols; k += depthBlock {
-		depth := min(depthBlock, a.Cols-k)
+	for k := 0; k < a.Cols; k += productDepth {
+		depth := min(productDepth, a.Cols-k)
 		multiply(c, a.data[k:], a.stride, 1, b.Slice(k, k+depth), inOrder[:depth])
 	}
 }
@@ -122,7 +125,7 @@ func multiplyPortable(c Matrix, a []float64, aRow, aStep int, b Matrix, pick []i
 // AddGram adds to c, on and above its diagonal, the inner products of x's rows.
 // What lies below the diagonal is unspecified until [Mirror].
 func AddGram(c, x Matrix) {
-	const strip, depth = 6 * lane, 4 * depthBlock
+	const strip, depth = 6 * lane, productDepth
 	strips := (x.Rows + strip - 1) / strip
 	Parallel(strips, func(s int) {
 		from := (strips - 1 - s) * strip // the tallest first

@@ -12,20 +12,24 @@ const (
 	patterns    = kernel.Patterns // two to the power of that
 	stripTables = 8               // a strip of H's columns is this many tables' units wide
 	stripUnits  = stripTables * tableUnits
-	heldTables  = 32 // at a time, to stay in cache
+	heldTables  = 16 // at a time, to stay in cache
 )
+
+// signs spells each pattern out. A set bit is a minus.
+var signs = func() (all [patterns][tableUnits]float64) {
+	for pattern := range all {
+		for u := range tableUnits {
+			all[pattern][u] = float64(1 - 2*(pattern>>u&1))
+		}
+	}
+	return all
+}()
 
 // signedPaths returns z'Hz for each path of Rademacher multipliers.
 func (s *shape) signedPaths(paths int) []float64 {
 	n := s.gram.Rows
 	tables := (n + tableUnits - 1) / tableUnits
 	picks := signPatterns(s.units.Keys, paths, tables)
-	signs := kernel.NewMatrix(patterns, tableUnits)
-	for pattern, row := range signs.Lists() {
-		for u := range row {
-			row[u] = float64(1 - 2*(pattern>>u&1))
-		}
-	}
 
 	parts := kernel.NewMatrix((n+stripUnits-1)/stripUnits, paths)
 	kernel.Parallel(parts.Rows, func(strip int) {
@@ -47,7 +51,8 @@ func (s *shape) signedPaths(paths int) []float64 {
 		var z [stripUnits]float64
 		for path := range paths {
 			for k, pattern := range picks[path*tables+strip*stripTables : path*tables+min((strip+1)*stripTables, tables)] {
-				*(*[tableUnits]float64)(z[k*tableUnits:]) = [tableUnits]float64(signs.Row(int(pattern)))
+				spelled := signs[pattern%patterns] // through a copy, which spares a call to memmove
+				*(*[tableUnits]float64)(z[k*tableUnits:]) = spelled
 			}
 			parts.Row(strip)[path] = kernel.Dot(sums.Row(path), z[:])
 		}
@@ -61,7 +66,7 @@ func (s *shape) signedPaths(paths int) []float64 {
 	return out
 }
 
-// tabulate sums rows under every pattern of signs. A set bit is a minus.
+// tabulate sums rows under every pattern of signs.
 func tabulate(table, rows kernel.Matrix) {
 	clear(table.Row(0))
 	for u := range rows.Rows {
