@@ -92,6 +92,7 @@ func (l *ledger) close() { l.shared.report(l.partition, 0) }
 
 // apply sends each row of a batch to the sink, as a contribution or a reject.
 func (l *ledger) apply(batch kafkaio.Batch, out *sink) {
+	defer batch.Release()
 	elsewhere := l.shared.report(l.partition, l.state.Visits())
 	for _, message := range batch.Messages {
 		if out.err != nil {

@@ -46,7 +46,7 @@ func (c *conn) within(ctx context.Context, timeout time.Duration, talk func() er
 	return err
 }
 
-// roundTrip returns the whole answer in a new buffer, starting with its size and serial number.
+// roundTrip returns the whole answer in a buffer of its own, starting with its size and serial number.
 func (c *conn) roundTrip(request protocol.Message) ([]byte, error) {
 	c.serial++
 	if err := protocol.WriteRequest(c.stream, c.versions[request.ApiKey()], c.serial, clientID, request); err != nil {
@@ -60,7 +60,7 @@ func (c *conn) roundTrip(request protocol.Message) ([]byte, error) {
 	if size < 4 || size > maxFrame || serial != c.serial {
 		return nil, errNotKafka
 	}
-	frame := make([]byte, 4+size)
+	frame := newFrame(4 + int(size))
 	if _, err := io.ReadFull(c.stream, frame[copy(frame, head[:]):]); err != nil {
 		return nil, broken(err)
 	}

@@ -23,6 +23,7 @@ type fetched struct {
 	stable  int64
 	aborted []transaction
 	records []byte
+	frame   []byte // the whole answer, which records is a part of
 }
 
 // A transaction is named by its producer and first offset.
@@ -78,7 +79,7 @@ func parseFetch(frame []byte) (fetched, error) {
 		return fetched{}, err
 	}
 	in.take(8) // high watermark
-	result := fetched{stable: in.int(8)}
+	result := fetched{stable: in.int(8), frame: frame}
 	in.take(8) // log start
 	for n := in.int(4); n > 0 && !in.short; n-- {
 		result.aborted = append(result.aborted, transaction{producer: in.int(8), first: in.int(8)})

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"sync"
 
 	"github.com/klauspost/compress/snappy"
 	"github.com/klauspost/compress/zstd"
@@ -17,24 +16,6 @@ import (
 const maxInflated = 64 << 20
 
 var errOversize = errors.New("it inflates past the limit")
-
-// spareBuffers holds what released batches were inflated into.
-var spareBuffers sync.Pool
-
-func spareBuffer() []byte {
-	if buffer, ok := spareBuffers.Get().(*[]byte); ok {
-		return (*buffer)[:0]
-	}
-	return nil
-}
-
-// Release lets the memory of a batch's messages be used again. It is optional, and spares a reader
-// of a large compressed log most of its garbage.
-func (b Batch) Release() {
-	for i := range b.inflated {
-		spareBuffers.Put(&b.inflated[i])
-	}
-}
 
 // inflate decompresses a batch's records, or returns errOversize. Snappy and zstd declare sizes
 // that kafka-go's readers would allocate unchecked, so they are read directly.

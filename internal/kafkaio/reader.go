@@ -31,6 +31,7 @@ type Batch struct {
 	// Lost counts the offsets before this batch that retention removed unread.
 	Lost int64
 
+	frame    []byte
 	inflated [][]byte
 }
 

@@ -157,3 +157,31 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestReleasingABatchLeavesTheOthersWhole(t *testing.T) {
+	const letters, size = "abcdefghijklmnopqrstuvwx", 700_000 // two fill a fetch
+	r := newRig(t)
+	for _, letter := range letters {
+		r.must(r.write(strings.Repeat(string(letter), size)))
+	}
+	reader := r.Read(topic, 0, First)
+	defer reader.Close()
+	var kept []Message
+	for turn, more := 0, true; more; turn++ {
+		b, err := reader.Next(r.ctx)
+		r.must(err)
+		if more = b.Next < b.End; turn%2 == 0 {
+			kept = append(kept, b.Messages...)
+		} else {
+			b.Release()
+		}
+	}
+	if len(kept) < len(letters)/3 || len(kept) == len(letters) {
+		t.Fatalf("kept %d messages of %d, want about half", len(kept), len(letters))
+	}
+	for _, m := range kept {
+		if bytes.Count(m.Value, []byte{letters[m.Offset]}) != size {
+			t.Errorf("message %d was overwritten", m.Offset)
+		}
+	}
+}
