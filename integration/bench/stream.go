@@ -81,6 +81,19 @@ func (r *rig) rate(topic string, records, visits int, contender func() (*process
 	if err := r.Ensure(r.ctx, kafkaio.Topic{Name: topic, Partitions: partitions, Config: map[string]string{"retention.ms": "-1"}}); err != nil {
 		return 0, err
 	}
+	written := func() (share float64, err error) {
+		for partition := range partitions {
+			_, end, err := r.Bounds(r.ctx, topic, partition)
+			if err != nil {
+				return 0, err
+			}
+			share += float64(end) / float64(records)
+		}
+		return share, nil
+	}
+	if _, err := written(); err != nil { // this waits for the partitions' leaders, which the bare loop would not
+		return 0, err
+	}
 	p, err := contender()
 	if err != nil {
 		return 0, err
@@ -88,19 +101,12 @@ func (r *rig) rate(topic string, records, visits int, contender func() (*process
 	var began time.Time
 	var first float64
 	err = r.await(p, func() (bool, error) {
-		done := 0.0
-		for partition := range partitions {
-			_, end, err := r.Bounds(r.ctx, topic, partition)
-			if err != nil {
-				return false, err
-			}
-			done += float64(end) / float64(records)
-		}
+		done, err := written()
 		if began.IsZero() && done >= 0.1 {
 			began, first = time.Now(), done
 		}
 		rate = (done - first) * float64(visits) / time.Since(began).Seconds()
-		return done >= 0.9, nil
+		return done >= 0.9, err
 	})
 	p.stop()
 	return rate, errors.Join(err, r.remove(topic))
