@@ -22,9 +22,8 @@ func Uncleared(rows, cols int) Matrix { return allocate(rows, cols, cols%lane !=
 
 func allocate(rows, cols int, zeros bool) Matrix {
 	m := Matrix{Rows: rows, Cols: cols, stride: Padded(cols)}
-	var cleared bool
-	if m.data, cleared = take(rows * m.stride); zeros && !cleared {
-		clear(m.data)
+	if m.data = take(rows * m.stride); zeros {
+		clear(m.data) // new storage too: a page that is read before it is written faults twice
 	}
 	return m
 }

@@ -22,8 +22,8 @@ func capacity(size int) int {
 	return (size + step - 1) / step * step
 }
 
-// take returns storage, and whether it is all zeros.
-func take(size int) (data []float64, zeros bool) {
+// take returns storage that holds anything.
+func take(size int) (data []float64) {
 	class := capacity(size)
 	spare.Lock()
 	list := spare.lists[class]
@@ -33,9 +33,9 @@ func take(size int) (data []float64, zeros bool) {
 	}
 	spare.Unlock()
 	if data == nil {
-		return make([]float64, size, class), true
+		return make([]float64, size, class)
 	}
-	return data[:size], false
+	return data[:size]
 }
 
 // Release offers the storage of a whole matrix for reuse. It is optional.
