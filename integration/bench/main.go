@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	rounds  = flag.Int("rounds", 3, "alternating runs of each contender")
+	rounds  = flag.Int("rounds", 5, "alternating runs of each contender")
 	largest = flag.Int("visits", 7_000_000, "the largest sample of the scale part; it needs 3 kB of memory and 4 kB of disk for each")
 )
 

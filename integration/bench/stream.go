@@ -35,15 +35,19 @@ func compareStreams(r *rig) error {
 				return r.rate(target, messages, len(rows), func() (*process, error) { return start(command(r.Visits(monitor), target)) })
 			}
 		}
-		rates, err := alternate(
-			func() (float64, error) {
-				return r.rate(r.Changelog(monitor), len(rows), len(rows), func() (*process, error) { return r.stage("ingest", monitor, "10s") })
-			},
-			peer(func(source, target string) *exec.Cmd {
-				return exec.Command(os.Args[0], "copy", r.broker, source, target)
-			}),
-			peer(func(source, target string) *exec.Cmd { return python(r.ctx, "forward.py", r.broker, source, target) }),
-		)
+		ingest := func() (float64, error) {
+			return r.rate(r.Changelog(monitor), len(rows), len(rows), func() (*process, error) { return r.stage("ingest", monitor, "10s") })
+		}
+		bare := peer(func(source, target string) *exec.Cmd {
+			return exec.Command(os.Args[0], "copy", r.broker, source, target)
+		})
+		if each == 1 { // a new broker spends its first runs compiling itself, on the contenders' cores
+			if _, err := alternate(ingest, bare); err != nil {
+				return err
+			}
+		}
+		rates, err := alternate(ingest, bare,
+			peer(func(source, target string) *exec.Cmd { return python(r.ctx, "forward.py", r.broker, source, target) }))
 		if err != nil {
 			return err
 		}

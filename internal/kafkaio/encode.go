@@ -55,9 +55,8 @@ func (e *encoder) encode(messages []Message, now time.Time, compressed bool) []b
 	}
 
 	if e.plain = out; compressed {
-		e.packed = append(slices.Grow(e.packed[:0], head+s2.MaxEncodedLen(len(out))), out[:head]...)
-		if size := head + len(s2.EncodeSnappy(e.packed[head:], out[head:])); size < len(out) {
-			out = e.packed[:size]
+		if e.packed = deflateSnappy(append(e.packed[:0], out[:head]...), out[head:]); len(e.packed) < len(out) {
+			out = e.packed
 			binary.BigEndian.PutUint16(out[4+atAttributes:], uint16(compress.Snappy))
 		}
 	}
@@ -75,6 +74,19 @@ func (e *encoder) encode(messages []Message, now time.Time, compressed bool) []b
 	}
 	order.PutUint32(batch[atCount:], uint32(len(messages)))
 	order.PutUint32(batch[atChecksum:], crc32.Checksum(batch[atAttributes:], castagnoli))
+	return out
+}
+
+// deflateSnappy appends records in Java's framing, whose blocks cost a broker less to check than one large one.
+func deflateSnappy(out, records []byte) []byte {
+	const version, blockBytes = "\x00\x00\x00\x01", 63 << 10
+	out = append(out, snappyMagic+version+version...)
+	for block := range slices.Chunk(records, blockBytes) {
+		out = slices.Grow(out, 4+s2.MaxEncodedLen(len(block)))
+		size := len(s2.EncodeSnappy(out[len(out)+4:cap(out)], block))
+		out = binary.BigEndian.AppendUint32(out, uint32(size))
+		out = out[:len(out)+size]
+	}
 	return out
 }
 

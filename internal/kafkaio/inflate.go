@@ -15,6 +15,9 @@ import (
 // maxInflated is the most that one compressed record batch may hold.
 const maxInflated = 64 << 20
 
+// snappyMagic starts Java's framing of Snappy.
+const snappyMagic = "\x82SNAPPY\x00"
+
 var errOversize = errors.New("it inflates past the limit")
 
 // inflate decompresses a batch's records, or returns errOversize. Snappy and zstd declare sizes
@@ -59,12 +62,12 @@ func inflateZstd(payload []byte) ([]byte, error) {
 
 // inflateSnappy reads one bare block, or Java's framing: a header, then blocks with their sizes.
 func inflateSnappy(payload []byte) ([]byte, error) {
-	if !bytes.HasPrefix(payload, []byte("\x82SNAPPY\x00")) {
+	if !bytes.HasPrefix(payload, []byte(snappyMagic)) {
 		return appendSnappy(spareBuffer(), payload)
 	}
 	in := cursor{rest: payload}
 	in.take(16)
-	var out []byte
+	out := spareBuffer()
 	var err error
 	for err == nil && len(in.rest) > 0 {
 		out, err = appendSnappy(out, in.take(in.int(4)))
