@@ -22,10 +22,12 @@ type usage struct{ live, resident, restore float64 }
 func measureScale(r *rig) error {
 	heading("Subjects", "Visits", "Profiles", "Look", "Aggregator: restore", "live heap", "peak memory", "Ingest: restore", "live heap", "peak memory")
 	for _, each := range []int{0, 10_000} {
+		// Both sizes mix as many subjects in a message, or the larger would have more records for each visit.
+		mixed := min(10_000, *largest/10/cmp.Or(each, 7))
 		for _, visits := range []int{*largest / 10, *largest} {
 			design := fleet(visits / cmp.Or(each, 7))
 			design.Visits = each
-			if err := r.scale(design); err != nil {
+			if err := r.scale(design, mixed); err != nil {
 				return err
 			}
 		}
@@ -33,13 +35,13 @@ func measureScale(r *rig) error {
 	return nil
 }
 
-func (r *rig) scale(design simulate.Design) error {
+func (r *rig) scale(design simulate.Design, mixed int) error {
 	monitor := fmt.Sprint("scale-", design.Subjects, "-", design.Visits)
 	sender, err := r.Sender(r.ctx, monitor)
 	if err != nil {
 		return err
 	}
-	visits, err := sendInterleaved(design, sender.Send)
+	visits, err := sendInterleaved(design, mixed, sender.Send)
 	if err = errors.Join(err, sender.Flush()); err != nil {
 		return err
 	}
@@ -81,7 +83,7 @@ func (r *rig) scale(design simulate.Design) error {
 }
 
 // sendInterleaved mixes subjects, as a fleet does, so that a subject's visits come in many messages.
-func sendInterleaved(design simulate.Design, send func(arrowio.Row) error) (visits int, err error) {
+func sendInterleaved(design simulate.Design, mixed int, send func(arrowio.Row) error) (visits int, err error) {
 	var waiting []sufficient.Contribution
 	flush := func() {
 		for j := 0; len(waiting) > 0; j++ {
@@ -93,7 +95,7 @@ func sendInterleaved(design simulate.Design, send func(arrowio.Row) error) (visi
 		}
 	}
 	for c := range design.Fleet() {
-		if waiting = append(waiting, c); len(waiting) == 10_000 {
+		if waiting = append(waiting, c); len(waiting) == mixed {
 			flush()
 		}
 	}
