@@ -32,7 +32,10 @@ type Summary struct {
 	Domain   []float64  `json:"domain"`
 	TimeAxis string     `json:"time_axis"`
 	// Zone is the one to show timestamps in.
-	Zone     string   `json:"zone"`
+	Zone string `json:"zone"`
+	// Unit is the profiles' unit of measure, if the configuration names one.
+	Unit     string   `json:"unit,omitempty"`
+	Wild     Wild     `json:"wild"`
 	Warnings []string `json:"warnings"`
 	// Seconds is the time that the look took, without reading or printing.
 	Seconds float64 `json:"seconds"`
@@ -97,13 +100,19 @@ type Test struct {
 	Z              float64 `json:"z"`
 	GaussianPValue float64 `json:"gaussian_p_value"`
 	// Effect is the root-mean-square departure: in the profiles' units, or with Standardized in
-	// pooled standard deviations.
+	// standard deviations. Under the hypothesis unchanged it is that of the change at the newest
+	// time, and zero unless the verdict is departed.
 	Effect       float64 `json:"effect"`
 	Standardized bool    `json:"standardized"`
-	Verdict      string  `json:"verdict"`
+	// Tolerance is the least effect that is worth an alert.
+	Tolerance float64 `json:"tolerance"`
+	Verdict   string  `json:"verdict"`
 	// Reason says why the verdict is insufficient, or in a sentence where the departure lies.
 	Reason    string     `json:"reason,omitempty"`
 	Departure *Departure `json:"departure,omitempty"`
+	// Change and Course belong to the hypothesis unchanged.
+	Change *Change `json:"change,omitempty"`
+	Course *Course `json:"course,omitempty"`
 }
 
 // Departure explains a verdict of departed.

@@ -118,6 +118,7 @@ func (m Monitor) faults() []fault {
 	}, m.Time.faults(), m.Profile.faults())
 	for i, t := range m.Tests {
 		path, fromFile := fmt.Sprintf("tests[%d].", i), t.Hypothesis == "baseline" || t.Hypothesis == "reference"
+		unchanged := t.Hypothesis == Unchanged
 		faults = append(faults,
 			fault{len(t.Name) > 200, path + "name", "it is over 200 bytes long"},
 			fault{slices.ContainsFunc(m.Tests[:i], func(o Test) bool { return o.Name == t.Name }), path + "name", "another test is called " + t.Name + "; give each its own name"},
@@ -125,6 +126,13 @@ func (m Monitor) faults() []fault {
 			fault{!fromFile && t.File != "", path + "file", "it is for hypothesis baseline or reference"},
 			fault{t.Modes != nil && t.Modes[0] > t.Modes[1], path + "modes", "the first comes after the last"},
 			fault{t.Level*float64(t.Draws+1) < 1-1e-9, path + "draws", fmt.Sprintf("%d draws cannot give a p-value of %v; raise draws or level", t.Draws, t.Level)},
+			fault{!unchanged && t.Cycle.Value > 0, path + "cycle", "it is for hypothesis unchanged"},
+			fault{!unchanged && t.Trend, path + "trend", "it is for hypothesis unchanged; hypothesis linear allows the fleet's mean a trend"},
+			fault{unchanged && t.Modes != nil, path + "modes", "hypothesis unchanged has none"},
+			fault{unchanged && t.Weights != "spacings", path + "weights", "hypothesis unchanged weighs visits in its own way"},
+			fault{unchanged && t.Multipliers != "rademacher", path + "multipliers", "hypothesis unchanged always uses rademacher"},
+			fault{t.Cycle.Value > 0 && m.Time.Window.Value > 0 && t.Cycle.IsDuration == m.Time.Window.IsDuration && m.Time.Window.Value < 2*t.Cycle.Value,
+				path + "cycle", "time.window must hold two cycles at least, or visits have none to be compared with"},
 		)
 	}
 	return faults

@@ -19,7 +19,7 @@ type Monitor struct {
 	Time     Time     `key:"time" doc:"The time axis. By default it is the span of the visits."`
 	Profile  Profile  `key:"profile" doc:"What a profile is."`
 	Estimate Estimate `key:"estimate" doc:"The mean surface: see [the method](method.md)."`
-	Tests    []Test   `key:"tests" doc:"Left out: one test, steady, of the hypothesis constant."`
+	Tests    []Test   `key:"tests" doc:"Left out: one test, steady, of the hypothesis constant. Without any configuration, analyze adds a test of unchanged."`
 	Alerts   Alerts   `key:"alerts" doc:"When to wake someone: see [alerts](alerts.md)."`
 }
 
@@ -59,7 +59,9 @@ type Estimate struct {
 // Test is one hypothesis to test at each look.
 type Test struct {
 	Name        string  `key:"name" doc:"Left out: the hypothesis."`
-	Hypothesis  string  `key:"hypothesis" default:"constant" words:"zero constant linear quadratic baseline reference" doc:"What the mean is supposed to be."`
+	Hypothesis  string  `key:"hypothesis" default:"constant" words:"unchanged zero constant linear quadratic baseline reference" doc:"What the mean is supposed to be: see [the method](method.md#what-to-choose)."`
+	Cycle       Extent  `key:"cycle" doc:"For unchanged: the length of a pattern that repeats, such as 7d, or a number where times are numbers. A Saturday is then compared with Saturdays, by the clock of time.zone."`
+	Trend       bool    `key:"trend" default:"false" doc:"For unchanged: steady wear is normal, at each subject's own rate, so only a bend or a step counts."`
 	File        string  `key:"file" doc:"The baseline's table, or the reference's visits."`
 	Modes       []int   `key:"modes" length:"2" min:"1" max:"200" doc:"The first and last basis function tested, from 1. Left out: the 25 after those that the hypothesis allows."`
 	Weights     string  `key:"weights" default:"spacings" words:"spacings spacings-literal known-density" doc:"How visits are weighed."`
@@ -69,6 +71,9 @@ type Test struct {
 	Level       float64 `key:"level" default:"0.05" above:"0" below:"1" doc:"The verdict is departed at a p-value of at most this."`
 	Tolerance   float64 `key:"tolerance" default:"0" min:"0" doc:"The least effect worth an alert, in the effect's units."`
 }
+
+// Unchanged is the hypothesis that each subject is as it was. It has settings of its own.
+const Unchanged = "unchanged"
 
 // Alerts sets when alerts fire.
 type Alerts struct {

@@ -4,16 +4,20 @@ import "fmt"
 
 // Profile describes a profile.
 type Profile struct {
-	Points     int       `key:"points" min:"1" max:"100000" doc:"Its length, all channels together. Streams need it or grid; analyze infers it."`
-	Channels   []string  `key:"channels" doc:"The names of the equal parts that lie side by side in it, or their number."`
-	Grid       []float64 `key:"grid" doc:"The increasing positions of one channel's points. Visits with positions of their own are resampled to it."`
-	Range      []float64 `key:"range" length:"2" doc:"The first and last position of an equally spaced grid."`
-	Labels     []string  `key:"labels" doc:"A name for each point, for results. analyze takes them from a file's header. A file with these columns in another order is put in this one."`
-	Measure    Choice    `key:"measure" default:"trapezoid" words:"trapezoid uniform" or:"list" min:"0" doc:"Each point's weight in tests."`
-	Scale      string    `key:"scale" default:"none" words:"none standardize" doc:"standardize divides each point by its pooled standard deviation, for selection and tests."`
-	Missing    string    `key:"missing" default:"interpolate" words:"interpolate reject" doc:"What to do with a visit that lacks values. Beyond a channel's last value, that value is held."`
-	MaxMissing float64   `key:"max_missing" default:"0.2" min:"0" max:"1" doc:"The largest share of a channel that is interpolated. A visit that lacks more is rejected."`
-	Ordered    *bool     `key:"ordered" doc:"Whether neighbouring points are alike, so that one can be interpolated. Left out: yes with a grid or a long or series layout, no with standardize or a measure other than trapezoid, else yes."`
+	Points        int       `key:"points" min:"1" max:"100000" doc:"Its length, all channels together. Streams need it or grid; analyze infers it."`
+	Channels      []string  `key:"channels" doc:"The names of the equal parts that lie side by side in it, or their number."`
+	Grid          []float64 `key:"grid" doc:"The increasing positions of one channel's points. Visits with positions of their own are resampled to it."`
+	Range         []float64 `key:"range" length:"2" doc:"The first and last position of an equally spaced grid."`
+	Labels        []string  `key:"labels" doc:"A name for each point, for results. analyze takes them from a file's header. A file with these columns in another order is put in this one."`
+	Measure       Choice    `key:"measure" default:"trapezoid" words:"trapezoid uniform" or:"list" min:"0" doc:"Each point's weight in tests."`
+	Scale         string    `key:"scale" default:"none" words:"none standardize" doc:"standardize divides each point by its pooled standard deviation, for selection and tests."`
+	Missing       string    `key:"missing" default:"interpolate" words:"interpolate reject" doc:"What to do with a visit that lacks values. Beyond a channel's last value, that value is held."`
+	MaxMissing    float64   `key:"max_missing" default:"0.2" min:"0" max:"1" doc:"The largest share of a channel that is interpolated. A visit that lacks more is rejected."`
+	Unit          string    `key:"unit" doc:"The unit of measure, such as kWh, for summaries and plots."`
+	Valid         []float64 `key:"valid" length:"2" doc:"The least and the greatest possible value. A value outside counts as missing."`
+	MissingValues []string  `key:"missing_values" doc:"Numbers or words that mean no reading, such as -999. They count as missing."`
+	Wild          string    `key:"wild" default:"keep" words:"keep exclude" doc:"What to do with a visit that is far from its subject's visits both before and after it. exclude leaves it out of the estimate and of every test. Either way, looks name it."`
+	Ordered       *bool     `key:"ordered" doc:"Whether neighbouring points are alike, so that one can be interpolated. Left out: yes with a grid or a long or series layout, no with standardize or a measure other than trapezoid, else yes."`
 }
 
 // maxPoints is the longest profile: one must fit a broker's default message size.

@@ -128,7 +128,8 @@ func (m *Monitor) take(s Snapshot, tally schemas.Tally, withEstimate bool) (r Re
 	r.Summary = schemas.Summary{
 		Subjects: len(v.Subjects), Visits: len(v.Times), Points: m.config.Profile.Points,
 		Rejected: tally.Rejected, Filled: v.Filled, Input: s.Account(tally),
-		Domain: []float64{v.lo, v.hi}, TimeAxis: v.Kind, Zone: v.Zone.String(), Warnings: append(append([]string{}, m.notes...), v.warnings...),
+		Domain: []float64{v.lo, v.hi}, TimeAxis: v.Kind, Zone: v.Zone.String(), Unit: m.config.Profile.Unit,
+		Wild: schemas.Wild{Worst: []schemas.WildVisit{}}, Warnings: append(append([]string{}, m.notes...), v.warnings...),
 	}
 	r.Estimate, r.Tests = m.emptyEstimate(), []schemas.Test{}
 	if tally.Lost > 0 {

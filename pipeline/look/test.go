@@ -69,7 +69,7 @@ func (m *Monitor) test(r *Result, t test, pool *sufficient.Pool, axis display.Ax
 
 func (r *Result) record(t test, outcome gof.Result) *schemas.Test {
 	result := schemas.Test{
-		Name: t.Name, Hypothesis: t.Hypothesis, Level: t.Level,
+		Name: t.Name, Hypothesis: t.Hypothesis, Level: t.Level, Tolerance: t.Tolerance,
 		Verdict: schemas.Insufficient, Reason: outcome.Insufficient, PValue: 1, GaussianPValue: 1,
 	}
 	if outcome.Insufficient == "" {
