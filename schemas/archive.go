@@ -26,12 +26,19 @@ type ArchivedEstimate struct {
 	Seconds         float64   `json:"seconds"`
 	Estimate
 	Tests int `json:"tests"`
+
+	Unit         string    `json:"unit"`
+	WildCount    int       `json:"wild_count"`
+	WildExcluded bool      `json:"wild_excluded"`
+	WildSubject  []string  `json:"wild_worst_subject"`
+	WildTime     []float64 `json:"wild_worst_time"`
 }
 
 // Kind names the schema.
 func (ArchivedEstimate) Kind() string { return "archived_estimates" }
 
-// ArchivedTest is a [TestRecord]. The departure's columns are null unless the verdict is departed.
+// ArchivedTest is a [TestRecord]. The columns of a departure, a change or a course are null if the
+// test has none. The changed subjects' own visits are left out, since a subject can be erased.
 type ArchivedTest struct {
 	LookID           string    `json:"look_id"`
 	At               time.Time `json:"at"`
@@ -56,10 +63,39 @@ type ArchivedTest struct {
 	DepartureByPoint []float64 `json:"departure_by_point"`
 	LeadersSubject   []string  `json:"departure_leaders_subject"`
 	LeadersShare     []float64 `json:"departure_leaders_share"`
+
+	Tolerance float64 `json:"tolerance"`
+	ArchivedChange
+	ArchivedCourse
 }
 
 // Kind names the schema.
 func (ArchivedTest) Kind() string { return "archived_tests" }
+
+// ArchivedChange holds the columns of a [Change].
+type ArchivedChange struct {
+	ChangeOnset      *float64  `json:"change_onset"`
+	ChangeOnsetRange []float64 `json:"change_onset_range"`
+	ChangeGradual    *bool     `json:"change_gradual"`
+	ChangeLater      []float64 `json:"change_later"`
+	ChangeSize       *float64  `json:"change_size"`
+	ChangeRelative   *float64  `json:"change_relative"`
+	ChangeProfile    []float64 `json:"change_profile"`
+	ChangeBefore     []float64 `json:"change_before"`
+	ChangeCompared   *int      `json:"change_compared"`
+	ChangeMoved      *int      `json:"change_moved"`
+	ChangeShare      *float64  `json:"change_share"`
+	ChangedSubject   []string  `json:"change_subjects_subject"`
+	ChangedSize      []float64 `json:"change_subjects_size"`
+}
+
+// ArchivedCourse holds the columns of a [Course].
+type ArchivedCourse struct {
+	CourseTimes  []float64 `json:"course_times"`
+	CourseVisits []int     `json:"course_visits"`
+	CourseValues []float64 `json:"course_values"`
+	CourseFitted []float64 `json:"course_fitted"`
+}
 
 // ArchivedAlert is an [Alert].
 type ArchivedAlert struct {

@@ -54,18 +54,30 @@ func decodeEach[T schemas.Record](m kafkaio.Message, convert func(T) row) (rows 
 }
 
 func estimateRow(e schemas.EstimateRecord) row {
-	return row{topic: estimates, monitor: e.Monitor, at: e.At, id: identify(e.LookID), record: schemas.ArchivedEstimate{
+	flat := schemas.ArchivedEstimate{
 		LookID: e.LookID, At: e.At, Subjects: e.Subjects, Visits: e.Visits, Points: e.Points, Rejected: e.Rejected, Filled: e.Filled,
 		InputRows: e.Input.Rows, InputAccepted: e.Input.Accepted, InputSuperseded: e.Input.Superseded, InputLost: e.Input.Lost,
 		Domain: e.Domain, TimeAxis: e.TimeAxis, Zone: e.Zone, Warnings: e.Warnings, Seconds: e.Seconds, Estimate: e.Estimate, Tests: e.Tests,
-	}}
+		Unit: e.Unit, WildCount: e.Wild.Count, WildExcluded: e.Wild.Excluded,
+	}
+	for _, visit := range e.Wild.Worst {
+		flat.WildSubject = append(flat.WildSubject, visit.Subject)
+		flat.WildTime = append(flat.WildTime, visit.Time)
+	}
+	return row{topic: estimates, monitor: e.Monitor, at: e.At, id: identify(e.LookID), record: flat}
 }
 
 func testRow(t schemas.TestRecord) row {
 	flat := schemas.ArchivedTest{
 		LookID: t.LookID, At: t.At, Index: t.Index, Name: t.Name, Hypothesis: t.Hypothesis,
 		Statistic: t.Statistic, CriticalValue: t.CriticalValue, PValue: t.PValue, Level: t.Level, Z: t.Z, GaussianPValue: t.GaussianPValue,
-		Effect: t.Effect, Standardized: t.Standardized, Verdict: t.Verdict, Reason: t.Reason,
+		Effect: t.Effect, Standardized: t.Standardized, Verdict: t.Verdict, Reason: t.Reason, Tolerance: t.Tolerance,
+	}
+	if t.Change != nil {
+		flat.ArchivedChange = changeColumns(t.Change)
+	}
+	if c := t.Course; c != nil {
+		flat.ArchivedCourse = schemas.ArchivedCourse{CourseTimes: c.Times, CourseVisits: c.Visits, CourseValues: c.Values, CourseFitted: c.Fitted}
 	}
 	if d := t.Departure; d != nil {
 		flat.DepartureTime, flat.DeparturePoint, flat.DepartureLabel, flat.DepartureSize = &d.Time, &d.Point, &d.Label, &d.Size
@@ -73,6 +85,20 @@ func testRow(t schemas.TestRecord) row {
 		flat.LeadersSubject, flat.LeadersShare = unzip(d.Leaders)
 	}
 	return row{topic: tests, monitor: t.Monitor, at: t.At, id: identify(t.LookID, int64(t.Index)), record: flat}
+}
+
+// changeColumns leaves out the subjects' own visits. Those are kept only under visits, where they can be purged.
+func changeColumns(c *schemas.Change) schemas.ArchivedChange {
+	flat := schemas.ArchivedChange{
+		ChangeOnset: &c.Onset, ChangeOnsetRange: c.OnsetRange, ChangeGradual: &c.Gradual, ChangeLater: c.Later,
+		ChangeSize: &c.Size, ChangeRelative: c.Relative, ChangeProfile: c.Profile, ChangeBefore: c.Before,
+		ChangeCompared: &c.Compared, ChangeMoved: &c.Moved, ChangeShare: &c.Share,
+	}
+	for _, changed := range c.Subjects {
+		flat.ChangedSubject = append(flat.ChangedSubject, changed.Subject)
+		flat.ChangedSize = append(flat.ChangedSize, changed.Size)
+	}
+	return flat
 }
 
 func alertRow(a schemas.Alert) row {

@@ -42,6 +42,7 @@ func flatNames(t reflect.Type, prefix string) (names []string) {
 
 func TestEveryPublishedFieldIsADocumentedColumn(t *testing.T) {
 	manual := string(testkit.Must(os.ReadFile("../../docs/archive.md"))(t))
+	leftOut := strings.Fields("monitor version part parts first_point change_subjects_times change_subjects_values")
 	for name, c := range map[string]struct {
 		published []string
 		archived  *arrow.Schema
@@ -53,7 +54,7 @@ func TestEveryPublishedFieldIsADocumentedColumn(t *testing.T) {
 		"visits":    {nil, schemas.Of[schemas.ArchivedVisit]()},
 	} {
 		for _, field := range c.published {
-			if dropped := slices.Contains(strings.Fields("monitor version part parts first_point"), field); c.archived.HasField(field) == dropped {
+			if dropped := slices.Contains(leftOut, field); c.archived.HasField(field) == dropped {
 				t.Errorf("%s: field %s should be a column: %t", name, field, !dropped)
 			}
 		}
@@ -65,6 +66,39 @@ func TestEveryPublishedFieldIsADocumentedColumn(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestAChangeAndWildVisitsAreArchived(t *testing.T) {
+	r := newRig(t)
+	changed := look("a", noon)
+	changed.Unit = "kWh"
+	changed.Wild = schemas.Wild{Count: 3, Excluded: true, Worst: []schemas.WildVisit{{Subject: "u", Time: 4}, {Subject: "v", Time: 5}}}
+	changed.Tests = append(changed.Tests, schemas.Test{
+		Name: "unchanged", Verdict: schemas.Departed, Tolerance: 0.25,
+		Course: &schemas.Course{Times: []float64{1, 2}, Visits: []int{3, 4}, Values: []float64{5, 6}, Fitted: []float64{7, 8}},
+		Change: &schemas.Change{
+			Onset: 1, OnsetRange: []float64{2, 3}, Gradual: true, Later: []float64{4}, Size: 5, Relative: new(6.0),
+			Profile: []float64{7, 8}, Before: []float64{9, 10}, Compared: 12, Moved: 11, Share: 0.5,
+			Subjects: []schemas.ChangedSubject{{Subject: "u", Size: 13, Times: []float64{14}, Values: []float64{15}}},
+		},
+	})
+	r.must(r.feed.PublishLook(r.Context(), changed))
+	r.run()
+
+	e := rowsOf[schemas.ArchivedEstimate](r, estimates)[0]
+	same(t, "unit and wild visits", fmt.Sprintln(e.Unit, e.WildCount, e.WildExcluded, e.WildSubject, e.WildTime), "kWh 3 true [u v] [4 5]\n")
+	rows := rowsOf[schemas.ArchivedTest](r, tests)
+	slices.SortFunc(rows, func(a, b schemas.ArchivedTest) int { return a.Index - b.Index })
+	same(t, "a test without a change", rows[0].ArchivedChange, schemas.ArchivedChange{})
+	same(t, "tolerance", rows[1].Tolerance, 0.25)
+	same(t, "course", rows[1].ArchivedCourse, schemas.ArchivedCourse{
+		CourseTimes: []float64{1, 2}, CourseVisits: []int{3, 4}, CourseValues: []float64{5, 6}, CourseFitted: []float64{7, 8},
+	})
+	same(t, "change", rows[1].ArchivedChange, schemas.ArchivedChange{
+		ChangeOnset: new(1.0), ChangeOnsetRange: []float64{2, 3}, ChangeGradual: new(true), ChangeLater: []float64{4},
+		ChangeSize: new(5.0), ChangeRelative: new(6.0), ChangeProfile: []float64{7, 8}, ChangeBefore: []float64{9, 10},
+		ChangeCompared: new(12), ChangeMoved: new(11), ChangeShare: new(0.5), ChangedSubject: []string{"u"}, ChangedSize: []float64{13},
+	})
 }
 
 // current returns what the table reader makes of an archive's visits.
