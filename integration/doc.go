@@ -3,4 +3,6 @@
 //
 // The files named harness_*_test.go hold what the tests share. Tests that take long, or need more
 // than Go, have the build tag slow. MEANWATCH_TEST_FULL=1 runs the fault test at its full size.
+//
+// The files named release_*_test.go check that all that an earlier release offered is still there.
 package integration

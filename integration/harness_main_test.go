@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"io/fs"
@@ -16,6 +17,9 @@ import (
 
 // programs is the folder that holds meanwatch, ingest and aggregator.
 var programs string
+
+// checkout is the source that the programs are built from: this one, unless a release is being recorded.
+var checkout = cmp.Or(releaseToRecord, "..")
 
 func TestMain(m *testing.M) {
 	if err := buildAndRun(m); err != nil {
@@ -33,7 +37,8 @@ func buildAndRun(m *testing.M) (err error) {
 		return err
 	}
 	defer os.RemoveAll(programs)
-	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", programs+string(filepath.Separator), "../cmd/...")
+	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", programs+string(filepath.Separator), "./cmd/...")
+	build.Dir = checkout
 	if output, err := build.CombinedOutput(); err != nil {
 		return fmt.Errorf("build the programs: %w\n%s", err, output)
 	}
