@@ -80,6 +80,17 @@ type Estimate struct {
 	StandardError [][]float64 `json:"standard_error,omitempty"`
 	Lower         [][]float64 `json:"lower,omitempty"`
 	Upper         [][]float64 `json:"upper,omitempty"`
+
+	// RawMean is group by point: the plain average of each group of visits that are close in time.
+	// No group is empty, and there are at most as many as Times. RawTimes is the mean time of each
+	// group's visits, and RawCounts their number.
+	RawMean   [][]float64 `json:"raw_mean,omitempty"`
+	RawTimes  []float64   `json:"raw_times,omitempty"`
+	RawCounts []int       `json:"raw_counts,omitempty"`
+	// RawFrom and RawTo bound the period that each group stands for, so that its count over its length
+	// is the rate of visits. Periods touch, except where visits paused for longer than they usually do.
+	RawFrom []float64 `json:"raw_from,omitempty"`
+	RawTo   []float64 `json:"raw_to,omitempty"`
 }
 
 // The values of [Test.Verdict].

@@ -36,7 +36,7 @@ func (f *Feed) PublishLook(ctx context.Context, look schemas.Look) error {
 
 // surfaces lists an estimate's fields that have a row of values for each point.
 func surfaces(e *schemas.Estimate) []*[][]float64 {
-	return []*[][]float64{&e.Mean, &e.Coefficients, &e.StandardError, &e.Lower, &e.Upper}
+	return []*[][]float64{&e.Mean, &e.Coefficients, &e.StandardError, &e.Lower, &e.Upper, &e.RawMean}
 }
 
 // split cuts a look's estimate, by points, into records that each fit a message.

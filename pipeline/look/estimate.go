@@ -73,6 +73,7 @@ func (m *Monitor) estimate(r *Result, pool *sufficient.Pool) error {
 	for _, t := range pool.T {
 		e.VisitCounts[int(t*float64(len(unit)-1)+0.5)]++
 	}
+	addRawMeans(e, pool)
 	if settings.Band.Word == "off" {
 		return nil
 	}
