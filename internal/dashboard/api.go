@@ -99,12 +99,27 @@ func headingOf(name string, look *schemas.Look) heading {
 		return h
 	}
 	h.At, h.Subjects, h.Visits = look.At, look.Subjects, look.Visits
+	tests := testsThatCount(look.Tests)
 	for _, verdict := range []string{schemas.Consistent, schemas.Departed} {
-		if slices.ContainsFunc(look.Tests, func(test schemas.Test) bool { return test.Verdict == verdict }) {
+		if slices.ContainsFunc(tests, func(test schemas.Test) bool { return test.Verdict == verdict }) {
 			h.State = verdict
 		}
 	}
 	return h
+}
+
+// testsThatCount returns the tests that decide a monitor's state. Weekends and new units bend a
+// healthy fleet's mean, so the tests of its shape give way to an unchanged test that has a verdict.
+func testsThatCount(tests []schemas.Test) []schemas.Test {
+	judgesChange := func(test schemas.Test) bool {
+		return test.Hypothesis == "unchanged" && test.Verdict != schemas.Insufficient
+	}
+	if !slices.ContainsFunc(tests, judgesChange) {
+		return tests
+	}
+	return slices.DeleteFunc(slices.Clone(tests), func(test schemas.Test) bool {
+		return slices.Contains([]string{"constant", "linear", "quadratic"}, test.Hypothesis)
+	})
 }
 
 // listOf copies values to a list that is not null in JSON.

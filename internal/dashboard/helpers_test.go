@@ -38,7 +38,9 @@ func testOf(look schemas.Look) schemas.TestRecord {
 
 func addLook(t *testing.T, s *store, look schemas.Look) {
 	t.Helper()
-	testkit.Check(t, s.addTest(testOf(look)))
+	for i, test := range look.Tests {
+		testkit.Check(t, s.addTest(schemas.TestRecord{Stamp: look.Stamp, Index: i, Test: test}))
+	}
 	testkit.Check(t, s.addEstimate(estimateOf(look)))
 }
 

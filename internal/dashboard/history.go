@@ -9,7 +9,7 @@ import (
 
 const (
 	keptLooks = 240
-	// keptInFull is how many of the newest looks keep their departures, for an estimate to claim.
+	// keptInFull is how many of the newest looks keep their departures, changes and courses, for an estimate to claim.
 	keptInFull = 4
 	mostTests  = 256
 )
@@ -38,7 +38,8 @@ func (m *monitor) addTest(test schemas.TestRecord) {
 	m.changed = true
 	for _, old := range m.history[:max(0, len(m.history)-keptInFull)] {
 		for i := range old.tests {
-			old.tests[i].Departure, old.tests[i].Reason = nil, ""
+			test := &old.tests[i]
+			test.Departure, test.Change, test.Course, test.Reason = nil, nil, nil, ""
 		}
 	}
 }

@@ -51,7 +51,7 @@ func (s *store) addEstimate(part schemas.EstimateRecord) error {
 }
 
 func (s *store) addTest(test schemas.TestRecord) error {
-	err := cmp.Or(config.CheckName(test.Monitor), require(test.Index >= 0 && test.Index < mostTests), servable(test))
+	err := cmp.Or(config.CheckName(test.Monitor), require(test.Index >= 0 && test.Index < mostTests), checkChange(test.Test), servable(test))
 	if err == nil {
 		s.update(test.Monitor, test.At, func(m *monitor) { m.addTest(test) })
 	}
@@ -80,15 +80,32 @@ func checkEstimate(e schemas.EstimateRecord) error {
 	finite := func(values []float64) bool {
 		return !slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
 	}
-	fits := func(surface [][]float64) bool {
-		return len(surface) == len(e.Times) && !slices.ContainsFunc(surface, func(row []float64) bool { return len(row) != e.Points || !finite(row) })
+	fits := func(surface [][]float64, times []float64) bool {
+		return len(surface) == len(times) && !slices.ContainsFunc(surface, func(row []float64) bool { return len(row) != e.Points || !finite(row) })
 	}
 	const mostPoints = 1 << 20
-	err := require(e.Points > 0 && e.Points <= mostPoints && fits(e.Mean) && len(e.VisitCounts) == len(e.Times) && finite(e.Positions) &&
-		(len(e.Lower)+len(e.Upper) == 0 || fits(e.Lower) && fits(e.Upper)))
-	e.Mean, e.Lower, e.Upper, e.StandardError, e.Coefficients, e.Positions, e.Labels = nil, nil, nil, nil, nil, nil, nil
+	err := require(e.Points > 0 && e.Points <= mostPoints && fits(e.Mean, e.Times) && len(e.VisitCounts) == len(e.Times) && finite(e.Positions) &&
+		(len(e.Lower)+len(e.Upper) == 0 || fits(e.Lower, e.Times) && fits(e.Upper, e.Times)) &&
+		fits(e.RawMean, e.RawTimes) && allEqual(len(e.RawTimes), len(e.RawCounts), len(e.RawFrom), len(e.RawTo)))
+	e.Mean, e.RawMean, e.Lower, e.Upper, e.StandardError, e.Coefficients, e.Positions, e.Labels = nil, nil, nil, nil, nil, nil, nil, nil
 	return cmp.Or(err, servable(e))
 }
+
+// checkChange refuses a course or a change whose lists do not go together.
+func checkChange(test schemas.Test) error {
+	course, change := test.Course, test.Change
+	if course != nil && !allEqual(len(course.Times), len(course.Visits), len(course.Values), len(course.Fitted)) {
+		return errMalformed
+	}
+	if change == nil {
+		return nil
+	}
+	uneven := func(subject schemas.ChangedSubject) bool { return len(subject.Times) != len(subject.Values) }
+	return require(len(change.OnsetRange) == 2 && (len(change.Before) == 0 || len(change.Before) == len(change.Profile)) &&
+		!slices.ContainsFunc(change.Subjects, uneven))
+}
+
+func allEqual(lengths ...int) bool { return slices.Min(lengths) == slices.Max(lengths) }
 
 // servable refuses what JSON cannot hold, such as NaN or the year 10000. Kept, one such record
 // would fail every request for its monitor.

@@ -119,6 +119,10 @@ func TestMalformedEstimatesAreRefused(t *testing.T) {
 		"half a band":       func(e *schemas.EstimateRecord) { e.Upper = nil },
 		"NaN in the mean":   func(e *schemas.EstimateRecord) { e.Mean[0][0] = math.NaN() },
 		"an infinite time":  func(e *schemas.EstimateRecord) { e.Times[0] = math.Inf(1) },
+		"a short raw mean":  func(e *schemas.EstimateRecord) { e.RawMean[1] = nil },
+		"a NaN raw mean":    func(e *schemas.EstimateRecord) { e.RawMean[1][0] = math.NaN() },
+		"a missing period":  func(e *schemas.EstimateRecord) { e.RawTo = e.RawTo[1:] },
+		"a NaN wild time":   func(e *schemas.EstimateRecord) { e.Wild.Worst = []schemas.WildVisit{{Time: math.NaN()}} },
 		"no such part":      func(e *schemas.EstimateRecord) { e.Part = 3 },
 		"the year 12000":    func(e *schemas.EstimateRecord) { e.At = e.At.AddDate(10000, 0, 0) },
 	} {
@@ -130,6 +134,53 @@ func TestMalformedEstimatesAreRefused(t *testing.T) {
 		}
 		if addLook(t, s, sample.Look("m", 3, 3)); detailOf(s).Look.LookID != "look-3" {
 			t.Errorf("%s kept a later look from showing", name)
+		}
+	}
+}
+
+func TestMalformedChangesAreRefused(t *testing.T) {
+	testkit.Check(t, newStore(nil).addTest(testOf(sample.Changed("m", 1, 3))))
+	for name, damage := range map[string]func(*schemas.TestRecord){
+		"a short course":         func(r *schemas.TestRecord) { r.Course.Fitted = nil },
+		"NaN in the course":      func(r *schemas.TestRecord) { r.Course.Values[0] = math.NaN() },
+		"half a range":           func(r *schemas.TestRecord) { r.Change.OnsetRange = []float64{1} },
+		"a short profile before": func(r *schemas.TestRecord) { r.Change.Before = []float64{1} },
+		"an infinite change":     func(r *schemas.TestRecord) { r.Change.Profile[0] = math.Inf(1) },
+		"visits without times":   func(r *schemas.TestRecord) { r.Change.Subjects[0].Times = nil },
+	} {
+		record := testOf(sample.Changed("m", 1, 3))
+		damage(&record)
+		if newStore(nil).addTest(record) == nil {
+			t.Errorf("%s was accepted", name)
+		}
+	}
+}
+
+func TestOldLooksDropTheirChanges(t *testing.T) {
+	s := newStore(nil)
+	for n := range 3 * keptInFull {
+		addLook(t, s, sample.Changed("m", n, 3))
+	}
+	kept := 0
+	for _, e := range s.monitors["m"].history {
+		if e.tests[0].Change != nil || e.tests[0].Course != nil {
+			kept++
+		}
+	}
+	if shown := detailOf(s).Look.Tests[0]; kept != keptInFull || shown.Change == nil || shown.Course == nil {
+		t.Errorf("%d looks keep a change or a course, and the test on show is %+v", kept, shown)
+	}
+}
+
+func TestUnchangedTestOverrulesOnlyTestsOfShape(t *testing.T) {
+	for _, c := range []struct{ unchanged, departed, want string }{
+		{schemas.Consistent, "constant", schemas.Consistent},
+		{schemas.Consistent, "baseline", schemas.Departed},
+		{schemas.Insufficient, "constant", schemas.Departed},
+	} {
+		look := schemas.Look{Tests: []schemas.Test{{Hypothesis: c.departed, Verdict: schemas.Departed}, {Hypothesis: "unchanged", Verdict: c.unchanged}}}
+		if got := headingOf("m", &look).State; got != c.want {
+			t.Errorf("%+v: the state is %s", c, got)
 		}
 	}
 }

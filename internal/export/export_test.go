@@ -164,6 +164,16 @@ func TestSVGHeatMapHasTheShapeOfItsFrame(t *testing.T) {
 	testkit.Near(t, "width over height", float64(picture.Width)/float64(picture.Height), frame.Width/frame.Height, 0.01)
 }
 
+func TestFigureHasRawMeansAndTheUnit(t *testing.T) {
+	look := sample.Changed("m", 1, 3)
+	drawing := string(testkit.Must(io.ReadAll(written(t, "s.svg", look)))(t))
+	// A dot is a path in their grey. The trend has one for each group, and the profile one for each point.
+	dots := strings.Count(drawing, "fill:#5A5A5A")
+	if want := len(look.Estimate.RawMean) + look.Points; dots != want || !strings.Contains(drawing, ">kWh<") {
+		t.Errorf("%d dots, want %d; the unit is there: %t", dots, want, strings.Contains(drawing, ">kWh<"))
+	}
+}
+
 func TestPNGShowsTheSurface(t *testing.T) {
 	picture := testkit.Must(png.Decode(written(t, "s.png", sample.Look("m", 1, 1))))(t)
 	size := picture.Bounds().Size()

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -25,6 +26,7 @@ var (
 	lineColour  = color.NRGBA{R: 37, G: 99, B: 201, A: 255}
 	bandColour  = color.NRGBA{R: 205, G: 221, B: 245, A: 255}
 	startColour = color.Gray{Y: 120}
+	rawColour   = color.Gray{Y: 90}
 )
 
 // figure is a look as a heat map above a profile and a trend. Its coordinates are indices of the
@@ -73,7 +75,7 @@ func writeFigure(w io.Writer, look schemas.Look, format string) error {
 func (f figure) values() ([][]float64, string) {
 	mean := f.Estimate.Mean
 	if !f.ownScale {
-		return mean, "mean profile"
+		return mean, strings.TrimSuffix("mean profile, "+display.Plain(f.Unit), ", ")
 	}
 	values := make([][]float64, len(mean))
 	for i := range values {
@@ -106,9 +108,14 @@ func (f figure) trend() *plot.Plot {
 		}
 		return values
 	}
-	p := newPlot("Trend at " + f.pointName(chosen) + f.bandNote())
-	p.X.Tick.Marker, p.X.Label.Text = f.timeTicks(3), f.timeLabel()
+	p := newPlot("Trend at " + f.pointName(chosen) + f.bandNote() + f.rawNote())
+	p.X.Tick.Marker, p.X.Label.Text, p.Y.Label.Text = f.timeTicks(3), f.timeLabel(), display.Plain(f.Unit)
 	addBand(p, 0, column(e.Lower), column(e.Upper))
+	raw := curve(0, column(e.RawMean))
+	for g := range raw {
+		raw[g].X = f.placeOf(e.RawTimes[g])
+	}
+	addDots(p, raw)
 	p.Add(line(0, column(e.Mean), lineColour))
 	frameValues(&p.Y)
 	return p
@@ -120,6 +127,7 @@ func (f figure) profiles(values [][]float64) *plot.Plot {
 	e, last := f.Estimate, len(values)-1
 	p := newPlot("Profile at " + f.axis.Noun() + " " + f.axis.Time(e.Times[last]) + "; dashed: the start")
 	p.X.Tick.Marker, p.X.Label.Text = f.pointTicks(6), f.pointLabel()
+	p.Y.Label.Text = display.Plain(f.Unit)
 	if f.named() {
 		p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign = 0.3, draw.XRight
 	}
@@ -129,6 +137,9 @@ func (f figure) profiles(values [][]float64) *plot.Plot {
 		p.Add(&plotter.BarChart{Values: values[last], Width: width, Color: lineColour})
 		frameValues(&p.Y)
 		return p
+	}
+	if newest := len(e.RawMean) - 1; newest >= 0 && e.RawTo[newest] >= e.Times[last] {
+		addDots(p, curve(0, e.RawMean[newest]))
 	}
 	for from, to := 0, 1; to <= len(f.shown); to++ {
 		if to < len(f.shown) && (f.channel(to) == f.channel(from) || len(e.Channels) == f.Points) {
@@ -151,6 +162,23 @@ func (f figure) bandNote() string {
 		return ""
 	}
 	return fmt.Sprintf(", with its %.3g%% band", 100*f.Estimate.Band)
+}
+
+func (f figure) rawNote() string {
+	if len(f.Estimate.RawMean) == 0 {
+		return ""
+	}
+	return "; dots: raw means"
+}
+
+// placeOf returns a time's coordinate, which may lie between those of two of the estimate's times.
+func (f figure) placeOf(time float64) float64 {
+	times := f.Estimate.Times
+	last := len(times) - 1
+	if times[last] == times[0] {
+		return float64(last) / 2
+	}
+	return float64(last) * (time - times[0]) / (times[last] - times[0])
 }
 
 func newPlot(title string) *plot.Plot {
@@ -176,6 +204,12 @@ func curve(from int, values []float64) plotter.XYs {
 
 func line(from int, values []float64, colour color.Color) *plotter.Line {
 	return &plotter.Line{XYs: curve(from, values), LineStyle: draw.LineStyle{Color: colour, Width: 1.5}}
+}
+
+func addDots(p *plot.Plot, centres plotter.XYs) {
+	if len(centres) > 0 {
+		p.Add(&plotter.Scatter{XYs: centres, GlyphStyle: draw.GlyphStyle{Color: rawColour, Radius: 1.5, Shape: draw.CircleGlyph{}}})
+	}
 }
 
 func addBand(p *plot.Plot, from int, lower, upper []float64) {

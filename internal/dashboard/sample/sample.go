@@ -3,6 +3,7 @@ package sample
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/meanwatch/meanwatch/schemas"
@@ -36,6 +37,11 @@ func Look(monitor string, n, points int) schemas.Look {
 		}
 		e.Times, e.VisitCounts = append(e.Times, 10*float64(i)), append(e.VisitCounts, i)
 		e.Mean, e.Lower, e.Upper = append(e.Mean, mean), append(e.Lower, lower), append(e.Upper, upper)
+		if i > 0 {
+			time := e.Times[i]
+			e.RawMean, e.RawTimes, e.RawCounts = append(e.RawMean, slices.Clone(upper)), append(e.RawTimes, time-2), append(e.RawCounts, i)
+			e.RawFrom, e.RawTo = append(e.RawFrom, time-5), append(e.RawTo, time+5)
+		}
 	}
 	return schemas.Look{
 		Stamp:    schemas.Stamp{Monitor: monitor, LookID: fmt.Sprint("look-", n), At: At(n)},

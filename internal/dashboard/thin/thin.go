@@ -2,6 +2,7 @@
 package thin
 
 import (
+	"math"
 	"slices"
 
 	"github.com/meanwatch/meanwatch/schemas"
@@ -15,14 +16,14 @@ const (
 
 // Look returns a look with a bounded number of points and no coefficients or standard errors, and
 // the index that each point had. Of each run of neighbours it keeps the peak of a departure, or
-// else the point that moves most, so that a narrow change is neither skipped nor averaged away.
+// else the point that changed or moves most, so that a narrow change is neither skipped nor averaged away.
 // Points and each departure's Point still count in the whole profile.
 func Look(look schemas.Look) (schemas.Look, []int) {
 	kept := choose(look)
 	e := &look.Estimate
 	e.Coefficients, e.StandardError = [][]float64{}, nil
 	e.Positions, e.Labels = pick(e.Positions, kept), pick(e.Labels, kept)
-	for _, surface := range []*[][]float64{&e.Mean, &e.Lower, &e.Upper} {
+	for _, surface := range []*[][]float64{&e.Mean, &e.Lower, &e.Upper, &e.RawMean} {
 		*surface = slices.Clone(*surface)
 		for i, row := range *surface {
 			(*surface)[i] = pick(row, kept)
@@ -32,7 +33,7 @@ func Look(look schemas.Look) (schemas.Look, []int) {
 	return look, kept
 }
 
-// Tests returns a copy of tests whose departures have only the points kept.
+// Tests returns a copy of tests whose departures and changes have only the points kept.
 func Tests(tests []schemas.Test, kept []int) []schemas.Test {
 	tests = slices.Clone(tests)
 	for i, test := range tests {
@@ -40,6 +41,11 @@ func Tests(tests []schemas.Test, kept []int) []schemas.Test {
 			departure := *test.Departure
 			departure.ByPoint = pick(departure.ByPoint, kept)
 			tests[i].Departure = &departure
+		}
+		if test.Change != nil {
+			change := *test.Change
+			change.Profile, change.Before = pick(change.Profile, kept), pick(change.Before, kept)
+			tests[i].Change = &change
 		}
 	}
 	return tests
@@ -59,11 +65,17 @@ func Movement(mean [][]float64, point int) float64 {
 
 func choose(look schemas.Look) []int {
 	mean := look.Estimate.Mean
+	movementAt := func(point int) float64 { return Movement(mean, point) }
+	for _, test := range slices.Backward(look.Tests) {
+		if change := test.Change; change != nil && len(change.Profile) == look.Points {
+			movementAt = func(point int) float64 { return math.Abs(change.Profile[point]) }
+		}
+	}
 	kept := make([]int, min(look.Points, mostPoints, max(fewestPoints, mostCells/max(1, len(mean)))))
 	for run := range kept {
 		from, to, most := run*look.Points/len(kept), (run+1)*look.Points/len(kept), -1.0
 		for point := from; point < to; point++ {
-			if movement := Movement(mean, point); movement > most {
+			if movement := movementAt(point); movement > most {
 				kept[run], most = point, movement
 			}
 		}

@@ -35,3 +35,18 @@ func TestLongProfileKeepsNarrowChanges(t *testing.T) {
 		t.Error("the caller's look was changed")
 	}
 }
+
+func TestChangeAndRawMeansAreThinnedAlike(t *testing.T) {
+	const points, changed = 65536, 777
+	look := sample.Changed("m", 0, points)
+	change := look.Tests[0].Change
+	change.Profile[changed], change.Before[changed], look.Estimate.RawMean[1][changed] = -1.5, 8, 9
+	got, kept := thin.Look(look)
+	u, thinned := slices.Index(kept, changed), got.Tests[0].Change
+	if u < 0 || len(thinned.Profile) != len(kept) || len(change.Profile) != points {
+		t.Fatalf("the changed point is at %d of %d, and the caller has %d", u, len(thinned.Profile), len(change.Profile))
+	}
+	if thinned.Profile[u] != -1.5 || thinned.Before[u] != 8 || got.Estimate.RawMean[1][u] != 9 {
+		t.Error("the values are not those of the points kept")
+	}
+}

@@ -3,15 +3,17 @@
 const LONGEST_LABEL = 16;
 const ruler = document.createElement("canvas").getContext("2d");
 
-function labelWidth(text) {
+function fullWidth(text) {
   ruler.font = `11px ${getComputedStyle(document.body).fontFamily}`;
-  return ruler.measureText(shorten(text, LONGEST_LABEL)).width;
+  return ruler.measureText(text).width;
 }
 
+const labelWidth = (text) => fullWidth(shorten(text, LONGEST_LABEL));
 const widestLabel = (ticks) => Math.max(0, ...ticks.map((tick) => labelWidth(tick.text)));
 const label = (x, y, anchor, text) => svg("text", { x, y, dy: "0.35em", "text-anchor": anchor }, shorten(text, LONGEST_LABEL));
 const segment = (kind, x1, y1, x2, y2) => svg("line", { class: kind, x1, y1, x2, y2 });
 const rectangle = (kind, x, y, width, height) => svg("rect", { class: kind, x, y, width, height });
+const polyline = (kind, corners) => svg("polyline", { class: kind, points: corners.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ") });
 
 // labelsAcross writes ticks in a row, leaving out any that would touch its neighbour.
 function labelsAcross(ticks, x, y, width) {

@@ -15,6 +15,13 @@ const svg = (tag, attributes, ...children) => dress(document.createElementNS("ht
 const quiet = (text) => html("span", { class: "quiet" }, text);
 const badge = (state) => html("span", { class: `badge ${state}` }, capital(state));
 
+// shareBar returns a bar whose length is a value's share of the largest.
+function shareBar(value, largest) {
+  const bar = html("span", { class: "share" });
+  bar.style.width = `${largest > 0 ? clamp((100 * value) / largest, 0, 100) : 0}%`;
+  return bar;
+}
+
 // fill replaces an element's content if it differs, so that an update does not clear a selection or
 // make a screen reader repeat itself. Focus passes to the element with the same data-key.
 function fill(id, ...children) {

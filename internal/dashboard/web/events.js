@@ -9,9 +9,9 @@ function drawFiring(monitor, surface) {
   fill("firing", firingOf(monitor).map((alert) => {
     const test = monitor.look?.tests.find(({ name }) => name === alert.test);
     const peak = surface && test?.departure;
-    const text = peak
-      ? `${aboutAlert(alert)} finds an effect of ${effectOf(test)}, with a peak of ${signed(peak.size)} at ${surface.time.phrase(peak.time)}.`
-      : `${aboutAlert(alert)}: ${alert.summary}.`;
+    let text = `${aboutAlert(alert)}: ${alert.summary}.`;
+    if (test?.change) text = `${aboutAlert(alert)} finds a change of ${effectOf(test, monitor.look)} (root mean square).`;
+    else if (peak) text = `${aboutAlert(alert)} finds an effect of ${effectOf(test, monitor.look)}, with a peak of ${signed(peak.size)} at ${surface.time.phrase(peak.time)}.`;
     return html("p", { class: "notice firing" }, html("strong", {}, `Alert firing since ${moment(alert.since)}`), " ", text);
   }));
 }
@@ -27,6 +27,14 @@ function drawReplay(alerts, surface) {
   fill("alerts-title", "Alerts in the replay");
   fill("alerts", orElse(alerts.map((alert) => eventRow(alert.state,
     `look ${alert.look}${surface ? `, ${surface.time.phrase(alert.time)}` : ""}`, `${aboutAlert(alert)}: ${alert.summary}`)), "None would have fired."));
+}
+
+function drawWild(wild, surface) {
+  if (!show("wild-card", surface && wild?.count > 0)) return;
+  const worst = wild.worst ?? [];
+  fill("wild-note", `Far from their own units' other visits, and ${wild.excluded ? "left out of" : "kept in"} the estimate and the tests.`,
+    worst.length < wild.count && ` The worst ${worst.length} of ${wild.count.toLocaleString("en")}.`);
+  fill("wild", worst.map(({ subject, time }) => html("li", {}, html("strong", {}, shorten(subject, 80)), quiet(` · ${surface.time.phrase(time)}`))));
 }
 
 function drawWarnings(warnings) {

@@ -35,24 +35,29 @@ function drawProfile(surface, { mode, time: i, point: u }, pick) {
   const { lower, upper } = mode === "mean" ? surface : {};
   fill("profile-at", `at ${surface.time.name(i)}`);
   if (surface.points === 1) return fill("profile-key", describeCell(surface, i, u)[0]);
+  const group = mode === "mean" ? groupAt(surface.raw, surface.times[i]) : undefined;
+  const rawNote = group ? `Dots: the raw mean of ${count(group.visits, "visit")} around ${surface.time.phrase(group.time)}.` : "There are no visits at this time.";
+  fill("profile-note", mode === "mean" && surface.raw.length > 0 && rawNote);
   fill("profile-key", mode === "mean" ? [swatch("start", "start"), bandKey(surface)] : "change from the start");
   drawChart("profile", {
     title: `Profile at ${surface.time.name(i)}`, axis: surface.point, values: values[i], cursor: u, unit,
     lower: lower?.[i], upper: upper?.[i], start: mode === "mean" ? values[0] : undefined, fromZero: mode !== "mean",
-    // One range for all times, so that moving the time moves the curve and not its axis.
-    range: mode === "mean" ? padded(lower ? extent([...lower, ...upper].flatMap(extent)) : range) : range,
-    describe: (other) => describeCell(surface, i, other), pick: (other) => pick(undefined, other),
+    raw: group?.mean.map((value, other) => [other, value]), valueUnit: mode === "own" ? undefined : surface.unit,
+    // One range for all times, so that moving the time moves the curve and not its axis. Only a raw mean beyond it widens it.
+    range: mode === "mean" ? padded(extent([range, ...(lower ?? []), ...(upper ?? []), group?.mean ?? range].flatMap(extent))) : range,
+    describe: (other) => [...describeCell(surface, i, other), describeRaw(surface, i, other)], pick: (other) => pick(undefined, other),
   });
 }
 
 function drawTrend(surface, { time: i, point: u }, pick) {
   const name = surface.point.name(u);
   fill("trend-at", `at ${name}`);
-  fill("trend-key", describeCell(surface, i, u)[0], bandKey(surface));
+  fill("trend-key", describeCell(surface, i, u)[0], surface.raw.length > 0 && swatch("raw", "raw"), bandKey(surface));
   drawChart("trend", {
-    title: `Trend at ${name}`, axis: surface.time, cursor: i,
+    title: `Trend at ${name}`, axis: surface.time, cursor: i, valueUnit: surface.unit,
+    raw: surface.raw.map(({ time, mean }) => [time, mean[u]]),
     values: columnOf(surface.mean, u), lower: columnOf(surface.lower, u), upper: columnOf(surface.upper, u),
     events: surface.events.map((event) => ({ at: clamp(event.time, ...surface.time.range), tone: event.state })),
-    describe: (other) => describeCell(surface, other, u), pick: (other) => pick(other, undefined),
+    describe: (other) => [...describeCell(surface, other, u), describeRaw(surface, other, u)], pick: (other) => pick(other, undefined),
   });
 }

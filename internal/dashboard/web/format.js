@@ -20,6 +20,7 @@ function number(value, spread = 0) {
 }
 
 const signed = (value) => (value > 0 ? "+" : "") + number(value);
+const withUnit = (text, unit) => (unit ? `${text} ${unit}` : text);
 
 function duration(seconds) {
   if (seconds < 60) return `${Math.max(0, Math.floor(seconds))} s`;

@@ -27,10 +27,10 @@ function surfaceRaster(surface, values, colour, area) {
 function drawHeatMap(surface, choice, pick) {
   const box = byId("map");
   const { clientWidth: width, clientHeight: height } = box;
-  const { time, point, visit_counts: visits } = surface;
+  const { time, point } = surface;
   const { values, range, unit } = surface.modes[choice.mode];
   const stops = choice.mode === "mean" ? SEQUENTIAL : DIVERGING[currentTheme()];
-  const [top, bottom] = [point.noun ? 24 : 10, height - 60];
+  const [top, bottom] = [point.noun || surface.unit ? 24 : 10, height - 60];
   const pointTicks = point.ticks((bottom - top) / 40);
   const colourTicks = roundTicks(range, (bottom - top) / 55).map((tick) => ({ ...tick, text: tick.text + unit }));
   const [left, right] = [Math.max(36, widestLabel(pointTicks) + 8), width - widestLabel(colourTicks) - 28];
@@ -39,7 +39,10 @@ function drawHeatMap(surface, choice, pick) {
   const xOfTime = (t) => x(placeAmong(time.places, t));
   const share = linear(range, [0, 1]);
   const cell = Math.max(0, right - left) / values.length;
-  const visitsHeight = linear([0, Math.max(1, extent(visits)[1])], [0, 26]);
+  // Unlike xOfTime, this reaches into the outer halves of the first and the last cell.
+  const xOfPeriod = linear(time.range, [x(0), x(values.length - 1)]);
+  const bars = visitBars(surface).map((bar) => ({ ...bar, left: Math.max(left, xOfPeriod(bar.from)), right: Math.min(right, xOfPeriod(bar.to)) }));
+  const barHeight = linear([0, extent(bars.map(({ rate }) => rate))[1] || 1], [0, 26]);
   const [cx, cy] = [x(choice.time), y(choice.point)].map((place) => Math.floor(place) + 0.5);
   const cross = `M${cx},${top}V${Math.max(top, cy - 6)}M${cx},${Math.min(bottom, cy + 6)}V${bottom}` +
     `M${left},${cy}H${Math.max(left, cx - 6)}M${Math.min(right, cx + 6)},${cy}H${right}M${cx - 6},${cy}a6,6 0 1 0 12,0a6,6 0 1 0 -12,0`;
@@ -49,11 +52,15 @@ function drawHeatMap(surface, choice, pick) {
     raster(1, 128, (_, step) => colourAt(stops, step / 127), { left: right + 12, top, right: right + 22, bottom }),
     svg("svg", { width, height, role: "img", "aria-label": "Heat map of the mean by time and point. The sliders read its values." },
       point.noun && label(0, 8, "start", point.noun),
+      surface.unit && choice.mode !== "own" && label(width, 8, "end", surface.unit),
       labelsUp(pointTicks, left - 7, y),
       labelsUp(colourTicks, right + 27, linear(range, [bottom, top]), "start"),
       point.breaks.map((u) => segment("divide", left, y(u - 0.5), right, y(u - 0.5))),
       label(left - 7, bottom + 24, "end", "visits"),
-      visits.map((n, i) => rectangle("visits", x(i) - 0.42 * cell, bottom + 34 - visitsHeight(n), 0.84 * cell, visitsHeight(n))),
+      bars.filter(({ visits }) => visits > 0).map((bar) => {
+        const tall = Math.max(1, barHeight(bar.rate));
+        return rectangle("visits", bar.left + 0.5, bottom + 34 - tall, Math.max(1, bar.right - bar.left - 1), tall);
+      }),
       segment("rule", left, bottom + 34, right, bottom + 34),
       labelsAcross(time.ticks((right - left) / 70), xOfTime, bottom + 47, width),
       surface.events.map((event) => segment(`event ${event.state}`, xOfTime(event.time), top, xOfTime(event.time), bottom + 34)),
@@ -61,6 +68,10 @@ function drawHeatMap(surface, choice, pick) {
       rectangle("target", left, top, cell * values.length, bottom + 34 - top)));
 
   const locate = (px, py) => px >= left && px <= right && py >= top && py <= bottom + 34 &&
-    [nearest(indices(values.length).map(x), px), py > bottom ? undefined : nearest(point.places.map(y), py)];
-  listen(box, locate, (i, u) => (u === undefined ? [count(visits[i], "visit"), `around ${time.name(i)}`] : describeCell(surface, i, u)), pick);
+    [nearest(indices(values.length).map(x), px), py > bottom ? undefined : nearest(point.places.map(y), py), px];
+  const describeBar = (px) => {
+    const bar = bars.find((other) => other.left - 1 <= px && px <= other.right + 1);
+    return bar ? [count(bar.visits, "visit"), `around ${time.phrase(bar.time)}`] : ["No visits"];
+  };
+  listen(box, locate, (i, u, px) => (u === undefined ? describeBar(px) : describeCell(surface, i, u)), pick);
 }

@@ -16,7 +16,7 @@ function pointAxis(look, shown) {
   const breaks = several && width > 1 ? places.filter((u) => u > 0 && channel(u) !== channel(u - 1)) : [];
   const named = Boolean(labels) || several || shown.length === 1;
   // Labels such as cca_1 to cca_93 number one curve. Others name separate things, which no line should join.
-  const stems = new Set(labels?.map((label) => label.replace(/[\d.,-]+$/, "")));
+  const stems = new Set(labels?.map((label) => label.replace(/[\d.,:-]+$/, "")));
   const separate = breaks.length === 0 && (stems.size > 1 || (several && width === 1) || (!positions && isStandardized(look)));
 
   const ticks = (n) => {
@@ -31,5 +31,12 @@ function pointAxis(look, shown) {
     return roundTicks([numbers[0], numbers.at(-1)], n, positions ? 0 : 1).map((tick) => ({ ...tick, at: placeAmong(numbers, tick.at) }));
   };
   const range = separate ? [-0.5, shown.length - 0.5] : [0, shown.length - 1];
-  return { places, range, name, ticks, breaks, separate, noun: named ? "" : positions ? "position" : "point" };
+  // channelAxes returns each channel's stretch of this axis, with an axis of its own.
+  const channelAxes = () => [0, ...breaks].map((from, i) => {
+    const to = breaks[i] ?? shown.length;
+    const alone = { ...look, points: width, tests: [], estimate: { labels: labels?.slice(from, to), positions: positions?.slice(from, to) } };
+    const axis = { ...pointAxis(alone, shown.slice(from, to).map((point) => point % width)), separate: false };
+    return { name: several ? channels[channel(from)] : undefined, from, to, axis };
+  });
+  return { places, range, name, ticks, breaks, separate, channels: channelAxes, noun: named ? "" : positions ? "position" : "point" };
 }

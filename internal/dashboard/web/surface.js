@@ -14,9 +14,10 @@ function surfaceOf({ look, shown }) {
     const most = Math.max(...extent(rows.flat()).map(Math.abs)) || 1;
     return [-most, most];
   };
+  const units = look.unit || "your units";
   const modes = {
-    mean: { values: mean, range: widened(extent(ranges.flat())), unit: "", note: "The fleet's mean, in your units." },
-    change: { values: change, range: around(change), unit: "", note: "The mean minus its value at the start, in your units." },
+    mean: { values: mean, range: widened(extent(ranges.flat())), unit: "", note: `The fleet's mean, in ${units}.` },
+    change: { values: change, range: around(change), unit: "", note: `The mean minus its value at the start, in ${units}.` },
     own: { values: own, range: [-100, 100], unit: "%", note: "Change from the start, as a share of each point's own range. Noise looks as strong as a trend." },
   };
   // On one scale, sensors in different units would each be a stripe of a single colour.
@@ -25,7 +26,7 @@ function surfaceOf({ look, shown }) {
   const flat = movements.every((movement) => movement === 0);
   return {
     ...look.estimate, shown, point, movements, flat, focus: largestAt(flat ? mean[0] : movements),
-    modes, points: look.points, natural: mixed ? "own" : "mean",
+    modes, raw: rawGroups(look.estimate), unit: look.unit, points: look.points, natural: mixed ? "own" : "mean",
     time: timeAxis(times, look.time_axis, look.zone), zone: look.zone, events: look.alerts ?? [],
   };
 }
@@ -35,7 +36,7 @@ function describeCell(surface, i, u) {
   const { mean, lower, upper, movements, modes } = surface;
   const write = (rows) => number(rows[i][u], movements[u]);
   return [
-    write(mean),
+    withUnit(write(mean), surface.unit),
     `${surface.point.name(u)} · ${surface.time.name(i)}`,
     lower && `${percent(surface.band)} band: ${write(lower)} to ${write(upper)}`,
     i > 0 && `${signed(modes.change.values[i][u])} from the start`,

@@ -5,9 +5,9 @@ function drawTests(monitor, surface, chosen, choose) {
   if (!show("tests-card", tests.length > 0)) return;
   fill("model", surface && `estimate: ${model(surface)}`);
   fill("tests", tests.map((test) => html("button", { type: "button", "data-key": test.name, "aria-pressed": String(test === chosen) },
-    html("span", {}, html("strong", {}, test.name), quiet(` · hypothesis: the mean ${wordsFor(test)[0]}`)),
+    html("span", {}, html("strong", {}, test.name), quiet(` · hypothesis: the ${test.hypothesis === "unchanged" ? "fleet" : "mean"} ${wordsFor(test)[0]}`)),
     badge(test.verdict),
-    html("span", {}, test.verdict === "insufficient" ? capital(test.reason ?? "") : `p = ${number(test.p_value)} · effect ${effectOf(test)}`))));
+    html("span", {}, test.verdict === "insufficient" ? capital(test.reason ?? "") : `p = ${number(test.p_value)} · effect ${effectOf(test, monitor.look)}`))));
   byId("tests").onclick = (event) => choose(event.target.closest("button")?.dataset.key ?? chosen.name);
   drawHistory(monitor, chosen);
 }
@@ -34,21 +34,19 @@ function drawHistory(monitor, test) {
 }
 
 function drawDeparture(test, surface, choice, pick) {
-  const departure = surface && test?.departure;
+  // The cards of a change already say where it lies, and in which units.
+  const departure = surface && !test?.change ? test?.departure : undefined;
   const leaders = departure?.leaders ?? [];
   const fits = departure?.by_time?.length === surface?.times.length && departure?.by_point?.length === surface?.shown.length;
   const visible = show("departure-card", departure && fits);
   byId("departure-card").classList.toggle("full", !show("leaders-card", leaders.length > 0));
   const most = Math.max(...leaders.map(({ share }) => share));
-  fill("leaders", leaders.map(({ subject, share }) => {
-    const bar = html("span", { class: "share" });
-    bar.style.width = `${clamp((100 * share) / most, 0, 100)}%`;
-    return html("li", {}, html("span", { class: "name", title: subject }, subject), bar, quiet(`${(100 * share).toFixed(1)}%`));
-  }));
+  fill("leaders", leaders.map(({ subject, share }) =>
+    html("li", {}, html("span", { class: "name", title: subject }, subject), shareBar(share, most), quiet(`${(100 * share).toFixed(1)}%`))));
   if (!visible) return;
 
   show("departure-note", test.hypothesis === "constant");
-  fill("departure-unit", `${test.name}: root mean square, in ${test.standardized ? "standard deviations" : "your units"}`);
+  fill("departure-unit", `${test.name}: root mean square, in ${test.standardized ? "standard deviations" : surface.unit || "your units"}`);
   const along = (id, caption, axis, values, cursor, choose) => drawChart(id, {
     title: `The departure ${caption.toLowerCase()}`, caption, axis, values, cursor, tone: "departed", fromZero: true,
     describe: (i) => [number(values[i]), axis.name(i)], pick: choose,

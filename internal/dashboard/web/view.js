@@ -13,6 +13,7 @@ class MonitorView {
     byId("time").oninput = (event) => this.#pick(event.target.valueAsNumber, undefined);
     byId("point").oninput = (event) => this.#pick(undefined, event.target.valueAsNumber);
     byId("modes").onchange = (event) => this.#choose({ mode: event.target.value });
+    byId("shift-views").onchange = (event) => this.#choose({ shift: event.target.value });
     let width;
     new ResizeObserver(([{ contentRect }]) => {
       if (contentRect.width !== width) requestAnimationFrame(() => this.draw());
@@ -38,9 +39,17 @@ class MonitorView {
     if (!show("monitor", monitor)) return;
     fill("name", monitor.name);
     fill("state", badge(monitor.state));
-    fill("headline", headline(monitor, surface));
+    const tests = monitor.look?.tests ?? [];
+    const test = tests.find(({ name }) => name === this.#chosen.test) ?? mainTest(monitor);
+    // The top of the page follows the reader's choice only from one unchanged test to another.
+    const leading = judgesChange(test) ? test : mainTest(monitor);
+    fill("headline", headline(monitor, surface, leading));
     fill("facts", facts(monitor.look, surface));
     drawFiring(monitor, surface);
+    const others = otherTests(tests, leading);
+    if (show("other-tests", others)) fill("other-tests", others);
+    this.#drawChange(leading);
+    drawWild(monitor.look?.wild, surface);
     drawWarnings(monitor.look?.warnings ?? []);
     if (show("rejects-card", !this.#isReport)) {
       drawAlerts(monitor);
@@ -49,12 +58,20 @@ class MonitorView {
       drawReplay(monitor.look.alerts, surface);
     }
 
-    const test = monitor.look?.tests.find(({ name }) => name === this.#chosen.test) ?? mainTest(monitor);
     const choice = surface && this.#choice(test);
     const pick = (i, u) => this.#pick(i, u);
     if (show("surface", surface)) drawSurface(surface, choice, pick);
     drawDeparture(test, surface, choice, pick);
     drawTests(monitor, surface, test, (name) => this.#choose({ test: name }));
+  }
+
+  // The course is drawn last, because the cards beside it decide its size.
+  #drawChange(test) {
+    if (!show("change", hasCourse(test))) return;
+    const course = courseOf(test, this.#monitor.look);
+    drawShift(test, this.#surface, this.#chosen.shift);
+    drawUnits(course, this.#chosen.unit, (unit) => this.#choose({ unit }));
+    drawCourse(test, course);
   }
 
   // By default: the latest time, and the point where the test departs most or the mean moves most.

@@ -8,24 +8,46 @@ const HYPOTHESES = {
   baseline: ["follows the baseline", "departs from the baseline"],
   reference: ["follows the reference", "departs from the reference"],
   zero: ["is zero", "is not zero"],
+  unchanged: ["is unchanged", "has changed"],
 };
 const CAUSES = { silence: "Visits have stopped arriving.", rejects: "Many rows are being rejected.", missing: "Many values are missing." };
 
 const wordsFor = ({ hypothesis }) => HYPOTHESES[hypothesis] ?? [`fits ${hypothesis}`, `departs from ${hypothesis}`];
-const effectOf = (test) => number(test.effect) + (test.standardized ? " standard deviations" : "");
+const effectUnit = (test, look) => (test.standardized ? "standard deviations" : look.unit ?? "");
+const effectOf = (test, look) => withUnit(number(test.effect), effectUnit(test, look));
+const judgesChange = (test) => test?.hypothesis === "unchanged" && test.verdict !== "insufficient";
 const firingOf = (monitor) => monitor.alerts.filter((alert) => alert.state === "firing");
 
-// mainTest returns the test that matters most.
+// mainTest returns the test that matters most. An unchanged test that has a verdict comes before all others.
 function mainTest(monitor) {
   const tests = monitor.look?.tests ?? [];
   const firing = firingOf(monitor).map((alert) => alert.test);
   const rank = (test) => (test.verdict === "departed" ? 2 + firing.includes(test.name) : Number(test.verdict === "consistent"));
-  return tests[largestAt(tests.map(rank))];
+  return tests[largestAt(tests.map((test) => rank(test) + (judgesChange(test) ? 4 : 0)))];
 }
 
-function headline(monitor, surface) {
-  const test = mainTest(monitor);
+// changeHeadline never gives the all-clear while an alert is firing.
+function changeHeadline(test, alert) {
+  if (test.verdict === "departed") return `${capital(test.reason || "the fleet has changed").replace(/\.$/, "")}.`;
+  if (!alert) return "No sign that the fleet has changed.";
+  if (alert.test === test.name) return "An earlier change is still alerting. There is no sign of a new one.";
+  return CAUSES[alert.cause] ?? `Test “${shorten(alert.test, 60)}” is alerting, though “${shorten(test.name, 60)}” finds no change.`;
+}
+
+// otherTests says what the headline leaves out: a departure that it does not lead with, or a missing verdict on change.
+function otherTests(tests, leading) {
+  const sentence = (test) => {
+    if (test.hypothesis === "unchanged" && test.verdict === "insufficient") return `Test “${test.name}” has no verdict yet: ${test.reason}.`;
+    if (!judgesChange(leading) || leading.verdict === "departed" || test.verdict !== "departed") return "";
+    const excuse = test.hypothesis === "constant" ? " Cycles, steady wear and units that come or go can cause that." : "";
+    return `Test “${test.name}” finds that the fleet's mean ${wordsFor(test)[1]}.${excuse}`;
+  };
+  return tests.filter((test) => test !== leading).map(sentence).filter(Boolean).join(" ");
+}
+
+function headline(monitor, surface, test) {
   const [alert] = firingOf(monitor);
+  if (judgesChange(test)) return changeHeadline(test, alert);
   if (test?.verdict === "departed") {
     const { departure } = test;
     const place = departure && surface?.points > 1 ? `, most at ${shorten(departure.label, 60)}` : "";
@@ -47,6 +69,7 @@ function facts(look, surface) {
     surface && `${surface.time.phrase(surface.time.range[0])} to ${surface.time.text(surface.time.range[1])}`,
     look.rejected > 0 && `${look.rejected.toLocaleString("en")} rejected`,
     look.filled > 0 && `${count(look.filled, "missing value")} interpolated`,
+    look.wild?.count > 0 && `${count(look.wild.count, "wild visit")} ${look.wild.excluded ? "left out" : "kept"}`,
   ].filter(Boolean).join(" · ");
 }
 

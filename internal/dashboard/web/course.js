@@ -1,0 +1,81 @@
+// The course of an unchanged test: how far the fleet, or one of its units, was from its own past.
+
+const hasCourse = (test) => test?.course?.times?.length > 0;
+
+// courseOf returns what the plots of a test's course share. With a change, the course is measured
+// along the change, and so always rises. Where the fleet fell, it is turned over to read as a fall.
+function courseOf(test, look) {
+  const { course, change } = test;
+  const fell = change && change.size < -0.5 * test.effect;
+  const direction = fell && course.fitted.at(-1) > 0 ? -1 : 1;
+  const turned = (values) => values.map((value) => direction * value);
+  const unit = effectUnit(test, look);
+  return {
+    times: course.times, visits: course.visits, values: turned(course.values), fitted: turned(course.fitted),
+    turned, change, unit, tolerance: test.tolerance, amount: (value) => withUnit(signed(value), unit),
+    axisFor(times) {
+      const range = extent([...times, course.times[0], course.times.at(-1)]);
+      return { ...timeAxis(range, look.time_axis, look.zone), places: times };
+    },
+  };
+}
+
+// courseRange holds some values, and the tolerance on both sides of zero.
+function courseRange(values, { tolerance }) {
+  const [lo, hi] = widened(extent([...values, -tolerance, tolerance]));
+  return [lo - 0.07 * (hi - lo), hi + 0.07 * (hi - lo)];
+}
+
+// backdrop shades the tolerance and the range of the onset, and rules zero and each onset.
+function backdrop({ change, tolerance }, { x, y, left, right, top, bottom }) {
+  const across = (time) => clamp(x(time), left, right);
+  const [above, below] = [y(tolerance), y(-tolerance)];
+  const [earliest, latest] = change?.onset_range.map(across) ?? [];
+  return [
+    tolerance > 0 && rectangle("tolerance", left, above, Math.max(0, right - left), below - above),
+    change && rectangle("onset-range", earliest, top, Math.max(0, latest - earliest), bottom - top),
+    segment("zero", left, y(0), right, y(0)),
+    ...onsetsOf(change).map((time) => segment("onset", across(time), top, across(time), bottom)),
+  ];
+}
+
+const onsetsOf = (change) => (change ? [change.onset, ...(change.later ?? [])] : []);
+
+// fittedLine draws the change that was found. A step goes straight up at its onset.
+function fittedLine({ times, fitted, change }, { x, y }) {
+  const steps = change.gradual ? [] : onsetsOf(change);
+  const corners = times.flatMap((time, i) => {
+    const step = steps.find((onset) => i > 0 && times[i - 1] < onset && onset <= time);
+    return step === undefined ? [[time, fitted[i]]] : [[step, fitted[i - 1]], [step, fitted[i]], [time, fitted[i]]];
+  });
+  return polyline("line fitted", corners.map(([time, value]) => [x(time), y(value)]));
+}
+
+// onsetLabel names the onset above the plot, and keeps the name inside it.
+function onsetLabel(text, onset, { x, left, right, top }) {
+  const half = 0.6 * fullWidth(text);
+  return svg("text", { class: "callout", x: clamp(x(onset), left + half, right - half), y: top - 8, "text-anchor": "middle" }, text);
+}
+
+function drawCourse(test, course) {
+  const { times, values, fitted, visits, change, tolerance, unit, amount } = course;
+  const axis = course.axisFor(times);
+  const hasRange = change && change.onset_range[1] > change.onset_range[0];
+  fill("course-title", change ? "Size of the change" : "The fleet against its own past");
+  fill("course-key", swatch("raw", "measured"), change && swatch("fitted", "fitted"),
+    hasRange && swatch("onset-range", "likely onset"), tolerance > 0 && swatch("tolerance", `tolerance ${number(tolerance)}`));
+  fill("course-note", change ? sizeAgainstTolerance(test, unit) : "Each unit is compared with its own past, averaged over the profile. Zero is no change.");
+  drawChart("course", {
+    title: "The fleet's distance from its own past, over time", axis, values, marks: "measured", valueUnit: unit, headroom: true,
+    range: courseRange([...values, ...fitted], course),
+    behind: (area) => backdrop(course, area),
+    inFront: (area) => change && [fittedLine(course, area), onsetLabel(`since ${axis.phrase(change.onset)}`, change.onset, area)],
+    describe: (i) => [amount(values[i]), `${count(visits[i], "visit")} around ${axis.phrase(times[i])}`, change && `fitted: ${amount(fitted[i])}`],
+  });
+}
+
+function sizeAgainstTolerance({ effect, tolerance }, unit) {
+  const size = `Now ${withUnit(number(effect), unit)}, as a root mean square over the profile`;
+  if (!(tolerance > 0)) return `${size}.`;
+  return `${size}: ${effect >= tolerance ? "beyond" : "within"} the tolerance.`;
+}
