@@ -29,7 +29,8 @@ var visitParts = [...]struct {
 	{"positions", "lists of numbers", (*wire.Column).Flattens},
 }
 
-func (v *visitColumns) bind(schema *wire.Schema) error {
+// bind finds the columns. With allowText, the profile may hold text in the place of numbers.
+func (v *visitColumns) bind(schema *wire.Schema, allowText bool) error {
 	if v.schema == schema {
 		return nil
 	}
@@ -43,6 +44,8 @@ func (v *visitColumns) bind(schema *wire.Schema) error {
 			case !strings.EqualFold(strings.TrimSpace(c.Name), part.name):
 			case found[k] != nil:
 				return fmt.Errorf("two columns are named %s; drop or rename one", part.name)
+			case allowText && part.name == "profile" && c.FlattensText():
+				found[k] = c
 			case values.Kind != wire.Null && !part.accepts(values):
 				return fmt.Errorf("column %s holds %s; cast it to %s", part.name, describe(c), part.wants)
 			default:

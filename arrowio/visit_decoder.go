@@ -58,6 +58,18 @@ func NewVisitDecoder(limits Limits, zone *time.Location) *VisitDecoder {
 	return &VisitDecoder{limits: limits, zone: cmp.Or(zone, time.UTC), arena: wire.Arena{Points: limits.Points}}
 }
 
+// AllowText lets a profile hold text in the place of numbers, as JSON strings or as Arrow strings.
+// read returns the number that a text stands for, which may be NaN. If it returns false, the row has a problem.
+func (d *VisitDecoder) AllowText(read func(text string) (float64, bool)) {
+	d.arena.Text = func(text string) (float64, error) {
+		value, ok := read(text)
+		if !ok {
+			return 0, fmt.Errorf("%s is neither a number nor one of the words for a missing value", quote([]byte(text)))
+		}
+		return value, nil
+	}
+}
+
 // Decode returns the rows of a message. They and their slices are valid until the next call, and
 // their strings for good. Nothing in them refers to message.
 //
@@ -83,7 +95,7 @@ func (d *VisitDecoder) decodeArrow(message []byte) error {
 	if err := d.reader.Open(message, d.limits.MessageBytes); err != nil {
 		return err
 	}
-	if err := d.columns.bind(d.reader.Schema); err != nil {
+	if err := d.columns.bind(d.reader.Schema, d.arena.Text != nil); err != nil {
 		return err
 	}
 	for {

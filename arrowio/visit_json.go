@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"unicode/utf8"
 
@@ -92,12 +93,41 @@ func (d *VisitDecoder) readJSON(row *Row, visits *json.Decoder) error {
 		text, _ := visit.Time.text()
 		row.Time, row.Dated, failed.time = parseInstant(text, d.zone)
 	}
-	row.Profile, failed.profile = d.jsonNumbers(visit.Profile)
+	row.Profile, failed.profile = d.jsonProfile(visit.Profile)
 	row.Positions, failed.positions = d.jsonNumbers(visit.Positions)
 	return d.judge(row, &failed)
 }
 
 var errJSONNumbers = errors.New("it must be a number, an array of numbers and nulls, or an array of such arrays")
+
+// jsonString matches a string within valid JSON.
+var jsonString = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
+
+// jsonProfile is like jsonNumbers, and also reads strings if the decoder allows text.
+func (d *VisitDecoder) jsonProfile(v jsonValue) ([]float64, error) {
+	if d.arena.Text == nil || !bytes.ContainsRune(v, '"') {
+		return d.jsonNumbers(v)
+	}
+	// The profile is first read with a null for each string, which checks its shape and its size.
+	numbers, err := d.jsonNumbers(jsonString.ReplaceAllLiteral(v, []byte("null")))
+	if err != nil {
+		return nil, err
+	}
+	for i := range numbers {
+		v = bytes.TrimLeft(v, "[], \t\r\n")
+		if v[0] != '"' {
+			_, v, _ = bytes.Cut(v, []byte(","))
+			continue
+		}
+		quoted := jsonValue(jsonString.Find(v))
+		text, _ := quoted.text()
+		if numbers[i], err = d.arena.Text(string(text)); err != nil {
+			return nil, err
+		}
+		v = v[len(quoted):]
+	}
+	return numbers, nil
+}
 
 // jsonNumbers flattens a number, an array of numbers, or an array of equally long such arrays.
 func (d *VisitDecoder) jsonNumbers(v jsonValue) ([]float64, error) {

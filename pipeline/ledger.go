@@ -36,7 +36,7 @@ type ledger struct {
 func newLedger(m config.Monitor, limits config.Limits, partition int, shared *neighbours) *ledger {
 	return &ledger{
 		monitor: m, partition: partition, gate: intake.NewGate(m, limits), blocks: newBlocks(m), lateness: newLateness(m, shared),
-		decoder: arrowio.NewVisitDecoder(arrowio.Limits{MessageBytes: limits.MessageBytes, Rows: limits.Rows}, m.Time.Zone.Location),
+		decoder: intake.NewDecoder(m, limits),
 	}
 }
 

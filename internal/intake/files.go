@@ -23,7 +23,7 @@ func TableOptions(m config.Monitor) table.Options {
 		Position: c.Position, Value: c.Value, Channel: c.Channel, Period: c.Period.Duration,
 		Zone: m.Time.Zone.Location, TimeFormat: m.Time.Format,
 		Encoding: f.Encoding, Delimiter: f.Delimiter, Decimal: f.Decimal, Sheet: f.Sheet,
-		Points: m.Profile.Points,
+		Points: m.Profile.Points, Missing: missingRule(m.Profile),
 	}
 	if c.Channel != "" {
 		o.Channels = m.Profile.Channels

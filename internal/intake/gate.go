@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
@@ -30,9 +31,6 @@ const (
 // Codes lists them.
 var Codes = []string{Unreadable, BadRow, BadSubject, BadTime, BadProfile, Missing, Outside, Late, OverLimit}
 
-// maxValue keeps the sums of squares of a look finite.
-const maxValue = 1e100
-
 // Refusal says why a row is rejected.
 type Refusal struct{ Code, Reason string }
 
@@ -46,17 +44,30 @@ type Gate struct {
 	monitor config.Monitor
 	limits  config.Limits
 	grid    []float64
+	rule    *missing.Rule
 	lo, hi  float64
 }
 
 // NewGate returns the gate of a monitor whose number of points is known.
 func NewGate(monitor config.Monitor, limits config.Limits) *Gate {
 	g := &Gate{monitor: monitor, limits: limits, grid: monitor.Profile.Positions(), lo: math.Inf(-1), hi: math.Inf(1)}
+	g.rule = missingRule(monitor.Profile)
 	// An age depends on visits that may come later, so the look applies a domain of ages.
 	if lo, hi, fixed := monitor.Time.Bounds(); fixed && !monitor.Time.Ages() {
 		g.lo, g.hi = lo, hi
 	}
 	return g
+}
+
+func missingRule(p config.Profile) *missing.Rule { return missing.New(p.Valid, p.MissingValues) }
+
+// NewDecoder returns the decoder of a monitor's messages.
+func NewDecoder(monitor config.Monitor, limits config.Limits) *arrowio.VisitDecoder {
+	decoder := arrowio.NewVisitDecoder(arrowio.Limits{MessageBytes: limits.MessageBytes, Rows: limits.Rows}, monitor.Time.Zone.Location)
+	if len(monitor.Profile.MissingValues) > 0 {
+		decoder.AllowText(missingRule(monitor.Profile).Read)
+	}
+	return decoder
 }
 
 // Admit returns the change that a row makes. now is when the row was sent.
@@ -88,7 +99,14 @@ func (g *Gate) Admit(row arrowio.Row, now time.Time) (sufficient.Change, *Refusa
 	if row.Time < g.lo || row.Time > g.hi {
 		return change, Refuse(Outside, "time %s lies outside time.domain, %s to %s", g.Show(row.Time, row.Dated), g.Show(g.lo, row.Dated), g.Show(g.hi, row.Dated))
 	}
-	return change, g.place(&change, row)
+	row.Profile = g.rule.Profile(row.Profile)
+	refusal := g.place(&change, row)
+	if refusal != nil && refusal.Code == Missing {
+		if causes := missing.Causes(row.Profile); causes != "" {
+			refusal.Reason = causes + ": " + refusal.Reason
+		}
+	}
+	return change, refusal
 }
 
 // Show writes a time for a message.
@@ -117,9 +135,9 @@ func (g *Gate) checkTime(row arrowio.Row, now time.Time) *Refusal {
 func (g *Gate) place(change *sufficient.Change, row arrowio.Row) *Refusal {
 	complete := true
 	for i, v := range row.Profile {
-		if !(math.Abs(v) <= maxValue) {
+		if !(math.Abs(v) <= missing.MaxValue) {
 			if !math.IsNaN(v) {
-				return Refuse(BadProfile, "value %d of the profile is %g; values must lie within ±%g", i+1, v, maxValue)
+				return Refuse(BadProfile, "value %d of the profile is %g; values must lie within ±%g", i+1, v, missing.MaxValue)
 			}
 			complete = false
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
@@ -61,6 +62,7 @@ func (g *Gate) fill(change *sufficient.Change, row arrowio.Row) *Refusal {
 		interpolate(change.Profile[from:from+width], g.grid, knots)
 		change.Filled += int32(width - len(knots))
 	}
+	g.rule.Distinguish(change.Profile)
 	return nil
 }
 
@@ -72,24 +74,36 @@ func (g *Gate) resample(change *sufficient.Change, row arrowio.Row) *Refusal {
 		return Refuse(BadProfile, "the visit has positions of its own, and the monitor no grid to resample it to; set profile.range or profile.grid")
 	case width == 0 || len(row.Profile) != channels*width:
 		return Refuse(BadProfile, "the visit has %d positions and %d values, for %d channel(s)", width, len(row.Profile), channels)
-	case slices.ContainsFunc(row.Positions, func(p float64) bool { return !(math.Abs(p) <= maxValue) }):
+	case slices.ContainsFunc(row.Positions, func(p float64) bool { return !(math.Abs(p) <= missing.MaxValue) }):
 		return Refuse(BadProfile, "one of the visit's positions is missing or infinite")
 	}
 	change.Profile = make([]float64, channels*len(g.grid))
 	for c := range channels {
-		knots := observed(row.Positions, row.Profile[c*width:][:width])
-		filled, refusal := g.uncovered(knots), (*Refusal)(nil)
+		values := row.Profile[c*width:][:width]
+		knots := observed(row.Positions, values)
+		lacking, uncovered := width-len(knots), g.uncovered(knots)
 		// Channels that were sampled at different positions lack each other's, which is no loss.
-		if lacking := width - len(knots); channels == 1 || len(knots) == 0 {
-			filled, refusal = max(filled, min(lacking, len(g.grid))), g.tolerate(lacking, width, c)
+		// A code or an invalid value stands where the channel was sampled, so it is one.
+		if channels > 1 && len(knots) > 0 {
+			lacking = countMarked(values)
 		}
-		if refusal = cmp.Or(refusal, g.tolerate(g.uncovered(knots), len(g.grid), c)); refusal != nil {
+		if refusal := cmp.Or(g.tolerate(lacking, lacking+len(knots), c), g.tolerate(uncovered, len(g.grid), c)); refusal != nil {
 			return refusal
 		}
 		interpolate(change.Profile[c*len(g.grid):][:len(g.grid)], g.grid, knots)
-		change.Filled += int32(filled)
+		change.Filled += int32(max(uncovered, min(lacking, len(g.grid))))
 	}
+	g.rule.Distinguish(change.Profile)
 	return nil
+}
+
+func countMarked(values []float64) (count int) {
+	for _, value := range values {
+		if missing.Marked(value) {
+			count++
+		}
+	}
+	return count
 }
 
 // uncovered counts the grid's points that lie beyond the knots by more than half of their mean step.

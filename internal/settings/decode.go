@@ -97,6 +97,8 @@ func (d *decoder) value(node *yaml.Node, v reflect.Value, f field, path string) 
 	}
 	choice, isChoice := reflect.TypeAssert[*Choice](v.Addr())
 	switch {
+	case node.Tag == "!!null" && v.Kind() == reflect.Float64 && f.Tag.Get("infinite") != "":
+		return fail("an empty entry; for no bound, write .inf or -.inf")
 	case node.Tag == "!!null" && len(path) > 0 && path[len(path)-1] == ']':
 		return fail("an empty entry")
 	case node.Tag == "!!null":

@@ -55,7 +55,13 @@ var bounds = []struct {
 	{"below", "exclusiveMaximum", "below", func(v, limit float64) bool { return v < limit }},
 }
 
+// infinities gives the sign of each spelling. Only a field with the tag infinite takes them.
+var infinities = map[string]int{".inf": 1, "+.inf": 1, "inf": 1, "+inf": 1, "-.inf": -1, "-inf": -1}
+
 func (f field) parseNumber(text string, whole bool) (float64, bool) {
+	if sign := infinities[strings.ToLower(text)]; sign != 0 {
+		return math.Inf(sign), f.Tag.Get("infinite") != ""
+	}
 	v, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
 	if err != nil || !(math.Abs(v) <= 1e100) || whole && (v != math.Trunc(v) || math.Abs(v) > 1<<53) {
 		return 0, false
@@ -84,6 +90,8 @@ func (f field) expected(t reflect.Type) string {
 		return "true or false"
 	case t.Kind() == reflect.Int:
 		return number("a whole number")
+	case t.Kind() == reflect.Float64 && f.Tag.Get("infinite") != "":
+		return number("a number") + ", .inf or -.inf"
 	case t.Kind() == reflect.Float64:
 		return number("a number")
 	case t == reflect.TypeFor[Choice]():

@@ -25,7 +25,7 @@ var compactDate = regexp.MustCompile(`^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|
 func (s *sheet) startClock(column int) {
 	s.clock = clock{column: column, format: s.options.TimeFormat, order: orderNamed(s.options.TimeFormat)}
 	s.numeric = append(s.numeric, column)
-	if s.clock.format != "" || !censusOf(s.head, column).numeric() || s.isArchive() {
+	if s.clock.format != "" || !s.censusOf(s.head, column).numeric() || s.isArchive() {
 		return
 	}
 	lowest, highest, compact := math.Inf(1), math.Inf(-1), true

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/internal/table/source"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
@@ -39,6 +40,11 @@ func isMissing(c cell) bool {
 		return math.IsNaN(c.Number)
 	}
 	return c.Kind == arrowio.Null
+}
+
+// isNoReading reports whether a cell is missing, or holds a word of profile.missing_values.
+func isNoReading(c cell, rule *missing.Rule) bool {
+	return isMissing(c) || c.Kind == arrowio.Text && rule.IsWord(c.Text)
 }
 
 // textOf returns a cell as an id or a name. A typed number 7.0 is "7".
@@ -90,9 +96,9 @@ func count(cells []cell, test func(cell) bool) (n int) {
 // census counts the kinds of cell in one column. Missing cells are not counted.
 type census struct{ numbers, dates, lists, words int }
 
-func (c *census) add(value cell) {
+func (c *census) add(value cell, rule *missing.Rule) {
 	switch {
-	case isMissing(value):
+	case isNoReading(value, rule):
 	case value.Kind == arrowio.List:
 		c.lists++
 	case value.Kind == arrowio.Number, value.Kind == arrowio.Text && spell.IsNumber(value.Text):
@@ -104,9 +110,9 @@ func (c *census) add(value cell) {
 	}
 }
 
-func censusOf(rows []record, column int) (c census) {
+func (s *sheet) censusOf(rows []record, column int) (c census) {
 	for _, row := range rows {
-		c.add(cellAt(row, column))
+		c.add(cellAt(row, column), s.options.Missing)
 	}
 	return c
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/internal/table/source"
 )
 
@@ -15,13 +16,14 @@ type body struct {
 	columns int
 	// valued lists the columns that hold numbers or dates.
 	valued []int
+	rule   *missing.Rule
 }
 
-func bodyOf(head []record) body {
-	rows := head[min(len(head)/2, maxTitleRows):]
-	b := body{columns: typical(rows, width)}
+func (s *sheet) body() body {
+	rows := s.head[min(len(s.head)/2, maxTitleRows):]
+	b := body{columns: typical(rows, width), rule: s.options.Missing}
 	for column := range b.columns {
-		if c := censusOf(rows, column); c.numeric() || c.dated() {
+		if c := s.censusOf(rows, column); c.numeric() || c.dated() {
 			b.valued = append(b.valued, column)
 		}
 	}
@@ -33,7 +35,7 @@ func (b body) tally(row record) (values, words int) {
 	for _, column := range b.valued {
 		if c := cellAt(row, column); source.IsValue(c) {
 			values++
-		} else if !isMissing(c) {
+		} else if !isNoReading(c, b.rule) {
 			words++
 		}
 	}
@@ -50,7 +52,7 @@ func (b body) fits(row record) bool {
 // findHeader returns the places in the head of the header, or -1, and of the first row of data.
 // Of the rows above the data, the header names the subject and the time, or else has the most names.
 func (s *sheet) findHeader() (header, data int) {
-	b := bodyOf(s.head)
+	b := s.body()
 	header, bestScore := -1, 0
 	for i, row := range s.head[:min(len(s.head), maxTitleRows)] {
 		names := s.namesIn(row)

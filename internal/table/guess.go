@@ -98,7 +98,7 @@ func (g *guesser) label(column int) string {
 // free lists the named columns that have no role and are of a kind.
 func (g *guesser) free(kind func(census) bool) (columns []int) {
 	for column, name := range g.names {
-		if g.roles[column] == "" && !unnamed.MatchString(name) && fold(name) != "op" && kind(censusOf(g.head, column)) {
+		if g.roles[column] == "" && !unnamed.MatchString(name) && fold(name) != "op" && kind(g.censusOf(g.head, column)) {
 			columns = append(columns, column)
 		}
 	}
@@ -125,7 +125,7 @@ func (g *guesser) guessKeys() error {
 		}
 	}
 	take(&g.subject, subject, "going by its name", g.candidates(subject))
-	if named := g.candidates(when); len(named) == 1 && (when.setting != "" || !isLabels(censusOf(g.head, named[0]))) {
+	if named := g.candidates(when); len(named) == 1 && (when.setting != "" || !isLabels(g.censusOf(g.head, named[0]))) {
 		take(&g.time, when, "going by its name", named)
 	}
 	take(&g.time, when, "the first that holds dates", g.free(census.dated))

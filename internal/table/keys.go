@@ -39,7 +39,7 @@ func bindKeys(s *sheet) (*keys, error) {
 		return nil, err
 	}
 	s.startClock(column)
-	if op := s.optional("op"); op != absent && s.roles[op] == "" && !censusOf(s.head, op).numeric() {
+	if op := s.optional("op"); op != absent && s.roles[op] == "" && !s.censusOf(s.head, op).numeric() {
 		k.op, s.roles[op] = op, "op"
 	}
 	return k, nil

@@ -11,6 +11,27 @@ import (
 
 var decimalMarks = map[string]byte{".": '.', "point": '.', "dot": '.', ",": ',', "comma": ','}
 
+// value reads a cell of a profile, as NaN if it is missing or counts as missing.
+func (s *sheet) value(c *cell, line int) (value float64, ok bool) {
+	rule := s.options.Missing
+	if rule == nil || c.Kind != arrowio.Number && c.Kind != arrowio.Text {
+		return s.number(c, line)
+	}
+	if c.Kind == arrowio.Number {
+		value = rule.Value(c.Number)
+		return value, !math.IsInf(value, 0)
+	}
+	if value, ok = spell.Plain(c.Text, s.decimal); ok {
+		return rule.Value(value), true
+	}
+	// Loggers often write their code in one way, whatever the decimal mark of their readings.
+	if value, ok = rule.Text(c.Text); ok {
+		return value, true
+	}
+	value, ok = s.number(c, line)
+	return rule.Value(value), ok
+}
+
 // number reads a cell of a numeric column, as NaN if it is missing.
 func (s *sheet) number(c *cell, line int) (value float64, ok bool) {
 	if c.Kind != arrowio.Text {
@@ -44,7 +65,7 @@ func (s *sheet) numberProblem(c cell, column int) string {
 	if c.Kind == arrowio.Text && spell.IsNumber(text) {
 		return fmt.Sprintf("%s %.40q does not have the decimal mark %q; mend it, or set file.decimal", s.names[column], text, s.decimal)
 	}
-	return fmt.Sprintf("%s %.40q is not a finite number; mend it, or write NA for a missing value", s.names[column], text)
+	return fmt.Sprintf("%s %.40q is not a finite number; mend it, or write NA for a missing value, or list it in profile.missing_values", s.names[column], text)
 }
 
 // witness is a cell that can be read in only one way.

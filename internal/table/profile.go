@@ -69,7 +69,7 @@ func (s *sheet) profileColumns(expected []string) ([]int, error) {
 func (s *sheet) selectColumns() (chosen []int, byName map[int]bool, err error) {
 	byName = map[int]bool{}
 	patterns := s.options.Profile
-	if column := s.optional("profile"); patterns == nil && (censusOf(s.head, column).listed() || s.isArchive()) {
+	if column := s.optional("profile"); patterns == nil && (s.censusOf(s.head, column).listed() || s.isArchive()) {
 		return []int{column}, byName, nil
 	}
 	wanted := make([]bool, len(s.names))
@@ -123,7 +123,7 @@ func (s *sheet) classify(columns []int) ([]census, error) {
 	kinds := make([]census, len(s.names))
 	var open []int
 	for _, column := range columns {
-		if kinds[column] = censusOf(s.head, column); kinds[column].empty() && s.names[column] != "" {
+		if kinds[column] = s.censusOf(s.head, column); kinds[column].empty() && s.names[column] != "" {
 			open = append(open, column)
 		}
 	}
@@ -133,7 +133,7 @@ func (s *sheet) classify(columns []int) ([]census, error) {
 	return kinds, s.survey(func(row record) bool {
 		open = slices.DeleteFunc(open, func(column int) bool {
 			kind := &kinds[column]
-			kind.add(cellAt(row, column))
+			kind.add(cellAt(row, column), s.options.Missing)
 			return kind.numbers+kind.dates+kind.lists+kind.words >= enough
 		})
 		return len(open) > 0
@@ -142,7 +142,7 @@ func (s *sheet) classify(columns []int) ([]census, error) {
 
 func (s *sheet) firstWords(column int) (line int, text string) {
 	for _, row := range s.head {
-		if c := cellAt(row, column); !isMissing(c) && !censusOf([]record{row}, column).numeric() {
+		if c := cellAt(row, column); !isNoReading(c, s.options.Missing) && !s.censusOf([]record{row}, column).numeric() {
 			return row.Line, textOf(c)
 		}
 	}
@@ -151,7 +151,7 @@ func (s *sheet) firstWords(column int) (line int, text string) {
 
 func (s *sheet) hasUnits(column int) bool {
 	_, text := s.firstWords(column)
-	return withUnit.MatchString(text) && !censusOf(s.head, column).dated()
+	return withUnit.MatchString(text) && !s.censusOf(s.head, column).dated()
 }
 
 func (s *sheet) notNumeric(column int) error {

@@ -33,7 +33,7 @@ func listFiles(paths []string, o Options, n *notes) (source.Files, Options, erro
 	if err != nil {
 		return nil, o, err
 	}
-	files, err := source.List(paths, o.Stdin, source.Settings{Encoding: o.Encoding, Delimiter: o.Delimiter, Sheet: o.Sheet}, n.add)
+	files, err := source.List(paths, o.Stdin, source.Settings{Encoding: o.Encoding, Delimiter: o.Delimiter, Sheet: o.Sheet, Missing: o.Missing}, n.add)
 	return files, o, err
 }
 

@@ -24,7 +24,7 @@ func TestRows(t *testing.T) {
 		{"a point that no visit has", "subject,time,p1,p2,remark\na,1,1,,\n", Options{}, []string{"a 1 [1 NaN]"}, `"remark"`},
 		{"one subject and time twice", header + "a,1,1,2\na,1,3,4\n", Options{}, []string{"a 1 [1 2]", "a 1 [3 4]"}, ""},
 		{"bad rows", header + "a,1,oops,2\na,2,1,2\na,3,1\n,4,1,2\na,,1,2\na,2026-01-01,1,2\na,7,1,2\n", Options{}, []string{
-			`line 2: p "oops" is not a finite number; mend it, or write NA for a missing value`,
+			`line 2: p "oops" is not a finite number; mend it, or write NA for a missing value, or list it in profile.missing_values`,
 			"a 2 [1 2]",
 			"line 4: the row has 3 cells for 4 columns; write NA for a missing value",
 			`line 5: the subject is missing from column "subject"`,
@@ -33,7 +33,7 @@ func TestRows(t *testing.T) {
 			"a 7 [1 2]",
 		}, ""},
 		{"no header and a bad first cell", "a,1,oops,2\na,2,1,2\na,3,1,2\n", Options{Subject: "1", Time: "2"}, []string{
-			`line 1: column_3 "oops" is not a finite number; mend it, or write NA for a missing value`, "a 2 [1 2]", "a 3 [1 2]",
+			`line 1: column_3 "oops" is not a finite number; mend it, or write NA for a missing value, or list it in profile.missing_values`, "a 2 [1 2]", "a 3 [1 2]",
 		}, ""},
 		{"no header and a short first row", "a,1,1,,,,\na,2,1,2,3,4,5\na,3,1,2,3,4,5\n", Options{Subject: "1", Time: "2"},
 			[]string{"a 1 [1 NaN NaN NaN NaN]", "a 2 [1 2 3 4 5]", "a 3 [1 2 3 4 5]"}, ""},
@@ -55,7 +55,7 @@ func TestRows(t *testing.T) {
 		{"long with own positions", stacked + "a,1,0,1\na,1,2,2\na,1,4,3\nb,1,3,5\nb,1,1,4\nc,1,0,1\nc,1,0.5,2\nc,1,4,3\n", long,
 			[]string{"a 1 [1 2 3]", "b 1 [4 5] at [1 3]", "c 1 [1 2 3] at [0 0.5 4]"}, "3 equally spaced"},
 		{"long with a bad cell", stacked + "a,1,0,1\na,1,1,oops\nb,1,0,3\nb,1,1,4\n", long,
-			[]string{`line 3: y "oops" is not a finite number; mend it, or write NA for a missing value`, "b 1 [3 4]"}, ""},
+			[]string{`line 3: y "oops" is not a finite number; mend it, or write NA for a missing value, or list it in profile.missing_values`, "b 1 [3 4]"}, ""},
 		{"long sent again after an erasure", "subject,time,x,y,op\na,1,0,1,\na,1,1,2,\na,,,,erase\na,1,1,3,\n", long,
 			[]string{"a 1 [1 2]", "a NaN erase", "a 1 [NaN 3]"}, ""},
 		{"long read as wide", stacked + "a,1,0,1\na,1,1,2\na,1,2,3\n", Options{}, []string{"a 1 [0 1]", "a 1 [1 2]", "a 1 [2 3]"}, "columns.position"},

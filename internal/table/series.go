@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
@@ -136,12 +137,16 @@ func (se *series) shape(g group) (profile, _ []float64) {
 			se.noteRepeat(next)
 			continue
 		}
-		if math.IsNaN(r.value) {
-			continue
-		}
 		_, offset := se.locate(r.position)
 		slot := min(int((float64(offset)+0.5)*float64(se.slots)/float64(se.period)), se.slots-1)
 		point := int(r.channel)*se.slots + slot
+		if math.IsNaN(r.value) {
+			// A slot with no other reading keeps the cause, for a reject's reason.
+			if counts[point] == 0 && missing.Marked(r.value) {
+				profile[point] = r.value
+			}
+			continue
+		}
 		if counts[point]++; counts[point] == 1 {
 			profile[point] = r.value
 			continue
@@ -150,6 +155,7 @@ func (se *series) shape(g group) (profile, _ []float64) {
 			se.notes.once("readings that fall in one slot of %v were averaged", se.options.Period/time.Duration(se.slots))
 		}
 	}
+	se.options.Missing.Distinguish(profile)
 	se.notePeriod(first, slices.Contains(counts, 0))
 	return profile, nil
 }

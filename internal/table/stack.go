@@ -111,7 +111,7 @@ func (st *stack) bind(s *sheet) error {
 		if *c.column = column; !c.numeric {
 			continue
 		}
-		if kind := censusOf(s.head, column); !kind.empty() && !kind.numeric() {
+		if kind := s.censusOf(s.head, column); !kind.empty() && !kind.numeric() {
 			line, text := s.firstWords(column)
 			return s.errorAt(line, "columns.%s needs numbers, but column %q holds %.40q; a column of names goes under columns.channel",
 				c.name, s.names[column], text)
@@ -143,7 +143,7 @@ func (st *stack) add(s *sheet, row record, v Visit) error {
 func (st *stack) readCells(s *sheet, row record, r *reading) (problem string) {
 	var ok bool
 	value, position := cellAt(row, st.value), cellAt(row, st.position)
-	if r.value, ok = s.number(&value, row.Line); !ok {
+	if r.value, ok = s.value(&value, row.Line); !ok {
 		return s.numberProblem(value, st.value)
 	}
 	if st.position != absent {

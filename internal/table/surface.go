@@ -6,6 +6,8 @@ import (
 	"io"
 	"math"
 	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/missing"
 )
 
 // ReadSurface reads a baseline: a wide table with a time column and no subject, in which nothing
@@ -71,6 +73,8 @@ func readSurface(s *sheet, k *keys, w *wide) (rows []Visit, err error) {
 			return nil, s.err
 		case v.Problem != "":
 			return nil, s.errorAt(row.Line, "%s", v.Problem)
+		case missing.Causes(v.Profile) != "":
+			return nil, s.errorAt(row.Line, "%s, and a baseline must be complete", missing.Causes(v.Profile))
 		case gap >= 0:
 			return nil, s.errorAt(row.Line, "point %d of the profile is missing, and a baseline must be complete", gap+1)
 		case rows != nil && len(v.Profile) != len(rows[0].Profile):

@@ -1,6 +1,6 @@
 // Package table reads users' files as visits, in whatever format and layout they come.
 //
-// It only reads: a missing cell becomes NaN, and the caller interpolates, resamples and rejects.
+// It only reads: a value that is missing becomes NaN, and the caller interpolates, resamples and rejects.
 // Where a file can be read in two ways, the error names the value and the setting that decides.
 package table
 
@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/missing"
 )
 
 // Options says how to read a file. The zero value reads a wide table and detects the rest.
@@ -39,6 +40,8 @@ type Options struct {
 	Channels []string
 	// Points is profile.points, or 0 if unknown. It fixes the slots in a series' period.
 	Points int
+	// Missing is profile.valid and profile.missing_values. It applies to values, not to times or positions.
+	Missing *missing.Rule
 	// Stdin is read for the path "-".
 	Stdin io.Reader
 	// Progress, if not nil, is told how many bytes were consumed since its last call.

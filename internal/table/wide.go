@@ -22,7 +22,7 @@ type wide struct {
 // that one, and takes their order.
 func bindWide(s *sheet, first *wide) (*wide, error) {
 	w := &wide{sheet: s, positions: absent}
-	if column := s.optional("positions"); column != absent && !censusOf(s.head, column).numeric() {
+	if column := s.optional("positions"); column != absent && !s.censusOf(s.head, column).numeric() {
 		w.positions, s.roles[column] = column, "positions"
 	}
 	var expected []string
@@ -105,7 +105,7 @@ func (w *wide) values(row record) (profile []float64, problem string) {
 			continue
 		}
 		var ok bool
-		if profile[i], ok = w.number(&row.Cells[column], row.Line); !ok {
+		if profile[i], ok = w.value(&row.Cells[column], row.Line); !ok {
 			return nil, w.numberProblem(row.Cells[column], column)
 		}
 	}
@@ -116,7 +116,9 @@ func (w *wide) joinLists(row record) (profile, positions []float64, problem stri
 	points := len(cellAt(row, w.columns[0]).List)
 	profile = make([]float64, 0, points*len(w.columns))
 	for _, column := range w.columns {
-		switch c := cellAt(row, column); {
+		c := cellAt(row, column)
+		c.List = w.options.Missing.Profile(c.List)
+		switch {
 		case c.Kind != arrowio.List || len(c.List) == 0:
 			return nil, nil, fmt.Sprintf("%s is not a list of one or more numbers", w.names[column])
 		case len(c.List) != points:

@@ -162,6 +162,7 @@ func (p Profile) faults() []fault {
 		{p.Grid != nil && p.Range != nil, "profile.range", "set either grid or range"},
 		{p.Grid != nil && (len(p.Grid) == 0 || !increasing), "profile.grid", "list the positions in increasing order"},
 		{p.Range != nil && p.Range[0] >= p.Range[1], "profile.range", "its start must come before its end"},
+		{p.Valid != nil && p.Valid[0] >= p.Valid[1], "profile.valid", "write the least value first, and then a greater one"},
 		{p.Points%p.ChannelCount() != 0, "profile.points", fmt.Sprintf("%d points do not divide into %d channels; points counts all channels together", p.Points, p.ChannelCount())},
 		{p.Grid != nil && len(p.Grid)*p.ChannelCount() != p.Points, "profile.grid", has(len(p.Grid)) + fmt.Sprintf(" in %d channel(s); for equal steps set range instead", p.ChannelCount())},
 		{known && p.Labels != nil && len(p.Labels) != p.Points, "profile.labels", has(len(p.Labels))},

@@ -14,8 +14,8 @@ type Profile struct {
 	Missing       string    `key:"missing" default:"interpolate" words:"interpolate reject" doc:"What to do with a visit that lacks values. Beyond a channel's last value, that value is held."`
 	MaxMissing    float64   `key:"max_missing" default:"0.2" min:"0" max:"1" doc:"The largest share of a channel that is interpolated. A visit that lacks more is rejected."`
 	Unit          string    `key:"unit" doc:"The unit of measure, such as kWh, for summaries and plots."`
-	Valid         []float64 `key:"valid" length:"2" doc:"The least and the greatest possible value. A value outside counts as missing."`
-	MissingValues []string  `key:"missing_values" doc:"Numbers or words that mean no reading, such as -999. They count as missing."`
+	Valid         []float64 `key:"valid" length:"2" infinite:"true" doc:"The least and the greatest possible value. A value outside counts as missing. For one bound alone, write [0, .inf] or [-.inf, 100]."`
+	MissingValues []string  `key:"missing_values" doc:"Numbers or words that mean no reading, such as -999 or ERR. They count as missing: see [files](files.md#values-that-are-no-reading)."`
 	Wild          string    `key:"wild" default:"keep" words:"keep exclude" doc:"What to do with a visit that is far from its subject's visits both before and after it. exclude leaves it out of the estimate and of every test. Either way, looks name it."`
 	Ordered       *bool     `key:"ordered" doc:"Whether neighbouring points are alike, so that one can be interpolated. Left out: yes with a grid or a long or series layout, no with standardize or a measure other than trapezoid, else yes."`
 }

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"github.com/meanwatch/meanwatch/internal/intake"
+	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/sufficient"
@@ -25,10 +26,14 @@ func (m *Monitor) readBaseline(t *test) error {
 	if slices.ContainsFunc(options.Profile, byNumber.MatchString) {
 		options.Profile = nil
 	}
+	options.Missing = missing.New(nil, m.config.Profile.MissingValues) // checkBaseline applies profile.valid
 	read := func(options table.Options) ([]float64, [][]float64, error) {
 		times, layout, profiles, err := table.ReadSurface(t.File, options)
 		if err != nil {
 			return nil, nil, err
+		}
+		if err := checkBaseline(profiles, m.config.Profile.Valid); err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", t.File, err)
 		}
 		if err := intake.Align(m.config, layout.Names, profiles); err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", t.File, err)
@@ -39,7 +44,7 @@ func (m *Monitor) readBaseline(t *test) error {
 	if err != nil {
 		// It may be written unlike the visits, as one from analyze --out is.
 		var again error
-		if times, profiles, again = read(table.Options{Zone: options.Zone}); again != nil {
+		if times, profiles, again = read(table.Options{Zone: options.Zone, Missing: options.Missing}); again != nil {
 			return err
 		}
 	}
@@ -57,6 +62,26 @@ func (m *Monitor) readBaseline(t *test) error {
 			return profiles[min(i, last)], profiles[min(i, last)], 0
 		}
 		return profiles[i-1], profiles[i], (time - times[i-1]) / (times[i] - times[i-1])
+	}
+	return nil
+}
+
+// checkBaseline refuses a value outside profile.valid. A smooth curve through readings can overshoot
+// their range, so a value may be outside by a tenth of the spread of the baseline's valid values.
+func checkBaseline(profiles [][]float64, valid []float64) error {
+	if valid == nil {
+		return nil
+	}
+	values := slices.Concat(profiles...)
+	inside := slices.DeleteFunc(slices.Clone(values), func(value float64) bool { return value < valid[0] || value > valid[1] })
+	slack := 0.0
+	if len(inside) > 0 {
+		slack = (slices.Max(inside) - slices.Min(inside)) / 10
+	}
+	for _, value := range values {
+		if value < valid[0]-slack || value > valid[1]+slack {
+			return fmt.Errorf("the value %g is outside profile.valid, and a baseline must be complete", value)
+		}
 	}
 	return nil
 }

@@ -11,12 +11,18 @@ var ErrRagged = errors.New("its channels differ in length; pad the short ones wi
 
 // Flattens reports whether [Arena.Flatten] can read the column: it holds numbers, lists of numbers,
 // or lists of such lists.
-func (c *Column) Flattens() bool {
+func (c *Column) Flattens() bool { return c.innermost().Numeric() }
+
+// FlattensText reports whether the column holds text where one that [Column.Flattens] holds numbers.
+func (c *Column) FlattensText() bool { return c.innermost().Kind == Text }
+
+// innermost returns the values beneath two levels of lists at most.
+func (c *Column) innermost() *Column {
 	c = c.Values()
 	for depth := 0; depth < 2 && c.Kind == List; depth++ {
 		c = c.Children[0].Values()
 	}
-	return c.Numeric()
+	return c
 }
 
 // Arena hands out slices of numbers within a budget.
@@ -27,6 +33,8 @@ type Arena struct {
 	// Separate gives each slice an allocation of its own. Otherwise they share memory, which
 	// [Arena.Reset] takes back.
 	Separate bool
+	// Text reads a number from text. [Arena.Flatten] needs it for a column that [Column.FlattensText].
+	Text func(text string) (float64, error)
 
 	chunk []float64
 }
@@ -70,8 +78,34 @@ func (a *Arena) Flatten(c *Column, i int) ([]float64, error) {
 		return a.sideBySide(c, from, to)
 	}
 	numbers, err := a.Take(int64(to - from))
-	c.numbers(numbers, from)
-	return numbers, err
+	if err != nil {
+		return nil, err
+	}
+	return numbers, a.fill(numbers, c, from)
+}
+
+// fill fills dst from the elements of a column of numbers or text that start at from, with NaN for null.
+func (a *Arena) fill(dst []float64, c *Column, from int) error {
+	if a.Text == nil || c.Values().Kind != Text {
+		c.numbers(dst, from)
+		return nil
+	}
+	for i := range dst {
+		values, at := c.At(from + i)
+		if values == nil {
+			dst[i] = math.NaN()
+			continue
+		}
+		text := values.Bytes(at)
+		err := a.Spend(len(text), 1)
+		if err == nil {
+			dst[i], err = a.Text(string(text))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (a *Arena) sideBySide(lists *Column, from, to int) ([]float64, error) {
@@ -98,7 +132,9 @@ func (a *Arena) sideBySide(lists *Column, from, to int) ([]float64, error) {
 		channel := numbers[(i-from)*width:][:width]
 		if list, at := lists.At(i); list != nil {
 			start, _ := list.Span(at)
-			list.Children[0].numbers(channel, start)
+			if err := a.fill(channel, list.Children[0], start); err != nil {
+				return nil, err
+			}
 			continue
 		}
 		for k := range channel {

@@ -13,13 +13,18 @@ import (
 	"os"
 
 	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/missing"
 )
 
 // ErrEmpty says that a file holds no rows at all, not even a header.
 var ErrEmpty = errors.New("the file is empty")
 
 // Settings are the file.* settings that concern bytes and rows. Empty means detect.
-type Settings struct{ Encoding, Delimiter, Sheet string }
+type Settings struct {
+	Encoding, Delimiter, Sheet string
+	// Missing tells which words may stand in a JSON array of numbers.
+	Missing *missing.Rule
+}
 
 // Observer follows one pass over a file. Either function may be nil.
 type Observer struct {

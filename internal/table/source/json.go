@@ -9,12 +9,13 @@ import (
 	"strings"
 
 	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/missing"
 )
 
 // jsonRows reads JSON lines, or one document of objects. Any object may bring a new key, so the
 // columns are known only at the end, and the rows are held until then.
-func jsonRows(text *lines) (*Rows, error) {
-	table := jsonTable{columns: map[string]int{}, names: []string{}}
+func jsonRows(text *lines, rule *missing.Rule) (*Rows, error) {
+	table := jsonTable{columns: map[string]int{}, names: []string{}, rule: rule}
 	for {
 		line, err := text.next()
 		if errors.Is(err, io.EOF) {
@@ -61,6 +62,7 @@ type jsonTable struct {
 	columns map[string]int
 	objects []jsonObject
 	cells   []arrowio.Cell
+	rule    *missing.Rule
 }
 
 type jsonObject struct {
@@ -140,7 +142,7 @@ func (t *jsonTable) readMembers(text []byte, object *jsonObject) error {
 			t.names = append(t.names, name)
 		}
 		object.columns = append(object.columns, t.columns[name])
-		object.Cells = append(object.Cells, jsonCell(value))
+		object.Cells = append(object.Cells, jsonCell(value, t.rule))
 	}
 	return nil
 }

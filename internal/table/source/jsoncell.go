@@ -7,10 +7,11 @@ import (
 	"strings"
 
 	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 
-func jsonCell(value json.RawMessage) arrowio.Cell {
+func jsonCell(value json.RawMessage, rule *missing.Rule) arrowio.Cell {
 	text := string(value)
 	switch value[0] {
 	case 'n':
@@ -20,9 +21,9 @@ func jsonCell(value json.RawMessage) arrowio.Cell {
 			text = trim(text)
 		}
 	case '[':
-		list, ok := jsonNumbers(value)
+		list, ok := jsonNumbers(value, rule)
 		if !ok {
-			list, ok = jsonChannels(value)
+			list, ok = jsonChannels(value, rule)
 		}
 		if ok {
 			return arrowio.Cell{Kind: arrowio.List, List: list}
@@ -36,7 +37,7 @@ func jsonCell(value json.RawMessage) arrowio.Cell {
 }
 
 // jsonChannels joins an array of equally long arrays.
-func jsonChannels(array json.RawMessage) (joined []float64, ok bool) {
+func jsonChannels(array json.RawMessage, rule *missing.Rule) (joined []float64, ok bool) {
 	var channels []json.RawMessage
 	if json.Unmarshal(array, &channels) != nil {
 		return nil, false
@@ -45,7 +46,7 @@ func jsonChannels(array json.RawMessage) (joined []float64, ok bool) {
 		if channel[0] != '[' {
 			return nil, false
 		}
-		list, ok := jsonNumbers(channel)
+		list, ok := jsonNumbers(channel, rule)
 		if !ok || len(joined) != i*len(list) {
 			return nil, false
 		}
@@ -55,24 +56,48 @@ func jsonChannels(array json.RawMessage) (joined []float64, ok bool) {
 }
 
 // jsonNumbers reads a valid array whose items are numbers, quoted or not, or missing.
-func jsonNumbers(array json.RawMessage) ([]float64, bool) {
-	items := string(array[1 : len(array)-1])
-	if strings.TrimSpace(items) == "" {
-		return nil, true
+func jsonNumbers(array json.RawMessage, rule *missing.Rule) ([]float64, bool) {
+	items, ok := jsonItems(array)
+	if !ok {
+		return nil, false
 	}
-	list := make([]float64, 0, strings.Count(items, ",")+1)
-	for item := range strings.SplitSeq(items, ",") {
-		item = strings.TrimSpace(item)
-		if unquoted, err := strconv.Unquote(item); err == nil {
-			item = unquoted
+	list := make([]float64, len(items))
+	for i, item := range items {
+		if list[i], ok = rule.Read(item); ok {
+			continue
 		}
-		number, err := strconv.ParseFloat(item, 64)
-		if err != nil {
-			if number = math.NaN(); !spell.Missing(item) {
-				return nil, false
-			}
+		if !spell.Missing(item) {
+			return nil, false
 		}
-		list = append(list, number)
+		list[i] = math.NaN()
 	}
 	return list, true
+}
+
+// jsonItems returns the text of each item of a valid array, without quotes. It fails on a nested array.
+func jsonItems(array json.RawMessage) (items []string, ok bool) {
+	inside := strings.TrimSpace(string(array[1 : len(array)-1]))
+	if inside == "" || inside[0] == '[' {
+		return nil, inside == ""
+	}
+	if !strings.Contains(inside, `"`) {
+		items = strings.Split(inside, ",")
+		for i, item := range items {
+			items[i] = strings.TrimSpace(item)
+		}
+		return items, true
+	}
+	// A quoted item may hold a comma or an escape.
+	var values []json.RawMessage
+	if json.Unmarshal(array, &values) != nil {
+		return nil, false
+	}
+	for _, value := range values {
+		item := string(value)
+		if value[0] == '"' && json.Unmarshal(value, &item) != nil {
+			return nil, false
+		}
+		items = append(items, item)
+	}
+	return items, true
 }

@@ -45,7 +45,7 @@ func (f *File) textRows(in *bufio.Reader, observer Observer) (*Rows, error) {
 		return nil
 	}
 	if startsAsJSON.Match(sample) {
-		return jsonRows(text)
+		return jsonRows(text, f.settings.Missing)
 	}
 	return delimitedRows(text, sample, f.settings.Delimiter)
 }
