@@ -41,18 +41,6 @@ func Hypothesis(name string) string {
 	return name
 }
 
-// Count writes a number of things.
-func Count(n int, thing string) string {
-	digits := strconv.Itoa(n)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	if n != 1 {
-		thing += "s"
-	}
-	return digits + " " + thing
-}
-
 // Look writes a short summary of a look.
 func Look(w io.Writer, look schemas.Look) error {
 	lines := []string{look.Monitor + ": " + Data(look.Summary)}
@@ -60,6 +48,9 @@ func Look(w io.Writer, look schemas.Look) error {
 	if in := look.Input; look.Rejected+in.Superseded+look.Filled > 0 {
 		add("input", fmt.Sprintf("%s: %d accepted, %d superseded, %d rejected; %s interpolated",
 			Count(in.Rows, "row"), in.Accepted, in.Superseded, look.Rejected, Count(look.Filled, "missing value")))
+	}
+	if look.Wild.Count > 0 {
+		add("wild", wild(look.Summary))
 	}
 	if len(look.Estimate.Mean) > 0 {
 		add("estimate", Model(look.Estimate))
@@ -70,7 +61,9 @@ func Look(w io.Writer, look schemas.Look) error {
 		if test.Reason != "" {
 			add("", test.Reason)
 		}
-		if test.Departure != nil && len(test.Departure.Leaders) > 0 {
+		if test.Change != nil && len(test.Change.Subjects) > 0 {
+			add("", "clearest: "+changedSubjects(test.Change.Subjects))
+		} else if test.Departure != nil && len(test.Departure.Leaders) > 0 {
 			add("", "leading subjects: "+leaders(test.Departure.Leaders))
 		}
 	}
@@ -143,6 +136,31 @@ func Reject(r schemas.Reject) string {
 func Event(w io.Writer, at time.Time, monitor, text string) error {
 	_, err := fmt.Fprintln(w, at.Local().Format(time.DateTime), Plain(monitor+": "+text))
 	return err
+}
+
+func changedSubjects(all []schemas.ChangedSubject) string {
+	var names []string
+	for _, s := range all[:min(6, len(all))] {
+		names = append(names, fmt.Sprintf("%s (%+.3g)", s.Subject, s.Size))
+	}
+	return strings.Join(names, ", ")
+}
+
+// wild names the worst wild visits, and says what became of them.
+func wild(s schemas.Summary) string {
+	const named = 3
+	var names []string
+	for _, visit := range s.Wild.Worst[:min(named, len(s.Wild.Worst))] {
+		names = append(names, visit.Subject+" at "+AxisOf(s).Time(visit.Time))
+	}
+	if s.Wild.Count > len(names) {
+		names = append(names, "and "+Number(s.Wild.Count-len(names))+" more")
+	}
+	fate := "kept in the estimate (profile.wild: exclude leaves them out)"
+	if s.Wild.Excluded {
+		fate = "left out"
+	}
+	return fmt.Sprintf("%s, %s: %s", Count(s.Wild.Count, "visit"), fate, strings.Join(names, ", "))
 }
 
 func leaders(all []schemas.Leader) string {

@@ -106,5 +106,6 @@ func (m *Monitor) readReference(t *test, limits config.Limits) error {
 	}
 	t.options.Reference, _ = m.onAxis(state.Sample(m.config.Time.Ages()))
 	t.digest = state.Digest()
-	return nil
+	t.options.Reference, err = m.withoutWild(t.options.Reference)
+	return err
 }

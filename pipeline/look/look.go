@@ -36,7 +36,8 @@ func New(m config.Monitor, limits config.Limits) (*Monitor, error) {
 	}
 	out := &Monitor{config: m, metric: metricOf(m.Profile), density: m.Estimate.KnownDensity()}
 	lo, hi, _ := m.Time.Bounds()
-	out.settings = fmt.Sprint(m.Name, m.Seed, lo, hi, m.Time.Window, m.Time.Quorum, m.Time.Origin, out.metric, m.Estimate)
+	out.settings = fmt.Sprint(m.Name, m.Seed, lo, hi, m.Time.Window, m.Time.Quorum, m.Time.Origin, out.metric, m.Estimate,
+		m.Time.Zone, m.Profile.Wild, m.Profile.Unit)
 	for _, settings := range m.Tests {
 		t, err := out.newTest(settings, limits)
 		if err != nil {
@@ -129,7 +130,7 @@ func (m *Monitor) take(s Snapshot, tally schemas.Tally, withEstimate bool) (r Re
 		Subjects: len(v.Subjects), Visits: len(v.Times), Points: m.config.Profile.Points,
 		Rejected: tally.Rejected, Filled: v.Filled, Input: s.Account(tally),
 		Domain: []float64{v.lo, v.hi}, TimeAxis: v.Kind, Zone: v.Zone.String(), Unit: m.config.Profile.Unit,
-		Wild: schemas.Wild{Worst: []schemas.WildVisit{}}, Warnings: append(append([]string{}, m.notes...), v.warnings...),
+		Wild: m.noWild(), Warnings: append(append([]string{}, m.notes...), v.warnings...),
 	}
 	r.Estimate, r.Tests = m.emptyEstimate(), []schemas.Test{}
 	if tally.Lost > 0 {
@@ -143,19 +144,21 @@ func (m *Monitor) take(s Snapshot, tally schemas.Tally, withEstimate bool) (r Re
 		return r, nil
 	}
 
-	pool, err := sufficient.NewPool(v.Sample, v.lo, v.hi, m.metric)
+	c, err := m.count(v)
 	if err != nil {
 		return r, err
 	}
-	m.inspect(&r, pool, v.Axis)
+	r.Subjects, r.Visits, r.Domain, r.Wild = len(c.Subjects), len(c.Times), []float64{c.lo, c.hi}, c.wild
+	m.inspect(&r, c.pool, c.Axis)
+	r.warnOfUnconfirmed(c)
 	// The estimate and the tests run side by side, so that neither leaves a core idle.
 	var tested Result
 	var failures [2]error
 	kernel.Parallel(len(failures), func(job int) {
 		if job == 0 {
-			failures[job] = m.testAll(&tested, pool, v.Axis)
+			failures[job] = m.testAll(&tested, c)
 		} else if withEstimate {
-			failures[job] = m.estimate(&r, pool)
+			failures[job] = m.estimate(&r, c.pool)
 		}
 	})
 	r.Tests, r.Evidence, r.Warnings = append(r.Tests, tested.Tests...), tested.Evidence, append(r.Warnings, tested.Warnings...)

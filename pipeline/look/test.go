@@ -37,9 +37,15 @@ func (m *Monitor) newTest(settings config.Test, limits config.Limits) (t test, e
 	return t, err
 }
 
-func (m *Monitor) testAll(r *Result, pool *sufficient.Pool, axis display.Axis) error {
+func (m *Monitor) testAll(r *Result, c counted) error {
 	for _, t := range m.tests {
-		if err := m.test(r, t, pool, axis); err != nil {
+		var err error
+		if t.Hypothesis == config.Unchanged {
+			err = m.testUnchanged(r, t, c)
+		} else {
+			err = m.test(r, t, c.pool, c.Axis)
+		}
+		if err != nil {
 			return fmt.Errorf("test %s: %w", t.Name, err)
 		}
 	}

@@ -77,8 +77,8 @@ func (m *Monitor) view(s Snapshot) view {
 
 // Pool returns the visits that a look at a snapshot counts, for an analysis of one's own.
 func (m *Monitor) Pool(s Snapshot) (*sufficient.Pool, error) {
-	v := m.view(s)
-	return sufficient.NewPool(v.Sample, v.lo, v.hi, m.metric)
+	c, err := m.count(m.view(s))
+	return c.pool, err
 }
 
 func (v *view) warn(format string, args ...any) {

@@ -71,6 +71,9 @@ func (r Result) GaussianPValue() float64 { return distuv.UnitNormal.Survival(r.Z
 // first three moments of a draw. It can be several times too small.
 func (r Result) Tail() float64 {
 	s := r.shape
+	if s == nil {
+		return r.PValue // The result did not come from [Run].
+	}
 	spans := kernel.Split(s.gram.Rows, 64)
 	parts := make([]float64, len(spans))
 	kernel.Parallel(len(spans), func(i int) {

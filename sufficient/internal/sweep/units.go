@@ -18,23 +18,37 @@ type Units struct {
 
 // NewUnits makes each subject a unit, or with more subjects than groups, hashes them into groups.
 func NewUnits(s sufficient.Sample, groups int, seed uint64) Units {
-	u := Units{Keys: make([]uint64, min(groups, len(s.Subjects)))}
-	unitOf := make([]int32, len(s.Subjects))
-	for i, name := range s.Subjects {
+	keys, unitOf := AssignUnits(s.Subjects, groups, seed)
+	return Units{Keys: keys, Visits: gather(s.Subject, unitOf, len(keys))}
+}
+
+// AssignUnits returns the key of each unit of [NewUnits], and the unit of each subject.
+func AssignUnits(subjects []string, groups int, seed uint64) (keys []uint64, unitOf []int32) {
+	keys = make([]uint64, min(groups, len(subjects)))
+	unitOf = make([]int32, len(subjects))
+	for i, name := range subjects {
 		key := hash.Mix(hash.Text(name), seed)
-		if len(s.Subjects) <= groups {
-			unitOf[i], u.Keys[i] = int32(i), key
+		if len(subjects) <= groups {
+			unitOf[i], keys[i] = int32(i), key
 		} else {
 			unitOf[i] = int32(key % uint64(groups))
 		}
 	}
-	if len(s.Subjects) > groups {
-		for g := range u.Keys {
-			u.Keys[g] = hash.Mix(hash.Mix(seed, 0), uint64(g))
+	if len(subjects) > groups {
+		for g := range keys {
+			keys[g] = hash.Mix(hash.Mix(seed, 0), uint64(g))
 		}
 	}
-	u.Visits = gather(s.Subject, unitOf, len(u.Keys))
-	return u
+	return keys, unitOf
+}
+
+// BySubject lists each subject's visits in time order.
+func BySubject(s sufficient.Sample) [][]int32 {
+	itself := make([]int32, len(s.Subjects))
+	for i := range itself {
+		itself[i] = int32(i)
+	}
+	return gather(s.Subject, itself, len(itself))
 }
 
 // gather lists the visits of each unit.

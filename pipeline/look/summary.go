@@ -1,0 +1,166 @@
+package look
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/meanwatch/meanwatch/internal/display"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/sufficient/change"
+)
+
+// changeWords puts a change into a sentence for a person.
+type changeWords struct {
+	monitor      config.Monitor
+	calendar     display.Calendar
+	trend        bool
+	standardized bool
+	// scale turns each point's values into the units of the effect, and measure is its weight.
+	scale, measure []float64
+}
+
+func (m *Monitor) changeWords(t test, c counted) changeWords {
+	return changeWords{
+		monitor: m.config, calendar: display.NewCalendar(c.Axis, c.lo, c.hi, m.config.Columns.Time), trend: t.Trend,
+		standardized: c.pool.Standardize, scale: c.fleet.Scale(), measure: c.pool.Measure,
+	}
+}
+
+// summary writes, for example:
+//
+//	Since 14 March (13 to 15) the fleet is higher by 0.31 kWh (+15%), most at 18:00 to 21:00; 54 of 60 units moved.
+func (w changeWords) summary(found change.Change, relative *float64) string {
+	first, last := found.Steps[0], found.Steps[len(found.Steps)-1]
+	since := w.calendar.Range(first.Onset, first.Earliest, first.Latest)
+	moved := fmt.Sprintf("%s of %s moved", display.Number(found.Moved), display.Count(found.Compared, "unit"))
+	if found.Undone {
+		return fmt.Sprintf("A change that began around %s is undone since %s: the fleet is back within %s of how it was; %s.",
+			since, w.calendar.Time(last.Onset), w.amount(math.Max(found.Effect, math.Abs(found.Size))), moved)
+	}
+	state := w.state(found, relative)
+	if first.Gradual {
+		state = "has drifted, and " + strings.Replace("now "+state, "now is", "is now", 1)
+	}
+	text := fmt.Sprintf("Since %s the fleet %s; %s.", since, state, moved)
+	switch {
+	case len(found.Steps) == 1:
+	case first.Gradual && last.Gradual:
+		text += fmt.Sprintf(" Its pace has changed again since %s.", w.calendar.Time(last.Onset))
+	default:
+		text += fmt.Sprintf(" That is the sum of %d changes, the newest since %s.", len(found.Steps), w.calendar.Time(last.Onset))
+	}
+	return text
+}
+
+// state says how the fleet is now, and where along the profile most of all.
+func (w changeWords) state(found change.Change, relative *float64) string {
+	// The average says little about a change whose rises and falls cancel, or about separate sensors.
+	const leastAverage = 0.3 // of the effect
+	peak, place := w.place(found)
+	than, from := "", ""
+	if w.trend {
+		than, from = " than its trend", " from its trend"
+	}
+	if math.Abs(found.Size) < leastAverage*found.Effect || w.standardized && len(w.scale) > 1 && math.Abs(found.Size) < 0.8*found.Effect {
+		text := fmt.Sprintf("differs%s by %s (root mean square)", from, w.amount(found.Effect))
+		if place != "" {
+			text += fmt.Sprintf(", most at %s, where it is %s by %s", place, direction(found.Profile[peak]), withUnit(found.Profile[peak], w.monitor.Profile.Unit))
+		}
+		return text
+	}
+	text := fmt.Sprintf("is %s%s by %s", direction(found.Size), than, w.amount(found.Size))
+	if relative != nil {
+		text += " (" + display.Percent(*relative) + ")"
+	}
+	if place != "" {
+		text += ", most at " + place
+	}
+	return text
+}
+
+func direction(size float64) string {
+	if size < 0 {
+		return "lower"
+	}
+	return "higher"
+}
+
+// amount writes a size, without its sign, in the units of the effect.
+func (w changeWords) amount(size float64) string {
+	if w.standardized {
+		return withUnit(size, "standard deviations")
+	}
+	return withUnit(size, w.monitor.Profile.Unit)
+}
+
+func withUnit(size float64, unit string) string {
+	return strings.TrimSpace(display.Rounded(math.Abs(size)) + " " + unit)
+}
+
+// place returns the point that changed most, and names it with its like neighbours. It names
+// nothing where the change is even, or where noise alone could have made the peak.
+func (w changeWords) place(found change.Change) (peak int, name string) {
+	const leastPeak = 1.3 // times the average
+	sizes := make([]float64, len(w.scale))
+	unevenness, noise := 0.0, 0.0
+	for u, scale := range w.scale {
+		if scale == 0 {
+			continue
+		}
+		sizes[u] = found.Profile[u] * scale
+		unevenness += w.measure[u] * (sizes[u] - found.Size) * (sizes[u] - found.Size)
+		noise += w.measure[u] * scale * scale * found.Variance[u]
+		if math.Abs(sizes[u]) > math.Abs(sizes[peak]) {
+			peak = u
+		}
+	}
+	// The highest of many noisy points lies about this many standard errors out, and a clear peak farther.
+	byChance := math.Sqrt(2 * math.Log(float64(len(sizes))))
+	standsOut := math.Abs(sizes[peak]-found.Size) > (byChance+1)*w.scale[peak]*math.Sqrt(found.Variance[peak])
+	if math.Abs(sizes[peak]) <= leastPeak*math.Abs(found.Size) || !standsOut && unevenness <= 4*noise {
+		return peak, ""
+	}
+
+	from, to := peak, peak
+	if w.monitor.Ordered() {
+		width := len(sizes) / w.monitor.Profile.ChannelCount()
+		halfway := (sizes[peak] + found.Size) / 2
+		alike := func(u int) bool { return (sizes[u]-halfway)*sizes[peak] > 0 }
+		for from%width > 0 && alike(from-1) {
+			from--
+		}
+		for (to+1)%width > 0 && alike(to+1) {
+			to++
+		}
+	}
+	return peak, describePoints(w.monitor, from, to)
+}
+
+// describePoints names a run of points within one channel. Both ends are included.
+func describePoints(m config.Monitor, from, to int) string {
+	p := m.Profile
+	width := p.Points / p.ChannelCount()
+	if period := m.Columns.Period.Seconds(); period == day && p.Labels == nil && width > 1 {
+		clock := func(slot int) string {
+			minutes := slot * 24 * 60 / width
+			return fmt.Sprintf("%02d:%02d", minutes/60, minutes%60)
+		}
+		hours := clock(from%width) + " to " + clock(to%width+1)
+		if len(p.Channels) > 1 {
+			return p.Channels[from/width] + ", " + hours
+		}
+		return hours
+	}
+	if from == to {
+		return p.Describe(from)
+	}
+	// The words that both names begin with, such as "position", are said once.
+	first, last := strings.Fields(p.Describe(from)), strings.Fields(p.Describe(to))
+	common := 0
+	for common < min(len(first), len(last))-1 && first[common] == last[common] {
+		common++
+	}
+	return strings.Join(slices.Concat(first, []string{"to"}, last[common:]), " ")
+}

@@ -1,0 +1,129 @@
+package look
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient/change"
+	"github.com/meanwatch/meanwatch/sufficient/gof"
+)
+
+// longProfile is the most points at which a test's record has room for three values at each.
+const longProfile = 30_000
+
+// changeOptions returns the options of a test of the hypothesis unchanged, or else why its cycle does not fit the visits.
+func (m *Monitor) changeOptions(t test, c counted) (o change.Options, misfit string) {
+	o = change.Options{Trend: t.Trend, Draws: t.Draws, Groups: t.options.Groups, Seed: t.options.Seed}
+	if t.Cycle.Value > 0 {
+		o.Phases, misfit = c.phases(t.Cycle)
+	}
+	return o, misfit
+}
+
+// testUnchanged runs a test of the hypothesis unchanged, and describes the change if there is one.
+func (m *Monitor) testUnchanged(r *Result, t test, c counted) error {
+	options, misfit := m.changeOptions(t, c)
+	if misfit != "" {
+		r.record(t, gof.Result{Insufficient: misfit})
+		return nil
+	}
+	outcome, err := c.fleet.Test(options)
+	if err != nil {
+		return err
+	}
+	result := r.record(t, gof.Result{
+		Insufficient: outcome.Insufficient, Statistic: outcome.Statistic, Draws: outcome.Draws, PValue: outcome.PValue, Z: outcome.Statistic,
+	})
+	result.Standardized = c.pool.Standardize
+	switch result.Verdict {
+	case schemas.Insufficient:
+		return nil
+	case schemas.Consistent:
+		result.Course = courseOf(outcome.Course())
+	case schemas.Departed:
+		found := outcome.Describe()
+		result.Effect, result.Course = found.Effect, courseOf(found.Course)
+		result.Change, result.Departure = changeOf(found, c), m.departureOf(found, c)
+		result.Reason = m.changeWords(t, c).summary(found, result.Change.Relative)
+		if len(found.Lone) > 0 {
+			r.warn("test %q leaves %q out of the change's size: each moved over ten times as far as nearly all others", t.Name, found.Lone)
+		}
+	}
+	result.GaussianPValue = outcome.GaussianPValue
+	return nil
+}
+
+func courseOf(c change.Course) *schemas.Course {
+	return &schemas.Course{Times: c.Times, Visits: c.Visits, Values: c.Values, Fitted: c.Fitted}
+}
+
+func changeOf(found change.Change, c counted) *schemas.Change {
+	first := found.Steps[0]
+	out := &schemas.Change{
+		Onset: first.Onset, OnsetRange: []float64{first.Earliest, first.Latest}, Gradual: first.Gradual, Later: []float64{},
+		Size: found.Size, Relative: c.relative(found), Profile: found.Profile,
+		Compared: found.Compared, Moved: found.Moved, Share: float64(found.Moved) / float64(max(1, found.Compared)),
+		Subjects: []schemas.ChangedSubject{},
+	}
+	if len(found.Before) <= longProfile {
+		out.Before = found.Before
+	}
+	for _, step := range found.Steps[1:] {
+		out.Later = append(out.Later, step.Onset)
+	}
+	for _, s := range found.Subjects {
+		out.Subjects = append(out.Subjects, schemas.ChangedSubject{Subject: s.Name, Size: s.Size, Times: s.Times, Values: s.Values})
+	}
+	return out
+}
+
+// relative returns a change's size as a share of the level before it, or nil where that has no meaning.
+func (c counted) relative(found change.Change) *float64 {
+	const sampled, mostOpposite = 256, 0.1
+	level := floats.Dot(c.pool.Measure, found.Before) / floats.Sum(c.pool.Measure)
+	before := sort.SearchFloat64s(c.Times, found.Steps[0].Onset)
+	count, opposite := min(sampled, before), 0
+	for i := range count {
+		if floats.Dot(c.pool.Measure, c.Profiles[i*before/count])*level < 0 {
+			opposite++
+		}
+	}
+	share := found.Size / math.Abs(level)
+	if c.pool.Standardize || float64(opposite) > mostOpposite*float64(count) || math.IsInf(share, 0) || math.IsNaN(share) {
+		return nil
+	}
+	return &share
+}
+
+// departureOf gives a change in the form that every departed test has.
+func (m *Monitor) departureOf(found change.Change, c counted) *schemas.Departure {
+	d := &schemas.Departure{Time: c.Times[len(c.Times)-1], ByPoint: []float64{}, Leaders: []schemas.Leader{}}
+	byPoint := floats.MulTo(make([]float64, len(found.Profile)), found.Profile, c.fleet.Scale())
+	for u, size := range byPoint {
+		byPoint[u] = math.Abs(size)
+	}
+	d.Point = floats.MaxIdx(byPoint)
+	d.Label, d.Size = m.config.Profile.Describe(d.Point), found.Profile[d.Point]
+	if len(byPoint) <= longProfile {
+		d.ByPoint = byPoint
+	}
+	_, times := m.grid(c.pool)
+	for _, time := range times {
+		passed := sort.Search(len(found.Course.Times), func(i int) bool { return found.Course.Times[i] > time })
+		size := 0.0
+		if passed > 0 {
+			size = math.Abs(found.Course.Fitted[passed-1])
+		}
+		d.ByTime = append(d.ByTime, size)
+	}
+	for _, s := range found.Subjects {
+		d.Leaders = append(d.Leaders, schemas.Leader{Subject: s.Name, Share: s.Share})
+	}
+	slices.SortStableFunc(d.Leaders, func(a, b schemas.Leader) int { return cmp.Compare(b.Share, a.Share) })
+	return d
+}

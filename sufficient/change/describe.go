@@ -1,0 +1,171 @@
+package change
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/kernel"
+)
+
+const (
+	// furtherDraws and furtherLevel decide whether there is another change before or after one that was found.
+	furtherDraws = 511
+	furtherLevel = 0.01
+	// mostLater bounds the search for later changes.
+	mostLater = 3
+)
+
+// Step is one change of the fleet. Its times are on the pool's axis.
+type Step struct {
+	// Onset is the time of the first visit that it affects. It plausibly began from Earliest to Latest.
+	Onset, Earliest, Latest float64
+	// Gradual says that it grew steadily instead of coming at once.
+	Gradual bool
+	// Profile is what it has added to each point by the newest time, in the profiles' units.
+	Profile []float64
+}
+
+// Change describes how a fleet has changed. Sizes are in the units of [Fleet.Scale].
+type Change struct {
+	// Steps are in order of their onsets. There is one at least.
+	Steps []Step
+	// Profile is the sum of the steps' profiles: the change at the newest time. Variance is that of its
+	// error, and Before is the mean profile before the first step. All are in the profiles' units.
+	Profile, Variance, Before []float64
+	// Effect is the root mean square of Profile, less what noise adds to that. Size is its average.
+	Effect, Size float64
+	// Undone says that later steps have taken back most of the first. Course and the subjects then
+	// describe the first step, and otherwise the change at the newest time.
+	Undone bool
+	Course Course
+	// Compared counts the subjects that say anything about the change, and Moved those that moved with it.
+	Compared, Moved int
+	// Subjects lists a few of those that moved, the clearest first.
+	Subjects []Subject
+	// Lone names the subjects that moved so much farther than all others that they are left out of the sizes.
+	Lone []string
+}
+
+// Describe says when the fleet changed, by how much, and which subjects did. It is for a result whose
+// p-value is small: it describes the likeliest change even where there is none.
+func (r Result) Describe() Change {
+	main := r.locate()
+	onsets := append([]onset{main}, r.laterOnsets(main)...)
+	if earlier, found := r.earlierOnset(main); found {
+		onsets = append([]onset{earlier}, onsets...)
+	}
+	s := r.search.stretch
+	z := fitSizes(s, shapesOf(onsets))
+	if slight := z.slightLeadingShapes(); slight > 0 {
+		onsets = onsets[slight:]
+		z = fitSizes(s, shapesOf(onsets))
+	}
+
+	c := Change{Profile: z.now, Variance: z.variance(), Before: z.before, Size: kernel.Dot(s.averaging(), z.now)}
+	c.Effect = s.effect(c.Profile, c.Variance)
+	times := s.pool.Times
+	for k, o := range onsets {
+		c.Steps = append(c.Steps, Step{Onset: times[o.visit], Earliest: times[o.earliest], Latest: times[o.latest], Gradual: o.gradual, Profile: z.profiles.Row(k)})
+	}
+	for subject, lone := range z.lone {
+		if lone {
+			c.Lone = append(c.Lone, s.pool.Subjects[subject])
+		}
+	}
+	first := c.Steps[0].Profile
+	c.Undone = len(onsets) > 1 && c.Effect < s.rootMeanSquare(first)/4
+	shown, shownSize := c.Profile, c.Effect
+	if c.Undone {
+		shown, shownSize = first, s.rootMeanSquare(first)
+	}
+	m := z.movementAlong(shown, shownSize)
+	c.Course = m.course()
+	c.Compared, c.Moved, c.Subjects = m.subjects()
+	return c
+}
+
+// slightLeadingShapes counts the first shapes that are under half the size of the largest. They
+// count as part of the fleet's past, so that a wobble long ago does not take the place of the real onset.
+func (z *sizes) slightLeadingShapes() int {
+	sizes := make([]float64, len(z.shapes))
+	for k := range sizes {
+		sizes[k] = z.rootMeanSquare(z.profiles.Row(k))
+	}
+	largest := slices.Max(sizes)
+	return slices.IndexFunc(sizes, func(size float64) bool { return size >= largest/2 })
+}
+
+func shapesOf(onsets []onset) (shapes []shape) {
+	for _, o := range onsets {
+		shapes = append(shapes, o.shape)
+	}
+	return shapes
+}
+
+// laterOnsets looks for a change among the visits since an onset, then among those since that one, and so on.
+func (r Result) laterOnsets(previous onset) (onsets []onset) {
+	s := r.search
+	for range mostLater {
+		s.from = previous.visit
+		// That a ramp goes on rising is no further change.
+		s.trend = s.trend || previous.gradual
+		next, found := s.further()
+		if !found {
+			break
+		}
+		onsets = append(onsets, next)
+		previous = next
+	}
+	return onsets
+}
+
+// earlierOnset looks for a change among the visits before an onset.
+func (r Result) earlierOnset(next onset) (onset, bool) {
+	s := r.search
+	s.to = next.visit
+	earlier, found := s.further()
+	if earlier.gradual && s.trend {
+		// A bend changes the subjects' slopes for good.
+		earlier.shape.end = s.pool.T[len(s.pool.T)-1]
+	}
+	return earlier, found
+}
+
+func (s search) further() (onset, bool) {
+	result := s.run(furtherDraws)
+	if result.Insufficient != "" || result.PValue > furtherLevel {
+		return onset{}, false
+	}
+	return result.locate(), true
+}
+
+// Course returns how far the fleet's average over the profile was from its own past, for a result
+// that found no change.
+func (r Result) Course() Course {
+	s := r.search.stretch
+	return newMovement(s, s.averaging(), nil, nil).course()
+}
+
+// movementAlong follows the visits along a profile of change, on a scale where that profile has some size.
+func (z *sizes) movementAlong(profile []float64, size float64) *movement {
+	whole := z.rootMeanSquare(profile)
+	direction := make([]float64, len(profile))
+	if whole > 0 {
+		// Where noise explains the whole profile, its own length is the only scale left.
+		factor := cmp.Or(size, whole) / whole / whole
+		// A fleet that is lower is drawn as going down.
+		factor = math.Copysign(factor, kernel.Dot(z.averaging(), profile))
+		for u, weight := range z.weight {
+			direction[u] = factor * weight * weight * profile[u]
+		}
+	}
+	heights := make([]float64, len(z.shapes))
+	for k := range heights {
+		heights[k] = kernel.Dot(direction, z.profiles.Row(k))
+	}
+	m := newMovement(z.stretch, direction, z.shapes, heights)
+	m.height = kernel.Dot(direction, profile)
+	m.lone = z.lone
+	return m
+}

@@ -1,0 +1,209 @@
+package change
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/kernel"
+)
+
+const (
+	// rampPenalty is how much better a ramp must fit than a step to be preferred. It is on the scale
+	// of twice a log likelihood, as plausibleLoss is.
+	rampPenalty = 4
+	// plausibleLoss is how much worse than the best an onset may fit and still be in the range. For a
+	// step in normal noise, the true onset is within it 95 times in 100.
+	plausibleLoss = 7.35
+)
+
+// onset is where a change began. Its visits are indexes into the pool.
+type onset struct {
+	shape   shape
+	gradual bool
+	// visit is the first that the change affects. It plausibly began between earliest and latest.
+	visit, earliest, latest int
+}
+
+// track is one number for each visit of a stretch: how far it went in the direction of a change.
+// Its lists are indexed from the stretch's first visit.
+type track struct {
+	stretch
+	values []float64
+	// cell numbers the subjects' cells across the fleet. It is -1 for a visit that is not compared.
+	cell       []int32
+	cellCounts []float64
+	// slope is as in [own], but divided by its length. It is nil without a trend.
+	slope []float64
+}
+
+// locate finds the onset of the change that the test saw. The test tried a few dozen onsets, and
+// this tries every time, with both a step and a ramp.
+func (r Result) locate() onset {
+	t := r.project()
+	t.clip()
+	t.subtractNormal()
+	fits := t.fitEveryOnset()
+	bestStep := slices.MaxFunc(fits, func(a, b onsetFit) int { return cmp.Compare(a.step, b.step) })
+	bestRamp := slices.MaxFunc(fits, func(a, b onsetFit) int { return cmp.Compare(a.ramp, b.ramp) })
+	noise := min(t.noiseAround(t.shapeFrom(bestStep.visit, false)), t.noiseAround(t.shapeFrom(bestRamp.visit, true)))
+
+	found, best := onset{visit: bestStep.visit}, bestStep.step
+	if bestRamp.ramp-rampPenalty*noise > best && t.pool.T[bestRamp.visit] < t.pool.T[t.to-1] {
+		found, best = onset{visit: bestRamp.visit, gradual: true}, bestRamp.ramp-rampPenalty*noise
+	}
+	found.shape = t.shapeFrom(found.visit, found.gradual)
+	found.earliest, found.latest = found.visit-1, found.visit
+	for _, fit := range fits {
+		if max(fit.step, fit.ramp-rampPenalty*noise) >= best-plausibleLoss*noise {
+			found.earliest, found.latest = min(found.earliest, fit.visit-1), max(found.latest, fit.visit)
+		}
+	}
+	return found
+}
+
+// project returns each visit's scaled residual along the direction in which the other units moved.
+func (r Result) project() *track {
+	s := r.search
+	t := &track{stretch: s.stretch, values: make([]float64, s.to-s.from), cell: slices.Repeat([]int32{-1}, s.to-s.from)}
+	spans := s.subjectSpans()
+	kernel.Parallel(len(spans), func(i int) {
+		scaler := newScaler(s.stretch, s.scaling)
+		var buffer kernel.Matrix
+		for subject := spans[i].From; subject < spans[i].To; subject++ {
+			if !scaler.load(subject) {
+				continue
+			}
+			rows := reshaped(&buffer, len(scaler.visits), s.scaling.features.width())
+			// The test's bound would flatten a steep ramp into a step, so this one only keeps the numbers finite.
+			scaler.scaled(rows, 1e12)
+			direction := r.directions.Row(int(s.unitOf[subject]))
+			for j, visit := range scaler.visits {
+				t.values[int(visit)-s.from] = kernel.Dot(direction, rows.Row(j)[r.view.part.From:])
+				t.cell[int(visit)-s.from] = 0
+			}
+		}
+	})
+	return t
+}
+
+// clip bounds each value's distance from the fleet's median at about its time.
+func (t *track) clip() {
+	const leastInBin, mostBins, limit = MinSubjects, 256, 4 // The limit is in standard deviations.
+	medians := make([]float64, len(t.values))
+	var inBin, distances []float64
+	for _, bin := range t.timeBins(max(leastInBin, len(t.values)/mostBins)) {
+		inBin = inBin[:0]
+		for i := bin.From; i < bin.To; i++ {
+			if t.cell[i] >= 0 {
+				inBin = append(inBin, t.values[i])
+			}
+		}
+		middle := median(inBin)
+		for i := bin.From; i < bin.To; i++ {
+			medians[i] = middle
+		}
+		for _, value := range inBin {
+			distances = append(distances, value-middle)
+		}
+	}
+	bound := limit * spread(distances, 0)
+	if bound == 0 {
+		return
+	}
+	for i, middle := range medians {
+		t.values[i] = min(max(t.values[i], middle-bound), middle+bound)
+	}
+}
+
+// timeBins cuts the stretch into runs of at least so many visits, from the newest back. Visits at
+// one time stay together. The runs are indexed from the stretch's first visit.
+func (s stretch) timeBins(least int) (bins []kernel.Span) {
+	times := s.pool.T[s.from:s.to]
+	for to := len(times); to > 0; {
+		from := max(0, to-least)
+		for from > 0 && times[from-1] == times[from] {
+			from--
+		}
+		bins = append(bins, kernel.Span{From: from, To: to})
+		to = from
+	}
+	slices.Reverse(bins)
+	return bins
+}
+
+// subtractNormal takes from the values what is normal for each subject, and notes the cells and slopes.
+func (t *track) subtractNormal() {
+	if t.trend {
+		t.slope = make([]float64, len(t.values))
+	}
+	o := newOwn(t.stretch)
+	var values []float64
+	for subject := range t.visits {
+		if !o.load(subject) {
+			continue
+		}
+		values = t.valuesOf(values, o)
+		o.subtractNormal(values)
+		for j, visit := range o.visits {
+			i := int(visit) - t.from
+			t.values[i] = values[j]
+			t.cell[i] = int32(len(t.cellCounts)) + o.cell[j]
+			if o.slopeSquares > 0 {
+				t.slope[i] = o.slope[j] / math.Sqrt(o.slopeSquares)
+			}
+		}
+		t.cellCounts = append(t.cellCounts, o.counts...)
+	}
+}
+
+// valuesOf returns the values of the loaded subject's visits, in the storage of dst.
+func (t *track) valuesOf(dst []float64, o *own) []float64 {
+	dst = dst[:0]
+	for _, visit := range o.visits {
+		dst = append(dst, t.values[int(visit)-t.from])
+	}
+	return dst
+}
+
+// noiseAround returns the variance of the values around the best multiple of a shape. It is raised
+// where a subject's successive visits are alike, since they then say less than independent ones.
+func (t *track) noiseAround(s shape) float64 {
+	const mostCorrelation = 0.8
+	// Each has the sums of the products of value and value, value and shape, and shape and shape.
+	var same, successive [3]float64
+	freedom := 0
+	o := newOwn(t.stretch)
+	var values, pattern []float64
+	for subject := range t.visits {
+		if !o.load(subject) {
+			continue
+		}
+		values, pattern = t.valuesOf(values, o), o.patternOf(pattern, s)
+		freedom += o.freedom()
+		same[0] += kernel.Dot(values, values)
+		same[1] += kernel.Dot(values, pattern)
+		same[2] += kernel.Dot(pattern, pattern)
+		successive[0] += kernel.Dot(values[1:], values)
+		successive[1] += (kernel.Dot(values[1:], pattern) + kernel.Dot(pattern[1:], values)) / 2
+		successive[2] += kernel.Dot(pattern[1:], pattern)
+	}
+	size := same[1] / max(same[2], leastInformation)
+	squares := same[0] - size*same[1]
+	if squares <= 0 {
+		return 0
+	}
+	correlation := (successive[0] - 2*size*successive[1] + size*size*successive[2]) / squares
+	correlation = min(max(correlation, 0), mostCorrelation)
+	return squares / float64(freedom) * (1 + correlation) / (1 - correlation)
+}
+
+// patternOf returns a shape at the subject's times, less what is normal, in the storage of dst.
+func (o *own) patternOf(dst []float64, s shape) []float64 {
+	dst = dst[:0]
+	for _, t := range o.times {
+		dst = append(dst, s.at(t))
+	}
+	o.subtractNormal(dst)
+	return dst
+}

@@ -1,0 +1,121 @@
+package change
+
+import (
+	"math"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/kernel"
+	"github.com/meanwatch/meanwatch/sufficient/internal/hash"
+)
+
+// view is a way to compare the units' contrasts: by a part of the features, or by one direction within it.
+type view struct {
+	part kernel.Span
+	// direction is nil where the whole part counts.
+	direction []float64
+}
+
+// views returns those that a test tries. The plain view sees any change. The whitened one sees a
+// change that is unlike the noise. The even one sees best the commonest change, a shift of every point.
+func (c *scaling) views() (views []view) {
+	parts := c.features
+	for i, v := range []view{{part: parts.plain}, {part: parts.blocks}, {part: parts.blocks, direction: c.evenWhite}, {part: parts.plain, direction: c.evenPlain}} {
+		if TuneViews>>i&1 == 1 {
+			views = append(views, v)
+		}
+	}
+	return views
+}
+
+// squaredLength returns the squared length of a row of features in the view.
+func (v view) squaredLength(row []float64) float64 {
+	part := row[v.part.From:v.part.To]
+	if v.direction == nil {
+		return kernel.Dot(part, part)
+	}
+	along := kernel.Dot(part, v.direction)
+	return along * along
+}
+
+// comparison is one shape in one view. Its statistic is the squared length of the sum of the units'
+// contrasts. Less its mean, that is the paper's U-statistic: the sum over pairs of different units.
+type comparison struct {
+	shape int
+	view  view
+	// mean is the statistic's mean under random signs.
+	mean float64
+	// variance is that of the cube root of the statistic over its mean.
+	variance float64
+}
+
+// newComparison reports false if fewer than two units vary in the view.
+func newComparison(c *contrasts, shape int, v view) (comparison, bool) {
+	units := c.ofShape(shape)
+	sum, sumOfSquares := 0.0, 0.0
+	for unit := range units.Rows {
+		size := v.squaredLength(units.Row(unit))
+		sum += size
+		sumOfSquares += size * size
+	}
+	// allPairs is the sum, over all pairs of units, of the square of their inner product.
+	allPairs := sum * sum
+	if v.direction == nil {
+		part := units.Columns(v.part.From, v.part.To)
+		products := kernel.NewMatrix(part.Cols, part.Cols)
+		kernel.AddCross(products, part, part)
+		allPairs = 0
+		for _, row := range products.Lists() {
+			allPairs += kernel.Dot(row, row)
+		}
+		products.Release()
+	}
+	relativeVariance := 2 * (allPairs - sumOfSquares) / (sum * sum)
+	return comparison{shape: shape, view: v, mean: sum, variance: relativeVariance / 9}, relativeVariance > 1e-9
+}
+
+// score puts the sum of the units' contrasts on a scale that is nearly standard normal, whether the
+// view has one direction or hundreds (the transformation of Wilson and Hilferty).
+func (c comparison) score(sum []float64) float64 {
+	return (math.Cbrt(c.view.squaredLength(sum)/c.mean) - 1 + c.variance) / math.Sqrt(c.variance)
+}
+
+// paths returns the highest score of any comparison, for each of count choices of the units' signs.
+// Path 0 has every sign positive, so it is the observed statistic, and best is its comparison.
+//
+// A unit's sign in a path depends on its key alone. So over successive looks, a path wanders just
+// as the observed statistic would by chance.
+func paths(c *contrasts, comparisons []comparison, keys []uint64, count int) (scores []float64, best comparison) {
+	const stripPaths = 64 // A hash has one bit for each.
+	scores = slices.Repeat([]float64{math.Inf(-1)}, count)
+	kernel.Parallel((count+stripPaths-1)/stripPaths, func(strip int) {
+		own := scores[strip*stripPaths : min((strip+1)*stripPaths, count)]
+		signs := kernel.Uncleared(len(keys), len(own))
+		for unit, key := range keys {
+			bits := hash.Mix(key, uint64(strip))
+			if strip == 0 {
+				bits &^= 1
+			}
+			row := signs.Row(unit)
+			for path := range row {
+				row[path] = 1 - 2*float64(bits>>path&1)
+			}
+		}
+		sums, summed := kernel.NewMatrix(len(own), c.width), -1
+		for _, comparison := range comparisons {
+			if comparison.shape != summed {
+				summed = comparison.shape
+				sums.Clear()
+				kernel.AddCross(sums, signs, c.ofShape(summed))
+			}
+			for path := range own {
+				score := comparison.score(sums.Row(path))
+				if strip == 0 && path == 0 && score > own[0] {
+					best = comparison
+				}
+				own[path] = max(own[path], score)
+			}
+		}
+		kernel.Release(signs, sums)
+	})
+	return scores, best
+}

@@ -1,0 +1,201 @@
+package change
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/meanwatch/meanwatch/internal/kernel"
+)
+
+// sizes is the least-squares fit of some shapes to all subjects' profiles, in their own units.
+// Wild visits are already out of it, so a jump that lasts counts in full, however large.
+type sizes struct {
+	stretch
+	shapes []shape
+	// lone marks the subjects that are left out because each alone would decide the result.
+	lone []bool
+	// profiles has each shape's profile, and now is their sum: the change at the newest time.
+	profiles kernel.Matrix
+	now      []float64
+	// toNow is what each shape's contrast is multiplied by to give now.
+	toNow []float64
+	// before is the mean of the compared subjects' visits before the first shape.
+	before []float64
+}
+
+// sizeSums is what one run of subjects adds to the fit.
+type sizeSums struct {
+	// gram has the shapes' inner products, and contrasts those of each shape with the profiles.
+	gram, contrasts kernel.Matrix
+	before          []float64
+	beforeVisits    float64
+}
+
+func newSizeSums(shapes, points int) *sizeSums {
+	return &sizeSums{gram: kernel.NewMatrix(shapes, shapes), contrasts: kernel.NewMatrix(shapes, points), before: make([]float64, points)}
+}
+
+// fitSizes measures shapes, which are in order of their start.
+func fitSizes(s stretch, shapes []shape) *sizes {
+	z := &sizes{stretch: s, shapes: shapes, lone: make([]bool, len(s.visits))}
+	total, influence := z.sum()
+	if limit := loneLimit(influence); slices.Max(influence) > limit {
+		for subject, size := range influence {
+			z.lone[subject] = size > limit
+		}
+		total, _ = z.sum()
+	}
+	inverse := invertGram(total.gram)
+	z.profiles = kernel.Product(inverse, total.contrasts)
+	z.now, z.toNow = make([]float64, s.pool.Points()), make([]float64, len(shapes))
+	for k := range shapes {
+		kernel.AddScaled(z.now, 1, z.profiles.Row(k))
+		kernel.AddScaled(z.toNow, 1, inverse.Row(k))
+	}
+	z.before = total.before
+	scaleBy(z.before, 1/max(1, total.beforeVisits))
+	return z
+}
+
+// sum makes a pass over the profiles. It also returns the length of each subject's own contrasts.
+func (z *sizes) sum() (total *sizeSums, influence []float64) {
+	points := z.pool.Points()
+	influence = make([]float64, len(z.visits))
+	spans := z.subjectSpans()
+	parts := make([]*sizeSums, len(spans))
+	kernel.Parallel(len(spans), func(i int) {
+		sums := newSizeSums(len(z.shapes), points)
+		c := z.newContraster()
+		contrast, scratch, zeros := make([]float64, points), make([]float64, points), make([]float64, points)
+		for subject := spans[i].From; subject < spans[i].To; subject++ {
+			if z.lone[subject] || !c.loadPatterns(subject) {
+				continue
+			}
+			for k, pattern := range c.patterns {
+				for l, other := range c.patterns {
+					sums.gram.Row(k)[l] += kernel.Dot(pattern, other)
+				}
+				c.combine(contrast, pattern)
+				kernel.AddScaled(sums.contrasts.Row(k), 1, contrast)
+				influence[subject] = max(influence[subject], z.distance(contrast, zeros, scratch))
+			}
+			for j := 0; j < len(c.times) && c.times[j] <= z.shapes[0].start; j++ {
+				kernel.AddScaled(sums.before, 1, c.profiles[j])
+				sums.beforeVisits++
+			}
+		}
+		parts[i] = sums
+	})
+	total = newSizeSums(len(z.shapes), points)
+	for _, part := range parts {
+		total.gram.AddScaled(1, part.gram)
+		total.contrasts.AddScaled(1, part.contrasts)
+		kernel.AddScaled(total.before, 1, part.before)
+		total.beforeVisits += part.beforeVisits
+	}
+	return total, influence
+}
+
+// invertGram inverts the shapes' inner products. A slight ridge lets shapes that the visits cannot
+// tell apart share their size.
+func invertGram(gram kernel.Matrix) kernel.Matrix {
+	const ridge = 1e-10
+	n := gram.Rows
+	symmetric := mat.NewSymDense(n, nil)
+	for k := range n {
+		for l := range k {
+			symmetric.SetSym(k, l, gram.Row(k)[l])
+		}
+		symmetric.SetSym(k, k, gram.Row(k)[k]*(1+ridge)+ridge*leastInformation)
+	}
+	var factor mat.Cholesky
+	var inverse mat.SymDense
+	out := kernel.NewMatrix(n, n)
+	if !factor.Factorize(symmetric) {
+		return out
+	}
+	_ = factor.InverseTo(&inverse) // The error only reports a poor condition, which the ridge bounds.
+	for k := range n {
+		mat.Row(out.Row(k), k, &inverse)
+	}
+	return out
+}
+
+// contraster holds one subject's profiles and patterns. One is reused from subject to subject.
+type contraster struct {
+	*own
+	shapes   []shape
+	patterns [][]float64
+	profiles [][]float64
+}
+
+func (z *sizes) newContraster() *contraster {
+	return &contraster{own: newOwn(z.stretch), shapes: z.shapes, patterns: make([][]float64, len(z.shapes))}
+}
+
+// loadPatterns loads a subject, and reports whether it says anything about any shape.
+func (c *contraster) loadPatterns(subject int) (informed bool) {
+	if !c.load(subject) {
+		return false
+	}
+	for k, s := range c.shapes {
+		c.patterns[k] = c.patternOf(c.patterns[k], s)
+		informed = informed || kernel.Dot(c.patterns[k], c.patterns[k]) > leastInformation
+	}
+	if informed {
+		c.profiles = c.profilesOf(c.profiles, c.visits)
+	}
+	return informed
+}
+
+// combine sets dst to the sum of the subject's profiles, each times its factor.
+func (c *contraster) combine(dst, factors []float64) {
+	clear(dst)
+	for j, factor := range factors {
+		kernel.AddScaled(dst, factor, c.profiles[j])
+	}
+}
+
+// variance returns that of now at each point, from how much the subjects disagree about it.
+func (z *sizes) variance() []float64 {
+	points := z.pool.Points()
+	spans := z.subjectSpans()
+	parts := kernel.NewMatrix(len(spans), points)
+	kernel.Parallel(len(spans), func(i int) {
+		c := z.newContraster()
+		part, expected, unused := make([]float64, points), make([]float64, points), make([]float64, points)
+		var factors []float64
+		for subject := spans[i].From; subject < spans[i].To; subject++ {
+			if z.lone[subject] || !c.loadPatterns(subject) {
+				continue
+			}
+			factors = resized(factors, len(c.visits))
+			clear(factors)
+			for k, pattern := range c.patterns {
+				kernel.AddScaled(factors, z.toNow[k], pattern)
+			}
+			c.combine(part, factors)
+			clear(expected)
+			for k, pattern := range c.patterns {
+				kernel.AddScaled(expected, kernel.Dot(factors, pattern), z.profiles.Row(k))
+			}
+			kernel.AddMoments(unused, parts.Row(i), part, expected)
+		}
+	})
+	variance := make([]float64, points)
+	for _, part := range parts.Lists() {
+		kernel.AddScaled(variance, 1, part)
+	}
+	return variance
+}
+
+// effect returns the root mean square of a profile, less what its noise adds to that.
+func (f *Fleet) effect(profile, variance []float64) float64 {
+	squares := 0.0
+	for u, weight := range f.weight {
+		squares += weight * weight * (profile[u]*profile[u] - variance[u])
+	}
+	return math.Sqrt(max(0, squares))
+}

@@ -1,0 +1,135 @@
+package change
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/kernel"
+)
+
+const (
+	// listedSubjects is how many subjects a change names, and listedVisits how many visits of each it shows.
+	listedSubjects = 10
+	listedVisits   = 200
+)
+
+// Subject is one that moved with a change.
+type Subject struct {
+	Name string
+	// Size is the average of its own change over the profile. Share is its part of the fleet's change.
+	Size, Share float64
+	// Times and Values are its newest visits, measured as the values of a [Course] are.
+	Times, Values []float64
+}
+
+// ownChange is how far one subject followed the fleet's change.
+type ownChange struct {
+	subject int
+	// multiple is its own change over the fleet's, and size is that of [Subject].
+	multiple, size float64
+	// precision is the length of the change's pattern over its visits, and noise the standard deviation of one visit.
+	precision, noise float64
+}
+
+// clarity returns the subject's change in standard errors.
+func (c ownChange) clarity() float64 { return c.multiple * c.precision / c.noise }
+
+// subjects counts those that were compared and those that moved, and lists the clearest of the latter.
+func (m *movement) subjects() (compared, moved int, listed []Subject) {
+	changes := m.ownChanges()
+	threshold := m.typicalMove(changes) / 2
+	compared = len(changes)
+	changes = slices.DeleteFunc(changes, func(c ownChange) bool { return c.multiple/c.noise <= threshold })
+	total := 0.0
+	for _, c := range changes {
+		total += c.multiple * c.precision * c.precision
+	}
+	slices.SortStableFunc(changes, func(a, b ownChange) int { return cmp.Compare(b.clarity(), a.clarity()) })
+	o := newOwn(m.stretch)
+	for _, c := range changes[:min(len(changes), listedSubjects)] {
+		o.load(c.subject)
+		values := m.surplus(nil, o, c.multiple)
+		subject := Subject{Name: m.pool.Subjects[c.subject], Size: c.size, Share: c.multiple * c.precision * c.precision / total}
+		for j := max(0, len(values)-listedVisits); j < len(values); j++ {
+			subject.Times = append(subject.Times, m.pool.Times[o.visits[j]])
+			subject.Values = append(subject.Values, values[j]+c.multiple*m.fitted(o.times[j]))
+		}
+		listed = append(listed, subject)
+	}
+	return compared, len(changes), listed
+}
+
+// ownChanges fits the fleet's change to each subject that says anything about it.
+func (m *movement) ownChanges() []ownChange {
+	spans := m.subjectSpans()
+	parts := make([][]ownChange, len(spans))
+	kernel.Parallel(len(spans), func(i int) {
+		o := newOwn(m.stretch)
+		var pattern, along, average []float64
+		for subject := spans[i].From; subject < spans[i].To; subject++ {
+			if !o.load(subject) {
+				continue
+			}
+			pattern, average = pattern[:0], average[:0]
+			for j, visit := range o.visits {
+				pattern, average = append(pattern, m.fitted(o.times[j])), append(average, m.average[visit])
+			}
+			o.subtractNormal(pattern)
+			squares := kernel.Dot(pattern, pattern)
+			if squares <= leastInformation*m.height*m.height {
+				continue
+			}
+			along = m.surplus(along, o, 0)
+			c := ownChange{subject: subject, precision: math.Sqrt(squares), multiple: kernel.Dot(pattern, along) / squares}
+			c.size = kernel.Dot(pattern, average) / squares * m.height
+			if o.freedom() > 1 {
+				kernel.AddScaled(along, -c.multiple, pattern)
+				c.noise = length(along) / math.Sqrt(float64(o.freedom()-1))
+			}
+			parts[i] = append(parts[i], c)
+		}
+	})
+	changes := slices.Concat(parts...)
+
+	// A subject whose visits barely touch the change would give a size that is all extrapolation.
+	precisions := make([]float64, len(changes))
+	for i, c := range changes {
+		precisions[i] = c.precision
+	}
+	least := median(precisions) / 4
+	changes = slices.DeleteFunc(changes, func(c ownChange) bool { return c.precision < least })
+
+	// No subject counts as quieter than the fleet's median, since a few visits can be alike by chance.
+	noises := make([]float64, len(changes))
+	for i, c := range changes {
+		noises[i] = c.noise
+	}
+	floor := max(positiveMedian(noises, new([]float64)), 1e-9*math.Abs(m.height))
+	for i := range changes {
+		changes[i].noise = max(changes[i].noise, floor)
+	}
+	return changes
+}
+
+// typicalMove returns the multiple of the fleet's change, over its noise, of a subject that moved.
+//
+// If a share of the subjects move by some amount and the rest stay, the mean square of all moves over
+// their mean is that amount. So six subjects that move far are not mistaken for sixty that move a little.
+func (m *movement) typicalMove(changes []ownChange) float64 {
+	var clarities []float64
+	sum, squares, information := 0.0, 0.0, 0.0
+	for _, c := range changes {
+		if !m.lone[c.subject] {
+			clarities = append(clarities, c.clarity())
+			sum += c.clarity() * c.precision
+			squares += c.clarity() * c.clarity()
+			information += c.precision * c.precision
+		}
+	}
+	if sum <= 0 {
+		return 0
+	}
+	scatter := max(1, spread(clarities, median(clarities)))
+	return max(sum/information, (squares-float64(len(clarities))*scatter*scatter)/sum)
+}

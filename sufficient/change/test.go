@@ -1,0 +1,199 @@
+package change
+
+import (
+	"fmt"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/meanwatch/meanwatch/internal/kernel"
+	"github.com/meanwatch/meanwatch/sufficient/internal/sweep"
+)
+
+const (
+	// MinSubjects is the fewest subjects, each with visits to compare, that give a verdict.
+	MinSubjects = 8
+	// maxGroups is the most units that are ever held apart.
+	maxGroups = 2048
+)
+
+// Options describe a test.
+type Options struct {
+	// Phases has each visit's phase in a cycle. A visit is only compared with its subject's visits in
+	// the same phase. Nil means that there is no cycle.
+	Phases []uint16
+	// Trend says that a steady slope is normal, at each subject's own rate.
+	Trend bool
+	// Since, unless it is nil, leaves out the visits before a time on the pool's axis.
+	Since *float64
+	// Draws is the number of random choices of signs that the statistic is compared with.
+	Draws int
+	// Groups is the fleet size above which subjects are hashed into that many groups, each of which
+	// has one sign. It is from 8 to 2,048, and zero stands for 2,048.
+	Groups int
+	// Seed fixes the groups and the signs.
+	Seed uint64
+}
+
+// Result is a test's outcome.
+type Result struct {
+	// Insufficient says why there is none; the other fields are then unset.
+	Insufficient string
+	// Statistic is the highest score over all onsets and views, each of which is nearly standard
+	// normal in a quiet fleet. Draws are the same under random signs.
+	Statistic float64
+	Draws     []float64
+	PValue    float64
+	// GaussianPValue is the normal tail of Statistic, times the number of scores. It is a rough bound.
+	GaussianPValue float64
+
+	search search
+	// view is the one that gave the statistic. In it, directions has a row for each unit: the way that
+	// all the other units moved. Leaving the unit out keeps its own noise from looking like the change.
+	view       view
+	directions kernel.Matrix
+}
+
+// search is a test made ready to run on a stretch of the visits.
+type search struct {
+	stretch
+	scaling *scaling
+	// keys seeds each unit's signs, members lists its subjects, and unitOf is each subject's unit.
+	keys    []uint64
+	members [][]int32
+	unitOf  []int32
+}
+
+// Test asks whether the subjects have changed.
+func (f *Fleet) Test(o Options) (Result, error) {
+	if err := o.check(len(f.pool.T)); err != nil {
+		return Result{}, err
+	}
+	s := search{stretch: f.stretch(o)}
+	if why := s.tooFewSubjects(); why != "" {
+		return Result{Insufficient: why}, nil
+	}
+	s.scaling = newScaling(s.stretch)
+	if s.scaling == nil {
+		return Result{Insufficient: noVariation}, nil
+	}
+	groups := o.Groups
+	if groups == 0 {
+		groups = maxGroups
+	}
+	s.keys, s.unitOf = sweep.AssignUnits(f.pool.Subjects, groups, o.Seed)
+	s.members = make([][]int32, len(s.keys))
+	for subject, unit := range s.unitOf {
+		s.members[unit] = append(s.members[unit], int32(subject))
+	}
+	return s.run(o.Draws), nil
+}
+
+func (f *Fleet) stretch(o Options) stretch {
+	s := stretch{Fleet: f, to: len(f.pool.T), phases: o.Phases, trend: o.Trend}
+	if o.Since != nil {
+		s.from = sort.SearchFloat64s(f.pool.Times, *o.Since)
+	}
+	return s
+}
+
+func (o Options) check(visits int) error {
+	switch {
+	case o.Draws < 1:
+		return fmt.Errorf("%d draws: there must be one at least", o.Draws)
+	case o.Groups != 0 && (o.Groups < MinSubjects || o.Groups > maxGroups):
+		return fmt.Errorf("%d groups: there must be %d to %d", o.Groups, MinSubjects, maxGroups)
+	case o.Phases != nil && len(o.Phases) != visits:
+		return fmt.Errorf("there are %d phases for %d visits", len(o.Phases), visits)
+	}
+	return nil
+}
+
+const noVariation = "the subjects' profiles do not vary, so there is no noise to judge a change by"
+
+// tooFewSubjects says why too few subjects can be compared with themselves, or returns nothing if enough can.
+func (s stretch) tooFewSubjects() string {
+	o, comparable := newOwn(s), 0
+	for subject := 0; subject < len(s.visits) && comparable < MinSubjects; subject++ {
+		if o.load(subject) {
+			comparable++
+		}
+	}
+	switch {
+	case comparable == MinSubjects:
+		return ""
+	case len(s.visits) < MinSubjects:
+		return fmt.Sprintf("a test needs %d subjects, and there are %d", MinSubjects, len(s.visits))
+	}
+	needed := "two visits"
+	if s.trend {
+		needed = "three visits"
+	}
+	if s.phases != nil {
+		needed += " at the same place in the cycle"
+	}
+	return fmt.Sprintf("this test compares each subject with itself, so it needs %d subjects with %s or more, and there are %d; "+
+		"hypothesis constant needs only one visit from each", MinSubjects, needed, comparable)
+}
+
+// run tests the search's stretch.
+func (s search) run(draws int) Result {
+	const noOnset = "too few subjects have visits both before and after any one time; hypothesis constant needs only one visit from each"
+	shapes := s.candidates()
+	if len(shapes) == 0 {
+		return Result{Insufficient: noOnset}
+	}
+	c := newContrasts(s.stretch, s.scaling, shapes, s.members)
+	defer c.sums.Release()
+	if slices.Max(c.informed) < MinSubjects {
+		return Result{Insufficient: noOnset}
+	}
+	byShape := make([][]comparison, len(shapes))
+	kernel.Parallel(len(shapes), func(k int) {
+		if c.informed[k] < MinSubjects {
+			return
+		}
+		for _, v := range s.scaling.views() {
+			if comparison, varies := newComparison(c, k, v); varies {
+				byShape[k] = append(byShape[k], comparison)
+			}
+		}
+	})
+	comparisons := slices.Concat(byShape...)
+	if len(comparisons) == 0 {
+		return Result{Insufficient: noVariation}
+	}
+
+	scores, best := paths(c, comparisons, s.keys, draws+1)
+	atOrAbove := 0
+	for _, score := range scores {
+		if score >= scores[0] {
+			atOrAbove++
+		}
+	}
+	return Result{
+		Statistic: scores[0], Draws: scores[1:], PValue: float64(atOrAbove) / float64(len(scores)),
+		GaussianPValue: min(1, float64(len(comparisons))*distuv.UnitNormal.Survival(scores[0])),
+		search:         s, view: best.view, directions: directionsOfOthers(c.ofShape(best.shape), best.view),
+	}
+}
+
+// directionsOfOthers returns, for each unit, the direction in which all the others moved.
+func directionsOfOthers(units kernel.Matrix, v view) kernel.Matrix {
+	part := units.Columns(v.part.From, v.part.To)
+	total := make([]float64, part.Cols)
+	for unit := range part.Rows {
+		kernel.AddScaled(total, 1, part.Row(unit))
+	}
+	directions := kernel.NewMatrix(part.Rows, part.Cols)
+	for unit, row := range directions.Lists() {
+		if v.direction != nil {
+			copy(row, v.direction)
+			continue
+		}
+		copy(row, total)
+		kernel.AddScaled(row, -1, part.Row(unit))
+	}
+	return directions
+}
