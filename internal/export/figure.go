@@ -138,9 +138,6 @@ func (f figure) profiles(values [][]float64) *plot.Plot {
 		frameValues(&p.Y)
 		return p
 	}
-	if newest := len(e.RawMean) - 1; newest >= 0 && e.RawTo[newest] >= e.Times[last] {
-		addDots(p, curve(0, e.RawMean[newest]))
-	}
 	for from, to := 0, 1; to <= len(f.shown); to++ {
 		if to < len(f.shown) && (f.channel(to) == f.channel(from) || len(e.Channels) == f.Points) {
 			continue
@@ -152,6 +149,9 @@ func (f figure) profiles(values [][]float64) *plot.Plot {
 		start.Dashes, start.Width = []vg.Length{3, 2}, 1
 		p.Add(start, line(from, values[last][from:to], lineColour))
 		from = to
+	}
+	if newest := len(e.RawMean) - 1; newest >= 0 && e.RawTo[newest] >= e.Times[last] {
+		addDots(p, curve(0, e.RawMean[newest]))
 	}
 	frameValues(&p.Y)
 	return p
