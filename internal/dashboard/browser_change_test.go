@@ -160,6 +160,18 @@ func TestBrowserDrawsEveryChange(t *testing.T) {
 	}
 }
 
+func TestBrowserNamesAPeakOnlyIfTheSummaryDoes(t *testing.T) {
+	b, look := newTab(t), sample.Look("m", 1, 8)
+	for reason, want := range map[string]string{
+		"the mean departs by 1, most at the middle": "The fleet's mean is changing, most at the middle.",
+		"the mean departs by 1":                     "The fleet's mean is changing.",
+	} {
+		look.Tests[0].Reason = reason
+		b.openReport(look)
+		b.expect(`$("#headline").innerText === ` + strconv.Quote(want))
+	}
+}
+
 func TestBrowserChoosesAmongUnchangedTests(t *testing.T) {
 	b, look := newTab(t), sample.Changed("m", 1, 8)
 	quiet := sample.Quiet("m", 1, 8).Tests[0]

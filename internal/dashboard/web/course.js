@@ -51,10 +51,18 @@ function fittedLine({ times, fitted, change }, { x, y }) {
   return polyline("line fitted", corners.map(([time, value]) => [x(time), y(value)]));
 }
 
-// onsetLabel names the onset above the plot, and keeps the name inside it.
-function onsetLabel(text, onset, { x, left, right, top }) {
-  const half = 0.6 * fullWidth(text);
-  return svg("text", { class: "callout", x: clamp(x(onset), left + half, right - half), y: top - 8, "text-anchor": "middle" }, text);
+// onsetLabels names the first onset above the plot, and the newest too if there is room for it.
+function onsetLabels(change, axis, { x, left, right, top }) {
+  const placed = (word, onset) => {
+    const text = `${word} ${axis.phrase(onset)}`;
+    const half = 0.6 * fullWidth(text);
+    return { text, half, middle: clamp(x(onset), left + half, right - half) };
+  };
+  const first = placed("since", change.onset);
+  const newest = placed("again", onsetsOf(change).at(-1));
+  const bothFit = newest.middle - newest.half > first.middle + first.half + 8;
+  return (bothFit ? [first, newest] : [first])
+    .map(({ text, middle }) => svg("text", { class: "callout", x: middle, y: top - 8, "text-anchor": "middle" }, text));
 }
 
 function drawCourse(test, course) {
@@ -69,7 +77,7 @@ function drawCourse(test, course) {
     title: "The fleet's distance from its own past, over time", axis, values, marks: "measured", valueUnit: unit, headroom: true,
     range: courseRange([...values, ...fitted], course),
     behind: (area) => backdrop(course, area),
-    inFront: (area) => change && [fittedLine(course, area), onsetLabel(`since ${axis.phrase(change.onset)}`, change.onset, area)],
+    inFront: (area) => change && [fittedLine(course, area), ...onsetLabels(change, axis, area)],
     describe: (i) => [amount(values[i]), `${count(visits[i], "visit")} around ${axis.phrase(times[i])}`, change && `fitted: ${amount(fitted[i])}`],
   });
 }

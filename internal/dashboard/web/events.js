@@ -8,10 +8,11 @@ const aboutAlert = (alert) => (alert.test ? `Test “${alert.test}”` : capital
 function drawFiring(monitor, surface) {
   fill("firing", firingOf(monitor).map((alert) => {
     const test = monitor.look?.tests.find(({ name }) => name === alert.test);
-    const peak = surface && test?.departure;
+    const peak = surface && namesPeak(test) && test.departure;
     let text = `${aboutAlert(alert)}: ${alert.summary}.`;
     if (test?.change) text = `${aboutAlert(alert)} finds a change of ${effectOf(test, monitor.look)} (root mean square).`;
     else if (peak) text = `${aboutAlert(alert)} finds an effect of ${effectOf(test, monitor.look)}, with a peak of ${signed(peak.size)} at ${surface.time.phrase(peak.time)}.`;
+    else if (test?.departure) text = `${aboutAlert(alert)} finds an effect of ${effectOf(test, monitor.look)}.`;
     return html("p", { class: "notice firing" }, html("strong", {}, `Alert firing since ${moment(alert.since)}`), " ", text);
   }));
 }
@@ -32,7 +33,7 @@ function drawReplay(alerts, surface) {
 function drawWild(wild, surface) {
   if (!show("wild-card", surface && wild?.count > 0)) return;
   const worst = wild.worst ?? [];
-  fill("wild-note", `Far from their own units' other visits, and ${wild.excluded ? "left out of" : "kept in"} the estimate and the tests.`,
+  fill("wild-note", `Far from their own units' other visits, and ${wild.excluded ? "left out of the estimate and the tests" : "kept in the estimate"}.`,
     worst.length < wild.count && ` The worst ${worst.length} of ${wild.count.toLocaleString("en")}.`);
   fill("wild", worst.map(({ subject, time }) => html("li", {}, html("strong", {}, shorten(subject, 80)), quiet(` · ${surface.time.phrase(time)}`))));
 }

@@ -5,7 +5,9 @@ function drawUnits(course, chosenName, choose) {
   const subjects = change?.subjects ?? [];
   if (!show("units-card", subjects.length > 0)) return;
   const chosen = subjects.find(({ subject }) => subject === chosenName) ?? subjects[0];
-  const largest = Math.max(...subjects.map(({ size }) => Math.abs(size)));
+  // One runaway unit must not shrink all other bars to nothing, so bars stop at four times the median.
+  const sizes = subjects.map(({ size }) => Math.abs(size)).sort((a, b) => a - b);
+  const largest = Math.min(sizes.at(-1), 4 * sizes[sizes.length >> 1]);
   fill("units-count", `${change.moved.toLocaleString("en")} of ${change.compared.toLocaleString("en")}`);
   fill("units-note", `The clearest first, with each one's average change${unit && ` in ${unit}`}.`);
   fill("units", subjects.map((moved) => html("button",

@@ -16,6 +16,8 @@ const wordsFor = ({ hypothesis }) => HYPOTHESES[hypothesis] ?? [`fits ${hypothes
 const effectUnit = (test, look) => (test.standardized ? "standard deviations" : look.unit ?? "");
 const effectOf = (test, look) => withUnit(number(test.effect), effectUnit(test, look));
 const judgesChange = (test) => test?.hypothesis === "unchanged" && test.verdict !== "insufficient";
+// Every departure has a peak, but the test's own summary names it only where it stands out.
+const namesPeak = (test) => test?.departure && (!test.reason || test.reason.includes(test.departure.label));
 const firingOf = (monitor) => monitor.alerts.filter((alert) => alert.state === "firing");
 
 // mainTest returns the test that matters most. An unchanged test that has a verdict comes before all others.
@@ -26,9 +28,16 @@ function mainTest(monitor) {
   return tests[largestAt(tests.map((test) => rank(test) + (judgesChange(test) ? 4 : 0)))];
 }
 
+// summaryOf returns a change's summary. The sentences after the count of units that moved are set lighter.
+function summaryOf({ reason }) {
+  const text = `${capital(reason || "the fleet has changed").replace(/\.$/, "")}.`;
+  const [first, ...more] = text.split(/(?<= moved\.) /);
+  return [first, more.length > 0 && html("span", { class: "more" }, ` ${more.join(" ")}`)];
+}
+
 // changeHeadline never gives the all-clear while an alert is firing.
 function changeHeadline(test, alert) {
-  if (test.verdict === "departed") return `${capital(test.reason || "the fleet has changed").replace(/\.$/, "")}.`;
+  if (test.verdict === "departed") return summaryOf(test);
   if (!alert) return "No sign that the fleet has changed.";
   if (alert.test === test.name) return "An earlier change is still alerting. There is no sign of a new one.";
   return CAUSES[alert.cause] ?? `Test “${shorten(alert.test, 60)}” is alerting, though “${shorten(test.name, 60)}” finds no change.`;
@@ -49,8 +58,7 @@ function headline(monitor, surface, test) {
   const [alert] = firingOf(monitor);
   if (judgesChange(test)) return changeHeadline(test, alert);
   if (test?.verdict === "departed") {
-    const { departure } = test;
-    const place = departure && surface?.points > 1 ? `, most at ${shorten(departure.label, 60)}` : "";
+    const place = namesPeak(test) && surface?.points > 1 ? `, most at ${shorten(test.departure.label, 60)}` : "";
     return `The fleet's mean ${wordsFor(test)[1]}${place}.`;
   }
   if (alert) return CAUSES[alert.cause] ?? "An alert is still firing, though the latest look shows no departure.";
@@ -70,6 +78,7 @@ function facts(look, surface) {
     look.rejected > 0 && `${look.rejected.toLocaleString("en")} rejected`,
     look.filled > 0 && `${count(look.filled, "missing value")} interpolated`,
     look.wild?.count > 0 && `${count(look.wild.count, "wild visit")} ${look.wild.excluded ? "left out" : "kept"}`,
+    look.warnings?.length > 0 && `${count(look.warnings.length, "warning")} below`,
   ].filter(Boolean).join(" · ");
 }
 
