@@ -49,7 +49,8 @@ type Course struct {
 	Visits []int `json:"visits"`
 	// Values are those visits' mean distance from their own subjects' past, in the units of the effect,
 	// after the cycle and the trend are taken out. With a change, distance is measured along its profile,
-	// so that it can be read against the tolerance. Without one, it is the average over the profile.
+	// so that it can be read against the tolerance, and a fall is negative. Without one, it is the average
+	// over the profile.
 	Values []float64 `json:"values"`
 	// Fitted is the change that was found, on the same scale. It is all zeros without one.
 	Fitted []float64 `json:"fitted"`

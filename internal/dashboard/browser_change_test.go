@@ -65,13 +65,6 @@ func TestBrowserLeadsWithTheChange(t *testing.T) {
 	b.expect(`$("#departure-card").checkVisibility() && $("#headline").innerText.startsWith("Since")`)
 }
 
-func TestBrowserDrawsAFallDownwards(t *testing.T) {
-	b, look := newTab(t), sample.Changed("m", 1, 8)
-	look.Tests[0].Change.Size = -0.9
-	b.openReport(look)
-	b.expectNear("the fitted change", b.height("#course", ".fitted", "bottom"), -1/0.25)
-}
-
 func TestBrowserShowsAQuietFleet(t *testing.T) {
 	r := newRig(t)
 	r.publish(sample.Quiet("m", 1, 8))

@@ -1,6 +1,7 @@
 // What all plots share: labelled axes, and the pointer.
 
 const LONGEST_LABEL = 16;
+const LONGEST_UNIT = 24;
 const ruler = document.createElement("canvas").getContext("2d");
 
 function fullWidth(text) {

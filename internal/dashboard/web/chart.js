@@ -17,7 +17,7 @@ function drawChart(id, chart) {
   const box = byId(id);
   const { clientWidth: width, clientHeight: height } = box;
   const { axis, values, lower, upper, start, limit, cursor, fromZero, raw = [] } = chart;
-  const caption = [chart.caption, chart.valueUnit && shorten(chart.valueUnit, 24)].filter(Boolean).join(", ");
+  const caption = [chart.caption, chart.valueUnit && shorten(chart.valueUnit, LONGEST_UNIT)].filter(Boolean).join(", ");
   const [top, bottom] = [chart.caption ? 28 : caption || chart.headroom ? 24 : 8, height - 22];
   const all = [values, lower ?? [], upper ?? [], start ?? [], raw.map(([, value]) => value), fromZero ? [0] : []].flat();
   const range = chart.range ?? (fromZero && all.every((value) => value === 0) ? [0, 1] : padded(extent(all)));

@@ -2,17 +2,12 @@
 
 const hasCourse = (test) => test?.course?.times?.length > 0;
 
-// courseOf returns what the plots of a test's course share. With a change, the course is measured
-// along the change, and so always rises. Where the fleet fell, it is turned over to read as a fall.
+// courseOf returns what the plots of a test's course share.
 function courseOf(test, look) {
-  const { course, change } = test;
-  const fell = change && change.size < -0.5 * test.effect;
-  const direction = fell && course.fitted.at(-1) > 0 ? -1 : 1;
-  const turned = (values) => values.map((value) => direction * value);
+  const { course, change, tolerance } = test;
   const unit = effectUnit(test, look);
   return {
-    times: course.times, visits: course.visits, values: turned(course.values), fitted: turned(course.fitted),
-    turned, change, unit, tolerance: test.tolerance, amount: (value) => withUnit(signed(value), unit),
+    ...course, change, unit, tolerance, amount: (value) => withUnit(signed(value), unit),
     axisFor(times) {
       const range = extent([...times, course.times[0], course.times.at(-1)]);
       return { ...timeAxis(range, look.time_axis, look.zone), places: times };
@@ -52,14 +47,15 @@ function fittedLine({ times, fitted, change }, { x, y }) {
 }
 
 // onsetLabels names the first onset above the plot, and the newest too if there is room for it.
-function onsetLabels(change, axis, { x, left, right, top }) {
+function onsetLabels({ change, unit }, axis, { x, left, right, top }) {
+  const afterUnit = Math.max(left, fullWidth(shorten(unit, LONGEST_UNIT)) + 8);
   const placed = (word, onset) => {
     const text = `${word} ${axis.phrase(onset)}`;
     const half = 0.6 * fullWidth(text);
-    return { text, half, middle: clamp(x(onset), left + half, right - half) };
+    return { text, half, middle: clamp(x(onset), afterUnit + half, right - half) };
   };
   const first = placed("since", change.onset);
-  const newest = placed("again", onsetsOf(change).at(-1));
+  const newest = placed("then", onsetsOf(change).at(-1));
   const bothFit = newest.middle - newest.half > first.middle + first.half + 8;
   return (bothFit ? [first, newest] : [first])
     .map(({ text, middle }) => svg("text", { class: "callout", x: middle, y: top - 8, "text-anchor": "middle" }, text));
@@ -72,14 +68,20 @@ function drawCourse(test, course) {
   fill("course-title", change ? "Size of the change" : "The fleet against its own past");
   fill("course-key", swatch("raw", "measured"), change && swatch("fitted", "fitted"),
     hasRange && swatch("onset-range", "likely onset"), tolerance > 0 && swatch("tolerance", `tolerance ${number(tolerance)}`));
-  fill("course-note", change ? sizeAgainstTolerance(test, unit) : "Each unit is compared with its own past, averaged over the profile. Zero is no change.");
+  fill("course-note", change ? sizeAgainstTolerance(test, unit) : quietNote(course));
   drawChart("course", {
     title: "The fleet's distance from its own past, over time", axis, values, marks: "measured", valueUnit: unit, headroom: true,
     range: courseRange([...values, ...fitted], course),
     behind: (area) => backdrop(course, area),
-    inFront: (area) => change && [fittedLine(course, area), ...onsetLabels(change, axis, area)],
+    inFront: (area) => change && [fittedLine(course, area), ...onsetLabels(course, axis, area)],
     describe: (i) => [amount(values[i]), `${count(visits[i], "visit")} around ${axis.phrase(times[i])}`, change && `fitted: ${amount(fitted[i])}`],
   });
+}
+
+function quietNote({ values, tolerance }) {
+  const note = "Each unit is compared with its own past, averaged over the profile. Zero is no change.";
+  const strays = tolerance > 0 && values.some((value) => Math.abs(value) > tolerance);
+  return strays ? `${note} The test cannot tell the swings beyond the tolerance from chance.` : note;
 }
 
 function sizeAgainstTolerance({ effect, tolerance }, unit) {

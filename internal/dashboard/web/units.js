@@ -27,10 +27,9 @@ function drawUnits(course, chosenName, choose) {
   drawUnit(course, chosen);
 }
 
-function drawUnit(course, { subject, times, values: distances }) {
+function drawUnit(course, { subject, times, values }) {
   fill("unit-name", subject);
   if (!show("unit", times?.length > 0)) return;
-  const values = course.turned(distances);
   const axis = course.axisFor(times);
   drawChart("unit", {
     title: `The visits of ${subject} against the fleet`, axis, values, marks: "measured", tone: "chosen", valueUnit: course.unit,
