@@ -120,25 +120,43 @@ func TestArchiveInOtherReaders(t *testing.T) {
 		}
 		if format == "parquet" {
 			s.runsTheManual(filepath.Dir(dir), look)
+			s.addsFirstRelease(dir)
+			s.runsTheManual(filepath.Dir(dir), look)
 		}
 		s.purges(dir, format, rows)
+		leader := look.Tests[0].Departure.Leaders[0].Subject
+		s.mentions(s.python("../examples/python/purge_archive.py", dir, "fleet", leader), "still named in "+filepath.Join(dir, "tests"))
+	}
+}
+
+// addsFirstRelease adds results as the first release archived them, with fewer columns.
+// They come first in name order, and so are the files that a reader takes its columns from.
+func (s *site) addsFirstRelease(dir string) {
+	for _, topic := range []string{"estimates", "tests"} {
+		old := os.DirFS("../internal/archive/testdata/v1-parquet/" + topic + "/monitor=m")
+		s.must(os.CopyFS(filepath.Join(dir, topic, "monitor=fleet"), old))
 	}
 }
 
 // runsTheManual runs the examples of docs/archive.md in a folder.
 func (s *site) runsTheManual(dir string, look schemas.Look) {
-	block := func(language string) string {
-		_, code, _ := strings.Cut(string(testkit.Must(os.ReadFile("../docs/archive.md"))(s)), "```"+language+"\n")
-		code, _, _ = strings.Cut(code, "```")
-		return code
+	blocks := func(language string) (all []string) {
+		for _, rest := range strings.Split(string(testkit.Must(os.ReadFile("../docs/archive.md"))(s)), "```"+language+"\n")[1:] {
+			code, _, _ := strings.Cut(rest, "```")
+			all = append(all, code)
+		}
+		return all
 	}
 	const enter = "import os, sys\nos.chdir(sys.argv[1])\n"
 	const query = "import duckdb\nprint(duckdb.sql(sys.argv[2]).to_arrow_table().drop_columns('at').to_pylist()[0])"
 	mean, test := look.Estimate.Mean, look.Tests[0]
-	answer := s.python("-c", enter+query, dir, block("sql"))
+	answer := s.python("-c", enter+query, dir, blocks("sql")[0])
 	s.Log("the manual's query gives", answer)
 	s.mentions(answer, "'fleet'", look.LookID, fmt.Sprint(look.Visits), fmt.Sprint(test.PValue), "departed", fmt.Sprint(mean[len(mean)-1][0]-mean[0][0]))
-	s.mentions(s.python("-c", enter+block("python"), dir), `"fleet"`, fmt.Sprint(test.PValue))
+	agree(s, "the number of examples in Python", len(blocks("python")), 2)
+	for _, code := range blocks("python") {
+		s.mentions(s.python("-c", enter+code, dir), "fleet", fmt.Sprint(test.PValue))
+	}
 }
 
 // purges removes the first subject, who has five visits and a reject.

@@ -3,8 +3,10 @@
     python purge_archive.py history fleet unit-17
 
 The arguments are the archive's folder, the monitor and the subject.
+Results are left as they are. The files of those that name the subject are listed.
 """
 
+import json
 import os
 import sys
 from pathlib import Path
@@ -34,12 +36,32 @@ def purge(path: Path, subject: str) -> int:
     return len(table) - len(kept)
 
 
+def names(value: object, subject: str) -> bool:
+    """Tell whether a cell is the subject's id, or a sentence that quotes it, or a list with either."""
+    if isinstance(value, list):
+        return any(names(item, subject) for item in value)
+    return isinstance(value, str) and (value == subject or json.dumps(subject, ensure_ascii=False) in value)
+
+
+def mentions(path: Path, subject: str) -> bool:
+    """Tell whether a file of results names the subject."""
+    file = ds.dataset(path, format=path.suffix[1:])
+    columns = [name for name in file.schema.names if name.endswith(("subject", "warnings", "reason", "summary"))]
+    return any(names(column.to_pylist(), subject) for column in file.to_table(columns=columns).columns)
+
+
+def files(archive: str, monitor: str, *topics: str) -> list[Path]:
+    return sorted(path for topic in topics for path in Path(archive, topic, f"monitor={monitor}").glob("date=*/[0-9]*"))
+
+
 def main(archive: str, monitor: str, subject: str) -> None:
-    folders = [Path(archive, topic, f"monitor={monitor}") for topic in ("visits", "rejects")]
-    paths = [path for folder in folders for path in folder.glob("date=*/[0-9]*")]
-    if not paths:
-        sys.exit(f"{archive} has no visits or rejects of monitor {monitor}")
-    print(f"removed {sum(purge(path, subject) for path in paths)} rows")
+    rows, results = files(archive, monitor, "visits", "rejects"), files(archive, monitor, "estimates", "tests", "alerts")
+    if not rows and not results:
+        sys.exit(f"{archive} has no files of monitor {monitor}")
+    print(f"removed {sum(purge(path, subject) for path in rows)} rows")
+    for path in results:
+        if mentions(path, subject):
+            print(f"still named in {path}")
 
 
 if __name__ == "__main__":
