@@ -3,14 +3,10 @@ package display
 import (
 	"fmt"
 	"io"
-	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/meanwatch/meanwatch/schemas"
 )
@@ -54,7 +50,7 @@ func Look(w io.Writer, look schemas.Look) error {
 	}
 	if len(look.Estimate.Mean) > 0 {
 		add("estimate", Model(look.Estimate))
-		add("trend", trend(look.Estimate.Mean))
+		add("trend", trend(look))
 	}
 	for _, test := range look.Tests {
 		add("test", Test(test))
@@ -169,24 +165,4 @@ func leaders(all []schemas.Leader) string {
 		names = append(names, fmt.Sprintf("%s (%.1f%%)", leader.Subject, 100*leader.Share))
 	}
 	return strings.Join(names, ", ")
-}
-
-// trend draws the profile's average over time.
-func trend(mean [][]float64) string {
-	const width = 40
-	bars := []rune("▁▂▃▄▅▆▇█")
-	levels := make([]float64, min(width, len(mean)))
-	for i := range levels {
-		levels[i] = stat.Mean(mean[i*(len(mean)-1)/max(1, len(levels)-1)], nil)
-	}
-	lo, hi := slices.Min(levels), slices.Max(levels)
-	if hi-lo <= 1e-9*math.Abs(hi) {
-		return fmt.Sprintf("flat: the profile averages %.6g", lo)
-	}
-	var line strings.Builder
-	for _, level := range levels {
-		line.WriteRune(bars[int((level-lo)/(hi-lo)*float64(len(bars)-1)+0.5)])
-	}
-	digits := 3 + max(0, int(math.Log10(max(-lo, hi)/(hi-lo))))
-	return fmt.Sprintf("%s  the profile's average, %.*g to %.*g", &line, digits, lo, digits, hi)
 }
