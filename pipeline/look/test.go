@@ -119,11 +119,6 @@ func (m *Monitor) explain(result *schemas.Test, outcome gof.Result, pool *suffic
 		d.Leaders = append(d.Leaders, schemas.Leader(leader))
 	}
 	d.Label = m.config.Profile.Describe(d.Point)
-	unit := ""
-	if pool.Standardize {
-		unit = " standard deviations"
-	}
 	result.Departure = d
-	result.Reason = fmt.Sprintf("the mean departs from %s by %.3g%s (root mean square), most at %s %s and %s, by %+.3g",
-		display.Hypothesis(result.Hypothesis), result.Effect, unit, axis.Noun(), axis.Time(d.Time), d.Label, d.Size)
+	result.Reason = m.describeDeparture(result, outcome.Outline(), axis)
 }

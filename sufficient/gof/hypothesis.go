@@ -86,6 +86,7 @@ type problem struct {
 	basis   basis.Basis
 	fitted  *basis.Basis // the functions that the null was fitted in, if it was
 	first   int          // the first function tested, from 0
+	free    int          // leading functions that the hypothesis allows
 	side    []uint8      // of each visit, in a two-sample test
 	measure float64      // in all, over the points that have weight
 }
@@ -114,7 +115,7 @@ func newProblem(pool *sufficient.Pool, o Options) (p *problem, insufficient stri
 	if modes[1] <= form.free {
 		return nil, fmt.Sprintf("the hypothesis allows anything on modes %d to %d; test from mode %d on", modes[0], modes[1], form.free+1), nil
 	}
-	p = &problem{Blocks: sweep.Blocks{Pool: pool, Modes: modes[1] - modes[0] + 1}, first: modes[0] - 1, side: side}
+	p = &problem{Blocks: sweep.Blocks{Pool: pool, Modes: modes[1] - modes[0] + 1}, first: modes[0] - 1, free: form.free, side: side}
 	if p.basis, err = basis.New(form.degree, max(1, modes[1]-form.degree)); err != nil {
 		return nil, "", err
 	}
