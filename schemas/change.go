@@ -27,7 +27,7 @@ type Change struct {
 	Compared int     `json:"compared"`
 	Moved    int     `json:"moved"`
 	Share    float64 `json:"share"`
-	// Subjects lists those that moved most clearly, the clearest first.
+	// Subjects lists up to ten of them, in order of their own change less two standard errors.
 	Subjects []ChangedSubject `json:"subjects"`
 }
 

@@ -35,13 +35,16 @@ func run(ctx context.Context, args []string) error {
 	if len(args) == 4 && args[0] == "copy" { // a contender of the stream part, in its own process
 		return bareCopy(ctx, args[1], args[2], args[3])
 	}
-	if len(args) == 0 {
-		args = []string{"look", "stream", "scale"}
+	if len(args) == 3 && args[0] == "one-look" { // likewise, of the change part
+		return oneLook(args[1], args[2])
 	}
-	parts := map[string]func(context.Context) error{"look": compareLooks, "stream": onKafka(compareStreams), "scale": onKafka(measureScale)}
+	if len(args) == 0 {
+		args = []string{"look", "change", "stream", "scale"}
+	}
+	parts := map[string]func(context.Context) error{"look": compareLooks, "change": compareHypotheses, "stream": onKafka(compareStreams), "scale": onKafka(measureScale)}
 	for _, name := range args {
 		if parts[name] == nil {
-			return fmt.Errorf("no part is called %q; there are look, stream and scale", name)
+			return fmt.Errorf("no part is called %q; there are look, change, stream and scale", name)
 		}
 		if err := parts[name](ctx); err != nil {
 			return fmt.Errorf("%s: %w", name, err)

@@ -123,7 +123,7 @@ func (r *rig) observe(program, monitor string, u *usage, done func(page string) 
 			ready, u.restore = true, time.Since(began).Seconds()
 		}
 		page := p.get("/metrics")
-		u.live, u.resident = max(u.live, metric(page, "go_gc_heap_live_bytes")), max(u.resident, peakResident(p))
+		u.live, u.resident = max(u.live, metric(page, "go_gc_heap_live_bytes")), max(u.resident, peakResident(p.cmd.Process.Pid))
 		if !ready {
 			return false, nil
 		}
@@ -132,8 +132,8 @@ func (r *rig) observe(program, monitor string, u *usage, done func(page string) 
 }
 
 // peakResident asks Linux for the most memory that a process has had.
-func peakResident(p *process) (bytes float64) {
-	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.cmd.Process.Pid))
+func peakResident(pid int) (bytes float64) {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
 	_, rest, _ := strings.Cut(string(status), "VmHWM:")
 	_, _ = fmt.Sscan(rest, &bytes) // zero where there is no such file
 	return 1024 * bytes

@@ -31,7 +31,7 @@ func studyCommand() *cobra.Command {
 		Use: "study [EXPERIMENT...]", Short: "Rerun the paper's experiments, and ours",
 		Long: "Rerun the paper's experiments, and those behind what meanwatch adds. With no experiment, list them.\n" +
 			"The same --seed and --runs give the same figures on any number of cores.\n" +
-			"heldout is followed by your files, which it reads as analyze does.",
+			"heldout is followed by your files, which it reads as analyze does, and changes may be.",
 		Example: `  meanwatch study level --runs 200
   meanwatch study power selection --out results
   meanwatch study heldout visits.csv --config meanwatch.yaml`,
@@ -72,16 +72,18 @@ func (s *studyRun) run(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
-// chooseExperiments takes what follows an experiment that needs data, and names no other, as its files.
+// chooseExperiments takes what follows an experiment that uses data, and names no other, as its files.
 func chooseExperiments(args []string) (chosen []study.Experiment, paths []string, err error) {
-	all, needsData := study.Experiments(), ""
+	all, needsData, takesData := study.Experiments(), "", false
 	for _, arg := range args {
 		switch i := slices.IndexFunc(all, func(e study.Experiment) bool { return e.Name == arg }); {
 		case i >= 0:
-			if chosen = append(chosen, all[i]); all[i].NeedsData {
+			chosen = append(chosen, all[i])
+			takesData = takesData || all[i].NeedsData || all[i].TakesData
+			if all[i].NeedsData {
 				needsData = arg
 			}
-		case needsData != "":
+		case takesData:
 			paths = append(paths, arg)
 		default:
 			return nil, nil, config.Errorf("there is no experiment %q; meanwatch study lists them", arg)
@@ -140,6 +142,9 @@ func listExperiments(w io.Writer, asJSON bool) error {
 	for _, e := range study.Experiments() {
 		if e.NeedsData {
 			e.Name += " FILE"
+		}
+		if e.TakesData {
+			e.Name += " [FILE]"
 		}
 		fmt.Fprintf(table, "%s\t%d\t%s\n", e.Name, e.Runs, e.Summary)
 	}

@@ -58,7 +58,7 @@ func Look(w io.Writer, look schemas.Look) error {
 			add("", test.Reason)
 		}
 		if test.Change != nil && len(test.Change.Subjects) > 0 {
-			add("", "clearest: "+changedSubjects(test.Change.Subjects))
+			add("", "moved most: "+changedSubjects(test.Change.Subjects))
 		} else if test.Departure != nil && len(test.Departure.Leaders) > 0 {
 			add("", "leading subjects: "+leaders(test.Departure.Leaders))
 		}

@@ -24,13 +24,15 @@ type Experiment struct {
 	Runs int `json:"runs"`
 	// NeedsData says that it works on [Options.Data] instead of simulated fleets.
 	NeedsData bool `json:"needs_data"`
+	// TakesData says that it adds [Options.Data] to its simulated fleets, if there is any.
+	TakesData bool `json:"takes_data"`
 
 	run func(context.Context, Options) (Report, error)
 }
 
 // Experiments lists the paper's, then ours.
 func Experiments() []Experiment {
-	return []Experiment{level, power, selection, heldout, riskBounds, robustness, alerts, reference, bands, locate}
+	return []Experiment{level, power, selection, heldout, riskBounds, robustness, alerts, reference, bands, locate, changes}
 }
 
 // Options size an experiment. The same options give the same report on any number of cores.

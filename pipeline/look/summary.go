@@ -39,6 +39,10 @@ func (w changeWords) summary(found change.Change, relative *float64) string {
 		return fmt.Sprintf("A change that began around %s is undone since %s: the fleet is back within %s of how it was; %s.",
 			since, w.calendar.Time(last.Onset), w.amount(math.Max(found.Effect, math.Abs(found.Size))), moved)
 	}
+	if found.Effect == 0 && math.Abs(found.Size) < 2*found.SizeError {
+		return fmt.Sprintf("Since %s units have changed, but the fleet's mean by too little to measure: under %s on average.",
+			since, w.amount(math.Abs(found.Size)+2*found.SizeError))
+	}
 	state := w.state(found, relative)
 	if first.Gradual {
 		state = "has drifted, and " + strings.Replace("now "+state, "now is", "is now", 1)

@@ -82,7 +82,7 @@ func (m *movement) course() Course {
 		}
 	})
 
-	limit := loneLimit(sizes)
+	limit := loneFactor * fifthLargest(sizes)
 	var c Course
 	for _, bin := range m.courseBins() {
 		count, time, fitted, beyond := 0.0, 0.0, 0.0, 0.0

@@ -33,17 +33,18 @@ type Change struct {
 	// Profile is the sum of the steps' profiles: the change at the newest time. Variance is that of its
 	// error, and Before is the mean profile before the first step. All are in the profiles' units.
 	Profile, Variance, Before []float64
-	// Effect is the root mean square of Profile, less what noise adds to that. Size is its average.
-	Effect, Size float64
+	// Effect is the root mean square of Profile, less what noise adds to that. Size is its average, and
+	// SizeError the standard error of that.
+	Effect, Size, SizeError float64
 	// Undone says that later steps have taken back most of the first. Course and the subjects then
 	// describe the first step, and otherwise the change at the newest time.
 	Undone bool
 	Course Course
 	// Compared counts the subjects that say anything about the change, and Moved those that moved with it.
 	Compared, Moved int
-	// Subjects lists a few of those that moved, the clearest first.
+	// Subjects lists a few of those that moved, in order of how far they surely did.
 	Subjects []Subject
-	// Lone names the subjects that moved so much farther than all others that they are left out of the sizes.
+	// Lone names the subjects that moved so much farther than all others that they hardly count in the sizes.
 	Lone []string
 }
 
@@ -62,7 +63,10 @@ func (r Result) Describe() Change {
 		z = fitSizes(s, shapesOf(onsets))
 	}
 
-	c := Change{Profile: z.now, Variance: z.variance(), Before: z.before, Size: kernel.Dot(s.averaging(), z.now)}
+	c := Change{Profile: z.now, Before: z.before, Size: kernel.Dot(s.averaging(), z.now)}
+	var sizeVariance float64
+	c.Variance, sizeVariance = z.variance()
+	c.SizeError = math.Sqrt(sizeVariance)
 	c.Effect = s.effect(c.Profile, c.Variance)
 	times := s.pool.Times
 	for k, o := range onsets {

@@ -4,11 +4,13 @@
 //
 // The work has four steps, each in the files named:
 //
-//   - [NewFleet] sorts a pool's visits by subject and finds the wild ones (fleet.go, noise.go, wild.go).
+//   - [NewFleet] sorts a pool's visits by subject and finds the wild ones (fleet.go, noise.go, wild.go,
+//     excursions.go, shared.go).
 //   - [Fleet.Test] takes from each subject what is normal for it (own.go), bounds what one visit can
-//     do (features.go, residuals.go), and asks at many onsets whether different subjects moved in the
+//     do (features.go, residuals.go, scaling.go), and asks at many onsets whether different subjects moved in the
 //     same way (test.go, contrasts.go, paths.go).
-//   - If they did, [Result.Describe] finds the exact onset and any other changes (onset.go, describe.go).
+//   - If they did, [Result.Describe] finds the exact onset and any other changes (describe.go, onset.go,
+//     onset_fit.go).
 //   - It then measures the change in the profiles' own units (size.go), and follows it over time and
 //     from subject to subject (course.go, subjects.go).
 //

@@ -76,13 +76,16 @@ func ranked(values []float64, place int) float64 {
 	return values[place]
 }
 
-// loneLimit returns the size beyond which a subject stands alone: ten times the fifth largest.
-// So at most four subjects are beyond it, and four are too few to make a change of the fleet.
-func loneLimit(sizes []float64) float64 {
-	const company, factor = 5, 10
+// loneFactor is how many times the fifth largest size a subject's must be to stand alone.
+const loneFactor = 10
+
+// fifthLargest returns that of the sizes above zero, or infinity if there are fewer. The four
+// subjects above it are too few to make a change of the fleet, however far they move.
+func fifthLargest(sizes []float64) float64 {
+	const place = 5
 	positive := slices.DeleteFunc(slices.Clone(sizes), func(size float64) bool { return size <= 0 })
-	if len(positive) < company {
+	if len(positive) < place {
 		return math.Inf(1)
 	}
-	return factor * ranked(positive, len(positive)-company)
+	return ranked(positive, len(positive)-place)
 }

@@ -49,22 +49,43 @@ func (r Result) locate() onset {
 	noise := min(t.noiseAround(t.shapeFrom(bestStep.visit, false)), t.noiseAround(t.shapeFrom(bestRamp.visit, true)))
 
 	found, best := onset{visit: bestStep.visit}, bestStep.step
-	if bestRamp.ramp-rampPenalty*noise > best && t.pool.T[bestRamp.visit] < t.pool.T[t.to-1] {
-		found, best = onset{visit: bestRamp.visit, gradual: true}, bestRamp.ramp-rampPenalty*noise
+	rampScore := func(fit onsetFit) float64 { return fit.ramp - rampPenalty*noise }
+	if rampScore(bestRamp) > best && t.pool.T[bestRamp.visit] < t.pool.T[t.to-1] {
+		// Two steps in one direction look like a ramp too.
+		if best+t.secondStep(bestStep.visit)-2*rampPenalty*noise < bestRamp.ramp {
+			found, best = onset{visit: bestRamp.visit, gradual: true}, rampScore(bestRamp)
+		} else {
+			rampScore = func(onsetFit) float64 { return 0 }
+		}
 	}
 	found.shape = t.shapeFrom(found.visit, found.gradual)
 	found.earliest, found.latest = found.visit-1, found.visit
 	for _, fit := range fits {
-		if max(fit.step, fit.ramp-rampPenalty*noise) >= best-plausibleLoss*noise {
+		if max(fit.step, rampScore(fit)) >= best-plausibleLoss*noise {
 			found.earliest, found.latest = min(found.earliest, fit.visit-1), max(found.latest, fit.visit)
 		}
 	}
 	return found
 }
 
+// secondStep returns how much more is explained by the best further step, before or after one that first affects a visit.
+func (t *track) secondStep(visit int) (most float64) {
+	for _, side := range []kernel.Span{{From: t.from, To: visit}, {From: visit, To: t.to}} {
+		part := &track{stretch: t.stretch, values: slices.Clone(t.values[side.From-t.from : side.To-t.from]), cell: slices.Repeat([]int32{-1}, side.Len())}
+		part.from, part.to = side.From, side.To
+		part.subtractNormal()
+		for _, fit := range part.fitEveryOnset() {
+			most = max(most, fit.step)
+		}
+	}
+	return most
+}
+
 // project returns each visit's scaled residual along the direction in which the other units moved.
 func (r Result) project() *track {
 	s := r.search
+	// Where a handful moved, all the other subjects would only add noise.
+	s.only = r.movers
 	t := &track{stretch: s.stretch, values: make([]float64, s.to-s.from), cell: slices.Repeat([]int32{-1}, s.to-s.from)}
 	spans := s.subjectSpans()
 	kernel.Parallel(len(spans), func(i int) {

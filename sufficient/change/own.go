@@ -16,6 +16,8 @@ type stretch struct {
 	from, to int
 	phases   []uint16
 	trend    bool
+	// only, unless it is nil, marks the subjects that count.
+	only []bool
 }
 
 // own is what one subject is compared with: its own level in each phase of the cycle, and with a
@@ -54,7 +56,7 @@ func (o *own) load(subject int) bool {
 	}
 	o.visits, o.cell, o.counts = o.visits[:0], o.cell[:0], o.counts[:0]
 	switch {
-	case len(all) < 2:
+	case len(all) < 2, o.only != nil && !o.only[subject]:
 	case o.phases == nil:
 		o.visits = append(o.visits, all...)
 		o.cell = resized(o.cell, len(all))

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/meanwatch/meanwatch/internal/kernel"
 	"github.com/meanwatch/meanwatch/sufficient/internal/hash"
 )
@@ -17,14 +19,8 @@ type view struct {
 
 // views returns those that a test tries. The plain view sees any change. The whitened one sees a
 // change that is unlike the noise. The even one sees best the commonest change, a shift of every point.
-func (c *scaling) views() (views []view) {
-	parts := c.features
-	for i, v := range []view{{part: parts.plain}, {part: parts.blocks}, {part: parts.blocks, direction: c.evenWhite}, {part: parts.plain, direction: c.evenPlain}} {
-		if TuneViews>>i&1 == 1 {
-			views = append(views, v)
-		}
-	}
-	return views
+func (c *scaling) views() []view {
+	return []view{{part: c.features.plain}, {part: c.features.blocks}, {part: c.features.blocks, direction: c.even}}
 }
 
 // squaredLength returns the squared length of a row of features in the view.
@@ -37,6 +33,14 @@ func (v view) squaredLength(row []float64) float64 {
 	return along * along
 }
 
+func (v view) squaredLengths(rows kernel.Matrix) []float64 {
+	sizes := make([]float64, rows.Rows)
+	for i := range sizes {
+		sizes[i] = v.squaredLength(rows.Row(i))
+	}
+	return sizes
+}
+
 // comparison is one shape in one view. Its statistic is the squared length of the sum of the units'
 // contrasts. Less its mean, that is the paper's U-statistic: the sum over pairs of different units.
 type comparison struct {
@@ -46,17 +50,15 @@ type comparison struct {
 	mean float64
 	// variance is that of the cube root of the statistic over its mean.
 	variance float64
+	// emphasis multiplies the score.
+	emphasis float64
 }
 
 // newComparison reports false if fewer than two units vary in the view.
 func newComparison(c *contrasts, shape int, v view) (comparison, bool) {
 	units := c.ofShape(shape)
-	sum, sumOfSquares := 0.0, 0.0
-	for unit := range units.Rows {
-		size := v.squaredLength(units.Row(unit))
-		sum += size
-		sumOfSquares += size * size
-	}
+	sizes := v.squaredLengths(units)
+	sum, sumOfSquares := floats.Sum(sizes), kernel.Dot(sizes, sizes)
 	// allPairs is the sum, over all pairs of units, of the square of their inner product.
 	allPairs := sum * sum
 	if v.direction == nil {
@@ -70,13 +72,35 @@ func newComparison(c *contrasts, shape int, v view) (comparison, bool) {
 		products.Release()
 	}
 	relativeVariance := 2 * (allPairs - sumOfSquares) / (sum * sum)
-	return comparison{shape: shape, view: v, mean: sum, variance: relativeVariance / 9}, relativeVariance > 1e-9
+	return comparison{shape: shape, view: v, mean: sum, variance: relativeVariance / 9, emphasis: emphasis(sizes)}, relativeVariance > 1e-9
+}
+
+// handful is the fewest units whose agreement can be significant at a level of 0.05.
+const handful = 6
+
+// emphasis is above one for a comparison in which a handful of units stand far out from the rest.
+// It reorders the units' sizes.
+//
+// Six units agree in one of 32 choices of signs, however far they moved. That is enough for a
+// verdict only if the chance agreements in all other comparisons do not count beside it. Emphasis
+// does not depend on the signs, so the test keeps its level.
+func emphasis(sizes []float64) float64 {
+	// The sixth largest unit stands out if its squared size is over four times that of the fourteenth.
+	const rest, gap, most = 14, 4, 2
+	if len(sizes) < handful+rest {
+		return 1
+	}
+	outstanding, ordinary := ranked(sizes, len(sizes)-handful), ranked(sizes, len(sizes)-rest)
+	if outstanding <= gap*ordinary {
+		return 1
+	}
+	return min(most, math.Sqrt(outstanding/(gap*ordinary)))
 }
 
 // score puts the sum of the units' contrasts on a scale that is nearly standard normal, whether the
 // view has one direction or hundreds (the transformation of Wilson and Hilferty).
 func (c comparison) score(sum []float64) float64 {
-	return (math.Cbrt(c.view.squaredLength(sum)/c.mean) - 1 + c.variance) / math.Sqrt(c.variance)
+	return c.emphasis * (math.Cbrt(c.view.squaredLength(sum)/c.mean) - 1 + c.variance) / math.Sqrt(c.variance)
 }
 
 // paths returns the highest score of any comparison, for each of count choices of the units' signs.

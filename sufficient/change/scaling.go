@@ -10,13 +10,15 @@ import (
 	"github.com/meanwatch/meanwatch/internal/kernel"
 )
 
-var (
-	TuneSmall = 60.0
-	TuneFloor = 1.0
-	TuneCap = 4.0
-	TunePower = 0.5
-	TuneMost = 16.0
-	TuneViews = 15
+const (
+	// smallFleet is the most subjects that get no slack. Beyond, slack grows with the root of their
+	// number, up to mostSlack.
+	smallFleet = 60
+	mostSlack  = 16
+	// visitLimit is how many of its subject's usual residuals one visit can count for, without slack.
+	visitLimit = 2.5
+	// leastScale is the share of the fleet's scale that the quietest subjects are measured by.
+	leastScale = 0.5
 )
 
 // scaling puts each subject's residuals on its own scale, whitens their block part, and bounds what
@@ -32,8 +34,8 @@ type scaling struct {
 	usualPlain, usualWhite float64
 	// whiten multiplies the block part, which then has about the same variance in every direction.
 	whiten kernel.Matrix
-	// evenPlain and evenWhite are the directions, in each part, of a change that is the same at every point.
-	evenPlain, evenWhite []float64
+	// even is the direction, after whitening, of a change that is the same at every point.
+	even []float64
 }
 
 // newScaling learns the fleet's noise from a sample of its subjects. It returns nil if there is none.
@@ -45,7 +47,7 @@ func newScaling(s stretch) *scaling {
 			varying = append(varying, subject)
 		}
 	}
-	c.slack = min(TuneMost, math.Pow(max(1, float64(len(varying))/TuneSmall), TunePower))
+	c.slack = min(mostSlack, math.Sqrt(max(1, float64(len(varying))/smallFleet)))
 	if s.step == 0 {
 		return nil
 	}
@@ -54,7 +56,7 @@ func newScaling(s stretch) *scaling {
 	var scratch []float64
 	c.usualPlain = cmp.Or(positiveMedian(lengths, &scratch), s.step)
 	for j, row := range blocks.Lists() {
-		scaleBy(row, 1/max(c.subjectScale(usuals[j], c.usualPlain), lengths[j]/c.limit()))
+		floats.Scale(1/max(c.subjectScale(usuals[j], c.usualPlain), lengths[j]/c.limit()), row)
 	}
 	c.whiten = whitening(blocks)
 	white := kernel.Product(blocks, c.whiten)
@@ -63,7 +65,7 @@ func newScaling(s stretch) *scaling {
 		lengths[j] = length(row) * max(c.subjectScale(usuals[j], c.usualPlain), lengths[j]/c.limit())
 	}
 	c.usualWhite = cmp.Or(positiveMedian(lengths, &scratch), s.step)
-	c.findEvenDirections(s.Fleet)
+	c.even = c.evenDirection(s.Fleet)
 	return c
 }
 
@@ -121,7 +123,7 @@ func whitening(rows kernel.Matrix) kernel.Matrix {
 	return whiten
 }
 
-func (c *scaling) findEvenDirections(fleet *Fleet) {
+func (c *scaling) evenDirection(fleet *Fleet) []float64 {
 	even := make([]float64, len(fleet.scale))
 	for u, scale := range fleet.scale {
 		if scale > 0 {
@@ -131,20 +133,19 @@ func (c *scaling) findEvenDirections(fleet *Fleet) {
 	f := c.features
 	row := kernel.NewMatrix(1, f.width())
 	f.fill(row.Row(0), even, make([]float64, len(even)))
-	c.evenPlain = row.Row(0)[:f.plain.To]
-	c.evenWhite = kernel.Product(row.Columns(f.blocks.From, f.blocks.To), c.whiten).Row(0)
+	return kernel.Product(row.Columns(f.blocks.From, f.blocks.To), c.whiten).Row(0)
 }
 
 // subjectScale returns what a subject's residuals are divided by, given its usual length and the fleet's.
 func (c *scaling) subjectScale(own, fleet float64) float64 {
 	if own < fleet {
-		return max(fleet*TuneFloor, min(fleet, own*c.slack))
+		return max(fleet*leastScale, min(fleet, own*c.slack))
 	}
 	return max(fleet, own/c.slack)
 }
 
 // limit returns the length, on a subject's scale, beyond which a visit counts no further.
-func (c *scaling) limit() float64 { return TuneCap * c.slack }
+func (c *scaling) limit() float64 { return visitLimit * c.slack }
 
 // scaler applies a scaling to one subject after another.
 type scaler struct {
@@ -164,7 +165,7 @@ func (s *scaler) scaled(rows kernel.Matrix, limit float64) {
 	parts := s.scaling.features
 	scale := s.subjectScale(s.usual, s.usualPlain)
 	for j, size := range s.lengths {
-		scaleBy(rows.Row(j)[:parts.plain.To], 1/max(scale, size/limit))
+		floats.Scale(1/max(scale, size/limit), rows.Row(j)[:parts.plain.To])
 	}
 
 	blocks := rows.Columns(parts.blocks.From, parts.blocks.To)
@@ -180,5 +181,3 @@ func (s *scaler) scaled(rows kernel.Matrix, limit float64) {
 		kernel.AddScaled(blocks.Row(j), 1/max(scale, size/limit), white.Row(j))
 	}
 }
-
-func scaleBy(values []float64, factor float64) { floats.Scale(factor, values) }

@@ -1,9 +1,11 @@
 package change
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
@@ -14,8 +16,10 @@ import (
 type sizes struct {
 	stretch
 	shapes []shape
-	// lone marks the subjects that are left out because each alone would decide the result.
-	lone []bool
+	// weights is each subject's say. It is one, except for up to four subjects that moved so much
+	// farther than the rest that each alone would decide the result. lone marks those that hardly count.
+	weights []float64
+	lone    []bool
 	// profiles has each shape's profile, and now is their sum: the change at the newest time.
 	profiles kernel.Matrix
 	now      []float64
@@ -39,11 +43,16 @@ func newSizeSums(shapes, points int) *sizeSums {
 
 // fitSizes measures shapes, which are in order of their start.
 func fitSizes(s stretch, shapes []shape) *sizes {
-	z := &sizes{stretch: s, shapes: shapes, lone: make([]bool, len(s.visits))}
+	const fullWeightUpTo = 1.5 // times the fifth largest influence
+	z := &sizes{stretch: s, shapes: shapes, weights: slices.Repeat([]float64{1}, len(s.visits)), lone: make([]bool, len(s.visits))}
 	total, influence := z.sum()
-	if limit := loneLimit(influence); slices.Max(influence) > limit {
+	fifth := fifthLargest(influence)
+	if limit := fullWeightUpTo * fifth; slices.Max(influence) > limit {
 		for subject, size := range influence {
-			z.lone[subject] = size > limit
+			z.lone[subject] = size > loneFactor*fifth
+			if size > limit {
+				z.weights[subject] = (limit / size) * (limit / size)
+			}
 		}
 		total, _ = z.sum()
 	}
@@ -55,7 +64,7 @@ func fitSizes(s stretch, shapes []shape) *sizes {
 		kernel.AddScaled(z.toNow, 1, inverse.Row(k))
 	}
 	z.before = total.before
-	scaleBy(z.before, 1/max(1, total.beforeVisits))
+	floats.Scale(1/cmp.Or(total.beforeVisits, 1), z.before)
 	return z
 }
 
@@ -70,20 +79,21 @@ func (z *sizes) sum() (total *sizeSums, influence []float64) {
 		c := z.newContraster()
 		contrast, scratch, zeros := make([]float64, points), make([]float64, points), make([]float64, points)
 		for subject := spans[i].From; subject < spans[i].To; subject++ {
-			if z.lone[subject] || !c.loadPatterns(subject) {
+			if !c.loadPatterns(subject) {
 				continue
 			}
+			weight := z.weights[subject]
 			for k, pattern := range c.patterns {
 				for l, other := range c.patterns {
-					sums.gram.Row(k)[l] += kernel.Dot(pattern, other)
+					sums.gram.Row(k)[l] += weight * kernel.Dot(pattern, other)
 				}
 				c.combine(contrast, pattern)
-				kernel.AddScaled(sums.contrasts.Row(k), 1, contrast)
+				kernel.AddScaled(sums.contrasts.Row(k), weight, contrast)
 				influence[subject] = max(influence[subject], z.distance(contrast, zeros, scratch))
 			}
 			for j := 0; j < len(c.times) && c.times[j] <= z.shapes[0].start; j++ {
-				kernel.AddScaled(sums.before, 1, c.profiles[j])
-				sums.beforeVisits++
+				kernel.AddScaled(sums.before, weight, c.profiles[j])
+				sums.beforeVisits += weight
 			}
 		}
 		parts[i] = sums
@@ -158,23 +168,25 @@ func (c *contraster) combine(dst, factors []float64) {
 	}
 }
 
-// variance returns that of now at each point, from how much the subjects disagree about it.
-func (z *sizes) variance() []float64 {
+// variance returns that of now at each point, and that of its average in the units of an effect.
+// Both come from how much the subjects disagree about it.
+func (z *sizes) variance() (byPoint []float64, ofAverage float64) {
 	points := z.pool.Points()
 	spans := z.subjectSpans()
-	parts := kernel.NewMatrix(len(spans), points)
+	parts, averageParts := kernel.NewMatrix(len(spans), points), make([]float64, len(spans))
+	averaging := z.averaging()
 	kernel.Parallel(len(spans), func(i int) {
 		c := z.newContraster()
 		part, expected, unused := make([]float64, points), make([]float64, points), make([]float64, points)
 		var factors []float64
 		for subject := spans[i].From; subject < spans[i].To; subject++ {
-			if z.lone[subject] || !c.loadPatterns(subject) {
+			if !c.loadPatterns(subject) {
 				continue
 			}
 			factors = resized(factors, len(c.visits))
 			clear(factors)
 			for k, pattern := range c.patterns {
-				kernel.AddScaled(factors, z.toNow[k], pattern)
+				kernel.AddScaled(factors, z.weights[subject]*z.toNow[k], pattern)
 			}
 			c.combine(part, factors)
 			clear(expected)
@@ -182,13 +194,16 @@ func (z *sizes) variance() []float64 {
 				kernel.AddScaled(expected, kernel.Dot(factors, pattern), z.profiles.Row(k))
 			}
 			kernel.AddMoments(unused, parts.Row(i), part, expected)
+			surplus := kernel.Dot(averaging, part) - kernel.Dot(averaging, expected)
+			averageParts[i] += surplus * surplus
 		}
 	})
-	variance := make([]float64, points)
-	for _, part := range parts.Lists() {
-		kernel.AddScaled(variance, 1, part)
+	byPoint = make([]float64, points)
+	for i, part := range parts.Lists() {
+		kernel.AddScaled(byPoint, 1, part)
+		ofAverage += averageParts[i]
 	}
-	return variance
+	return byPoint, ofAverage
 }
 
 // effect returns the root mean square of a profile, less what its noise adds to that.

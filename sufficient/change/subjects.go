@@ -35,19 +35,22 @@ type ownChange struct {
 // clarity returns the subject's change in standard errors.
 func (c ownChange) clarity() float64 { return c.multiple * c.precision / c.noise }
 
-// subjects counts those that were compared and those that moved, and lists the clearest of the latter.
+// atLeast returns the multiple less two standard errors, so that a noisy subject does not lead by chance.
+func (c ownChange) atLeast() float64 { return c.multiple - 2*c.noise/c.precision }
+
+// subjects counts those that were compared and those that moved, and lists those that surely moved farthest.
 func (m *movement) subjects() (compared, moved int, listed []Subject) {
 	changes := m.ownChanges()
-	threshold := m.typicalMove(changes) / 2
 	compared = len(changes)
-	changes = slices.DeleteFunc(changes, func(c ownChange) bool { return c.multiple/c.noise <= threshold })
+	changes = m.movers(changes)
+	moved = len(changes)
 	total := 0.0
 	for _, c := range changes {
 		total += c.multiple * c.precision * c.precision
 	}
-	slices.SortStableFunc(changes, func(a, b ownChange) int { return cmp.Compare(b.clarity(), a.clarity()) })
+	slices.SortFunc(changes, func(a, b ownChange) int { return cmp.Or(cmp.Compare(b.atLeast(), a.atLeast()), a.subject-b.subject) })
 	o := newOwn(m.stretch)
-	for _, c := range changes[:min(len(changes), listedSubjects)] {
+	for _, c := range changes[:min(moved, listedSubjects)] {
 		o.load(c.subject)
 		values := m.surplus(nil, o, c.multiple)
 		subject := Subject{Name: m.pool.Subjects[c.subject], Size: c.size, Share: c.multiple * c.precision * c.precision / total}
@@ -57,7 +60,23 @@ func (m *movement) subjects() (compared, moved int, listed []Subject) {
 		}
 		listed = append(listed, subject)
 	}
-	return compared, len(changes), listed
+	return compared, moved, listed
+}
+
+// movers keeps the subjects that are nearer to a typical mover than to where they were. That is judged
+// against each one's own noise, since a small unit moves little. A noisy subject also counts if it surely
+// went half as far as those.
+func (m *movement) movers(changes []ownChange) []ownChange {
+	threshold := m.typicalMove(changes) / 2
+	far := func(c ownChange) bool { return c.multiple/c.noise > threshold }
+	var multiples []float64
+	for _, c := range changes {
+		if far(c) {
+			multiples = append(multiples, c.multiple)
+		}
+	}
+	halfAsFar := median(multiples) / 2
+	return slices.DeleteFunc(changes, func(c ownChange) bool { return !far(c) && (c.multiple <= halfAsFar || c.atLeast() <= 0) })
 }
 
 // ownChanges fits the fleet's change to each subject that says anything about it.

@@ -53,6 +53,8 @@ type Result struct {
 	// all the other units moved. Leaving the unit out keeps its own noise from looking like the change.
 	view       view
 	directions kernel.Matrix
+	// movers marks the subjects of the units that stood far out in that view. It is nil if none did.
+	movers []bool
 }
 
 // search is a test made ready to run on a stretch of the visits.
@@ -172,11 +174,26 @@ func (s search) run(draws int) Result {
 			atOrAbove++
 		}
 	}
-	return Result{
+	r := Result{
 		Statistic: scores[0], Draws: scores[1:], PValue: float64(atOrAbove) / float64(len(scores)),
 		GaussianPValue: min(1, float64(len(comparisons))*distuv.UnitNormal.Survival(scores[0])),
 		search:         s, view: best.view, directions: directionsOfOthers(c.ofShape(best.shape), best.view),
 	}
+	if best.emphasis > 1 {
+		r.movers = s.outstanding(c.ofShape(best.shape), best.view)
+	}
+	return r
+}
+
+// outstanding marks the subjects of the handful of units that stand out, and of any others like them.
+func (s search) outstanding(units kernel.Matrix, v view) []bool {
+	sizes := v.squaredLengths(units)
+	least := ranked(slices.Clone(sizes), len(sizes)-handful) / 2
+	marks := make([]bool, len(s.unitOf))
+	for subject, unit := range s.unitOf {
+		marks[subject] = sizes[unit] >= least
+	}
+	return marks
 }
 
 // directionsOfOthers returns, for each unit, the direction in which all the others moved.

@@ -2,9 +2,7 @@ package change
 
 import (
 	"cmp"
-	"math"
 	"slices"
-	"sort"
 	"sync"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
@@ -19,23 +17,21 @@ const (
 	neighbourhood = 4
 )
 
-// A jumpKind says what followed a jump from one of a subject's visits to a far one.
-type jumpKind uint8
+// An excursionKind says where in its subject's visits an excursion lies.
+type excursionKind uint8
 
 const (
-	// lastingJump was followed by more visits like it.
-	lastingJump jumpKind = iota
-	// wildExcursion is a short run of visits that is unlike those around it.
-	wildExcursion
-	// newestExcursion is such a run that no visit has followed yet.
+	// wildExcursion has visits on both sides, or is the oldest and is odd for the fleet too.
+	wildExcursion excursionKind = iota
+	// newestExcursion has no visit after it yet.
 	newestExcursion
-	// oldestExcursion is such a run that no visit precedes, and that is not odd for the fleet.
+	// oldestExcursion has no visit before it, and is not odd for the fleet.
 	oldestExcursion
 )
 
-// jump is a run of one subject's visits that is far from the visits next to it.
-type jump struct {
-	kind    jumpKind
+// excursion is a short run of one subject's visits that is far from the visits next to it.
+type excursion struct {
+	kind    excursionKind
 	subject int
 	visits  []int32
 	// after and before are the times between which it happened.
@@ -48,21 +44,18 @@ type jump struct {
 // The test leaves out the excursions at both ends of a subject's visits as well as the wild ones.
 // If it kept them, outliers would count only at the ends, and in a large fleet that reads as a change.
 func (f *Fleet) findWild() {
-	jumps := f.findJumps(f.measureSteps())
-	times := make([]float64, len(jumps))
-	for i, j := range jumps {
-		times[i] = f.pool.Times[j.visits[0]]
-	}
-	slices.Sort(times)
-	jumps = slices.DeleteFunc(jumps, func(j jump) bool { return j.kind == lastingJump || f.shared(j, times) })
-	slices.SortStableFunc(jumps, func(a, b jump) int { return cmp.Compare(b.distance, a.distance) })
+	steps, longest := f.measureSteps()
+	excursions := f.findExcursions(steps, longest)
+	jumps := &jumpTimes{Fleet: f, steps: steps, longest: longest, byLength: map[float64][]float64{}}
+	excursions = slices.DeleteFunc(excursions, jumps.shared)
+	slices.SortStableFunc(excursions, func(a, b excursion) int { return cmp.Compare(b.distance, a.distance) })
 
 	leftOut, affected := map[int32]bool{}, map[int]bool{}
-	for _, j := range jumps {
-		affected[j.subject] = true
-		for _, visit := range j.visits {
+	for _, e := range excursions {
+		affected[e.subject] = true
+		for _, visit := range e.visits {
 			leftOut[visit] = true
-			switch j.kind {
+			switch e.kind {
 			case wildExcursion:
 				f.Wild = append(f.Wild, int(visit))
 			case newestExcursion:
@@ -108,6 +101,9 @@ func (f *Fleet) measureSteps() (steps [][]float64, longest []float64) {
 			if len(own) < fewSteps {
 				f.ownStep[subject] = ranked(own, (len(own)-1)/4)
 			}
+			if len(profiles) == 3 {
+				f.ownStep[subject] = min(f.ownStep[subject], f.distance(profiles[2], profiles[0], difference))
+			}
 		}
 	})
 	// Where subjects mostly repeat one profile exactly, the steps that they do take are the usual ones.
@@ -116,17 +112,20 @@ func (f *Fleet) measureSteps() (steps [][]float64, longest []float64) {
 	return steps, longest
 }
 
-// findJumps returns every subject's jumps.
-func (f *Fleet) findJumps(steps [][]float64, longest []float64) []jump {
+// far returns the distance beyond which two of a subject's visits are far from each other.
+func (f *Fleet) far(subject int) float64 { return farSteps * max(f.step, f.ownStep[subject]) }
+
+// findExcursions returns every subject's. It sets the steps back from them to zero, since those are no jumps of their own.
+func (f *Fleet) findExcursions(steps [][]float64, longest []float64) []excursion {
 	typical := sync.OnceValue(f.typicalProfile)
 	spans := f.subjectSpans()
-	found := make([][]jump, len(spans))
+	found := make([][]excursion, len(spans))
 	kernel.Parallel(len(spans), func(s int) {
-		search := jumpSearch{Fleet: f, typical: typical, scratch: make([]float64, f.pool.Points())}
+		search := excursionSearch{Fleet: f, typical: typical, scratch: make([]float64, f.pool.Points())}
 		for subject := spans[s].From; subject < spans[s].To; subject++ {
-			search.far = farSteps * max(f.step, f.ownStep[subject])
+			search.far = f.far(subject)
 			if longest[subject] > search.far {
-				found[s] = append(found[s], search.jumpsOf(subject, steps[subject])...)
+				found[s] = append(found[s], search.excursionsOf(subject, steps[subject])...)
 			}
 		}
 	})
@@ -145,25 +144,4 @@ func (f *Fleet) typicalProfile() []float64 {
 		profile[u] = median(values)
 	}
 	return profile
-}
-
-// shared reports whether many subjects jumped when one did. times are those of all jumps, in order.
-func (f *Fleet) shared(j jump, times []float64) bool {
-	countIn := func(sorted []float64) float64 {
-		from := sort.Search(len(sorted), func(i int) bool { return sorted[i] > j.after })
-		return float64(sort.SearchFloat64s(sorted, j.before) - from)
-	}
-	jumps, visits := countIn(times), countIn(f.pool.Times)
-	chances := visits / float64(len(j.visits))
-	// A fleet with many wild visits has a few at any time by chance.
-	rateElsewhere := (float64(len(times)) - jumps) / max(1, float64(len(f.pool.Times))-visits)
-	expected := rateElsewhere * visits
-	switch share := jumps / chances; {
-	case jumps < 4:
-		return jumps > 1 && share > 0.5
-	case share < 0.05:
-		return false
-	default:
-		return share >= 0.25 || jumps > expected+5*math.Sqrt(expected)
-	}
 }

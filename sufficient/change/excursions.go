@@ -2,8 +2,8 @@ package change
 
 import "slices"
 
-// jumpSearch finds the jumps of one subject at a time.
-type jumpSearch struct {
+// excursionSearch finds the excursions of one subject at a time.
+type excursionSearch struct {
 	*Fleet
 	typical func() []float64
 	// far is the distance beyond which two of the subject's visits are far from each other.
@@ -11,11 +11,10 @@ type jumpSearch struct {
 	scratch []float64
 }
 
-// jumpsOf cuts a subject's visits into runs at its long steps, and says what each run is.
-func (s *jumpSearch) jumpsOf(subject int, steps []float64) (jumps []jump) {
+// excursionsOf cuts a subject's visits into runs at its long steps, and returns those that are excursions.
+func (s *excursionSearch) excursionsOf(subject int, steps []float64) (found []excursion) {
 	visits := s.visits[subject]
 	var earlier []int32 // the visits so far that are no excursions
-	returning := false  // from an excursion, which is no jump of its own
 	for from := 0; from < len(visits); {
 		to := from + 1
 		for to < len(visits) && steps[to] <= s.far {
@@ -25,26 +24,28 @@ func (s *jumpSearch) jumpsOf(subject int, steps []float64) (jumps []jump) {
 		before := earlier[max(0, len(earlier)-neighbourhood):]
 		after := visits[to:min(len(visits), to+neighbourhood)]
 		if len(run) <= longestExcursion && s.isExcursion(run, before, after) {
-			jumps = append(jumps, s.excursion(subject, run, before, after))
-			returning = true
-		} else {
-			if from > 0 && !returning {
-				jumps = append(jumps, jump{kind: lastingJump, subject: subject, visits: run})
+			found = append(found, s.describe(subject, run, before, after))
+			if from == 0 {
+				// The oldest visit has no step that leads to it, so the one that leaves it stands in.
+				steps[0] = steps[to]
 			}
+			if to < len(visits) {
+				steps[to] = 0
+			}
+		} else {
 			earlier = append(earlier, run...)
-			returning = false
 		}
 		from = to
 	}
-	return jumps
+	return found
 }
 
-func (s *jumpSearch) between(a, b int32) float64 {
+func (s *excursionSearch) between(a, b int32) float64 {
 	return s.distance(s.pool.Profiles[a], s.pool.Profiles[b], s.scratch)
 }
 
 // isExcursion reports whether a short run is unlike the visits around it.
-func (s *jumpSearch) isExcursion(run, before, after []int32) bool {
+func (s *excursionSearch) isExcursion(run, before, after []int32) bool {
 	// A sound visit between two wild ones is far from both, but not from most of its neighbours.
 	neighbours := slices.Concat(before, after)
 	farOnes := 0
@@ -69,35 +70,35 @@ func (s *jumpSearch) isExcursion(run, before, after []int32) bool {
 }
 
 // oddForFleet reports whether a visit is much farther from the fleet's typical profile than another is.
-func (s *jumpSearch) oddForFleet(visit, other int32) bool {
+func (s *excursionSearch) oddForFleet(visit, other int32) bool {
 	typical := s.typical()
 	return s.distance(s.pool.Profiles[visit], typical, s.scratch) > 2*s.distance(s.pool.Profiles[other], typical, s.scratch)
 }
 
-// excursion describes a run that is one. At an end of the subject's visits, the missing neighbour's
+// describe returns the excursion that a run is. At an end of the subject's visits, the missing neighbour's
 // time is taken to be as far away as the other's.
-func (s *jumpSearch) excursion(subject int, run, before, after []int32) jump {
+func (s *excursionSearch) describe(subject int, run, before, after []int32) excursion {
 	times := s.pool.Times
 	first, last := times[run[0]], times[run[len(run)-1]]
-	j := jump{kind: wildExcursion, subject: subject, visits: run}
+	e := excursion{kind: wildExcursion, subject: subject, visits: run}
 	if len(before) == 0 {
 		// Every wild visit becomes its subject's oldest as a window slides on, and must stay wild.
 		if !s.oddForFleet(run[0], after[0]) {
-			j.kind = oldestExcursion
+			e.kind = oldestExcursion
 		}
-		j.before = times[after[0]]
-		j.after = first - (j.before - last)
-		j.distance = s.between(run[0], after[0])
-		return j
+		e.before = times[after[0]]
+		e.after = first - (e.before - last)
+		e.distance = s.between(run[0], after[0])
+		return e
 	}
 	previous := before[len(before)-1]
-	j.after = times[previous]
-	j.distance = s.between(run[0], previous)
+	e.after = times[previous]
+	e.distance = s.between(run[0], previous)
 	if len(after) == 0 {
-		j.kind = newestExcursion
-		j.before = last + (first - j.after)
+		e.kind = newestExcursion
+		e.before = last + (first - e.after)
 	} else {
-		j.before = times[after[0]]
+		e.before = times[after[0]]
 	}
-	return j
+	return e
 }
