@@ -36,11 +36,11 @@ func (b tab) expectNear(what string, got, want float64) {
 	}
 }
 
-// height returns how far an element's edge is above a plot's zero, in multiples of the tolerance.
-func (b tab) height(plot, selector, edge string) float64 {
+// height returns how far an element's top is above a plot's zero, in multiples of the tolerance.
+func (b tab) height(plot, selector string) float64 {
 	b.Helper()
 	zero := b.place(plot+" .zero", "top")
-	return (zero - b.place(plot+" "+selector, edge)) / (zero - b.place(plot+" .tolerance", "top"))
+	return (zero - b.place(plot+" "+selector, "top")) / (zero - b.place(plot+" .tolerance", "top"))
 }
 
 func TestBrowserLeadsWithTheChange(t *testing.T) {
@@ -52,14 +52,14 @@ func TestBrowserLeadsWithTheChange(t *testing.T) {
 	b.expect(`$("#units-card").getBoundingClientRect().bottom < $("#map").getBoundingClientRect().top`)
 	b.expectNear("the onset", b.shareAcross("#course", ".onset"), 30.0/40)
 	b.expectNear("the middle of its range", b.shareAcross("#course", ".onset-range"), 29.0/40)
-	b.expectNear("the fitted change", b.height("#course", ".fitted", "top"), 1/0.25)
+	b.expectNear("the fitted change", b.height("#course", ".fitted"), 1/0.25)
 
 	b.do(chromedp.Click(chromedp.CSS(`[data-key="unit-2"]`)))
 	b.expect(`$("#unit-name").innerText === "unit-2" && $("#unit .fleet")`)
-	b.expectNear("the second unit's highest visit", b.height("#unit", ".thread", "top"), 2.05/0.25)
+	b.expectNear("the second unit's highest visit", b.height("#unit", ".thread"), 2.05/0.25)
 	b.do(chromedp.KeyEvent(kb.ArrowDown))
 	b.expect(`$("#unit-name").innerText === "unit-3" && document.activeElement.dataset.key === "unit-3"`)
-	b.expectNear("the third unit's highest visit", b.height("#unit", ".thread", "top"), 1.05/0.25)
+	b.expectNear("the third unit's highest visit", b.height("#unit", ".thread"), 1.05/0.25)
 
 	b.press(`[data-key="steady"]`, kb.Enter)
 	b.expect(`$("#departure-card").checkVisibility() && $("#headline").innerText.startsWith("Since")`)
@@ -75,7 +75,7 @@ func TestBrowserShowsAQuietFleet(t *testing.T) {
 	b.do(chromedp.Navigate(server.URL))
 	b.await(`$("#headline").innerText === "No sign that the fleet has changed." && $("#state").innerText === "Consistent"`)
 	b.expect(`$("#other-tests").innerText.includes("steady") && !$("#departure-card").checkVisibility() && !$("#units-card").checkVisibility()`)
-	b.expectNear("the highest value", b.height("#course", ".thread", "top"), 0.05/0.25)
+	b.expectNear("the highest value", b.height("#course", ".thread"), 0.05/0.25)
 
 	testkit.Check(t, r.feed.PublishAlerts(t.Context(), "m", []schemas.Alert{alertAt("m", "a", schemas.Firing, 2)}))
 	b.await(`$("#headline").innerText.includes("is alerting")`)
