@@ -42,8 +42,8 @@ func TestDTIStreamEqualsAnalyze(t *testing.T) {
 func TestDemoShowsADeparture(t *testing.T) {
 	t.Parallel()
 	output := siteOn(t, nil, fleet).run("demo", "--once", "--http", "off")
-	if !regexp.MustCompile(`(?is)consistent.*departed.*firing`).MatchString(output) {
-		t.Errorf("want consistent, departed and an alert, in that order:\n%s", output)
+	if !regexp.MustCompile(`(?is)consistent.*departed.*firing.*since .* mm/s.*most at \d+ Hz.*units moved`).MatchString(output) {
+		t.Errorf("want consistent, departed and an alert that describes the change, in that order:\n%s", output)
 	}
 }
 

@@ -2,6 +2,7 @@ package commands
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -21,7 +22,8 @@ func analyze() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "analyze FILE...", Short: "Take one look at files, with no broker", Args: cobra.MinimumNArgs(1),
 		Long: "Take one look at files, with no broker. The result is the one that a stream of the same visits gives.\n" +
-			"A FILE may be a folder, or - for standard input.",
+			"A FILE may be a folder, or - for standard input. Without a configuration there are two tests: steady asks\n" +
+			"whether the fleet's mean is flat, and unchanged whether each subject is as it was, with any weekly or daily cycle allowed for.",
 		Example: `  meanwatch analyze visits.csv
   meanwatch analyze visits.csv --report report.html --out surface.csv --out plots.png
   meanwatch analyze --config meanwatch.yaml --json 2025.parquet 2026.parquet
@@ -36,6 +38,11 @@ func analyze() *cobra.Command {
 			data, err := load(cmd, &flags, paths)
 			if err != nil {
 				return err
+			}
+			if flags.ConfigPath == "" {
+				if err := data.addDefaultTest(); err != nil {
+					return err
+				}
 			}
 			result, err := data.look(cmd, replay)
 			if err != nil {
@@ -68,13 +75,41 @@ func (d *dataset) look(cmd *cobra.Command, replay int) (schemas.Look, error) {
 	}
 	var alerts []schemas.ReplayAlert
 	if replay > 0 {
-		bar := progress.Steps(cmd.ErrOrStderr(), "replaying", int64(replay))
-		alerts, err = alerting.Replay(cmd.Context(), d.settings, monitor, d.state.Sample(false), replay, bar.Step)
-		if bar.End(); err != nil {
+		if alerts, err = d.replay(cmd, monitor, replay); err != nil {
 			return schemas.Look{}, err
 		}
 	}
 	result, err := monitor.Take(monitor.Snapshot(&d.state), d.tally)
 	result.Alerts, result.Warnings = alerts, append(result.Warnings, d.warnings...)
 	return result.Look, err
+}
+
+// replay returns the alerts of so many looks. Without a configuration the two tests are alternatives to
+// choose between, so each is replayed alone, with the whole false-alarm budget.
+func (d *dataset) replay(cmd *cobra.Command, monitor *look.Monitor, looks int) ([]schemas.ReplayAlert, error) {
+	history, rounds := d.state.Sample(false), 1
+	if d.unconfigured {
+		rounds = len(d.settings.Tests)
+	}
+	bar := progress.Steps(cmd.ErrOrStderr(), "replaying", int64(rounds*looks))
+	defer bar.End()
+	if !d.unconfigured {
+		return alerting.Replay(cmd.Context(), d.settings, monitor, history, looks, bar.Step)
+	}
+	alerts := []schemas.ReplayAlert{}
+	for _, test := range d.settings.Tests {
+		settings := d.settings
+		settings.Tests = []config.Test{test}
+		alone, err := look.New(settings, d.limits)
+		if err != nil {
+			return nil, err
+		}
+		own, err := alerting.Replay(cmd.Context(), settings, alone, history, looks, bar.Step)
+		if err != nil {
+			return nil, err
+		}
+		alerts = append(alerts, own...)
+	}
+	slices.SortStableFunc(alerts, func(a, b schemas.ReplayAlert) int { return a.Look - b.Look })
+	return alerts, nil
 }

@@ -64,6 +64,8 @@ func TestExitCodesAndMessages(t *testing.T) {
 		{[]string{"publish", table}, 2, "say where to send"},
 		{[]string{"tail", "visits"}, 2, "invalid argument"},
 		{[]string{"simulate", "--mean", "mu9"}, 2, "mu9"},
+		{[]string{"simulate", "--faulty", "3"}, 2, "needs --bearings"},
+		{[]string{"simulate", "--bearings", "--drift", "3"}, 2, "--drift is for the paper's design"},
 		{[]string{"init", table, "--out", two}, 2, "exists"},
 	} {
 		if got := meanwatch(t, "", c.args...); got.code != c.code || !strings.Contains(got.stderr, c.says) {
@@ -149,8 +151,33 @@ func TestReplayListsTheAlertOfADrift(t *testing.T) {
 	}
 }
 
+func TestAnalyzeWithoutAConfigurationAddsUnchanged(t *testing.T) {
+	unconfigured := func(table string, more ...string) (look schemas.Look) {
+		got := meanwatch(t, table, append([]string{"analyze", "--json", "-"}, more...)...)
+		testkit.Check(t, json.Unmarshal([]byte(got.stdout), &look))
+		return look
+	}
+	look := unconfigured(meanwatch(t, "", "simulate", "--bearings", "--faulty", "30").stdout)
+	if len(look.Tests) != 2 || look.Tests[0].Name != "steady" || !strings.Contains(strings.Join(look.Warnings, "\n"), "cycle: 7d") {
+		t.Fatalf("%d tests; warnings %q", len(look.Tests), look.Warnings)
+	}
+	if reason := look.Tests[1].Reason; !strings.HasPrefix(reason, "Since 7 March") {
+		t.Errorf("the fault began on 7 March: %s", reason)
+	}
+
+	// A faint drift fires later on half the budget, so this shows that steady still has all of it.
+	for _, seed := range []string{"1", "2", "3"} {
+		history := meanwatch(t, "", "simulate", "--mean", "zero", "--points", "2", "--subjects", "60", "--drift", "2", "--seed", seed).stdout
+		want := analyze(t, "", history, "--replay", "30").Alerts
+		got := slices.DeleteFunc(unconfigured(history, "--replay", "30").Alerts, func(a schemas.ReplayAlert) bool { return a.Test != "steady" })
+		if len(want) == 0 || !slices.Equal(got, want) {
+			t.Errorf("steady has alerts %+v, and alone %+v", got, want)
+		}
+	}
+}
+
 func TestInitWritesAConfigurationThatReadsItsFile(t *testing.T) {
-	for name, points := range map[string]int{"": 2, "dti_followup.csv": 93, "cmapss_train_FD001.txt": 24, "fitbit_hourly_steps.csv": 24} {
+	for name, points := range map[string]int{"": 2, "dti_followup.csv": 93, "cmapss_train_FD001.txt": 21, "fitbit_hourly_steps.csv": 24} {
 		t.Run(name, func(t *testing.T) {
 			sample := testkit.File(t, "My: data #1.csv", fleetOf(`unit,day,"a: *[x]","# null"`, func(s, time int) string { return fmt.Sprint("@,", s*time, ",", s+time) }))
 			if name != "" {

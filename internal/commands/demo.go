@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -20,22 +21,27 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-const demoMonitor = "bearings"
+const (
+	demoMonitor = "bearings"
+	// demoFaulty is how many of the bearings get the fault.
+	demoFaulty = 30
+)
 
 var demoConfig = fmt.Sprintf(`
 monitors:
   - name: %s
     every: 1s
-    profile: {points: %d, range: [0, 940]}
+    profile: {range: [0, 940], points: %d, unit: mm/s, labels: [%s]}
     estimate: {band: 0.95}
-    tests: [{name: steady, hypothesis: constant, tolerance: 0.02}]
-`, demoMonitor, simulate.BearingPoints)
+    tests: [{hypothesis: unchanged, cycle: 7d, tolerance: 0.02}]
+    alerts: {per: 1m} # the whole timeline passes in seconds
+`, demoMonitor, simulate.BearingPoints, strings.Join(simulate.BearingLabels(), ", "))
 
 func demo() *cobra.Command {
 	var flags cli.Flags
 	var once bool
 	cmd := &cobra.Command{
-		Use: "demo", Short: "Watch a simulated fleet degrade, with nothing to set up", Args: cobra.NoArgs,
+		Use: "demo", Short: "Watch a simulated fleet develop a fault, with nothing to set up", Args: cobra.NoArgs,
 		Long:    "Stream a simulated fleet of bearings through an embedded broker and both stages. Nothing is written to disk.",
 		Example: "  meanwatch demo\n  meanwatch demo --once",
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -62,14 +68,16 @@ func demo() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			say(cmd, "150 bearings send vibration spectra through a Kafka broker at %s, ten days to the second.", own.Addr())
-			say(cmd, "On day %d they begin to wear.", simulate.BearingOnset)
+			say(cmd, "%d bearings send vibration spectra through a Kafka broker at %s, ten days to the second.", simulate.BearingUnits, own.Addr())
+			start := simulate.BearingStart(time.Now())
+			say(cmd, "They run slower at weekends, which is normal. On day %d, %s, bearings 1 to %d get a fault at 620 Hz.",
+				simulate.BearingOnset, start.AddDate(0, 0, simulate.BearingOnset).Format("2 January"), demoFaulty)
 			if err := serve(cmd, service, c, log); err != nil {
 				return err
 			}
 			ctx, finish := context.WithCancel(cmd.Context())
 			defer finish()
-			service.Add(func(ctx context.Context) error { return streamBearings(ctx, cmd, f) })
+			service.Add(func(ctx context.Context) error { return streamBearings(ctx, cmd, f, start) })
 			service.Add(func(ctx context.Context) error {
 				err := narrate(ctx, cmd, f, once)
 				if err == nil {
@@ -86,12 +94,12 @@ func demo() *cobra.Command {
 	return cmd
 }
 
-func streamBearings(ctx context.Context, cmd *cobra.Command, f *feed.Feed) error {
+func streamBearings(ctx context.Context, cmd *cobra.Command, f *feed.Feed, start time.Time) error {
 	sender, err := f.Sender(ctx, demoMonitor)
 	if err != nil {
 		return err
 	}
-	fleet := simulate.NewBearings(time.Now().Truncate(24*time.Hour).AddDate(0, 0, -simulate.BearingDays))
+	fleet := simulate.NewBearings(start, demoFaulty, 1)
 	pace := time.NewTicker(100 * time.Millisecond)
 	defer pace.Stop()
 	for day := range simulate.BearingDays {

@@ -9,6 +9,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/cli"
 	"github.com/meanwatch/meanwatch/internal/intake"
 	"github.com/meanwatch/meanwatch/internal/progress"
+	"github.com/meanwatch/meanwatch/internal/starter"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient"
@@ -43,6 +44,20 @@ type dataset struct {
 	state    sufficient.State
 	tally    schemas.Tally
 	warnings []string
+	// unconfigured says that the tests are the defaults of analyze, and not the user's.
+	unconfigured bool
+}
+
+// addDefaultTest adds a test of unchanged that suits the visits.
+func (d *dataset) addDefaultTest() error {
+	test, notes, err := starter.DefaultTest(&d.state, d.settings)
+	if err != nil {
+		return err
+	}
+	d.settings.Tests = append(d.settings.Tests, test)
+	d.warnings = append(d.warnings, notes...)
+	d.unconfigured = true
+	return nil
 }
 
 func load(cmd *cobra.Command, flags *cli.Flags, paths []string) (*dataset, error) {

@@ -20,7 +20,8 @@ func initialise() *cobra.Command {
 	m := config.Default(anyMonitor).Monitors[0]
 	cmd := &cobra.Command{
 		Use: "init FILE", Short: "Write a configuration from a sample of your data", Args: cobra.ExactArgs(1),
-		Long: "Write a commented configuration from a sample of your data, and say what was guessed.\n" +
+		Long: "Write a commented configuration from a sample of your data, and say what was chosen and why.\n" +
+			"Give it some weeks of the fleet's normal life: the cycle, the trend and the tolerance come from the sample.\n" +
 			"The flags settle what cannot be guessed.",
 		Example: `  meanwatch init visits.csv --out meanwatch.yaml
   meanwatch init export.csv --subject serial --time-format dmy > meanwatch.yaml`,
@@ -53,6 +54,8 @@ func initialise() *cobra.Command {
 	set.StringVarP(&out, "out", "o", "", "the `FILE` to write, instead of standard output")
 	set.StringVar(&m.Columns.Subject, "subject", "", "sets columns.subject")
 	set.StringVar(&m.Columns.Time, "time", "", "sets columns.time")
+	set.StringSliceVar(&m.Columns.Profile, "profile", nil, "sets columns.profile")
+	set.StringVar(&m.Profile.Unit, "unit", "", "sets profile.unit")
 	set.StringVar(&m.Time.Format, "time-format", "", "sets time.format")
 	set.StringVar(&m.File.Encoding, "encoding", "", "sets file.encoding")
 	set.StringVar(&m.File.Delimiter, "delimiter", "", "sets file.delimiter")

@@ -1,4 +1,8 @@
 // Package starter writes a first configuration from a sample of a user's data.
+//
+// [Configuration] first settles how the file is read: its layout, its codes for missing values, and which columns are sensors.
+// It then takes each subject's own level out of the visits, and looks in the rest for a cycle, a trend and the fleet's
+// normal ups and downs. Each choice comes with a sentence that says why. [DefaultTest] does a part of this for analyze.
 package starter
 
 import (
@@ -7,7 +11,6 @@ import (
 	"context"
 	_ "embed"
 	"fmt"
-	"math"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -19,14 +22,14 @@ import (
 	"github.com/meanwatch/meanwatch/internal/intake"
 	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/pipeline/config"
-	"github.com/meanwatch/meanwatch/sufficient"
+	"github.com/meanwatch/meanwatch/schemas"
 )
 
 //go:embed config.yaml.tmpl
 var source string
 
 var page = template.Must(template.New("config").Funcs(template.FuncMap{
-	"plain": display.Plain, "quote": quote,
+	"comment": comment, "quote": quote,
 	"list":    func(names []string) string { return list(names, quote) },
 	"numbers": func(values []float64) string { return list(values, func(v float64) string { return fmt.Sprint(v) }) },
 }).Parse(source))
@@ -42,6 +45,19 @@ func quote(text string) string {
 		return text
 	}
 	return strconv.Quote(text)
+}
+
+// comment writes a sentence as YAML comments, on lines of a readable length.
+func comment(sentence string) string {
+	const width = 110
+	lines := []string{"#"}
+	for word := range strings.SplitSeq(display.Plain(sentence), " ") {
+		if len(lines[len(lines)-1])+len(word) > width {
+			lines = append(lines, "#  ")
+		}
+		lines[len(lines)-1] += " " + word
+	}
+	return strings.Join(lines, "\n")
 }
 
 func list[T any](values []T, write func(T) string) string {
@@ -63,6 +79,7 @@ type proposal struct {
 	Profile          config.Profile
 	Dated, Unordered bool
 	Guesses          []string
+	advice
 }
 
 // Configuration returns YAML for a file, and what was guessed. m holds what the user has said.
@@ -73,46 +90,32 @@ func Configuration(ctx context.Context, path string, m config.Monitor) (text []b
 	if err := config.CheckName(p.Name); err != nil {
 		return nil, nil, err
 	}
+	s := sample{path: path, given: m}
 	var layout table.Layout
-	if p.Table, layout, p.Guesses, err = table.Guess(path, intake.TableOptions(m)); err != nil {
+	if s.options, layout, s.guesses, err = table.Guess(path, intake.TableOptions(m)); err != nil {
 		return nil, nil, err
 	}
-	files, err := intake.Open(ctx, []string{path}, m, p.Table)
-	if err != nil {
+	if err := s.settle(ctx, layout); err != nil {
 		return nil, nil, err
 	}
-	defer files.Close()
-	var state sufficient.State
-	if _, _, err := files.Load(&state, config.Default(p.Name).Limits); err != nil {
-		return nil, nil, err
-	}
-	p.Profile, p.Dated = files.Monitor.Profile, layout.Dated
-	// Along one curve, spreads that differ are part of the picture.
-	if p.Unordered = layout.Positions == nil; (p.Unordered || len(layout.Channels) > 1) && spreadsDiffer(state.Sample(false), p.Profile.Points) {
-		p.Profile.Scale = "standardize"
-		p.Guesses = append(p.Guesses, "The points' spreads differ over a hundredfold, so they are taken for separate sensors and standardized.")
-	}
+	p.Table, p.Profile, p.Dated, p.Unordered = s.options, s.monitor.Profile, layout.Dated, layout.Positions == nil
+	p.advice = advise(s.pool, s.monitor)
+	p.Guesses = slices.Concat(s.guesses, p.reasons)
 
 	var out bytes.Buffer
 	if err := page.Execute(&out, p); err != nil {
 		return nil, nil, err
 	}
-	if _, err := config.Parse(out.Bytes()); err != nil {
+	written, err := config.Parse(out.Bytes())
+	if err != nil {
 		return nil, nil, fmt.Errorf("the guesses do not make a valid configuration: %w", err)
 	}
-	return out.Bytes(), p.Guesses, nil
-}
-
-func spreadsDiffer(sample sufficient.Sample, points int) bool {
-	pool, err := sufficient.NewPool(sample, -config.MaxTime, config.MaxTime, sufficient.Metric{Measure: sufficient.Trapezoid(points)})
+	result, err := s.try(written.Monitors[0].Tests...)
 	if err != nil {
-		return false
+		return nil, nil, err
 	}
-	least, most := math.Inf(1), 0.0
-	for _, variance := range pool.Variance {
-		if variance > 0 {
-			least, most = min(least, variance), max(most, variance)
-		}
+	if test := result.Tests[0]; test.Verdict == schemas.Insufficient {
+		p.Guesses = append(p.Guesses, "The sample is not enough for a verdict: "+test.Reason+".")
 	}
-	return most > 100*100*least
+	return out.Bytes(), p.Guesses, nil
 }

@@ -59,7 +59,7 @@ type Estimate struct {
 // Test is one hypothesis to test at each look.
 type Test struct {
 	Name        string  `key:"name" doc:"Left out: the hypothesis."`
-	Hypothesis  string  `key:"hypothesis" default:"constant" words:"unchanged zero constant linear quadratic baseline reference" doc:"What the mean is supposed to be: see [the method](method.md#what-to-choose)."`
+	Hypothesis  string  `key:"hypothesis" default:"constant" words:"unchanged zero constant linear quadratic baseline reference" doc:"What the mean is supposed to be: see [which test answers which question](choosing.md)."`
 	Cycle       Extent  `key:"cycle" doc:"For unchanged: the length of a pattern that repeats, such as 7d, or a number where times are numbers. A Saturday is then compared with Saturdays, by the clock of time.zone."`
 	Trend       bool    `key:"trend" default:"false" doc:"For unchanged: steady wear is normal, at each subject's own rate, so only a bend or a step counts."`
 	File        string  `key:"file" doc:"The baseline's table, or the reference's visits."`

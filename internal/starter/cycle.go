@@ -1,0 +1,226 @@
+package starter
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+const (
+	hour = 60 * 60
+	day  = 24 * hour
+	// mostCycles is how many of the newest cycles are studied.
+	mostCycles = 60
+)
+
+// cycle is a pattern that might repeat. Time is cut into slots, and every so many slots make one cycle.
+type cycle struct {
+	// setting is the value of tests[].cycle, and every words it to follow "repeats".
+	setting, every string
+	slot           float64
+	slots          int
+}
+
+func (c cycle) length() float64 { return c.slot * float64(c.slots) }
+
+// The cycles that are looked for. A week comes first, since it holds a daily pattern too.
+var (
+	datedCycles    = []cycle{{"7d", "every week", day, 7}, {"24h", "every day", hour, 24}}
+	numberedCycles = []cycle{{"7", "every 7 units of time, as weeks do in day numbers", 1, 7}, {"24", "every 24 units of time, as days do in hour numbers", 1, 24}}
+)
+
+// removeCycles subtracts from the residuals each pattern that the fleet repeats, and returns the first.
+func (f *fleet) removeCycles() (first cycle, found bool) {
+	candidates := numberedCycles
+	if f.dated {
+		candidates = datedCycles
+	}
+	for _, c := range candidates {
+		if len(f.subjects) < 2 || f.slotOf(c, f.times[len(f.times)-1])-f.slotOf(c, f.times[0])+1 < 2*c.slots {
+			continue
+		}
+		if !repeats(f.swings(c, true)) {
+			continue
+		}
+		f.subtract(c)
+		if !found {
+			first, found = c, true
+		}
+	}
+	return first, found
+}
+
+// slotOf numbers the slot of a time, by the fleet's wall clock if times are dates.
+func (f *fleet) slotOf(c cycle, t float64) int {
+	if f.dated {
+		_, offset := time.Unix(int64(t), 0).In(f.zone).Zone()
+		t += float64(offset)
+	}
+	return int(math.Floor(t / c.slot))
+}
+
+// firstSlot returns the first slot that is studied. Phases count from it.
+func (f *fleet) firstSlot(c cycle) int {
+	return max(f.slotOf(c, f.times[0]), f.slotOf(c, f.times[len(f.times)-1])+1-mostCycles*c.slots)
+}
+
+// swings returns, by cycle and phase, how far the fleet's mean in each slot lies from its level around
+// that slot. A trend leaves no swing, and a step leaves one in a cycle or two. Empty slots have a nil mean.
+// With weighted, subjects that vary much count for less.
+func (f *fleet) swings(c cycle, weighted bool) [][]average {
+	first := f.firstSlot(c)
+	means := make([]average, f.slotOf(c, f.times[len(f.times)-1])+1-first)
+	for _, s := range f.subjects {
+		weight := 1.0
+		if weighted {
+			weight = s.weight * s.weight
+		}
+		for i, t := range s.times {
+			if slot := f.slotOf(c, t) - first; slot >= 0 && slot < len(means) {
+				means[slot].add(s.residuals[i], weight)
+			}
+		}
+	}
+	swings := make([]average, (len(means)+c.slots-1)/c.slots*c.slots)
+	for slot, mean := range means {
+		if mean.mean != nil {
+			swings[slot] = average{difference(mean.mean, levelAround(means, slot, c.slots)), mean.weight}
+		}
+	}
+	return slices.Collect(slices.Chunk(swings, c.slots))
+}
+
+// levelAround averages one whole cycle about an occupied slot. Where that cycle is not centred on the
+// slot, as at the ends, the slope between the neighbouring cycles carries the level to it.
+func levelAround(means []average, slot, slots int) []float64 {
+	over := func(start int) (level average, centre float64) {
+		start = max(0, min(start, len(means)-slots))
+		for i := start; i < start+slots; i++ {
+			if means[i].mean != nil {
+				level.add(means[i].mean, 1)
+				centre += (float64(i) - centre) / level.weight
+			}
+		}
+		return level, centre
+	}
+	start := max(0, min(slot-slots/2, len(means)-slots))
+	level, centre := over(start)
+	before, from := over(start - slots/2)
+	after, to := over(start + slots/2)
+	if before.mean != nil && after.mean != nil && to > from {
+		floats.AddScaled(level.mean, (float64(slot)-centre)/(to-from), difference(after.mean, before.mean))
+	}
+	return level.mean
+}
+
+// subtract takes the fleet's median swing in each phase out of the residuals.
+func (f *fleet) subtract(c cycle) {
+	swings, pattern := f.swings(c, false), make([][]float64, c.slots)
+	for phase := range pattern {
+		var seen [][]float64
+		for _, one := range swings {
+			if one[phase].mean != nil {
+				seen = append(seen, one[phase].mean)
+			}
+		}
+		if seen != nil {
+			pattern[phase] = medianProfile(seen)
+		}
+	}
+	first := f.firstSlot(c)
+	for _, s := range f.subjects {
+		for i, t := range s.times {
+			phase := ((f.slotOf(c, t)-first)%c.slots + c.slots) % c.slots
+			if pattern[phase] != nil {
+				floats.Sub(s.residuals[i], pattern[phase])
+			}
+		}
+	}
+}
+
+// repeats reports whether the swings repeat from cycle to cycle, as they are or in their shape alone.
+// Weather raises and lowers whole profiles, and would hide that people get up later on Sundays.
+func repeats(swings [][]average) bool {
+	return agree(flatten(swings, false)) || agree(flatten(swings, true))
+}
+
+// agree reports whether cycles are more alike than when each is turned by a random number of phases.
+// Whole cycles are the replicates, not subjects: weather moves all subjects together, but does not keep to the week.
+func agree(cycles [][]float64, bands int) bool {
+	const draws, fewestTurnings = 1999, 300
+	if len(cycles) < 2 || len(cycles[0]) < 2*bands {
+		return false
+	}
+	phases := len(cycles[0]) / bands
+	sum := make([]float64, len(cycles[0]))
+	agreement := func(turn func() int) float64 {
+		clear(sum)
+		for _, one := range cycles {
+			cut := turn() * bands
+			floats.Add(sum[:len(sum)-cut], one[cut:])
+			floats.Add(sum[len(sum)-cut:], one[:cut])
+		}
+		return floats.Dot(sum, sum)
+	}
+	observed := agreement(func() int { return 0 })
+
+	// A few cycles have too few ways to be turned. They must then be much alike.
+	turnings := math.Pow(float64(phases), float64(len(cycles)-1))
+	if turnings < fewestTurnings {
+		sizes := norms(cycles)
+		alone, aligned := floats.Dot(sizes, sizes), floats.Sum(sizes)*floats.Sum(sizes)
+		return observed-alone > 0.8*(aligned-alone)
+	}
+	// The level is strict, as the swings of neighbouring cycles are not quite independent.
+	level := max(0.002, 2/turnings)
+	rng, asLarge := rand.New(rand.NewPCG(1, 1)), 1.0
+	for range draws {
+		if agreement(func() int { return rng.IntN(phases) }) >= observed*(1-1e-9) {
+			asLarge++
+		}
+		if asLarge > level*(draws+1) {
+			return false
+		}
+	}
+	return true
+}
+
+// flatten writes each cycle as one vector: for each phase that is ever occupied, its swing summed over
+// bands of neighbouring points. With shapeOnly, each swing's average over the points is taken out.
+// No cycle is left larger than the median one, so that a step does not drown the others.
+func flatten(swings [][]average, shapeOnly bool) (cycles [][]float64, bands int) {
+	const mostBands = 24
+	var occupied []int
+	for phase := range swings[0] {
+		first := slices.IndexFunc(swings, func(one []average) bool { return one[phase].mean != nil })
+		if first >= 0 {
+			occupied = append(occupied, phase)
+			bands = min(len(swings[first][phase].mean), mostBands)
+		}
+	}
+	for _, one := range swings {
+		vector := make([]float64, len(occupied)*bands)
+		for i, phase := range occupied {
+			swing, offset := one[phase], 0.0
+			if shapeOnly && swing.mean != nil {
+				offset = stat.Mean(swing.mean, nil)
+			}
+			for point, value := range swing.mean {
+				vector[i*bands+point*bands/len(swing.mean)] += (value - offset) * math.Sqrt(swing.weight)
+			}
+		}
+		if floats.Norm(vector, 2) > 0 {
+			cycles = append(cycles, vector)
+		}
+	}
+	sizes := norms(cycles)
+	median := quantile(sizes, 0.5)
+	for i, vector := range cycles {
+		floats.Scale(min(1, median/sizes[i]), vector)
+	}
+	return cycles, bands
+}
