@@ -6,3 +6,4 @@ monitors:
     every: 2s
     time: {domain: [0, 1]}
     profile: {points: 50}
+    tests: [{hypothesis: unchanged, tolerance: 0.25}]

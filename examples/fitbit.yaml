@@ -2,4 +2,6 @@
 monitors:
   - name: steps
     columns: {subject: Id, time: ActivityHour, value: StepTotal, period: 24h}
-    profile: {points: 24, range: [0, 23]}
+    time: {window: 56d}
+    profile: {points: 24, range: [0, 23], unit: steps}
+    tests: [{hypothesis: unchanged, cycle: 7d, tolerance: 40}]

@@ -81,7 +81,7 @@ func (s *site) accountsFor(look schemas.Look, gaps []int) (incomplete int) {
 func TestDataSetCMAPSS(t *testing.T) {
 	s, look := bothWays(t, "cmapss.yaml", "cmapss_train_FD001.txt")
 	s.hasShape(look, 100, 20631, 21)
-	if test := look.Tests[0]; test.Hypothesis != "constant" || !test.Standardized || test.Verdict != schemas.Departed || look.Rejected != 0 {
+	if test := look.Tests[0]; test.Hypothesis != "unchanged" || !test.Standardized || test.Verdict != schemas.Departed || look.Rejected != 0 {
 		t.Errorf("%d rejected; %+v", look.Rejected, test)
 	}
 }
@@ -99,6 +99,14 @@ func TestDataSetFitbit(t *testing.T) {
 	}
 	if partial := s.accountsFor(look, gaps); len(gaps) != 934 || partial != 31 {
 		t.Errorf("the file has %d days, %d of them partial", len(gaps), partial)
+	}
+}
+
+func TestDataSetHouseholds(t *testing.T) {
+	_, look := bothWays(t, "households.yaml", "households_hourly.csv")
+	test := look.Tests[0]
+	if look.Input.Accepted != 200*49 || test.Verdict != schemas.Departed || test.Change.Size <= 0 || test.Effect >= test.Tolerance {
+		t.Errorf("want a rise below the tolerance: %+v; %s", look.Input, test.Reason)
 	}
 }
 
