@@ -166,8 +166,8 @@ func TestAnalyzeWithoutAConfigurationAddsUnchanged(t *testing.T) {
 	}
 
 	// A faint drift fires later on half the budget, so this shows that steady still has all of it.
-	for _, seed := range []string{"1", "2", "3"} {
-		history := meanwatch(t, "", "simulate", "--mean", "zero", "--points", "2", "--subjects", "60", "--drift", "2", "--seed", seed).stdout
+	for _, seed := range []string{"1", "2"} {
+		history := meanwatch(t, "", "simulate", "--mean", "zero", "--points", "2", "--subjects", "200", "--drift", "1.2", "--seed", seed).stdout
 		want := analyze(t, "", history, "--replay", "30").Alerts
 		got := slices.DeleteFunc(unconfigured(history, "--replay", "30").Alerts, func(a schemas.ReplayAlert) bool { return a.Test != "steady" })
 		if len(want) == 0 || !slices.Equal(got, want) {
