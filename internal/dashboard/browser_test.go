@@ -62,8 +62,8 @@ func TestBrowserWatchesTheDemo(t *testing.T) {
 	start := b.text(`$("#facts").innerText.match(/· ([^·]+) to /)[1].replace(/ \d\d:\d\d.*/, "")`)
 	b.expect(`$("#profile-at").innerText.includes(` + strconv.Quote(start) + `)`)
 
-	b.await(`$("#firing").innerText.includes("Alert firing") && $("#headline").innerText.includes("is changing")`)
-	b.await(`$("#list .dot.alerting") && $("#leaders").innerText.includes("bearing-") && $("#p-values polyline")`)
+	b.await(`$("#firing").innerText.includes("Alert firing") && $("#headline").innerText.includes("units moved")`)
+	b.await(`$("#list .dot.alerting") && $("#units").innerText.includes("bearing-") && $("#p-values polyline")`)
 	b.expect(`$("#time").value === "0" && document.activeElement === $("#time") && $("#link").innerText === "Live"`)
 	b.expect(sound)
 	b.do(chromedp.Navigate("about:blank")) // or the demo's end would show on the console
