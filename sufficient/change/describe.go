@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
+	"github.com/meanwatch/meanwatch/sufficient/internal/hash"
 )
 
 const (
@@ -14,6 +15,9 @@ const (
 	furtherLevel = 0.01
 	// mostLater bounds the search for later changes.
 	mostLater = 3
+	// In a large fleet those searches look at a sample, to bound their cost: so many subjects, or this share if that is more.
+	sampledSubjects = 12_000
+	sampledShare    = 0.125
 )
 
 // Step is one change of the fleet. Its times are on the pool's axis.
@@ -51,9 +55,13 @@ type Change struct {
 // Describe says when the fleet changed, by how much, and which subjects did. It is for a result whose
 // p-value is small: it describes the likeliest change even where there is none.
 func (r Result) Describe() Change {
+	sample := r.search.sampled()
+	if r.overwhelming {
+		r.search = sample
+	}
 	main := r.locate()
-	onsets := append([]onset{main}, r.laterOnsets(main)...)
-	if earlier, found := r.earlierOnset(main); found {
+	onsets := append([]onset{main}, sample.laterOnsets(main)...)
+	if earlier, found := sample.earlierOnset(main); found {
 		onsets = append([]onset{earlier}, onsets...)
 	}
 	s := r.search.stretch
@@ -107,9 +115,20 @@ func shapesOf(onsets []onset) (shapes []shape) {
 	return shapes
 }
 
+// sampled returns the search on a random share of a large fleet's subjects.
+func (s search) sampled() search {
+	share := max(sampledShare, sampledSubjects/float64(len(s.visits)))
+	if share < 1 {
+		s.only = make([]bool, len(s.visits))
+		for subject, name := range s.pool.Subjects {
+			s.only[subject] = hash.Uniform(hash.Text(name)) < share
+		}
+	}
+	return s
+}
+
 // laterOnsets looks for a change among the visits since an onset, then among those since that one, and so on.
-func (r Result) laterOnsets(previous onset) (onsets []onset) {
-	s := r.search
+func (s search) laterOnsets(previous onset) (onsets []onset) {
 	for range mostLater {
 		s.from = previous.visit
 		// That a ramp goes on rising is no further change.
@@ -125,8 +144,7 @@ func (r Result) laterOnsets(previous onset) (onsets []onset) {
 }
 
 // earlierOnset looks for a change among the visits before an onset.
-func (r Result) earlierOnset(next onset) (onset, bool) {
-	s := r.search
+func (s search) earlierOnset(next onset) (onset, bool) {
 	s.to = next.visit
 	earlier, found := s.further()
 	if earlier.gradual && s.trend {

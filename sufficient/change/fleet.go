@@ -2,6 +2,7 @@ package change
 
 import (
 	"math"
+	"sync"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
 	"github.com/meanwatch/meanwatch/sufficient"
@@ -19,6 +20,9 @@ type Fleet struct {
 	pool *sufficient.Pool
 	// visits lists each subject's visits in time order, without those that the test leaves out.
 	visits [][]int32
+	// timesBySubject has the same visits' times from 0 to 1, side by side, where a pass over the
+	// subjects reads them far faster than from the pool. Only a test needs them.
+	timesBySubject func() [][]float64
 	// scale turns each point's values into the units of an effect. It is zero for a point without weight.
 	scale []float64
 	// share is each point's part in an average over the profile. The shares add up to one.
@@ -51,7 +55,27 @@ func NewFleet(pool *sufficient.Pool) *Fleet {
 		}
 	}
 	f.findWild()
+	f.timesBySubject = sync.OnceValue(f.gatherTimes)
 	return f
+}
+
+// listsBySubject returns a list of zeros for each subject, with one for each of its visits.
+func (f *Fleet) listsBySubject() [][]float64 {
+	lists, storage := make([][]float64, len(f.visits)), make([]float64, len(f.pool.Times))
+	for subject, visits := range f.visits {
+		lists[subject], storage = storage[:len(visits)], storage[len(visits):]
+	}
+	return lists
+}
+
+func (f *Fleet) gatherTimes() [][]float64 {
+	times := f.listsBySubject()
+	for subject, visits := range f.visits {
+		for j, visit := range visits {
+			times[subject][j] = f.pool.T[visit]
+		}
+	}
+	return times
 }
 
 // Scale returns what each point's values are multiplied by to be in the units of an effect: 1, or

@@ -60,9 +60,13 @@ func (r Result) locate() onset {
 	}
 	found.shape = t.shapeFrom(found.visit, found.gradual)
 	found.earliest, found.latest = found.visit-1, found.visit
-	for _, fit := range fits {
+	for i, fit := range fits {
 		if max(fit.step, rampScore(fit)) >= best-plausibleLoss*noise {
-			found.earliest, found.latest = min(found.earliest, fit.visit-1), max(found.latest, fit.visit)
+			previous := t.from
+			if i+1 < len(fits) {
+				previous = fits[i+1].visit
+			}
+			found.earliest, found.latest = min(found.earliest, previous), max(found.latest, fit.visit)
 		}
 	}
 	return found
@@ -85,7 +89,9 @@ func (t *track) secondStep(visit int) (most float64) {
 func (r Result) project() *track {
 	s := r.search
 	// Where a handful moved, all the other subjects would only add noise.
-	s.only = r.movers
+	if r.movers != nil {
+		s.only = r.movers
+	}
 	t := &track{stretch: s.stretch, values: make([]float64, s.to-s.from), cell: slices.Repeat([]int32{-1}, s.to-s.from)}
 	spans := s.subjectSpans()
 	kernel.Parallel(len(spans), func(i int) {
@@ -111,8 +117,10 @@ func (r Result) project() *track {
 // clip bounds each value's distance from the fleet's median at about its time.
 func (t *track) clip() {
 	const leastInBin, mostBins, limit = MinSubjects, 256, 4 // The limit is in standard deviations.
+	const sampled = 1 << 15                                 // distances are enough for their spread
 	medians := make([]float64, len(t.values))
-	var inBin, distances []float64
+	var inBin, sorted, distances []float64
+	stride := 1 + len(t.values)/sampled
 	for _, bin := range t.timeBins(max(leastInBin, len(t.values)/mostBins)) {
 		inBin = inBin[:0]
 		for i := bin.From; i < bin.To; i++ {
@@ -120,12 +128,13 @@ func (t *track) clip() {
 				inBin = append(inBin, t.values[i])
 			}
 		}
-		middle := median(inBin)
+		sorted = append(sorted[:0], inBin...)
+		middle := median(sorted)
 		for i := bin.From; i < bin.To; i++ {
 			medians[i] = middle
 		}
-		for _, value := range inBin {
-			distances = append(distances, value-middle)
+		for i := 0; i < len(inBin); i += stride {
+			distances = append(distances, inBin[i]-middle)
 		}
 	}
 	bound := limit * spread(distances, 0)

@@ -1,5 +1,7 @@
 package change
 
+import "gonum.org/v1/gonum/floats"
+
 // onsetFit says how much of a track's sum of squares is explained by a step, and by a ramp, that
 // first affects a visit.
 type onsetFit struct {
@@ -27,7 +29,8 @@ func (q *rampSquares) grow(sum *rampSum, factor, time, weight float64) {
 	q.add(factor, *sum)
 }
 
-// fitEveryOnset fits a step and a ramp at every time but the first, in one sweep from the newest visit back.
+// fitEveryOnset fits a step and a ramp at the time of every visit that is compared, in one sweep
+// from the newest visit back.
 //
 // A shape explains (its inner product with the values)² / (its sum of squares, once each subject's
 // levels and slope are taken from it). For a ramp, the first is linear in the ramp's start and the
@@ -41,7 +44,8 @@ func (t *track) fitEveryOnset() (fits []onsetFit) {
 	slopes := make([]rampSum, len(t.visits))
 	// Times count from the newest, which keeps the sums for recent onsets exact.
 	times, newest := t.pool.T, t.pool.T[t.to-1]
-	affected := 0
+	affected, fitted := 0, 0
+	fits = make([]onsetFit, 0, min(int(floats.Sum(t.cellCounts)), t.pool.Distinct))
 	for visit := t.to - 1; visit > t.from; visit-- {
 		i, time := visit-t.from, times[visit]-newest
 		if cell := t.cell[i]; cell >= 0 {
@@ -54,9 +58,10 @@ func (t *track) fitEveryOnset() (fits []onsetFit) {
 				squares.grow(&slopes[t.pool.Subject[visit]], -1, time, t.slope[i])
 			}
 		}
-		if times[visit-1] == times[visit] {
+		if times[visit-1] == times[visit] || affected == fitted {
 			continue
 		}
+		fitted = affected
 		fit := onsetFit{visit: visit}
 		if affected >= fewestVisits && i >= fewestVisits {
 			start := times[visit-1] - newest

@@ -1,7 +1,7 @@
 package change
 
 import (
-	"sort"
+	"slices"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
 )
@@ -24,6 +24,7 @@ type stretch struct {
 // trend its own slope. One is reused from subject to subject.
 type own struct {
 	stretch
+	allTimes [][]float64
 	// visits are the subject's visits in the stretch. Those that are alone in their phase are left
 	// out, since nothing can be compared with them.
 	visits []int32
@@ -44,30 +45,29 @@ type own struct {
 	means                kernel.Matrix
 }
 
-func newOwn(s stretch) *own { return &own{stretch: s} }
+func newOwn(s stretch) *own { return &own{stretch: s, allTimes: s.timesBySubject()} }
 
 // load makes it describe a subject, and reports whether that has visits to compare.
 func (o *own) load(subject int) bool {
-	all := o.Fleet.visits[subject]
+	o.visits, o.times, o.cell, o.counts = o.visits[:0], o.times[:0], o.cell[:0], o.counts[:0]
+	if o.only != nil && !o.only[subject] {
+		return false
+	}
+	visits, times := o.Fleet.visits[subject], o.allTimes[subject]
 	if o.from > 0 || o.to < len(o.pool.T) {
-		first := sort.Search(len(all), func(j int) bool { return int(all[j]) >= o.from })
-		end := sort.Search(len(all), func(j int) bool { return int(all[j]) >= o.to })
-		all = all[first:end]
+		first, _ := slices.BinarySearch(visits, int32(o.from))
+		end, _ := slices.BinarySearch(visits, int32(o.to))
+		visits, times = visits[first:end], times[first:end]
 	}
-	o.visits, o.cell, o.counts = o.visits[:0], o.cell[:0], o.counts[:0]
 	switch {
-	case len(all) < 2, o.only != nil && !o.only[subject]:
+	case len(visits) < 2:
 	case o.phases == nil:
-		o.visits = append(o.visits, all...)
-		o.cell = resized(o.cell, len(all))
+		o.visits, o.times = append(o.visits, visits...), append(o.times, times...)
+		o.cell = resized(o.cell, len(visits))
 		clear(o.cell)
-		o.counts = append(o.counts, float64(len(all)))
+		o.counts = append(o.counts, float64(len(visits)))
 	default:
-		o.sortIntoCells(all)
-	}
-	o.times = o.times[:0]
-	for _, visit := range o.visits {
-		o.times = append(o.times, o.pool.T[visit])
+		o.sortIntoCells(visits, times)
 	}
 	o.slopeSquares = 0
 	if o.trend {
@@ -86,7 +86,7 @@ func (o *own) freedom() int {
 	return len(o.visits) - len(o.counts)
 }
 
-func (o *own) sortIntoCells(visits []int32) {
+func (o *own) sortIntoCells(visits []int32, times []float64) {
 	for _, visit := range visits {
 		phase := int(o.phases[visit])
 		for len(o.inPhase) <= phase {
@@ -96,7 +96,7 @@ func (o *own) sortIntoCells(visits []int32) {
 		o.inPhase[phase]++
 		o.cellOfPhase[phase] = -1
 	}
-	for _, visit := range visits {
+	for j, visit := range visits {
 		phase := o.phases[visit]
 		if o.inPhase[phase] < 2 {
 			continue
@@ -105,7 +105,7 @@ func (o *own) sortIntoCells(visits []int32) {
 			o.cellOfPhase[phase] = int32(len(o.counts))
 			o.counts = append(o.counts, float64(o.inPhase[phase]))
 		}
-		o.visits = append(o.visits, visit)
+		o.visits, o.times = append(o.visits, visit), append(o.times, times[j])
 		o.cell = append(o.cell, o.cellOfPhase[phase])
 	}
 	for _, visit := range visits {

@@ -86,6 +86,7 @@ func (m *movement) ownChanges() []ownChange {
 	kernel.Parallel(len(spans), func(i int) {
 		o := newOwn(m.stretch)
 		var pattern, along, average []float64
+		parts[i] = make([]ownChange, 0, spans[i].Len())
 		for subject := spans[i].From; subject < spans[i].To; subject++ {
 			if !o.load(subject) {
 				continue

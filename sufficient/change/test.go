@@ -55,6 +55,8 @@ type Result struct {
 	directions kernel.Matrix
 	// movers marks the subjects of the units that stood far out in that view. It is nil if none did.
 	movers []bool
+	// overwhelming says that the units agree so well that a sample of a large fleet can date the change.
+	overwhelming bool
 }
 
 // search is a test made ready to run on a stretch of the visits.
@@ -174,14 +176,21 @@ func (s search) run(draws int) Result {
 			atOrAbove++
 		}
 	}
+	units, total := c.ofShape(best.shape), make([]float64, c.width)
+	for unit := range units.Rows {
+		kernel.AddScaled(total, 1, units.Row(unit))
+	}
 	r := Result{
 		Statistic: scores[0], Draws: scores[1:], PValue: float64(atOrAbove) / float64(len(scores)),
 		GaussianPValue: min(1, float64(len(comparisons))*distuv.UnitNormal.Survival(scores[0])),
-		search:         s, view: best.view, directions: directionsOfOthers(c.ofShape(best.shape), best.view),
+		search:         s, view: best.view, directions: directionsOfOthers(units, total, best.view),
 	}
 	if best.emphasis > 1 {
-		r.movers = s.outstanding(c.ofShape(best.shape), best.view)
+		r.movers = s.outstanding(units, best.view)
 	}
+	// The statistic is its mean times the number of units if all of them agree exactly.
+	const manyUnits = 256
+	r.overwhelming = best.view.squaredLength(total) > best.mean*float64(max(units.Rows, manyUnits))/2
 	return r
 }
 
@@ -197,19 +206,15 @@ func (s search) outstanding(units kernel.Matrix, v view) []bool {
 }
 
 // directionsOfOthers returns, for each unit, the direction in which all the others moved.
-func directionsOfOthers(units kernel.Matrix, v view) kernel.Matrix {
+func directionsOfOthers(units kernel.Matrix, total []float64, v view) kernel.Matrix {
 	part := units.Columns(v.part.From, v.part.To)
-	total := make([]float64, part.Cols)
-	for unit := range part.Rows {
-		kernel.AddScaled(total, 1, part.Row(unit))
-	}
 	directions := kernel.NewMatrix(part.Rows, part.Cols)
 	for unit, row := range directions.Lists() {
 		if v.direction != nil {
 			copy(row, v.direction)
 			continue
 		}
-		copy(row, total)
+		copy(row, total[v.part.From:])
 		kernel.AddScaled(row, -1, part.Row(unit))
 	}
 	return directions

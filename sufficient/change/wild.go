@@ -71,11 +71,7 @@ func (f *Fleet) findWild() {
 // measureSteps sets the usual steps. It returns each visit's distance from its subject's previous
 // one, and each subject's longest such step.
 func (f *Fleet) measureSteps() (steps [][]float64, longest []float64) {
-	steps = make([][]float64, len(f.visits))
-	storage := make([]float64, len(f.pool.Times))
-	for subject, visits := range f.visits {
-		steps[subject], storage = storage[:len(visits)], storage[len(visits):]
-	}
+	steps = f.listsBySubject()
 	longest = make([]float64, len(f.visits))
 	medians := make([]float64, len(f.visits))
 	f.ownStep = make([]float64, len(f.visits))
