@@ -114,11 +114,7 @@ func (w *watcher) resume(ctx context.Context) error {
 	}
 	// If the changelog was deleted to be rebuilt, nothing else would resolve what was firing.
 	board, err := w.feed.Board(ctx)
-	for _, alert := range board.Firing() {
-		if alert.Monitor == w.rule.Monitor.Name {
-			w.rule.State.Watches = append(w.rule.State.Watches, schemas.Watch{Cause: alert.Cause, Test: alert.Test, Since: alert.Since})
-		}
-	}
+	w.rule.Adopt(slices.DeleteFunc(board.Firing(), func(alert schemas.Alert) bool { return alert.Monitor != w.rule.Monitor.Name }))
 	return err
 }
 

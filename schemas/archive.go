@@ -111,6 +111,9 @@ type ArchivedAlert struct {
 	Effect         float64   `json:"effect"`
 	LeadersSubject []string  `json:"leaders_subject"`
 	LeadersShare   []float64 `json:"leaders_share"`
+	Follows        string    `json:"follows"`
+	Accepted       bool      `json:"accepted"`
+	Note           string    `json:"note"`
 }
 
 // Kind names the schema.

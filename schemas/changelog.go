@@ -44,37 +44,3 @@ type Checkpoint struct {
 
 // Kind names the schema.
 func (Checkpoint) Kind() string { return "checkpoint" }
-
-// AlertState is the changelog record that lets alerts survive a restart. The one with the highest
-// Sequence counts.
-type AlertState struct {
-	Sequence int64 `json:"sequence"`
-	// Began is when the monitor was first watched, and Horizon when the current period of the
-	// false-alarm budget began.
-	Began   time.Time `json:"began"`
-	Horizon time.Time `json:"horizon"`
-	Watches []Watch   `json:"watches"`
-	// Judged is the input that the shares of rejects and missing values were last judged at.
-	Judged        Tally   `json:"judged"`
-	RejectedShare float64 `json:"rejected_share"`
-	FilledShare   float64 `json:"filled_share"`
-	// Pending are alerts that may not have reached their topic yet.
-	Pending []Alert `json:"pending"`
-}
-
-// Kind names the schema.
-func (AlertState) Kind() string { return "alert_state" }
-
-// Watch is the state of one possible alert.
-type Watch struct {
-	Cause string `json:"cause"`
-	Test  string `json:"test"`
-	// Since is zero unless it is firing. Calm counts the steps in a row that spoke for resolving it.
-	Since time.Time `json:"since"`
-	Calm  int       `json:"calm"`
-	// Removed has a bit for each bootstrap draw, and Removals counts this period's removals.
-	Removed  []byte `json:"removed"`
-	Removals int    `json:"removals"`
-	// Spent is how far into the period the immediate rule has used its budget, from 0 to 1.
-	Spent float64 `json:"spent"`
-}

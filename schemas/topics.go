@@ -62,6 +62,8 @@ const (
 	CauseSilence   = "silence"
 	CauseRejects   = "rejects"
 	CauseMissing   = "missing"
+	CauseQuiet     = "quiet"
+	CauseUnits     = "units"
 )
 
 // Alert is a message of the alerts topic, as JSON. An alert's firing and its resolution share an
@@ -79,6 +81,11 @@ type Alert struct {
 	PValue  float64   `json:"p_value"`
 	Effect  float64   `json:"effect"`
 	Leaders []Leader  `json:"leaders,omitempty"`
+	// Follows is the id of the alert before it, if it fired because things got worse while that one was firing.
+	Follows string `json:"follows,omitempty"`
+	// Accepted says that meanwatch accept resolved it, and Note is what was said then.
+	Accepted bool   `json:"accepted,omitempty"`
+	Note     string `json:"note,omitempty"`
 }
 
 // AlertVersion is the format version of [Alert].

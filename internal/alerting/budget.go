@@ -2,6 +2,7 @@ package alerting
 
 import (
 	"slices"
+	"time"
 
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient/gof"
@@ -14,6 +15,22 @@ const (
 	// tailMargin allows for that probability being up to several times too small.
 	tailMargin = 10
 )
+
+// clockSkew is how far the clocks of two instances may differ without starting a new period.
+const clockSkew = time.Minute
+
+// advance returns the share of the period that has passed, and starts a new one after its end.
+// One that has yet to begin came from a wild clock, and would leave the rule deaf until then.
+func (r *Rule) advance(now time.Time) float64 {
+	per, s := r.Monitor.Alerts.Per.Duration, &r.State
+	if s.Horizon.IsZero() || now.Sub(s.Horizon) > per || s.Horizon.Sub(now) > clockSkew {
+		s.Horizon = now.Add(-r.Monitor.Every.Duration)
+		for i := range s.Watches {
+			s.Watches[i].Removed, s.Watches[i].Removals, s.Watches[i].Spent = nil, 0, 0
+		}
+	}
+	return max(0, now.Sub(s.Horizon).Seconds()/per.Seconds())
+}
 
 // spend uses a test's false-alarm budget up to progress, the share of the period that has passed,
 // and reports whether the evidence is enough for an alert.

@@ -12,9 +12,12 @@ const (
 	rowsToJudgeFrom = 20
 	// rowsToClearFrom is more, because a few rows are often clean by chance while a surge goes on.
 	rowsToClearFrom = 100
+	// calmSurge is the share of its limit that a surge must fall to, so that its alert does not flap.
+	calmSurge = 0.5
 )
 
-func (r *Rule) silence(now time.Time, tally schemas.Tally) reading {
+func (r *Rule) silence(_ *schemas.Watch, t tick) reading {
+	now, tally := t.now, t.tally
 	if r.State.Began.IsZero() {
 		r.State.Began = now
 	}
@@ -26,6 +29,14 @@ func (r *Rule) silence(now time.Time, tally schemas.Tally) reading {
 		return reading{fire: true, alert: schemas.Alert{Summary: "no visit has been accepted since " + last.UTC().Format(time.RFC3339)}}
 	}
 	return reading{calm: true, alert: schemas.Alert{Summary: "visits are arriving again"}}
+}
+
+func (r *Rule) rejects(*schemas.Watch, tick) reading {
+	return surge(r.State.RejectedShare, r.Monitor.Alerts.Rejects, "of recent rows were rejected; meanwatch tail rejects shows why")
+}
+
+func (r *Rule) missing(*schemas.Watch, tick) reading {
+	return surge(r.State.FilledShare, r.Monitor.Alerts.Missing, "of recent values were missing and have been interpolated")
 }
 
 // judgeInput updates the shares of rejected rows and of missing values, once enough rows have come.

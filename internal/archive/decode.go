@@ -104,7 +104,7 @@ func changeColumns(c *schemas.Change) schemas.ArchivedChange {
 func alertRow(a schemas.Alert) row {
 	flat := schemas.ArchivedAlert{
 		ID: a.ID, LookID: a.LookID, At: a.At, Cause: a.Cause, Test: a.Test, State: a.State, Since: a.Since,
-		Summary: a.Summary, PValue: a.PValue, Effect: a.Effect,
+		Summary: a.Summary, PValue: a.PValue, Effect: a.Effect, Follows: a.Follows, Accepted: a.Accepted, Note: a.Note,
 	}
 	flat.LeadersSubject, flat.LeadersShare = unzip(a.Leaders)
 	return row{topic: alerts, monitor: a.Monitor, at: a.At, id: identify(a.ID + "/" + a.State), record: flat}

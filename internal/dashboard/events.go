@@ -14,14 +14,16 @@ const (
 	keptCurrent = 2 * mostTests
 )
 
-// addAlert follows the rule of feed.Board, in bounded memory: for each cause and test the alert that
-// began last counts, and a firing that is read after its resolution does not fire again.
+// addAlert follows the rule of feed.Board, in bounded memory: for each cause, test and alert
+// followed, the one that began last counts, and a firing that is read after its resolution does not fire again.
 func (m *monitor) addAlert(alert schemas.Alert) {
 	newestFirst := func(a, b schemas.Alert) int { return cmp.Or(b.At.Compare(a.At), cmp.Compare(a.ID, b.ID)) }
 	if alert.State == schemas.Resolved {
 		m.changed = keep(&m.resolved, alert, keptResolved, newestFirst) || m.changed
 	}
-	if i := slices.IndexFunc(m.current, func(a schemas.Alert) bool { return a.Cause == alert.Cause && a.Test == alert.Test }); i >= 0 {
+	if i := slices.IndexFunc(m.current, func(a schemas.Alert) bool {
+		return a.Cause == alert.Cause && a.Test == alert.Test && a.Follows == alert.Follows
+	}); i >= 0 {
 		old := m.current[i]
 		if resolves := old.ID == alert.ID && old.State == schemas.Firing && alert.State == schemas.Resolved; !resolves && !alert.Since.After(old.Since) {
 			return

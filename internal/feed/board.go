@@ -12,8 +12,9 @@ import (
 // Board holds the present state of each alert that has ever fired.
 type Board map[concern]schemas.Alert
 
-// concern is what an alert is about. One alert at most is firing for each.
-type concern struct{ monitor, cause, test string }
+// concern is what an alert is about. One alert at most is firing for each: a further one differs
+// in the alert that it follows.
+type concern struct{ monitor, cause, test, follows string }
 
 // Add takes messages of the alerts topic, and skips what it cannot read. The later state wins, and
 // not the later record: an instance that was paused can repeat a firing after its resolution.
@@ -23,7 +24,7 @@ func (b Board) Add(messages ...kafkaio.Message) {
 		if err != nil {
 			continue
 		}
-		about := concern{alert.Monitor, alert.Cause, alert.Test}
+		about := concern{alert.Monitor, alert.Cause, alert.Test, alert.Follows}
 		if old := b[about]; alert.Since.After(old.Since) || alert.ID == old.ID && alert.State == schemas.Resolved {
 			b[about] = alert
 		}

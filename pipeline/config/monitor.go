@@ -70,14 +70,18 @@ type Test struct {
 	Groups      Choice  `key:"groups" default:"512" words:"off" or:"integer" min:"8" max:"2048" doc:"A larger fleet is hashed into this many groups, which keeps the bootstrap's cost fixed."`
 	Level       float64 `key:"level" default:"0.05" above:"0" below:"1" doc:"The verdict is departed at a p-value of at most this."`
 	Tolerance   float64 `key:"tolerance" default:"0" min:"0" doc:"The least effect worth an alert, in the effect's units."`
+	Alert       *bool   `key:"alert" doc:"false makes the test report only. It then uses none of the false-alarm budget. Left out: true."`
 }
+
+// Alerts reports whether the test may raise alerts.
+func (t Test) Alerts() bool { return t.Alert == nil || *t.Alert }
 
 // Unchanged is the hypothesis that each subject is as it was. It has settings of its own.
 const Unchanged = "unchanged"
 
 // Alerts sets when alerts fire.
 type Alerts struct {
-	FalseAlarm float64  `key:"false_alarm" default:"0.05" above:"0" below:"1" doc:"The chance of a false departure alert in a period, shared equally by the tests."`
+	FalseAlarm float64  `key:"false_alarm" default:"0.05" above:"0" below:"1" doc:"The chance of a false departure alert in a period, shared equally by the tests that alert."`
 	Per        Duration `key:"per" default:"7d" doc:"That period."`
 	Silence    Duration `key:"silence" default:"24h" doc:"Alerts when no visit has been accepted for this long. 0 turns it off."`
 	Rejects    float64  `key:"rejects" default:"0.1" min:"0" max:"1" doc:"Alerts when more than this share of recent rows is rejected. 1 turns it off."`

@@ -33,7 +33,8 @@ func (m *Monitor) newTest(settings config.Test, limits config.Limits) (t test, e
 	case gof.Reference:
 		err = m.readReference(&t, limits)
 	}
-	t.File = "" // where it lies does not matter to a look
+	// Where the file lies, and whether the test alerts, do not matter to a look.
+	t.File, t.Alert = "", nil
 	return t, err
 }
 
