@@ -140,6 +140,7 @@ func TestBrowserDrawsEveryChange(t *testing.T) {
 		{8, func(_ *schemas.Look, t *schemas.Test) { t.Change.Subjects, t.Tolerance = nil, 0 }, `!$("#units-card").checkVisibility() && !$("#course .tolerance")`},
 		{8, func(_ *schemas.Look, t *schemas.Test) { t.Change.Later = []float64{36} }, `document.querySelectorAll("#course .onset").length === 2`},
 		{30, func(l *schemas.Look, _ *schemas.Test) { l.Estimate.Channels = sample.Hostile }, `$("#shift-2 .line") && $("#shift-note").innerText.includes("3 of 5 channels")`},
+		{3, func(l *schemas.Look, _ *schemas.Test) { l.Estimate.Labels = []string{"0 Hz", "20 Hz", "40 Hz"} }, `$("#shift-0 .start")`},
 		// The sensor that changed most in its own unit is not the one that moved most.
 		{3, func(l *schemas.Look, t *schemas.Test) {
 			l.Estimate.Labels, t.Standardized = []string{"speed", "ratio", "heat"}, true

@@ -15,9 +15,10 @@ function pointAxis(look, shown) {
   };
   const breaks = several && width > 1 ? places.filter((u) => u > 0 && channel(u) !== channel(u - 1)) : [];
   const named = Boolean(labels) || several || shown.length === 1;
-  // Labels such as cca_1 to cca_93 number one curve. Others name separate things, which no line should join.
-  const stems = new Set(labels?.map((label) => label.replace(/[\d.,:-]+$/, "")));
-  const separate = breaks.length === 0 && (stems.size > 1 || (several && width === 1) || (!positions && isStandardized(look)));
+  // Labels such as cca_1 to cca_93, or 0 Hz to 940 Hz, number one curve. Unless they have positions,
+  // others name separate things, which no line should join.
+  const stems = new Set(labels?.map((label) => label.replace(/[\d.,:-]+/g, "")));
+  const separate = breaks.length === 0 && ((several && width === 1) || (!positions && (stems.size > 1 || isStandardized(look))));
 
   const ticks = (n) => {
     if (breaks.length > 0) {
