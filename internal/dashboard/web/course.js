@@ -84,8 +84,8 @@ function quietNote({ values, tolerance }) {
   return strays ? `${note} The test cannot tell the swings beyond the tolerance from chance.` : note;
 }
 
-function sizeAgainstTolerance({ effect, tolerance }, unit) {
-  const size = `Now ${withUnit(number(effect), unit)}, as a root mean square over the profile`;
+function sizeAgainstTolerance({ effect, tolerance, change }, unit) {
+  const size = `Now ${withUnit(number(effect), unit)}, as a root mean square over the profile (its average is ${signed(change.size)})`;
   if (!(tolerance > 0)) return `${size}.`;
   return `${size}: ${effect >= tolerance ? "beyond" : "within"} the tolerance.`;
 }

@@ -9,7 +9,7 @@ function drawUnits(course, chosenName, choose) {
   const sizes = subjects.map(({ size }) => Math.abs(size)).sort((a, b) => a - b);
   const largest = Math.min(sizes.at(-1), 4 * sizes[sizes.length >> 1]);
   fill("units-count", `${change.moved.toLocaleString("en")} of ${change.compared.toLocaleString("en")}`);
-  fill("units-note", `Each one's average change${unit && ` in ${unit}`}, large and clear ones first.`);
+  fill("units-note", `Each one's average change${unit && ` in ${unit}`}.`);
   fill("units", subjects.map((moved) => html("button",
     { type: "button", "data-key": moved.subject, "aria-pressed": String(moved === chosen), title: moved.subject },
     html("span", { class: "name" }, moved.subject), shareBar(Math.abs(moved.size), largest), quiet(signed(moved.size)))));
