@@ -155,14 +155,6 @@ type Look struct {
 	Tests    []Test   `json:"tests"`
 	// Alerts are those that a replay raised.
 	Alerts []ReplayAlert `json:"alerts,omitzero"`
-}
-
-// ReplayAlert is an alert that a replay of history raised or resolved.
-type ReplayAlert struct {
-	Test string `json:"test"`
-	// Look counts from 1, and Time is that of the last visit that it saw.
-	Look    int     `json:"look"`
-	Time    float64 `json:"time"`
-	State   string  `json:"state"`
-	Summary string  `json:"summary"`
+	// Replay describes that replay, if it was in event time.
+	Replay *Replay `json:"replay,omitempty"`
 }

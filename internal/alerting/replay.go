@@ -48,9 +48,14 @@ func Replay(ctx context.Context, m config.Monitor, monitor *look.Monitor, histor
 			until = latest.Domain[1]
 		}
 		for _, alert := range stepper.Step(latest) {
-			alerts = append(alerts, schemas.ReplayAlert{Test: alert.Test, Look: j, Time: until, State: alert.State, Summary: alert.Summary})
+			alerts = append(alerts, Replayed(alert, j, until))
 		}
 		done()
 	}
 	return alerts, nil
+}
+
+// Replayed returns an alert as a replay lists it.
+func Replayed(a schemas.Alert, look int, at float64) schemas.ReplayAlert {
+	return schemas.ReplayAlert{ID: a.ID, Follows: a.Follows, Cause: a.Cause, Test: a.Test, Look: look, Time: at, State: a.State, Summary: a.Summary}
 }

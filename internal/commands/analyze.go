@@ -2,14 +2,10 @@ package commands
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/meanwatch/meanwatch/internal/alerting"
 	"github.com/meanwatch/meanwatch/internal/cli"
-	"github.com/meanwatch/meanwatch/internal/progress"
-	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
 	"github.com/meanwatch/meanwatch/schemas"
 )
@@ -17,7 +13,7 @@ import (
 func analyze() *cobra.Command {
 	var flags cli.Flags
 	var asJSON bool
-	var replay int
+	var replay replayRequest
 	var files lookFiles
 	cmd := &cobra.Command{
 		Use: "analyze FILE...", Short: "Take one look at files, with no broker", Args: cobra.MinimumNArgs(1),
@@ -27,15 +23,15 @@ func analyze() *cobra.Command {
 		Example: `  meanwatch analyze visits.csv
   meanwatch analyze visits.csv --report report.html --out surface.csv --out plots.png
   meanwatch analyze --config meanwatch.yaml --json 2025.parquet 2026.parquet
-  meanwatch analyze --config meanwatch.yaml --replay 100 history.csv`,
+  meanwatch analyze --config meanwatch.yaml --replay-every 1d history.csv`,
 		RunE: func(cmd *cobra.Command, paths []string) error {
-			if replay < 0 || replay > 1e6 || replay == 0 && cmd.Flags().Changed("replay") {
-				return config.Errorf("--replay takes a number of looks from 1 to 1000000, not %d", replay)
+			if err := replay.check(cmd); err != nil {
+				return err
 			}
 			if err := files.check(paths); err != nil {
 				return err
 			}
-			data, err := load(cmd, &flags, paths)
+			data, err := load(cmd, &flags, paths, replay.history)
 			if err != nil {
 				return err
 			}
@@ -44,7 +40,7 @@ func analyze() *cobra.Command {
 					return err
 				}
 			}
-			result, err := data.look(cmd, replay)
+			result, err := data.look(cmd, &replay)
 			if err != nil {
 				return err
 			}
@@ -63,53 +59,21 @@ func analyze() *cobra.Command {
 	flags.AddConfig(cmd)
 	flags.AddMonitor(cmd)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the whole look as JSON")
-	cmd.Flags().IntVar(&replay, "replay", 0, "also feed the visits in time order through this many `LOOKS`, and list the alerts")
+	replay.addFlags(cmd)
 	files.addFlags(cmd)
 	return cmd
 }
 
-func (d *dataset) look(cmd *cobra.Command, replay int) (schemas.Look, error) {
+func (d *dataset) look(cmd *cobra.Command, replay *replayRequest) (schemas.Look, error) {
 	monitor, err := look.New(d.settings, d.limits)
 	if err != nil {
 		return schemas.Look{}, err
 	}
-	var alerts []schemas.ReplayAlert
-	if replay > 0 {
-		if alerts, err = d.replay(cmd, monitor, replay); err != nil {
-			return schemas.Look{}, err
-		}
+	alerts, replayed, err := replay.run(cmd, d)
+	if err != nil {
+		return schemas.Look{}, err
 	}
 	result, err := monitor.Take(monitor.Snapshot(&d.state), d.tally)
-	result.Alerts, result.Warnings = alerts, append(result.Warnings, d.warnings...)
+	result.Alerts, result.Replay, result.Warnings = alerts, replayed, append(result.Warnings, d.warnings...)
 	return result.Look, err
-}
-
-// replay returns the alerts of so many looks. Without a configuration the two tests are alternatives to
-// choose between, so each is replayed alone, with the whole false-alarm budget.
-func (d *dataset) replay(cmd *cobra.Command, monitor *look.Monitor, looks int) ([]schemas.ReplayAlert, error) {
-	history, rounds := d.state.Sample(false), 1
-	if d.unconfigured {
-		rounds = len(d.settings.Tests)
-	}
-	bar := progress.Steps(cmd.ErrOrStderr(), "replaying", int64(rounds*looks))
-	defer bar.End()
-	if !d.unconfigured {
-		return alerting.Replay(cmd.Context(), d.settings, monitor, history, looks, bar.Step)
-	}
-	alerts := []schemas.ReplayAlert{}
-	for _, test := range d.settings.Tests {
-		settings := d.settings
-		settings.Tests = []config.Test{test}
-		alone, err := look.New(settings, d.limits)
-		if err != nil {
-			return nil, err
-		}
-		own, err := alerting.Replay(cmd.Context(), settings, alone, history, looks, bar.Step)
-		if err != nil {
-			return nil, err
-		}
-		alerts = append(alerts, own...)
-	}
-	slices.SortStableFunc(alerts, func(a, b schemas.ReplayAlert) int { return a.Look - b.Look })
-	return alerts, nil
 }

@@ -60,7 +60,8 @@ func (d *dataset) addDefaultTest() error {
 	return nil
 }
 
-func load(cmd *cobra.Command, flags *cli.Flags, paths []string) (*dataset, error) {
+// load reads files. Unless history is nil, it keeps every row there too.
+func load(cmd *cobra.Command, flags *cli.Flags, paths []string, history *intake.History) (*dataset, error) {
 	c, err := flags.Config("default")
 	if err != nil {
 		return nil, err
@@ -75,6 +76,7 @@ func load(cmd *cobra.Command, flags *cli.Flags, paths []string) (*dataset, error
 	}
 	defer files.Close()
 	defer bar.End()
+	files.History = history
 	data := &dataset{settings: files.Monitor, limits: c.Limits}
 	data.tally, data.warnings, err = files.Load(&data.state, c.Limits)
 	return data, err

@@ -98,7 +98,7 @@ func chooseExperiments(args []string) (chosen []study.Experiment, paths []string
 // prepare does what can fail, before minutes are spent on simulation.
 func (s *studyRun) prepare(cmd *cobra.Command, paths []string) error {
 	if paths != nil {
-		data, err := load(cmd, &s.flags, paths)
+		data, err := load(cmd, &s.flags, paths, nil)
 		if err != nil {
 			return err
 		}

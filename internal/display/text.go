@@ -63,12 +63,8 @@ func Look(w io.Writer, look schemas.Look) error {
 			add("", "leading subjects: "+leaders(test.Departure.Leaders))
 		}
 	}
-	if look.Alerts != nil && len(look.Alerts) == 0 {
-		add("replay", "no alert would have been raised")
-	}
-	for _, alert := range look.Alerts {
-		axis := AxisOf(look.Summary)
-		add("replay", fmt.Sprintf("look %d, %s %s: %s %s", alert.Look, axis.Noun(), axis.Time(alert.Time), alert.Test, alert.State))
+	for _, line := range replay(look) {
+		add("replay", line)
 	}
 	for _, warning := range look.Warnings {
 		add("warning", warning)

@@ -38,6 +38,8 @@ type Files struct {
 	Monitor config.Monitor
 	// Inferred lists the settings so taken that a stream would need in order to agree.
 	Inferred []string
+	// History, unless it is nil, is given every row that Load reads.
+	History *History
 
 	ctx       context.Context
 	notes     []string
@@ -149,6 +151,9 @@ func (f *Files) Load(state *sufficient.State, limits config.Limits) (schemas.Tal
 		tally.Rows++
 		markSeen(seen, visit)
 		change, refusal := gate.Admit(visit.Row, now)
+		if f.History != nil {
+			f.History.add(gate, visit.Row, now, change, refusal)
+		}
 		if refusal == nil {
 			refusal = gate.Room(state, visit.Subject, change, 0, 0)
 		}
