@@ -84,7 +84,7 @@ func TestTutorial(t *testing.T) {
 		return p.output()
 	}
 	var alerts *process
-	for _, line := range regexp.MustCompile(`(?m)^(meanwatch|sed) .*`).FindAllString(string(testkit.Must(os.ReadFile("../docs/tutorial.md"))(t)), -1) {
+	for _, line := range regexp.MustCompile(`(?m)^meanwatch .*`).FindAllString(string(testkit.Must(os.ReadFile("../docs/tutorial.md"))(t)), -1) {
 		switch strings.Fields(line)[1] {
 		case "run":
 			start(line).awaitLog("assigned")

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"sync"
 
@@ -24,6 +25,8 @@ type replica struct {
 	alerts      schemas.AlertState
 	// alertsStale says that the last record of the alerts, which compaction keeps, is not the newest.
 	alertsStale bool
+	// acceptances are those that no tombstone has followed yet, by the numbers in their keys.
+	acceptances map[int64]schemas.Acceptance
 
 	records  map[string][]stored // by subject
 	suspects map[string]bool     // subjects that may have dead records
@@ -43,7 +46,7 @@ type deadRecord struct {
 
 func newReplica(points int) *replica {
 	return &replica{
-		points: points, next: map[int]int64{}, checkpoints: map[int]schemas.Checkpoint{},
+		points: points, next: map[int]int64{}, checkpoints: map[int]schemas.Checkpoint{}, acceptances: map[int64]schemas.Acceptance{},
 		records: map[string][]stored{}, suspects: map[string]bool{}, dead: map[deadRecord]bool{},
 	}
 }
@@ -82,6 +85,8 @@ func (r *replica) merge(partition int, batch kafkaio.Batch) (err error) {
 			r.remove(partition, record.Key)
 		case record.Checkpoint != nil:
 			r.advance(partition, *record.Checkpoint)
+		case record.Acceptance != nil:
+			r.acceptances[record.Offset] = *record.Acceptance
 		case record.Alerts != nil:
 			if r.alertsStale = record.Alerts.Sequence < r.alerts.Sequence; !r.alertsStale {
 				r.alerts = *record.Alerts
@@ -115,6 +120,9 @@ func (r *replica) advance(partition int, checkpoint schemas.Checkpoint) {
 
 // remove takes a tombstone. On a log that is not compacted yet it follows the record itself.
 func (r *replica) remove(partition int, key changelog.Key) {
+	if key.Kind == changelog.Acceptance {
+		delete(r.acceptances, key.Offset)
+	}
 	own := r.dead[deadRecord{partition, key}]
 	if delete(r.dead, deadRecord{partition, key}); own || key.Kind != changelog.Contribution {
 		return
@@ -143,6 +151,22 @@ func (r *replica) storedAlerts() (state schemas.AlertState, stale bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.alerts, r.alertsStale
+}
+
+// pendingAcceptances returns those that may not have been applied yet, by the numbers in their keys.
+func (r *replica) pendingAcceptances() map[int64]schemas.Acceptance {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return maps.Clone(r.acceptances)
+}
+
+// applied has acceptances removed from the changelog. It is called once the state that they led to is stored.
+func (r *replica) applied(acceptances map[int64]schemas.Acceptance) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for number := range acceptances {
+		r.dead[deadRecord{key: changelog.Key{Kind: changelog.Acceptance, Offset: number}}] = true
+	}
 }
 
 // snapshot returns what a look needs.

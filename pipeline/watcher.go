@@ -134,9 +134,14 @@ func (w *watcher) tick(ctx context.Context, member *kafkaio.Session) error {
 			return err
 		}
 	}
+	acceptances := w.replica.pendingAcceptances()
+	for _, acceptance := range acceptances {
+		w.rule.Accept(acceptance)
+	}
 	if err := w.alert(ctx, member, now, fresh, tally); err != nil {
 		return err
 	}
+	w.replica.applied(acceptances)
 	for partition, tombstones := range w.replica.tombstones() {
 		if err := w.feed.Produce(ctx, w.topic, partition, tombstones); err != nil {
 			return fmt.Errorf("remove dead records: %w", err)

@@ -36,6 +36,51 @@ type Watch struct {
 	Removals int    `json:"removals"`
 	// Spent is how far into the period the immediate rule has used its budget, from 0 to 1.
 	Spent float64 `json:"spent"`
+	// Normal belongs to a test of the hypothesis unchanged, and Sighting to any other test.
+	Normal   *Normal   `json:"normal,omitempty"`
+	Sighting *Sighting `json:"sighting,omitempty"`
+}
+
+// Normal remembers how far a fleet has gone from normal, for longer than a window keeps its visits.
+type Normal struct {
+	// Settled are the changes that were accepted or undone. They are kept while they are in the
+	// window, so that they are not found again.
+	Settled []KnownChange `json:"settled"`
+	// Open are the changes since, in order. Their sum is the distance from normal. There are none
+	// unless an alert is firing, and the first Alerted of them were known when the newest alert fired.
+	Open    []KnownChange `json:"open"`
+	Alerted int           `json:"alerted"`
+	// Peak is the greatest distance from normal since the first alert fired.
+	Peak float64 `json:"peak"`
+}
+
+// KnownChange is a change that the alert rule has found. Times are on the look's axis.
+type KnownChange struct {
+	// It is nothing up to Start, first affects a visit at Onset, and is complete at End unless it is Endless.
+	Start   float64 `json:"start"`
+	Onset   float64 `json:"onset"`
+	End     float64 `json:"end"`
+	Endless bool    `json:"endless"`
+	// Profile is its size, in at most 256 values whose length is the effect. Noise is what error adds to
+	// the square of that length.
+	Profile []float64 `json:"profile"`
+	Noise   float64   `json:"noise"`
+	// Information is the most that any look has had about it. One with far less leaves Profile alone.
+	Information float64 `json:"information"`
+}
+
+// Sighting remembers the data in which a departure was seen, so that its alert does not resolve merely because they are gone.
+type Sighting struct {
+	// Domain, Subjects and Visits are those of the look at which the alert fired.
+	Domain   []float64 `json:"domain"`
+	Subjects int       `json:"subjects"`
+	Visits   int       `json:"visits"`
+	// Level is the mean of that look's oldest visits, under the hypothesis constant. Peak is the
+	// farthest that the newest visits have been from it.
+	Level []float64 `json:"level"`
+	Peak  float64   `json:"peak"`
+	// Accepted says that the alert was accepted, and that the test has not been calm since.
+	Accepted bool `json:"accepted"`
 }
 
 // Acceptance is the changelog record with which meanwatch accept says that the fleet as it is now is normal.

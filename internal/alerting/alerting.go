@@ -23,6 +23,8 @@ type Rule struct {
 
 	acceptances []schemas.Acceptance
 	history     historyGuard
+	// assessments spares the ticks between two looks their work. It is by the tests' names.
+	assessments map[string]keptAssessment
 }
 
 // tick is what a cause is told at one step.

@@ -12,8 +12,8 @@ import (
 const (
 	fires    = "departure firing"
 	resolves = "departure resolved"
-	// oneRemovalATick spends 0.9 × 0.05 × 2,000 = 90 paths over 90 ticks.
-	oneRemovalATick = "every: 1s, alerts: {per: 90s}"
+	// oneRemovalATick spends 0.75 × 0.05 × 2,000 = 75 paths over 75 ticks.
+	oneRemovalATick = "every: 1s, alerts: {per: 75s}"
 )
 
 func TestAnAlertFiresOnceAndResolvesWithoutFlapping(t *testing.T) {
@@ -70,7 +70,7 @@ func TestATieGoesAgainstTheAlert(t *testing.T) {
 
 func TestANewPeriodRestoresThePaths(t *testing.T) {
 	l := start(t, oneRemovalATick)
-	l.expect(90, quiet(t))
+	l.expect(75, quiet(t))
 	l.expect(21, ranked(t, 20), fires)
 }
 
@@ -127,12 +127,43 @@ func TestASmallStepBackOfTheClockKeepsThePeriod(t *testing.T) {
 	l.expect(15+11, ranked(t, 20), fires)
 }
 
-func TestAnInsufficientTestNeverFiresAndSaysWhyItResolves(t *testing.T) {
+func TestAnInsufficientTestNeitherFiresNorResolves(t *testing.T) {
 	l, few := start(t, oneRemovalATick), lookAt(t, 5, 100)
 	l.expect(100, few)
 	l.expect(1, gross(t), fires)
-	if summary := l.expect(3, few, resolves)[0].Summary; !strings.Contains(summary, "needs 8 subjects") {
-		t.Errorf("summary = %q", summary)
+	l.expect(100, few)
+	l.expect(100, lookAt(t, 20, 0)) // A tenth of the fleet is too little to say that all is well.
+	l.expect(3, quiet(t), resolves)
+}
+
+func TestAStrongPathBorrowsFromTheRestOfThePeriod(t *testing.T) {
+	withZ := func(z float64) look.Result {
+		l := ranked(t, 0)
+		l.Evidence[0].Z = z
+		return l
+	}
+	start(t, "").expect(100, withZ(4))
+	start(t, "").expect(1, withZ(5), fires)
+}
+
+func TestALastingTrifleLeavesTheBudgetForARealChange(t *testing.T) {
+	withEffect := func(effect float64) look.Result {
+		l := ranked(t, 0)
+		l.Evidence[0].Z, l.Tests[0].Effect = 5, effect
+		return l
+	}
+	l := start(t, "tests: [{name: steady, tolerance: 1}]")
+	l.expect(200, withEffect(0.1))
+	l.expect(1, withEffect(2), fires)
+}
+
+func TestATestThatOnlyReportsRaisesNothingAndUsesNoBudget(t *testing.T) {
+	both, other := ranked(t, 20), gross(t)
+	other.Tests[0].Name = "other"
+	both.Tests, both.Evidence = append(both.Tests, other.Tests...), append(both.Evidence, other.Evidence...)
+	fired := start(t, oneRemovalATick+", tests: [{name: steady}, {name: other, alert: false}]").expect(21, both, fires)
+	if fired[0].Test != "steady" {
+		t.Errorf("test %s fired", fired[0].Test)
 	}
 }
 

@@ -5,13 +5,21 @@ import (
 	"time"
 
 	"github.com/meanwatch/meanwatch/schemas"
-	"github.com/meanwatch/meanwatch/sufficient/gof"
 )
 
+// The false-alarm budget is spent on bootstrap draws. Each draw keeps its signs from look to look, so
+// it is a path that wanders just as the observed statistic would by chance. Through a period the
+// highest paths are removed, and an alert fires if the observed one is among them. In a quiet fleet
+// that is as likely as for any other path, so its chance is the share of the paths that are removed.
 const (
-	// immediateShare of the budget goes to the rule on each look's tail probability, because
-	// over a long period removals are rare.
-	immediateShare = 0.1
+	// pacedShare of the budget is removed at an even pace, however weak the paths are.
+	pacedShare = 0.75
+	// removedShare is the most that is ever removed. A strong path may borrow from what the period
+	// has left of it, so that a gross change need not wait for the next removal.
+	removedShare = 0.9
+	// immediateShare goes to a rule on each look's tail probability, which serves where the budget is
+	// too small, or the draws too few, for any removal.
+	immediateShare = 1 - removedShare
 	// tailMargin allows for that probability being up to several times too small.
 	tailMargin = 10
 )
@@ -20,7 +28,7 @@ const (
 const clockSkew = time.Minute
 
 // advance returns the share of the period that has passed, and starts a new one after its end.
-// One that has yet to begin came from a wild clock, and would leave the rule deaf until then.
+// It also restarts a period that begins in the future, or no alert could fire until then.
 func (r *Rule) advance(now time.Time) float64 {
 	per, s := r.Monitor.Alerts.Per.Duration, &r.State
 	if s.Horizon.IsZero() || now.Sub(s.Horizon) > per || s.Horizon.Sub(now) > clockSkew {
@@ -32,37 +40,68 @@ func (r *Rule) advance(now time.Time) float64 {
 	return max(0, now.Sub(s.Horizon).Seconds()/per.Seconds())
 }
 
-// spend uses a test's false-alarm budget up to progress, the share of the period that has passed,
-// and reports whether the evidence is enough for an alert.
-//
-// Each bootstrap draw is a path over looks that is correlated as the observed statistic is. The
-// highest paths are removed at an even pace, so under the null the observed one is among those
-// removed in a period with probability budget at most.
-func spend(w *schemas.Watch, evidence gof.Result, budget, progress float64, fresh bool) (enough bool) {
-	draws := evidence.Draws
-	pace := int((1-immediateShare)*budget*float64(len(draws)+1)*progress + 1e-9)
-	if size := (len(draws) + 7) / 8; len(w.Removed) != size {
+// budget returns each test's share of the chance of a false alert.
+func (r *Rule) budget() float64 {
+	alerting := 0
+	for _, test := range r.Monitor.Tests {
+		if test.Alerts() {
+			alerting++
+		}
+	}
+	return r.Monitor.Alerts.FalseAlarm / float64(alerting)
+}
+
+// evidence is what a look's test says against the hypothesis.
+type evidence struct {
+	statistic, pValue float64
+	draws             []float64
+	// A path may borrow nothing at a value of weak or less, and all that is left at strong or more.
+	weak, strong float64
+	// tail returns the p-value far below the resolution of the draws.
+	tail func() float64
+}
+
+// removable returns how many paths may have been removed, counting one that has some value.
+func (e evidence) removable(value, budget, progress float64) int {
+	paced, borrowed := pacedShare*progress, 0.0
+	if e.strong > e.weak {
+		borrowed = min(max((value-e.weak)/(e.strong-e.weak), 0), 1)
+	}
+	share := paced + (removedShare-paced)*borrowed
+	return int(share*budget*float64(len(e.draws)+1) + 1e-9)
+}
+
+// spend uses a test's budget as far as the tick allows, and reports whether the evidence is enough
+// for an alert. Unless an alert is wanted, it passes over the observed path: a lasting trifle would
+// otherwise use up the budget that a real change needs.
+func spend(w *schemas.Watch, e evidence, wanted bool, budget float64, t tick) (enough bool) {
+	if size := (len(e.draws) + 7) / 8; len(w.Removed) != size {
 		if len(w.Removed) > 0 {
-			w.Removals = pace // the number of draws has been changed, and the budget so far is spent
+			// The number of draws has been changed. The budget so far counts as spent.
+			w.Removals = e.removable(e.weak, budget, t.progress)
 		}
 		w.Removed = make([]byte, size)
 	}
-	if w.Removals < pace {
-		w.Removed = slices.Clone(w.Removed) // a copy of the state may share it
-	}
-	for ; w.Removals < pace; w.Removals++ {
-		// A tie goes against the alert. The observed path is put back, to be judged again later.
-		if d := highest(draws, w.Removed); d >= 0 && (enough || draws[d] >= evidence.Statistic) {
+	w.Removed = slices.Clone(w.Removed)
+	for {
+		d := highest(e.draws, w.Removed)
+		// A tie goes against the alert. The observed path is put back afterwards, to be judged again.
+		observed := wanted && !enough && (d < 0 || e.statistic > e.draws[d])
+		if observed && w.Removals < e.removable(e.statistic, budget, t.progress) {
+			enough = true
+		} else if !observed && d >= 0 && w.Removals < e.removable(e.draws[d], budget, t.progress) {
 			w.Removed[d/8] |= 1 << (d % 8)
 		} else {
-			enough = true
+			break
 		}
+		w.Removals++
 	}
-	if fresh {
-		allowance := immediateShare * budget * (progress - w.Spent)
-		w.Spent = max(w.Spent, progress)
-		// The tail costs a matrix product, and matters only where next to no draw is as high.
-		enough = enough || evidence.PValue <= max(allowance, 2/float64(len(draws)+1)) && tailMargin*evidence.Tail() <= allowance
+	if t.fresh {
+		allowance := immediateShare * budget * (t.progress - w.Spent)
+		w.Spent = max(w.Spent, t.progress)
+		// The tail can cost a matrix product, and matters only where next to no draw is as high.
+		atTheTop := e.pValue <= max(allowance, 2/float64(len(e.draws)+1))
+		enough = enough || wanted && atTheTop && tailMargin*e.tail() <= allowance
 	}
 	return enough
 }

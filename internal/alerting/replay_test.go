@@ -23,18 +23,15 @@ func history() sufficient.Sample {
 	return sample
 }
 
-func TestReplayFiresAfterAJumpAndResolvesWhenTheWindowHasPassedIt(t *testing.T) {
+func TestReplayFiresAfterAJumpAndGoesOnWhenTheWindowHasPassedIt(t *testing.T) {
 	m, monitor := monitorWith(t, "time: {window: 0.2}")
 	looks := 0
 	alerts := testkit.Must(alerting.Replay(t.Context(), m, monitor, history(), 40, func() { looks++ }))(t)
-	if looks != 40 || len(alerts) != 2 {
-		t.Fatalf("%d looks gave %+v; want 40 and two alerts", looks, alerts)
+	if looks != 40 || len(alerts) != 1 {
+		t.Fatalf("%d looks gave %+v; want 40 and one alert", looks, alerts)
 	}
 	if a := alerts[0]; a.State != schemas.Firing || a.Test != "steady" || a.Time < 0.4 || a.Time > 0.5 {
 		t.Errorf("first alert = %+v, want it to fire soon after 0.4", a)
-	}
-	if a := alerts[1]; a.State != schemas.Resolved || a.Time < 0.6 {
-		t.Errorf("second alert = %+v, want it to resolve after 0.6", a)
 	}
 }
 

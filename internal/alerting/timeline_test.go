@@ -50,14 +50,16 @@ func lookAt(t *testing.T, subjects int, drift float64) look.Result {
 func gross(t *testing.T) look.Result { return lookAt(t, 200, 5) }
 
 // ranked returns a look whose statistic has so many of its 1,999 draws above it, and whose tail
-// is too large for the immediate rule.
+// is too large for the immediate rule. No path in it is strong enough to borrow.
 func ranked(t *testing.T, above int) look.Result {
 	l := lookAt(t, 20, 0)
+	full := gross(t)
+	l.Subjects, l.Visits = full.Subjects, full.Visits
 	evidence, test := &l.Evidence[0], &l.Tests[0]
 	for d := range evidence.Draws {
 		evidence.Draws[d] = -float64(d)
 	}
-	evidence.Statistic, evidence.PValue = 0.5-float64(above), float64(above+1)/2000
+	evidence.Z, evidence.Statistic, evidence.PValue = 0, 0.5-float64(above), float64(above+1)/2000
 	if test.PValue, test.Verdict = evidence.PValue, schemas.Consistent; test.PValue <= test.Level {
 		test.Verdict = schemas.Departed
 	}

@@ -7,12 +7,14 @@
 //	v/OFFSET/PART/SUBJECT   what the message at OFFSET says about SUBJECT
 //	c/OFFSET                a checkpoint: all input before OFFSET has been written
 //	a                       the state of the monitor's alerts, in partition 0
+//	k/NUMBER                an acceptance of alerts that the aggregator has yet to apply, in partition 0
 package changelog
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"strconv"
 
 	"github.com/meanwatch/meanwatch/arrowio"
@@ -29,6 +31,7 @@ const (
 	Contribution Kind = 'v'
 	Checkpoint   Kind = 'c'
 	Alerts       Kind = 'a'
+	Acceptance   Kind = 'k'
 )
 
 // Key identifies a record within its partition.
@@ -45,7 +48,7 @@ func (k Key) Append(dst []byte) []byte {
 	if dst = append(dst, byte(k.Kind)); k.Kind == Alerts {
 		return dst
 	}
-	if dst = strconv.AppendInt(append(dst, '/'), k.Offset, 10); k.Kind == Checkpoint {
+	if dst = strconv.AppendInt(append(dst, '/'), k.Offset, 10); k.Kind != Contribution {
 		return dst
 	}
 	dst = strconv.AppendInt(append(dst, '/'), int64(k.Part), 10)
@@ -81,7 +84,7 @@ func parseKey(text []byte) (k Key, err error) {
 		if k.Part, err = strconv.Atoi(string(fields[2])); err == nil {
 			k.Offset, err = strconv.ParseInt(string(fields[1]), 10, 64)
 		}
-	case Checkpoint:
+	case Checkpoint, Acceptance:
 		k.Offset, err = strconv.ParseInt(string(fields[1]), 10, 64)
 	case Alerts:
 	default:
@@ -100,6 +103,7 @@ type Record struct {
 	Contribution sufficient.Contribution
 	Checkpoint   *schemas.Checkpoint
 	Alerts       *schemas.AlertState
+	Acceptance   *schemas.Acceptance
 }
 
 // Decode reads a message.
@@ -111,6 +115,8 @@ func Decode(m kafkaio.Message) (r Record, err error) {
 		r.Contribution, _, err = arrowio.DecodeContribution(m.Value)
 	case r.Kind == Checkpoint:
 		r.Checkpoint, err = decodeOne[schemas.Checkpoint](m.Value)
+	case r.Kind == Acceptance:
+		r.Acceptance, err = decodeOne[schemas.Acceptance](m.Value)
 	default:
 		r.Alerts, err = decodeOne[schemas.AlertState](m.Value)
 	}
@@ -141,4 +147,10 @@ func CheckpointMessage(c schemas.Checkpoint) (kafkaio.Message, error) {
 func AlertsMessage(state schemas.AlertState) (kafkaio.Message, error) {
 	value, err := arrowio.Encode(state)
 	return kafkaio.Message{Key: Key{Kind: Alerts}.Append(nil), Value: value}, err
+}
+
+// AcceptanceMessage encodes an acceptance under a key of its own, so that compaction keeps two that come together.
+func AcceptanceMessage(a schemas.Acceptance) (kafkaio.Message, error) {
+	value, err := arrowio.Encode(a)
+	return kafkaio.Message{Key: Key{Kind: Acceptance, Offset: rand.Int64()}.Append(nil), Value: value}, err
 }

@@ -34,7 +34,6 @@ monitors:
     profile: {range: [0, 940], points: %d, unit: mm/s, labels: [%s]}
     estimate: {band: 0.95}
     tests: [{hypothesis: unchanged, cycle: 7d, tolerance: 0.02}]
-    alerts: {per: 1m} # the whole timeline passes in seconds
 `, demoMonitor, simulate.BearingPoints, strings.Join(simulate.BearingLabels(), ", "))
 
 func demo() *cobra.Command {

@@ -131,9 +131,6 @@ func runAlerts(ctx context.Context, o Options) (Report, error) {
 				record[alertKey{s.name, rule}] = first[i]
 			}
 		}
-		if err := grossTrial(seed, record); err != nil {
-			return err
-		}
 		return trifles.trial(seed, record)
 	})
 	if err != nil {
@@ -157,5 +154,5 @@ func runAlerts(ctx context.Context, o Options) (Report, error) {
 			plot.panels = append(plot.panels, p)
 		}
 	}
-	return Report{Tables: []Table{table, grossTable(got), trifleTable(got)}, figures: []figure{plot}}, nil
+	return Report{Tables: []Table{table, trifleTable(got)}, figures: []figure{plot}}, nil
 }

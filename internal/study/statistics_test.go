@@ -99,11 +99,16 @@ func TestTheReferenceTestAllowsForItsSample(t *testing.T) {
 	within(t, table, "baseline fitted to it", 0.3, 1, "200")
 }
 
-func TestGrossDeparturesFireAndTriflesDoNot(t *testing.T) {
+func TestTriflesDoNotFire(t *testing.T) {
 	tables := quick(t, alerts, 2)
-	within(t, tables[1], "two looks", 1, 1, "100")
-	within(t, tables[2], "fires at tolerance 0", 1, 1)
-	within(t, tables[2], "fires at tolerance 0.5", 0, 0)
+	within(t, tables[1], "fires at tolerance 0", 1, 1)
+	within(t, tables[1], "fires at tolerance 0.5", 0, 0)
+}
+
+func TestGrossJumpsPageAtTheFirstLook(t *testing.T) {
+	table := quick(t, pages, 3)[0]
+	within(t, table, firstLook, 1, 1, "unchanged", "12")
+	within(t, table, firstLook, 1, 1, "constant", "12")
 }
 
 func TestHeldOutErrorsOnDTIAreAlike(t *testing.T) {

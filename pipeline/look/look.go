@@ -109,6 +109,10 @@ func (s Snapshot) Account(tally schemas.Tally) schemas.Accounting {
 type Result struct {
 	schemas.Look
 	Evidence []gof.Result
+
+	// pool and unchanged, which is by the tests' names, serve the methods of further.go and level.go.
+	pool      *sufficient.Pool
+	unchanged map[string]*unchangedTest
 }
 
 // Take takes a look. Only its At and Seconds depend on the clock.
@@ -162,6 +166,7 @@ func (m *Monitor) take(s Snapshot, tally schemas.Tally, withEstimate bool) (r Re
 		}
 	})
 	r.Tests, r.Evidence, r.Warnings = append(r.Tests, tested.Tests...), tested.Evidence, append(r.Warnings, tested.Warnings...)
+	r.pool, r.unchanged = c.pool, tested.unchanged
 	return r, errors.Join(failures[:]...)
 }
 

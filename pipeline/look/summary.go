@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/meanwatch/meanwatch/internal/display"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/sufficient/change"
@@ -44,6 +46,11 @@ func (w changeWords) summary(found change.Change, relative *float64) string {
 			since, w.amount(math.Abs(found.Size)+2*found.SizeError))
 	}
 	state := w.state(found, relative)
+	if floats.Dot(first.Profile, w.weighted(found.Profile)) < 0 {
+		// The first change went the other way, so the fleet has not been as it is now since then.
+		return fmt.Sprintf("After %d changes, the newest since %s, the fleet %s; %s. That is against how it was before %s.",
+			len(found.Steps), w.calendar.Range(last.Onset, last.Earliest, last.Latest), state, moved, w.calendar.Time(first.Onset))
+	}
 	if first.Gradual {
 		state = "has drifted, and " + strings.Replace("now "+state, "now is", "is now", 1)
 	}
@@ -56,6 +63,15 @@ func (w changeWords) summary(found change.Change, relative *float64) string {
 		text += fmt.Sprintf(" That is the sum of %d changes, the newest since %s.", len(found.Steps), w.calendar.Time(last.Onset))
 	}
 	return text
+}
+
+// weighted multiplies each point of a profile by its weight in an inner product.
+func (w changeWords) weighted(profile []float64) []float64 {
+	out := make([]float64, len(profile))
+	for u, scale := range w.scale {
+		out[u] = profile[u] * scale * scale * w.measure[u]
+	}
+	return out
 }
 
 // state says how the fleet is now, and where along the profile most of all.

@@ -16,46 +16,69 @@ import (
 // longProfile is the most points at which a test's record has room for three values at each.
 const longProfile = 30_000
 
-// changeOptions returns the options of a test of the hypothesis unchanged, or else why its cycle does not fit the visits.
-func (m *Monitor) changeOptions(t test, c counted) (o change.Options, misfit string) {
-	o = change.Options{Trend: t.Trend, Draws: t.Draws, Groups: t.options.Groups, Seed: t.options.Seed}
-	if t.Cycle.Value > 0 {
-		o.Phases, misfit = c.phases(t.Cycle)
-	}
-	return o, misfit
+// unchangedTest is a test of the hypothesis unchanged, made ready for one look's visits.
+type unchangedTest struct {
+	test
+	monitor *Monitor
+	counted counted
+	options change.Options
+	// misfit says why the cycle does not fit the visits, if it does not.
+	misfit string
+	// first is the test's outcome in the look itself, where no change is known.
+	first Further
 }
 
-// testUnchanged runs a test of the hypothesis unchanged, and describes the change if there is one.
+// testUnchanged runs a test of the hypothesis unchanged, and keeps it ready for [Result.Further].
 func (m *Monitor) testUnchanged(r *Result, t test, c counted) error {
-	options, misfit := m.changeOptions(t, c)
-	if misfit != "" {
-		r.record(t, gof.Result{Insufficient: misfit})
-		return nil
+	u := &unchangedTest{test: t, monitor: m, counted: c}
+	u.options = change.Options{Trend: t.Trend, Draws: t.Draws, Groups: t.options.Groups, Seed: t.options.Seed}
+	if t.Cycle.Value > 0 {
+		u.options.Phases, u.misfit = c.phases(t.Cycle)
 	}
-	outcome, err := c.fleet.Test(options)
-	if err != nil {
-		return err
+	if r.unchanged == nil {
+		r.unchanged = map[string]*unchangedTest{}
 	}
-	result := r.record(t, gof.Result{
+	r.unchanged[t.Name] = u
+	var err error
+	u.first, err = u.run(r, nil)
+	return err
+}
+
+// run tests for a change after those that are known, and describes it if there is one. It records
+// the outcome and any warnings in r.
+func (u *unchangedTest) run(r *Result, known []change.Shape) (Further, error) {
+	c, options := u.counted, u.options
+	options.Known = known
+	outcome := change.Result{Insufficient: u.misfit}
+	if u.misfit == "" {
+		var err error
+		if outcome, err = c.fleet.Test(options); err != nil {
+			return Further{}, err
+		}
+	}
+	result := r.record(u.test, gof.Result{
 		Insufficient: outcome.Insufficient, Statistic: outcome.Statistic, Draws: outcome.Draws, PValue: outcome.PValue, Z: outcome.Statistic,
 	})
 	result.Standardized = c.pool.Standardize
+	further := Further{Draws: outcome.Draws, Tail: outcome.Tail}
 	switch result.Verdict {
-	case schemas.Insufficient:
-		return nil
 	case schemas.Consistent:
-		result.Course = courseOf(outcome.Course())
+		result.GaussianPValue, result.Course = outcome.GaussianPValue, courseOf(outcome.Course())
 	case schemas.Departed:
 		found := outcome.Describe()
-		result.Effect, result.Course = found.Effect, courseOf(found.Course)
-		result.Change, result.Departure = changeOf(found, c), m.departureOf(found, c)
-		result.Reason = m.changeWords(t, c).summary(found, result.Change.Relative)
+		result.GaussianPValue, result.Effect, result.Course = outcome.GaussianPValue, found.Effect, courseOf(found.Course)
+		result.Change, result.Departure = changeOf(found, c), u.monitor.departureOf(found, c)
+		result.Reason = u.monitor.changeWords(u.test, c).summary(found, result.Change.Relative)
 		if len(found.Lone) > 0 {
-			r.warn("test %q leaves %q out of the change's size: each moved over ten times as far as nearly all others", t.Name, found.Lone)
+			r.warn("test %q leaves %q out of the change's size: each moved over ten times as far as nearly all others", u.Name, found.Lone)
+		}
+		further.Undone = found.Undone
+		for _, step := range found.Steps {
+			further.Shapes = append(further.Shapes, step.Shape)
 		}
 	}
-	result.GaussianPValue = outcome.GaussianPValue
-	return nil
+	further.Test = *result
+	return further, nil
 }
 
 func courseOf(c change.Course) *schemas.Course {

@@ -33,10 +33,11 @@ func (s stretch) shapeFrom(visit int, gradual bool) shape {
 }
 
 // candidates returns the shapes that the test tries: steps, or with a trend bends. The first affects
-// the newest three quarters of the visits. Each next one affects fewer by a factor of the root of two.
+// the newest three quarters of the visits since any known change. Each next one
+// affects fewer by a factor of the root of two.
 func (s stretch) candidates() (shapes []shape) {
-	previous := s.from
-	for count := 0.75 * float64(s.to-s.from); count >= 1; count /= math.Sqrt2 {
+	previous := s.since
+	for count := 0.75 * float64(s.to-s.since); count >= 1; count /= math.Sqrt2 {
 		first := sort.SearchFloat64s(s.pool.T, s.pool.T[s.to-int(count)])
 		if first > previous && s.to-first >= MinSubjects {
 			shapes = append(shapes, s.shapeFrom(first, s.trend))

@@ -22,8 +22,9 @@ const (
 
 // Step is one change of the fleet. Its times are on the pool's axis.
 type Step struct {
-	// Onset is the time of the first visit that it affects. It plausibly began from Earliest to Latest.
-	Onset, Earliest, Latest float64
+	Shape
+	// It plausibly began from Earliest to Latest.
+	Earliest, Latest float64
 	// Gradual says that it grew steadily instead of coming at once.
 	Gradual bool
 	// Profile is what it has added to each point by the newest time, in the profiles' units.
@@ -76,9 +77,15 @@ func (r Result) Describe() Change {
 	c.Variance, sizeVariance = z.variance()
 	c.SizeError = math.Sqrt(sizeVariance)
 	c.Effect = s.effect(c.Profile, c.Variance)
+	if math.Abs(c.Size) > 2*c.SizeError {
+		// A root mean square is never below the average, though taking the noise from it can make it so.
+		c.Effect = max(c.Effect, math.Abs(c.Size))
+	}
 	times := s.pool.Times
 	for k, o := range onsets {
-		c.Steps = append(c.Steps, Step{Onset: times[o.visit], Earliest: times[o.earliest], Latest: times[o.latest], Gradual: o.gradual, Profile: z.profiles.Row(k)})
+		c.Steps = append(c.Steps, Step{
+			Shape: s.onAxis(o), Earliest: times[o.earliest], Latest: times[o.latest], Gradual: o.gradual, Profile: z.profiles.Row(k),
+		})
 	}
 	for subject, lone := range z.lone {
 		if lone {
@@ -97,15 +104,22 @@ func (r Result) Describe() Change {
 	return c
 }
 
-// slightLeadingShapes counts the first shapes that are under half the size of the largest. They
-// count as part of the fleet's past, so that a wobble long ago does not take the place of the real onset.
+// slightLeadingShapes counts the first shapes that are under half the size of the largest, or have
+// next to no visits before them. They count as part of the fleet's past, so that a wobble long ago does not take the place of the real onset.
 func (z *sizes) slightLeadingShapes() int {
 	sizes := make([]float64, len(z.shapes))
 	for k := range sizes {
 		sizes[k] = z.rootMeanSquare(z.profiles.Row(k))
 	}
 	largest := slices.Max(sizes)
-	return slices.IndexFunc(sizes, func(size float64) bool { return size >= largest/2 })
+	slight := 0
+	for ; slight < len(sizes)-1; slight++ {
+		visitsBefore := z.firstAffected(z.shapes[slight]) - z.from
+		if sizes[slight] == largest || sizes[slight] >= largest/2 && 10*visitsBefore >= z.to-z.from {
+			break
+		}
+	}
+	return slight
 }
 
 func shapesOf(onsets []onset) (shapes []shape) {
@@ -127,12 +141,10 @@ func (s search) sampled() search {
 	return s
 }
 
-// laterOnsets looks for a change among the visits since an onset, then among those since that one, and so on.
+// laterOnsets looks for a change after an onset, then for one after that, and so on.
 func (s search) laterOnsets(previous onset) (onsets []onset) {
 	for range mostLater {
-		s.from = previous.visit
-		// That a ramp goes on rising is no further change.
-		s.trend = s.trend || previous.gradual
+		s.stretch = s.knowing([]shape{previous.shape})
 		next, found := s.further()
 		if !found {
 			break

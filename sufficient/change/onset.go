@@ -2,8 +2,8 @@ package change
 
 import (
 	"cmp"
-	"math"
 	"slices"
+	"sort"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
 )
@@ -33,8 +33,8 @@ type track struct {
 	// cell numbers the subjects' cells across the fleet. It is -1 for a visit that is not compared.
 	cell       []int32
 	cellCounts []float64
-	// slope is as in [own], but divided by its length. It is nil without a trend.
-	slope []float64
+	// basis has the rows of each subject's basis, as in [own]. Where a subject has fewer, the rest are zero.
+	basis [][]float64
 }
 
 // locate finds the onset of the change that the test saw. The test tried a few dozen onsets, and
@@ -44,6 +44,9 @@ func (r Result) locate() onset {
 	t.clip()
 	t.subtractNormal()
 	fits := t.fitEveryOnset()
+	if len(fits) == 0 {
+		return r.search.onsetOf(r.shape)
+	}
 	bestStep := slices.MaxFunc(fits, func(a, b onsetFit) int { return cmp.Compare(a.step, b.step) })
 	bestRamp := slices.MaxFunc(fits, func(a, b onsetFit) int { return cmp.Compare(a.ramp, b.ramp) })
 	noise := min(t.noiseAround(t.shapeFrom(bestStep.visit, false)), t.noiseAround(t.shapeFrom(bestRamp.visit, true)))
@@ -62,7 +65,7 @@ func (r Result) locate() onset {
 	found.earliest, found.latest = found.visit-1, found.visit
 	for i, fit := range fits {
 		if max(fit.step, rampScore(fit)) >= best-plausibleLoss*noise {
-			previous := t.from
+			previous := t.since
 			if i+1 < len(fits) {
 				previous = fits[i+1].visit
 			}
@@ -72,11 +75,17 @@ func (r Result) locate() onset {
 	return found
 }
 
+// onsetOf returns the onset of a shape that the test tried, with the widest range.
+func (s stretch) onsetOf(tried shape) onset {
+	visit := sort.Search(len(s.pool.T), func(i int) bool { return s.pool.T[i] > tried.start })
+	return onset{shape: tried, gradual: s.trend, visit: visit, earliest: s.since, latest: s.to - 1}
+}
+
 // secondStep returns how much more is explained by the best further step, before or after one that first affects a visit.
 func (t *track) secondStep(visit int) (most float64) {
 	for _, side := range []kernel.Span{{From: t.from, To: visit}, {From: visit, To: t.to}} {
 		part := &track{stretch: t.stretch, values: slices.Clone(t.values[side.From-t.from : side.To-t.from]), cell: slices.Repeat([]int32{-1}, side.Len())}
-		part.from, part.to = side.From, side.To
+		part.from, part.since, part.to = side.From, max(side.From, t.since), side.To
 		part.subtractNormal()
 		for _, fit := range part.fitEveryOnset() {
 			most = max(most, fit.step)
@@ -162,11 +171,8 @@ func (s stretch) timeBins(least int) (bins []kernel.Span) {
 	return bins
 }
 
-// subtractNormal takes from the values what is normal for each subject, and notes the cells and slopes.
+// subtractNormal takes from the values what is normal for each subject, and notes the cells and bases.
 func (t *track) subtractNormal() {
-	if t.trend {
-		t.slope = make([]float64, len(t.values))
-	}
 	o := newOwn(t.stretch)
 	var values []float64
 	for subject := range t.visits {
@@ -179,8 +185,11 @@ func (t *track) subtractNormal() {
 			i := int(visit) - t.from
 			t.values[i] = values[j]
 			t.cell[i] = int32(len(t.cellCounts)) + o.cell[j]
-			if o.slopeSquares > 0 {
-				t.slope[i] = o.slope[j] / math.Sqrt(o.slopeSquares)
+			for k, row := range o.basis {
+				if k == len(t.basis) {
+					t.basis = append(t.basis, make([]float64, len(t.values)))
+				}
+				t.basis[k][i] = row[j]
 			}
 		}
 		t.cellCounts = append(t.cellCounts, o.counts...)

@@ -33,7 +33,7 @@ func (q *rampSquares) grow(sum *rampSum, factor, time, weight float64) {
 // from the newest visit back.
 //
 // A shape explains (its inner product with the values)² / (its sum of squares, once each subject's
-// levels and slope are taken from it). For a ramp, the first is linear in the ramp's start and the
+// levels and curves are taken from it). For a ramp, the first is linear in the ramp's start and the
 // second is quadratic. For a step, they are the leading coefficients of the same two polynomials.
 func (t *track) fitEveryOnset() (fits []onsetFit) {
 	// An onset that leaves fewer visits on one side would fit their noise.
@@ -41,12 +41,12 @@ func (t *track) fitEveryOnset() (fits []onsetFit) {
 	var product rampSum
 	var squares rampSquares
 	cells := make([]rampSum, len(t.cellCounts))
-	slopes := make([]rampSum, len(t.visits))
+	curves := make([]rampSum, len(t.visits)*len(t.basis))
 	// Times count from the newest, which keeps the sums for recent onsets exact.
 	times, newest := t.pool.T, t.pool.T[t.to-1]
 	affected, fitted := 0, 0
 	fits = make([]onsetFit, 0, min(int(floats.Sum(t.cellCounts)), t.pool.Distinct))
-	for visit := t.to - 1; visit > t.from; visit-- {
+	for visit := t.to - 1; visit > t.since; visit-- {
 		i, time := visit-t.from, times[visit]-newest
 		if cell := t.cell[i]; cell >= 0 {
 			affected++
@@ -54,8 +54,8 @@ func (t *track) fitEveryOnset() (fits []onsetFit) {
 			product.count += t.values[i]
 			squares.add(1, rampSum{time: time, count: 1})
 			squares.grow(&cells[cell], -1/t.cellCounts[cell], time, 1)
-			if t.slope != nil {
-				squares.grow(&slopes[t.pool.Subject[visit]], -1, time, t.slope[i])
+			for k, row := range t.basis {
+				squares.grow(&curves[int(t.pool.Subject[visit])*len(t.basis)+k], -1, time, row[i])
 			}
 		}
 		if times[visit-1] == times[visit] || affected == fitted {

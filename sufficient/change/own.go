@@ -1,7 +1,10 @@
 package change
 
 import (
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
 )
@@ -16,12 +19,16 @@ type stretch struct {
 	from, to int
 	phases   []uint16
 	trend    bool
+	// known are changes that have been found already. Each subject may have followed them by any amount.
+	known []shape
+	// since is the first visit that the newest of those affects, or else from. A further onset is after it.
+	since int
 	// only, unless it is nil, marks the subjects that count.
 	only []bool
 }
 
-// own is what one subject is compared with: its own level in each phase of the cycle, and with a
-// trend its own slope. One is reused from subject to subject.
+// own is what one subject is compared with: its own level in each phase of the cycle, with a trend
+// its own slope, and its own multiple of each known change. One is reused from subject to subject.
 type own struct {
 	stretch
 	allTimes [][]float64
@@ -33,15 +40,16 @@ type own struct {
 	cell  []int32
 	// counts has the number of visits in each cell.
 	counts []float64
-	// slope is each time less the mean time of its cell, and slopeSquares is the sum of their squares.
-	// Without a trend, or where the times cannot give a slope, slopeSquares is zero.
-	slope        []float64
-	slopeSquares float64
+	// curves has the times if there is a trend, and the known changes, each with a value for each
+	// visit. Those that add nothing to the levels and the curves before them are left out.
+	// basis spans the same: its rows have length one, and are orthogonal to the levels and to each other.
+	curves, basis [][]float64
 
 	// Scratch space.
 	inPhase, cellOfPhase []int32
 	sums, weightSums     []float64
-	centredTimes         []float64
+	weightedBasis        [][]float64
+	weighted             []float64
 	means                kernel.Matrix
 }
 
@@ -69,21 +77,59 @@ func (o *own) load(subject int) bool {
 	default:
 		o.sortIntoCells(visits, times)
 	}
-	o.slopeSquares = 0
+	o.curves, o.basis = o.curves[:0], o.basis[:0]
+	if len(o.visits) == 0 {
+		return false
+	}
 	if o.trend {
-		o.slope = append(o.slope[:0], o.times...)
-		o.subtractLevels(o.slope, nil)
-		o.slopeSquares = kernel.Dot(o.slope, o.slope)
+		o.addCurve(shape{start: 0, end: 1})
+	}
+	for _, s := range o.known {
+		o.addCurve(s)
 	}
 	return o.freedom() > 0
 }
 
-// freedom returns how many more visits the subject has than levels and slopes.
-func (o *own) freedom() int {
-	if o.slopeSquares > 0 {
-		return len(o.visits) - len(o.counts) - 1
+// freedom returns how many more visits the subject has than levels and curves.
+func (o *own) freedom() int { return len(o.visits) - len(o.counts) - len(o.basis) }
+
+// addCurve makes any multiple of a shape normal for the subject.
+func (o *own) addCurve(s shape) {
+	const roundingError = 1e-22 // as a sum of squares
+	last := len(o.curves)
+	o.curves = slices.Grow(o.curves, 1)[:last+1]
+	o.curves[last] = o.curves[last][:0]
+	for _, t := range o.times {
+		o.curves[last] = append(o.curves[last], s.at(t))
 	}
-	return len(o.visits) - len(o.counts)
+	o.basis = o.extendBasis(o.basis, o.curves[last], nil, roundingError)
+	o.curves = o.curves[:len(o.basis)]
+}
+
+// extendBasis adds to a basis what is new in a curve, unless the weighted sum of its squares is no more than least.
+func (o *own) extendBasis(basis [][]float64, curve, weights []float64, least float64) [][]float64 {
+	last := len(basis)
+	basis = slices.Grow(basis, 1)[:last+1] // This reuses the storage of an earlier subject's row.
+	row := append(basis[last][:0], curve...)
+	basis[last] = row
+	o.subtractLevels(row, weights)
+	for _, earlier := range basis[:last] {
+		kernel.AddScaled(row, -o.weightedDot(earlier, row, weights), earlier)
+	}
+	squares := o.weightedDot(row, row, weights)
+	if squares <= least {
+		return basis[:last]
+	}
+	floats.Scale(1/math.Sqrt(squares), row)
+	return basis
+}
+
+func (o *own) weightedDot(a, b, weights []float64) float64 {
+	if weights == nil {
+		return kernel.Dot(a, b)
+	}
+	o.weighted = resized(o.weighted, len(a))
+	return kernel.Dot(floats.MulTo(o.weighted, a, weights), b)
 }
 
 func (o *own) sortIntoCells(visits []int32, times []float64) {
@@ -147,8 +193,8 @@ func weightAt(weights []float64, j int) float64 {
 // subtractNormal takes from a value for each visit what is normal for the subject, by least squares.
 func (o *own) subtractNormal(values []float64) {
 	o.subtractLevels(values, nil)
-	if o.slopeSquares > 0 {
-		kernel.AddScaled(values, -kernel.Dot(o.slope, values)/o.slopeSquares, o.slope)
+	for _, row := range o.basis {
+		kernel.AddScaled(values, -kernel.Dot(row, values), row)
 	}
 }
 
@@ -164,21 +210,23 @@ func (o *own) subtractNormalFromRows(rows kernel.Matrix, weights []float64) {
 	for j, cell := range o.cell {
 		kernel.AddScaled(rows.Row(j), -1, means.Row(int(cell)))
 	}
-	if o.slopeSquares == 0 {
-		return
+	basis := o.basis
+	if weights != nil {
+		o.weightedBasis = o.weightedBasis[:0]
+		for _, curve := range o.curves {
+			o.weightedBasis = o.extendBasis(o.weightedBasis, curve, weights, 0)
+		}
+		basis = o.weightedBasis
 	}
-	o.centredTimes = append(o.centredTimes[:0], o.times...)
-	o.subtractLevels(o.centredTimes, weights)
-	rate, squares := means.Row(cells), 0.0
-	for j, time := range o.centredTimes {
-		kernel.AddScaled(rate, weightAt(weights, j)*time, rows.Row(j))
-		squares += weightAt(weights, j) * time * time
-	}
-	if squares == 0 {
-		return
-	}
-	for j, time := range o.centredTimes {
-		kernel.AddScaled(rows.Row(j), -time/squares, rate)
+	amount := means.Row(cells)
+	for _, curve := range basis {
+		clear(amount)
+		for j, value := range curve {
+			kernel.AddScaled(amount, weightAt(weights, j)*value, rows.Row(j))
+		}
+		for j, value := range curve {
+			kernel.AddScaled(rows.Row(j), -value, amount)
+		}
 	}
 }
 

@@ -52,6 +52,8 @@ type comparison struct {
 	variance float64
 	// emphasis multiplies the score.
 	emphasis float64
+	// units counts those that say anything.
+	units int
 }
 
 // newComparison reports false if fewer than two units vary in the view.
@@ -59,6 +61,7 @@ func newComparison(c *contrasts, shape int, v view) (comparison, bool) {
 	units := c.ofShape(shape)
 	sizes := v.squaredLengths(units)
 	sum, sumOfSquares := floats.Sum(sizes), kernel.Dot(sizes, sizes)
+	informed := floats.Count(func(size float64) bool { return size > 0 }, sizes)
 	// allPairs is the sum, over all pairs of units, of the square of their inner product.
 	allPairs := sum * sum
 	if v.direction == nil {
@@ -72,7 +75,7 @@ func newComparison(c *contrasts, shape int, v view) (comparison, bool) {
 		products.Release()
 	}
 	relativeVariance := 2 * (allPairs - sumOfSquares) / (sum * sum)
-	return comparison{shape: shape, view: v, mean: sum, variance: relativeVariance / 9, emphasis: emphasis(sizes)}, relativeVariance > 1e-9
+	return comparison{shape: shape, view: v, mean: sum, variance: relativeVariance / 9, units: informed, emphasis: emphasis(sizes)}, relativeVariance > 1e-9
 }
 
 // handful is the fewest units whose agreement can be significant at a level of 0.05.
@@ -99,8 +102,14 @@ func emphasis(sizes []float64) float64 {
 
 // score puts the sum of the units' contrasts on a scale that is nearly standard normal, whether the
 // view has one direction or hundreds (the transformation of Wilson and Hilferty).
+//
+// A dozen units cannot reach a high normal score however far they move, and chance gives such scores
+// in other comparisons. So the score is raised where nearly all units moved alike, which noise does not do.
 func (c comparison) score(sum []float64) float64 {
-	return c.emphasis * (math.Cbrt(c.view.squaredLength(sum)/c.mean) - 1 + c.variance) / math.Sqrt(c.variance)
+	const likeNoise, bonus = 0.6, 10
+	ratio := c.view.squaredLength(sum) / c.mean
+	agreement := ratio / float64(c.units) // from 0 to 1
+	return c.emphasis*(math.Cbrt(ratio)-1+c.variance)/math.Sqrt(c.variance) + bonus*max(0, agreement-likeNoise)
 }
 
 // paths returns the highest score of any comparison, for each of count choices of the units' signs.

@@ -17,14 +17,14 @@ type residuals struct {
 
 	// Scratch space.
 	profiles                [][]float64
-	weighted                []float64
+	scratch                 []float64
 	weights, levels, sorted []float64
 	cellStart               []int32
 	pivots                  kernel.Matrix
 }
 
 func newResiduals(s stretch, f *features) *residuals {
-	return &residuals{own: newOwn(s), features: f, weighted: make([]float64, s.pool.Points())}
+	return &residuals{own: newOwn(s), features: f, scratch: make([]float64, s.pool.Points())}
 }
 
 // compute writes the loaded subject's residual features to rows, one for each visit.
@@ -35,7 +35,7 @@ func (r *residuals) compute(rows kernel.Matrix) {
 	const rounds = 3
 	r.profiles = r.profilesOf(r.profiles, r.visits)
 	for j, profile := range r.profiles {
-		r.features.fill(rows.Row(j), profile, r.weighted)
+		r.features.fill(rows.Row(j), profile, r.scratch)
 	}
 	floor := r.subtractMiddleVisits(rows)
 	r.measure(rows, floor)

@@ -25,6 +25,8 @@ type sizes struct {
 	now      []float64
 	// toNow is what each shape's contrast is multiplied by to give now.
 	toNow []float64
+	// noiseShares splits the error of now among the shapes. They add up to one.
+	noiseShares []float64
 	// before is the mean of the compared subjects' visits before the first shape.
 	before []float64
 }
@@ -62,7 +64,9 @@ func fitSizes(s stretch, shapes []shape) *sizes {
 	for k := range shapes {
 		kernel.AddScaled(z.now, 1, z.profiles.Row(k))
 		kernel.AddScaled(z.toNow, 1, inverse.Row(k))
+		z.noiseShares = append(z.noiseShares, inverse.Row(k)[k])
 	}
+	floats.Scale(1/cmp.Or(floats.Sum(z.noiseShares), 1), z.noiseShares)
 	z.before = total.before
 	floats.Scale(1/cmp.Or(total.beforeVisits, 1), z.before)
 	return z

@@ -2,8 +2,8 @@ package change
 
 import (
 	"fmt"
+	"math"
 	"slices"
-	"sort"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -25,8 +25,9 @@ type Options struct {
 	Phases []uint16
 	// Trend says that a steady slope is normal, at each subject's own rate.
 	Trend bool
-	// Since, unless it is nil, leaves out the visits before a time on the pool's axis.
-	Since *float64
+	// Known lists changes that have been found already, in order. The test is then for a further one
+	// after the last of them.
+	Known []Shape
 	// Draws is the number of random choices of signs that the statistic is compared with.
 	Draws int
 	// Groups is the fleet size above which subjects are hashed into that many groups, each of which
@@ -47,10 +48,13 @@ type Result struct {
 	PValue    float64
 	// GaussianPValue is the normal tail of Statistic, times the number of scores. It is a rough bound.
 	GaussianPValue float64
+	// Tail bounds the p-value far below what the draws can resolve. It is only tight for a gross change.
+	Tail float64
 
 	search search
-	// view is the one that gave the statistic. In it, directions has a row for each unit: the way that
+	// shape and view are those that gave the statistic. In the view, directions has a row for each unit: the way that
 	// all the other units moved. Leaving the unit out keeps its own noise from looking like the change.
+	shape      shape
 	view       view
 	directions kernel.Matrix
 	// movers marks the subjects of the units that stood far out in that view. It is nil if none did.
@@ -74,7 +78,7 @@ func (f *Fleet) Test(o Options) (Result, error) {
 	if err := o.check(len(f.pool.T)); err != nil {
 		return Result{}, err
 	}
-	s := search{stretch: f.stretch(o)}
+	s := search{stretch: f.stretch(o).knowing(f.shapes(o.Known))}
 	if why := s.tooFewSubjects(); why != "" {
 		return Result{Insufficient: why}, nil
 	}
@@ -92,14 +96,6 @@ func (f *Fleet) Test(o Options) (Result, error) {
 		s.members[unit] = append(s.members[unit], int32(subject))
 	}
 	return s.run(o.Draws), nil
-}
-
-func (f *Fleet) stretch(o Options) stretch {
-	s := stretch{Fleet: f, to: len(f.pool.T), phases: o.Phases, trend: o.Trend}
-	if o.Since != nil {
-		s.from = sort.SearchFloat64s(f.pool.Times, *o.Since)
-	}
-	return s
 }
 
 func (o Options) check(visits int) error {
@@ -183,11 +179,13 @@ func (s search) run(draws int) Result {
 	r := Result{
 		Statistic: scores[0], Draws: scores[1:], PValue: float64(atOrAbove) / float64(len(scores)),
 		GaussianPValue: min(1, float64(len(comparisons))*distuv.UnitNormal.Survival(scores[0])),
-		search:         s, view: best.view, directions: directionsOfOthers(units, total, best.view),
+		search:         s, shape: shapes[best.shape], view: best.view, directions: directionsOfOthers(units, total, best.view),
 	}
 	if best.emphasis > 1 {
 		r.movers = s.outstanding(units, best.view)
 	}
+	// Of all sums of squared normals with one mean, a single square has the heaviest far tail.
+	r.Tail = min(1, float64(len(comparisons))*math.Erfc(math.Sqrt(best.view.squaredLength(total)/best.mean/2)))
 	// The statistic is its mean times the number of units if all of them agree exactly.
 	const manyUnits = 256
 	r.overwhelming = best.view.squaredLength(total) > best.mean*float64(max(units.Rows, manyUnits))/2
