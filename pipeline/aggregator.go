@@ -21,6 +21,7 @@ type aggregator struct {
 	results  lookMetrics
 	monitors map[string]*look.Monitor
 	notifier *notify.Notifier
+	ticks    ticks
 	// turns bounds the looks under way, and so their memory. Each uses all cores.
 	turns chan struct{}
 }
@@ -28,11 +29,15 @@ type aggregator struct {
 // NewAggregator returns the stage that takes looks, publishes them and raises alerts.
 // Instances share the work by monitor. The registry may be nil.
 func NewAggregator(c *config.Config, log *zap.Logger, registry prometheus.Registerer) (*Stage, error) {
+	return newAggregator(c, log, registry, wallTicks)
+}
+
+func newAggregator(c *config.Config, log *zap.Logger, registry prometheus.Registerer, clock ticks) (*Stage, error) {
 	stage, err := newStage("aggregator", c, log, registry)
 	if err != nil {
 		return nil, err
 	}
-	a := &aggregator{Stage: stage, results: newLookMetrics(registry), monitors: map[string]*look.Monitor{}, turns: make(chan struct{}, 2)}
+	a := &aggregator{Stage: stage, ticks: clock, results: newLookMetrics(registry), monitors: map[string]*look.Monitor{}, turns: make(chan struct{}, 2)}
 	for _, m := range c.Monitors {
 		if a.monitors[m.Name], err = look.New(m, c.Limits); err != nil {
 			return nil, err

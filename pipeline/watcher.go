@@ -91,18 +91,7 @@ func (w *watcher) keepTime(ctx context.Context, member *kafkaio.Session) error {
 	if err := w.resume(ctx); err != nil {
 		return err
 	}
-	ticker := time.NewTicker(w.rule.Monitor.Every.Duration)
-	defer ticker.Stop()
-	for {
-		if err := w.tick(ctx, member); err != nil {
-			return err
-		}
-		select {
-		case <-ticker.C:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
+	return w.ticks(ctx, w, func(now time.Time) error { return w.tick(ctx, member, now) })
 }
 
 // resume picks up after a restore. Meanwhile another instance may have had the monitor.
@@ -119,8 +108,7 @@ func (w *watcher) resume(ctx context.Context) error {
 }
 
 // tick takes a look if anything has changed, moves the alerts on, and removes dead records.
-func (w *watcher) tick(ctx context.Context, member *kafkaio.Session) error {
-	now := time.Now().UTC().Truncate(time.Microsecond)
+func (w *watcher) tick(ctx context.Context, member *kafkaio.Session, now time.Time) error {
 	snapshot, tally := w.replica.snapshot(w.monitor)
 	fresh := w.monitor.ID(snapshot, tally) != w.latest.LookID
 	if fresh {

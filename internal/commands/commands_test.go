@@ -169,7 +169,7 @@ func TestAnalyzeWithoutAConfigurationAddsUnchanged(t *testing.T) {
 	for _, seed := range []string{"1", "2"} {
 		history := meanwatch(t, "", "simulate", "--mean", "zero", "--points", "2", "--subjects", "200", "--drift", "1.2", "--seed", seed).stdout
 		want := analyze(t, "", history, "--replay", "30").Alerts
-		got := slices.DeleteFunc(unconfigured(history, "--replay", "30").Alerts, func(a schemas.ReplayAlert) bool { return a.Test != "steady" })
+		got := slices.DeleteFunc(unconfigured(history, "--monitor", "m", "--replay", "30").Alerts, func(a schemas.ReplayAlert) bool { return a.Test != "steady" })
 		if len(want) == 0 || !slices.Equal(got, want) {
 			t.Errorf("steady has alerts %+v, and alone %+v", got, want)
 		}
