@@ -56,8 +56,18 @@ groups:
           summary: "{{ $labels.monitor }} rejects visits at one of its limits"
 
       - alert: MeanwatchDeliveryFailing
-        expr: increase(meanwatch_delivery_failures_total[5m]) > 0
+        # No attempt is made, so none fails, while a destination's Retry-After runs.
+        expr: increase(meanwatch_delivery_failures_total[5m]) > 0 or meanwatch_delivery_pause_seconds > 0
         for: 10m
         labels: {severity: critical}
         annotations:
           summary: "Alerts do not reach {{ $labels.destination }}"
+
+      - alert: MeanwatchAlertDropped
+        # The second half finds a drop that came before the counter's first scrape.
+        expr: >
+          increase(meanwatch_dropped_alerts_total[1h]) > 0
+          or (meanwatch_dropped_alerts_total > 0 unless meanwatch_dropped_alerts_total offset 1h)
+        labels: {severity: critical}
+        annotations:
+          summary: "An alert will never reach {{ $labels.destination }}; the aggregator's log says why"

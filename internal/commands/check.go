@@ -2,13 +2,14 @@ package commands
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"go.uber.org/zap"
 
 	"github.com/meanwatch/meanwatch/internal/cli"
 	"github.com/meanwatch/meanwatch/internal/display"
+	"github.com/meanwatch/meanwatch/internal/notify"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
 )
@@ -57,10 +58,8 @@ func checkSecrets(c *config.Config) (err error) {
 	if c.Kafka.SASL != nil && err == nil {
 		_, err = c.Kafka.SASL.Password()
 	}
-	for _, d := range slices.Concat(c.Notify.Webhooks, c.Notify.Alertmanagers) {
-		if err == nil {
-			_, _, err = d.Resolve()
-		}
+	if err == nil {
+		_, err = notify.New(c, zap.NewNop(), nil)
 	}
 	return err
 }

@@ -4,16 +4,13 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"net/http"
-	"net/url"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/feed"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/notify/format"
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
@@ -26,10 +23,6 @@ const (
 // toAlertmanager keeps an Alertmanager told of each alert's present state. It reads the topic from
 // the start, because what is firing may have fired long ago.
 func (d *destination) toAlertmanager(ctx context.Context, p partition) error {
-	address, err := url.JoinPath(d.url, "api/v2/alerts")
-	if err != nil {
-		return errors.New("the URL is not valid")
-	}
 	source := p.feed.Read(p.topic, p.number, kafkaio.First)
 	defer source.Close()
 	board, due, wait := feed.Board{}, time.Time{}, firstRetry
@@ -38,17 +31,19 @@ func (d *destination) toAlertmanager(ctx context.Context, p partition) error {
 		if err != nil {
 			return err
 		}
-		if board.Add(batch.Messages...); len(batch.Messages) > 0 {
+		board.Add(batch.Messages...)
+		if len(batch.Messages) > 0 {
 			due = time.Time{}
 		}
 		now := time.Now()
 		known := slices.DeleteFunc(board.All(), func(alert schemas.Alert) bool {
 			return !d.watches(alert) || alert.State == schemas.Resolved && now.Sub(alert.At) > validFor
 		})
-		if batch.Next < batch.End || len(known) == 0 || now.Before(due) {
+		if batch.Next < batch.End || len(known) == 0 || now.Before(due) || d.pause() > 0 {
 			continue
 		}
-		if err := d.post(ctx, address, alertmanagerBody(known, now), http.Header{}); err == nil {
+		if _, err := d.post(ctx, d.alertmanagerBody(known, now), ""); err == nil {
+			d.deliveries.Inc()
 			due, wait = now.Add(resendEvery), firstRetry
 		} else if ctx.Err() == nil {
 			d.failed(err)
@@ -58,34 +53,44 @@ func (d *destination) toAlertmanager(ctx context.Context, p partition) error {
 }
 
 type alertmanagerAlert struct {
-	Labels      map[string]string `json:"labels"`
-	Annotations map[string]string `json:"annotations"`
-	StartsAt    time.Time         `json:"startsAt"`
-	EndsAt      time.Time         `json:"endsAt"`
+	Labels       map[string]string `json:"labels"`
+	Annotations  map[string]string `json:"annotations"`
+	StartsAt     time.Time         `json:"startsAt"`
+	EndsAt       time.Time         `json:"endsAt"`
+	GeneratorURL string            `json:"generatorURL,omitempty"`
+}
+
+// alertNames gives the label alertname for each cause.
+var alertNames = map[string]string{
+	schemas.CauseDeparture: "MeanwatchDeparture",
+	schemas.CauseSilence:   "MeanwatchSilence",
+	schemas.CauseRejects:   "MeanwatchRejects",
+	schemas.CauseMissing:   "MeanwatchMissing",
+	schemas.CauseQuiet:     "MeanwatchQuiet",
+	schemas.CauseUnits:     "MeanwatchUnits",
+	format.CauseTest:       "MeanwatchTest",
 }
 
 // alertmanagerBody keeps figures out of the labels, which are an alert's identity there.
-func alertmanagerBody(known []schemas.Alert, now time.Time) []byte {
-	names := map[string]string{
-		schemas.CauseDeparture: "MeanwatchDeparture", schemas.CauseSilence: "MeanwatchSilence",
-		schemas.CauseRejects: "MeanwatchRejects", schemas.CauseMissing: "MeanwatchMissing",
-	}
+func (d *destination) alertmanagerBody(known []schemas.Alert, now time.Time) []byte {
 	var body []alertmanagerAlert
 	for _, alert := range known {
+		message := d.message(alert)
 		out := alertmanagerAlert{
-			Labels:      map[string]string{"alertname": cmp.Or(names[alert.Cause], "Meanwatch"), "monitor": alert.Monitor},
+			Labels:      message.Labels,
 			Annotations: map[string]string{"summary": alert.Summary, "id": alert.ID, "look_id": alert.LookID},
-			StartsAt:    alert.Since, EndsAt: now.Add(validFor),
+			StartsAt:    alert.Since, EndsAt: now.Add(validFor), GeneratorURL: message.Link,
+		}
+		out.Labels["alertname"], out.Labels["monitor"] = cmp.Or(alertNames[alert.Cause], "Meanwatch"), alert.Monitor
+		if alert.Follows != "" {
+			// Without a label of its own it would merge with the alert before it, and page nobody.
+			out.Labels["follows"] = alert.Follows
 		}
 		if alert.State == schemas.Resolved {
 			out.EndsAt = alert.At
 		}
 		if alert.Cause == schemas.CauseDeparture {
-			var subjects []string
-			for _, leader := range alert.Leaders {
-				subjects = append(subjects, leader.Subject)
-			}
-			out.Labels["test"], out.Annotations["leading_subjects"] = alert.Test, strings.Join(subjects, ", ")
+			out.Labels["test"], out.Annotations["leading_subjects"] = alert.Test, message.LeadingSubjects()
 			out.Annotations["p_value"], out.Annotations["effect"] = fmt.Sprintf("%.3g", alert.PValue), fmt.Sprintf("%.4g", alert.Effect)
 		}
 		body = append(body, out)

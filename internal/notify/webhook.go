@@ -2,9 +2,7 @@ package notify
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
-	"net/http"
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
@@ -12,16 +10,14 @@ import (
 	"github.com/meanwatch/meanwatch/internal/feed"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
 	"github.com/meanwatch/meanwatch/internal/sleep"
+	"github.com/meanwatch/meanwatch/schemas"
 )
 
 // toWebhook posts each alert in order, and commits it once it has been taken.
 func (d *destination) toWebhook(ctx context.Context, p partition) error {
-	from := p.session.Committed(p.topic, p.number)
-	if from == kafkaio.First {
-		var err error
-		if from, err = d.catchUp(ctx, p); err != nil {
-			return err
-		}
+	from, resolved, err := d.catchUp(ctx, p)
+	if err != nil {
+		return err
 	}
 	d.log.Info("delivering alerts", zap.Int64("from", from))
 	source := p.feed.Read(p.topic, p.number, from)
@@ -32,7 +28,7 @@ func (d *destination) toWebhook(ctx context.Context, p partition) error {
 			return err
 		}
 		for _, message := range batch.Messages {
-			if err := d.send(ctx, message); err != nil {
+			if err := d.forward(ctx, message, resolved); err != nil {
 				return err
 			}
 			if err := p.session.Commit(ctx, p.topic, p.number, message.Offset+1); err != nil {
@@ -42,39 +38,83 @@ func (d *destination) toWebhook(ctx context.Context, p partition) error {
 	}
 }
 
-// catchUp tells a new webhook of the alerts that are firing, and spares it the rest of history.
-func (d *destination) catchUp(ctx context.Context, p partition) (next int64, err error) {
-	board := feed.Board{}
-	next, err = p.feed.Scan(ctx, p.topic, p.number, kafkaio.First, func(batch kafkaio.Batch) error {
+// catchUp returns the offset to go on from, and the ids of the alerts that were resolved before it.
+// It tells a new webhook of the alerts that are firing, and spares it the rest of history.
+func (d *destination) catchUp(ctx context.Context, p partition) (from int64, resolved map[string]bool, err error) {
+	from = p.session.Committed(p.topic, p.number)
+	isNew := from == kafkaio.First
+	board, resolved := feed.Board{}, map[string]bool{}
+	end, err := p.feed.Scan(ctx, p.topic, p.number, kafkaio.First, func(batch kafkaio.Batch) error {
 		board.Add(batch.Messages...)
+		for _, message := range batch.Messages {
+			alert, err := feed.DecodeAlert(message.Value)
+			if err == nil && alert.State == schemas.Resolved && (isNew || message.Offset < from) {
+				resolved[alert.ID] = true
+			}
+		}
 		return nil
 	})
+	if err != nil || !isNew {
+		return from, resolved, err
+	}
 	for _, alert := range board.Firing() {
-		if body, _ := json.Marshal(alert); err == nil && d.watches(alert) { // it was read from JSON
-			err = d.send(ctx, kafkaio.Message{Value: body})
+		if !d.watches(alert) {
+			continue
+		}
+		if err := d.send(ctx, alert, nil); err != nil {
+			return 0, nil, err
 		}
 	}
-	if err != nil {
-		return 0, err
+	return end, resolved, p.session.Commit(ctx, p.topic, p.number, end)
+}
+
+// forward sends one record of the topic, and adds to the ids that are resolved. It fails only when ctx ends.
+func (d *destination) forward(ctx context.Context, message kafkaio.Message, resolved map[string]bool) error {
+	alert, err := feed.DecodeAlert(message.Value)
+	switch {
+	case err != nil:
+		d.dropped("", err)
+		return nil
+	case alert.State == schemas.Resolved:
+		resolved[alert.ID] = true
+	case resolved[alert.ID]:
+		// An instance that was paused can repeat a firing after its resolution. Sending that would
+		// open an incident that nothing closes.
+		return nil
 	}
-	return next, p.session.Commit(ctx, p.topic, p.number, next)
+	return d.send(ctx, alert, message.Value)
 }
 
 // send tries until the alert is taken or refused for good. It fails only when ctx ends.
-func (d *destination) send(ctx context.Context, message kafkaio.Message) error {
-	alert, err := feed.DecodeAlert(message.Value)
-	if err != nil {
-		d.failed(err)
-		return nil
-	}
+func (d *destination) send(ctx context.Context, alert schemas.Alert, record []byte) error {
 	for wait := firstRetry; ; wait = min(2*wait, time.Minute) {
-		err := d.post(ctx, d.url, message.Value, http.Header{"Idempotency-Key": {alert.ID + "-" + alert.State}})
-		if err == nil || ctx.Err() != nil {
-			return ctx.Err()
+		for d.pause() > 0 && ctx.Err() == nil {
+			_ = sleep.For(ctx, d.pause())
 		}
-		if d.failed(err); errors.Is(err, errRefused) {
+		_, final, err := d.postToWebhook(ctx, alert, record)
+		switch {
+		case err == nil:
+			d.deliveries.Inc()
+			return nil
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case final:
+			d.dropped(alert.ID, err)
 			return nil
 		}
+		d.failed(err)
 		_ = sleep.For(ctx, wait)
 	}
+}
+
+// postToWebhook makes one attempt. If it fails, final says that another would fail too. The record may be nil.
+func (d *destination) postToWebhook(ctx context.Context, alert schemas.Alert, record []byte) (got answer, final bool, err error) {
+	message := d.message(alert)
+	message.Record = record
+	body, err := d.format.Body(message)
+	if err != nil {
+		return answer{}, true, err
+	}
+	got, err = d.post(ctx, body, alert.ID+"-"+alert.State)
+	return got, slices.Contains(d.format.Final, got.status), err
 }

@@ -114,6 +114,10 @@ func (d *decoder) value(node *yaml.Node, v reflect.Value, f field, path string) 
 		return d.list(node, reflect.ValueOf(&choice.List).Elem(), f, path)
 	case v.Kind() == reflect.Slice:
 		return d.list(node, v, f, path)
+	case v.Kind() == reflect.Map && node.Kind == yaml.MappingNode:
+		return d.dictionary(node, v, path)
+	case v.Kind() == reflect.Map:
+		return fail("expected pairs of the form {name: value}")
 	case node.Kind != yaml.ScalarNode:
 		return fail("expected a single value")
 	}
@@ -182,6 +186,27 @@ func (d *decoder) merge(node *yaml.Node, v reflect.Value, path string, depth int
 		if err := d.section(source, v, path, depth+1); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// dictionary reads a map from strings, whose keys are the user's own.
+func (d *decoder) dictionary(node *yaml.Node, v reflect.Value, path string) error {
+	v.Set(reflect.MakeMap(v.Type()))
+	for pair := range slices.Chunk(node.Content, 2) {
+		key, value := reflect.ValueOf(pair[0].Value), reflect.New(v.Type().Elem()).Elem()
+		if pair[0].Tag == "!!merge" {
+			return &Error{Line: pair[0].Line, Path: path, Problem: "<< does not work here; write the pairs out, or use an alias for all of them"}
+		}
+		if v.MapIndex(key).IsValid() {
+			return &Error{Line: pair[0].Line, Path: path, Problem: fmt.Sprintf("key %q is set twice", pair[0].Value)}
+		}
+		inner := path + "." + pair[0].Value
+		d.lines[inner] = pair[0].Line
+		if err := d.value(pair[1], value, field{}, inner); err != nil {
+			return err
+		}
+		v.SetMapIndex(key, value)
 	}
 	return nil
 }

@@ -39,6 +39,8 @@ func (f field) schema(t reflect.Type) schema {
 			return list
 		}
 		return schema{"anyOf": []schema{list, f.schema(t.Elem())}}
+	case t.Kind() == reflect.Map:
+		return schema{"type": "object", "additionalProperties": schema{"type": []string{"string", "number", "boolean"}}}
 	case t.Kind() == reflect.Bool:
 		return schema{"type": "boolean"}
 	case t.Kind() == reflect.Int:

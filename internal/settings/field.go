@@ -38,8 +38,21 @@ func fieldsOf(t reflect.Type) (fields []field) {
 	return fields
 }
 
-func (f field) key() string     { return f.Tag.Get("key") }
-func (f field) words() []string { return strings.Fields(f.Tag.Get("words")) }
+func (f field) key() string { return f.Tag.Get("key") }
+
+// enumeration is a string type that lists its own values, in place of a words tag.
+type enumeration interface {
+	Words() []string
+}
+
+func (f field) words() []string {
+	if f.Type != nil {
+		if values, ok := reflect.TypeAssert[enumeration](reflect.Zero(f.Type)); ok {
+			return values.Words()
+		}
+	}
+	return strings.Fields(f.Tag.Get("words"))
+}
 
 // number returns a numeric tag: min, max, above, below or length.
 func (f field) number(tag string) (float64, bool) {

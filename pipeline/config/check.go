@@ -3,7 +3,6 @@ package config
 import (
 	"fmt"
 	"net"
-	"net/url"
 	"regexp"
 	"slices"
 	"time"
@@ -64,15 +63,8 @@ func (c *Config) check(lines settings.Lines) error {
 	); err != nil {
 		return err
 	}
-	for key, list := range map[string][]Destination{"webhooks": c.Notify.Webhooks, "alertmanagers": c.Notify.Alertmanagers} {
-		for i, d := range list {
-			if err := first(lines, fmt.Sprintf("notify.%s[%d]", key, i),
-				fault{(d.URL == "") == (d.URLEnv == ""), "", "set one of url and url_env"},
-				fault{d.URL != "" && !isHTTP(d.URL), ".url", "it must start with http:// or https:// and name a host"},
-			); err != nil {
-				return err
-			}
-		}
+	if err := first(lines, "notify.", c.Notify.faults()...); err != nil {
+		return err
 	}
 	names := map[string]bool{}
 	for i, m := range c.Monitors {
@@ -87,11 +79,6 @@ func (c *Config) check(lines settings.Lines) error {
 		names[m.Name] = true
 	}
 	return nil
-}
-
-func isHTTP(address string) bool {
-	u, err := url.Parse(address)
-	return err == nil && (u.Scheme == "http" || u.Scheme == "https") && u.Host != ""
 }
 
 // Check says whether a monitor's settings fit one another, for one that was changed after parsing.
@@ -115,7 +102,7 @@ func (m Monitor) faults() []fault {
 		{e.Bandwidth.Word == "" && e.Method != "local-linear", "estimate.bandwidth", "it is for method local-linear"},
 		{e.Penalty.Word == "" && e.Method != "p-spline", "estimate.penalty", "it is for method p-spline"},
 		{e.Density.Word == "" && len(e.Density.List) == 0, "estimate.density", "the list is empty"},
-	}, m.Time.faults(), m.Profile.faults())
+	}, m.Time.faults(), m.Profile.faults(), m.labelFaults())
 	for i, t := range m.Tests {
 		path, fromFile := fmt.Sprintf("tests[%d].", i), t.Hypothesis == "baseline" || t.Hypothesis == "reference"
 		unchanged := t.Hypothesis == Unchanged

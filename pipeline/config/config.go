@@ -54,20 +54,6 @@ type SASL struct {
 	PasswordFile string `key:"password_file" doc:"A file that holds it instead."`
 }
 
-// Notify lists destinations for alerts.
-type Notify struct {
-	Webhooks      []Destination `key:"webhooks" doc:"Each receives every alert as a JSON POST."`
-	Alertmanagers []Destination `key:"alertmanagers" doc:"Alertmanager instances, by base URL. List every member of a cluster."`
-}
-
-// Destination is an HTTP endpoint. A URL that is itself a secret can come from the environment.
-type Destination struct {
-	URL       string `key:"url" doc:"An http or https URL."`
-	URLEnv    string `key:"url_env" doc:"The environment variable that holds the URL instead."`
-	TokenEnv  string `key:"token_env" doc:"The environment variable that holds a bearer token."`
-	TokenFile string `key:"token_file" doc:"A file that holds it instead."`
-}
-
 // Limits bound what input can cost.
 type Limits struct {
 	MessageBytes     int      `key:"message_bytes" default:"67108864" min:"1024" max:"1073741824" doc:"Of one message, decompressed."`
@@ -139,7 +125,7 @@ func (c *Config) files() (files []*string) {
 	}
 	for _, list := range [][]Destination{c.Notify.Webhooks, c.Notify.Alertmanagers} {
 		for i := range list {
-			files = append(files, &list[i].TokenFile)
+			files = append(files, &list[i].TokenFile, &list[i].PasswordFile, &list[i].RoutingKeyFile, &list[i].CAFile)
 		}
 	}
 	for _, m := range c.Monitors {

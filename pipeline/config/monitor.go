@@ -21,6 +21,8 @@ type Monitor struct {
 	Estimate Estimate `key:"estimate" doc:"The mean surface: see [the method](method.md)."`
 	Tests    []Test   `key:"tests" doc:"Left out: one test, steady, of the hypothesis constant. Without any configuration, analyze adds a test of unchanged."`
 	Alerts   Alerts   `key:"alerts" doc:"When to wake someone: see [alerts](alerts.md)."`
+
+	Labels map[string]string `key:"labels" doc:"Labels for its alerts, such as {severity: critical}: see [delivery](delivery.md#labels)."`
 }
 
 // Columns maps a file's columns to visits.
@@ -71,6 +73,8 @@ type Test struct {
 	Level       float64 `key:"level" default:"0.05" above:"0" below:"1" doc:"The verdict is departed at a p-value of at most this."`
 	Tolerance   float64 `key:"tolerance" default:"0" min:"0" doc:"The least effect worth an alert, in the effect's units."`
 	Alert       *bool   `key:"alert" doc:"false makes the test report only. It then uses none of the false-alarm budget. Left out: true."`
+
+	Labels map[string]string `key:"labels" doc:"Labels for its alerts. They add to the monitor's, and override them."`
 }
 
 // Alerts reports whether the test may raise alerts.

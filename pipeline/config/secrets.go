@@ -44,16 +44,43 @@ func (d Destination) Resolve() (url, token string, err error) {
 	return url, token, err
 }
 
+// Password returns the password for basic authentication, or nothing if there is no username.
+func (d Destination) Password() (string, error) {
+	if d.Username == "" {
+		return "", nil
+	}
+	return secret("alert destination's password", d.PasswordEnv, d.PasswordFile)
+}
+
+// RoutingKey returns the routing key, or nothing if the format has none.
+func (d Destination) RoutingKey() (string, error) {
+	length := d.Format.Format().KeyLength
+	if length == 0 {
+		return "", nil
+	}
+	key, err := secret("alert destination's routing key", d.RoutingKeyEnv, d.RoutingKeyFile)
+	if err == nil && len(key) != length {
+		// The destination would refuse every alert for good.
+		return "", Errorf("the routing key has %d characters, and format %s needs an integration key of %d", len(key), d.Format, length)
+	}
+	return key, err
+}
+
+// Authorities returns the certificate authorities to trust, or nil for the system's.
+func (d Destination) Authorities() (*x509.CertPool, error) {
+	if d.CAFile == "" {
+		return nil, nil
+	}
+	return authorities("ca_file", d.CAFile)
+}
+
 // Load reads the certificates.
 func (t TLS) Load() (*tls.Config, error) {
 	out := &tls.Config{MinVersion: tls.VersionTLS12, ServerName: t.ServerName}
 	if t.CAFile != "" {
-		pem, err := os.ReadFile(t.CAFile)
-		if err != nil {
-			return nil, Errorf("kafka.tls.ca_file: %w", err)
-		}
-		if out.RootCAs = x509.NewCertPool(); !out.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, Errorf("kafka.tls.ca_file: %s holds no PEM certificate", t.CAFile)
+		var err error
+		if out.RootCAs, err = authorities("kafka.tls.ca_file", t.CAFile); err != nil {
+			return nil, err
 		}
 	}
 	if t.CertFile != "" {
@@ -64,4 +91,17 @@ func (t TLS) Load() (*tls.Config, error) {
 		out.Certificates = []tls.Certificate{certificate}
 	}
 	return out, nil
+}
+
+// authorities reads the certificates in a PEM file, which the setting with that key names.
+func authorities(key, file string) (*x509.CertPool, error) {
+	pem, err := os.ReadFile(file)
+	if err != nil {
+		return nil, Errorf("%s: %w", key, err)
+	}
+	pool := x509.NewCertPool()
+	if !pool.AppendCertsFromPEM(pem) {
+		return nil, Errorf("%s: %s holds no PEM certificate", key, file)
+	}
+	return pool, nil
 }
