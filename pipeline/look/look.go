@@ -44,6 +44,8 @@ func New(m config.Monitor, limits config.Limits) (*Monitor, error) {
 			return nil, config.Errorf("monitor %s, test %s: %w", m.Name, settings.Name, err)
 		}
 		out.tests = append(out.tests, t)
+		// How a test alerts changes no look. Alert is a pointer too, whose address would differ between processes.
+		t.Alert, t.Labels = nil, nil
 		out.settings += fmt.Sprint(t.Test, t.digest)
 	}
 	return out, nil
