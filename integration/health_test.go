@@ -4,8 +4,10 @@ import (
 	"net/http"
 	"os"
 	"regexp"
+	"runtime"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/meanwatch/meanwatch/arrowio"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
@@ -119,6 +121,33 @@ func TestMetricsAndRoutes(t *testing.T) {
 			if len(ingest.series(name))+len(aggregator.series(name)) == 0 {
 				t.Errorf("%s names %s, which neither stage has", file, name)
 			}
+		}
+	}
+}
+
+func TestMetricsNameTheBuildAndKeepTheLastVisitThroughARestart(t *testing.T) {
+	s := newSite(t, fleet)
+	ingest, aggregator := s.startStages()
+	sent := time.Now().Add(-time.Hour).Truncate(time.Second)
+	visit := s.message(simulated(1, 1)[0])
+	visit.Time = sent
+	s.produce(2, visit)
+	s.produce(2, kafkaio.Message{Value: []byte("noise")}) // a later reject is no visit
+	s.awaitRows(2)
+	s.stop(ingest, aggregator)
+
+	ingest, aggregator = s.startStages()
+	for stage, p := range map[string]*process{"ingest": ingest, "aggregator": aggregator} {
+		s.await(stage+" has the time of the last visit, and of no other partition", func() bool {
+			series := p.series("meanwatch_last_visit_timestamp_seconds")
+			return len(series) == 1 && series[`{monitor="fleet",partition="2",stage="`+stage+`"}`] == float64(sent.Unix())
+		})
+		builds := p.series("meanwatch_build_info")
+		if len(builds) != 1 {
+			t.Errorf("%s names these builds: %v", stage, builds)
+		}
+		for labels := range builds {
+			s.mentions(labels, `goversion="`+runtime.Version(), `revision="`, `,version="`)
 		}
 	}
 }

@@ -75,6 +75,7 @@ func (in *ingest) follow(ctx context.Context, session *kafkaio.Session, l *ledge
 	defer source.Close()
 	sink := &sink{ctx: ctx, feed: f, monitor: monitor, partition: l.partition, counts: in.counts}
 	for {
+		in.metrics.observeLastVisit(monitor, l.partition, l.checkpoint.LastVisit)
 		batch, err := source.Next(ctx)
 		if errors.Is(err, kafkaio.ErrPastEnd) {
 			return fmt.Errorf("%s is shorter than its changelog has seen, as if it had been made anew; give the monitor a new name, "+

@@ -24,20 +24,29 @@ func gauge(registry prometheus.Registerer, name, help string, labels ...string) 
 
 // stageMetrics are those that both stages have.
 type stageMetrics struct {
-	lag      *prometheus.GaugeVec
-	failures *prometheus.CounterVec
+	lag       *prometheus.GaugeVec
+	failures  *prometheus.CounterVec
+	lastVisit *prometheus.GaugeVec
 }
 
 func newStageMetrics(stage string, registry prometheus.Registerer) stageMetrics {
 	registry = prometheus.WrapRegistererWith(prometheus.Labels{"stage": stage}, registry)
 	return stageMetrics{
-		lag:      gauge(registry, "lag_messages", "Offsets of a partition that the stage has yet to read.", "partition"),
-		failures: counter(registry, "monitor_failures_total", "Times that a monitor's work has failed."),
+		lag:       gauge(registry, "lag_messages", "Offsets of a partition that the stage has yet to read.", "partition"),
+		failures:  counter(registry, "monitor_failures_total", "Times that a monitor's work has failed."),
+		lastVisit: gauge(registry, "last_visit_timestamp_seconds", "When a partition's last message with an accepted row was sent, in Unix time.", "partition"),
 	}
 }
 
 func (m stageMetrics) observeLag(monitor string, partition int, batch kafkaio.Batch) {
 	m.lag.WithLabelValues(monitor, strconv.Itoa(partition)).Set(float64(max(0, batch.End-batch.Next)))
+}
+
+// observeLastVisit leaves out a partition that has never had a visit.
+func (m stageMetrics) observeLastVisit(monitor string, partition int, sent time.Time) {
+	if !sent.IsZero() {
+		m.lastVisit.WithLabelValues(monitor, strconv.Itoa(partition)).Set(float64(sent.UnixMilli()) / 1000)
+	}
 }
 
 type ingestMetrics struct {

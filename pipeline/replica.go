@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/meanwatch/meanwatch/internal/changelog"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
@@ -59,6 +60,13 @@ func (r *replica) position(partition int) int64 {
 		return next
 	}
 	return kafkaio.First
+}
+
+// lastVisit returns when a partition's last accepted row was sent.
+func (r *replica) lastVisit(partition int) time.Time {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.checkpoints[partition].LastVisit
 }
 
 // merge takes a batch of one partition. Partitions are decoded side by side.

@@ -119,5 +119,6 @@ func (s *Stage) holdUntil(ctx context.Context, tasks *sync.WaitGroup) error {
 	s.health.set(groupTask, errStarting)
 	tasks.Wait()
 	s.metrics.lag.Reset()
+	s.metrics.lastVisit.Reset()
 	return nil
 }

@@ -80,6 +80,7 @@ func (w *watcher) follow(ctx context.Context, partition int, restored chan<- str
 			return fmt.Errorf("read %s partition %d: %w", w.topic, partition, err)
 		}
 		w.metrics.observeLag(w.rule.Monitor.Name, partition, batch)
+		w.metrics.observeLastVisit(w.rule.Monitor.Name, partition, w.replica.lastVisit(partition))
 		if restored != nil && batch.Next >= end {
 			restored <- struct{}{}
 			restored = nil

@@ -41,6 +41,7 @@ func NewService(c *config.Config, log *zap.Logger, makers ...NewStage) (*Service
 	registry.MustRegister(
 		collectors.NewGoCollector(collectors.WithGoCollectorRuntimeMetrics(liveHeap)),
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+		buildInfo(),
 	)
 	s := &Service{Routes: http.NewServeMux(), gcPercent: gcWithProfiles}
 	var stages []*pipeline.Stage
