@@ -4,9 +4,10 @@ const POLL_MS = 1000;
 const HIDDEN_POLL_MS = 10000;
 const TIMEOUT_MS = 10000;
 
-// Paths are relative, so that the page works under a proxy's prefix.
+// The API lies below the page's own address, so that it works under a proxy's prefix, with or without a last slash.
 async function request(path) {
-  const response = await fetch(`api/v1/${path}`, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+  const page = location.origin + location.pathname.replace(/\/$/, "");
+  const response = await fetch(`${page}/api/v1/${path}`, { signal: AbortSignal.timeout(TIMEOUT_MS) });
   if (!response.ok) throw new Error(`${path}: ${response.status}`);
   return response.json();
 }
