@@ -100,6 +100,9 @@ func TestAReplayListsTheAlertsOfTheRealStages(t *testing.T) {
 	if diff := cmp.Diff(live, replayed); diff != "" {
 		t.Errorf("the alerts differ (-live +replayed):\n%s", diff)
 	}
+	if !slices.ContainsFunc(live, func(a schemas.ReplayAlert) bool { return a.Follows != "" }) {
+		t.Error("the second step raised no further alert")
+	}
 	for _, cause := range []string{schemas.CauseDeparture, schemas.CauseSilence, schemas.CauseRejects, schemas.CauseMissing} {
 		for _, state := range []string{schemas.Firing, schemas.Resolved} {
 			if !slices.ContainsFunc(live, func(a schemas.ReplayAlert) bool { return a.Cause == cause && a.State == state }) {

@@ -141,7 +141,7 @@ func TestBrowserOpensAReport(t *testing.T) {
 	}
 	b.openReport(look)
 	b.expect(drawn)
-	b.expectHostileText("#leaders", "#warnings", "#alerts")
+	b.expectHostileText("#leaders", "#warnings", "#replay")
 	b.expect(`performance.getEntriesByType("resource").length === 0`)
 
 	b.do(chromedp.Click(chromedp.CSS("#map .target")))

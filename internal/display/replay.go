@@ -25,6 +25,9 @@ func replay(look schemas.Look) (lines []string) {
 			continue
 		}
 		words := Alert(schemas.Alert{Cause: a.Cause, Test: a.Test, State: a.State, Summary: a.Summary})
+		if a.Follows != "" {
+			words = "further " + words
+		}
 		lines = append(lines, replayTime(look.Replay, axis.Zone, *a.FileTime)+"  "+words)
 	}
 	return lines

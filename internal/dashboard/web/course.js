@@ -7,7 +7,7 @@ function courseOf(test, look) {
   const { course, change, tolerance } = test;
   const unit = effectUnit(test, look);
   return {
-    ...course, change, unit, tolerance, amount: (value) => withUnit(signed(value), unit),
+    ...course, events: eventsOf(look), change, unit, tolerance, amount: (value) => withUnit(signed(value), unit),
     axisFor(times) {
       const range = extent([...times, course.times[0], course.times.at(-1)]);
       return { ...timeAxis(range, look.time_axis, look.zone), places: times };
@@ -64,16 +64,17 @@ function onsetLabels({ change, unit }, axis, { x, left, right, top }) {
 function drawCourse(test, course) {
   const { times, values, fitted, visits, change, tolerance, unit, amount } = course;
   const axis = course.axisFor(times);
+  const events = eventsWithin(course.events, axis.range);
   const hasRange = change && change.onset_range[1] > change.onset_range[0];
   fill("course-title", change ? "Size of the change" : "The fleet against its own past");
   fill("course-key", swatch("raw", "measured"), change && swatch("fitted", "fitted"),
     hasRange && swatch("onset-range", "likely onset"), tolerance > 0 && swatch("tolerance", `tolerance ${number(tolerance)}`));
   fill("course-note", change ? sizeAgainstTolerance(test, unit) : quietNote(course));
   drawChart("course", {
-    title: "The fleet's distance from its own past, over time", axis, values, marks: "measured", valueUnit: unit, headroom: true,
-    range: courseRange([...values, ...fitted], course),
+    title: "The fleet's distance from its own past, over time", axis, values, marks: "measured", valueUnit: unit, headroom: true, events,
+    range: withRoomForFlags(courseRange([...values, ...fitted], course), events),
     behind: (area) => backdrop(course, area),
-    inFront: (area) => change && [fittedLine(course, area), ...onsetLabels(course, axis, area)],
+    inFront: (area) => [...(change ? [fittedLine(course, area), ...onsetLabels(course, axis, area)] : []), ...alertFlags(events, area)],
     describe: (i) => [amount(values[i]), `${count(visits[i], "visit")} around ${axis.phrase(times[i])}`, change && `fitted: ${amount(fitted[i])}`],
   });
 }

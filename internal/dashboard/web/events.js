@@ -23,13 +23,6 @@ function drawAlerts(monitor) {
     `${aboutAlert(alert)}: ${alert.summary}`)), "None has fired."));
 }
 
-function drawReplay(alerts, surface) {
-  if (!show("alerts-card", alerts)) return;
-  fill("alerts-title", "Alerts in the replay");
-  fill("alerts", orElse(alerts.map((alert) => eventRow(alert.state,
-    `look ${alert.look}${surface ? `, ${surface.time.phrase(alert.time)}` : ""}`, `${aboutAlert(alert)}: ${alert.summary}`)), "None would have fired."));
-}
-
 function drawWild(wild, surface) {
   if (!show("wild-card", surface && wild?.count > 0)) return;
   const worst = wild.worst ?? [];

@@ -57,7 +57,7 @@ function drawTrend(surface, { time: i, point: u }, pick) {
     title: `Trend at ${name}`, axis: surface.time, cursor: i, valueUnit: surface.unit,
     raw: surface.raw.map(({ time, mean }) => [time, mean[u]]),
     values: columnOf(surface.mean, u), lower: columnOf(surface.lower, u), upper: columnOf(surface.upper, u),
-    events: surface.events.map((event) => ({ at: clamp(event.time, ...surface.time.range), tone: event.state })),
+    events: surface.events,
     describe: (other) => [...describeCell(surface, other, u), describeRaw(surface, other, u)], pick: (other) => pick(other, undefined),
   });
 }

@@ -63,7 +63,7 @@ function drawHeatMap(surface, choice, pick) {
       }),
       segment("rule", left, bottom + 34, right, bottom + 34),
       labelsAcross(time.ticks((right - left) / 70), xOfTime, bottom + 47, width),
-      surface.events.map((event) => segment(`event ${event.state}`, xOfTime(event.time), top, xOfTime(event.time), bottom + 34)),
+      surface.events.map((event) => segment(`event ${event.state}`, xOfTime(event.at), top, xOfTime(event.at), bottom + 34)),
       ["shade", "cross"].map((kind) => svg("path", { class: kind, d: cross })),
       rectangle("target", left, top, cell * values.length, bottom + 34 - top)));
 

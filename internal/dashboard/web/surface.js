@@ -27,7 +27,7 @@ function surfaceOf({ look, shown }) {
   return {
     ...look.estimate, shown, point, movements, flat, focus: largestAt(flat ? mean[0] : movements),
     modes, raw: rawGroups(look.estimate), unit: look.unit, points: look.points, natural: mixed ? "own" : "mean",
-    time: timeAxis(times, look.time_axis, look.zone), zone: look.zone, events: look.alerts ?? [],
+    time: timeAxis(times, look.time_axis, look.zone), zone: look.zone, events: eventsWithin(eventsOf(look), [times[0], times.at(-1)]),
   };
 }
 

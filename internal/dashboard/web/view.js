@@ -51,11 +51,12 @@ class MonitorView {
     this.#drawChange(leading);
     drawWild(monitor.look?.wild, surface);
     drawWarnings(monitor.look?.warnings ?? []);
+    show("alerts-card", !this.#isReport);
     if (show("rejects-card", !this.#isReport)) {
       drawAlerts(monitor);
       drawRejects(monitor.rejects);
     } else {
-      drawReplay(monitor.look.alerts, surface);
+      drawReplay(monitor.look);
     }
 
     const choice = surface && this.#choice(test);
