@@ -43,11 +43,11 @@ type Watch struct {
 
 // Normal remembers how far a fleet has gone from normal, for longer than a window keeps its visits.
 type Normal struct {
-	// Settled are the changes that were accepted or undone. They are kept while they are in the
+	// Settled are the changes that were accepted, or undone before a new one came. They are kept while they are in the
 	// window, so that they are not found again.
 	Settled []KnownChange `json:"settled"`
-	// Open are the changes since, in order. Their sum is the distance from normal. There are none
-	// unless an alert is firing, and the first Alerted of them were known when the newest alert fired.
+	// Open are the changes since, in order. Their sum is the distance from normal. The first Alerted
+	// of them were known when the newest alert fired. After a return to normal they stay until they leave the window.
 	Open    []KnownChange `json:"open"`
 	Alerted int           `json:"alerted"`
 	// Peak is the greatest distance from normal since the first alert fired.

@@ -1,7 +1,9 @@
 package alerting
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/meanwatch/meanwatch/internal/display"
@@ -49,7 +51,7 @@ func (r *Rule) change(w *schemas.Watch, t tick, settings config.Test) reading {
 		n = *w.Normal
 	}
 	w.Normal = &n
-	forgetSettled(&n, t.latest)
+	forget(&n, t.latest, firing(*w))
 	a := r.assess(n, t.latest, settings.Name)
 	n.Open = a.changes[:a.known]
 	c := changeReader{Rule: r, watch: w, normal: &n, tick: t, assessment: a, tolerance: settings.Tolerance}
@@ -87,19 +89,46 @@ func (c changeReader) enough(wanted bool) bool {
 }
 
 func (c changeReader) whileQuiet() reading {
-	effect := c.further.Test.Effect
-	worthIt := effect >= c.tolerance && effect > 0 && (c.tolerance > 0 || !c.further.Undone)
-	if c.enough(worthIt) {
-		keep(c.normal, c.changes)
-		c.normal.Alerted, c.normal.Peak = len(c.normal.Open), effect
-		return reading{fire: true, alert: figuresOf(c.further.Test)}
+	n, test := c.normal, c.further.Test
+	// Changes that are still open were undone. The fleet is judged from where it was before them,
+	// so the rest of the way back raises nothing, and a return that proves false fires again.
+	before, now := distanceOf(n.Open), test.Effect
+	if len(n.Open) > 0 {
+		now = distanceOf(c.changes).size()
 	}
-	// A change that came and went unseen, as in loaded history, is over. Unless it is settled, its
-	// way back will look like a change of its own once the way there has left the window.
-	if !worthIt && len(c.changes) > 1 && largestOf(c.changes) >= c.tolerance && c.established() {
-		settle(c.normal, c.changes)
+	worthIt := now >= c.tolerance && now > before.size() && (c.tolerance > 0 || !c.further.Undone)
+	relapsed := len(n.Open) > 0 && before.size() > cmp.Or(c.tolerance, 2*n.Peak/3) && before.size() > 3*math.Sqrt(before.noise)
+	found := c.enough(worthIt)
+	if !found && !relapsed {
+		// A change that came and went unseen, as in loaded history, must be remembered too. Its way
+		// back would otherwise look like a change of its own once the way there has left the window.
+		if len(n.Open) == 0 && !worthIt && len(c.changes) > 1 && largestOf(c.changes) >= c.tolerance && c.established() {
+			keep(n, c.changes)
+			n.Peak = largestOf(c.changes)
+		}
+		return reading{}
 	}
-	return reading{}
+
+	read := reading{fire: true, alert: figuresOf(test)}
+	if found && test.Effect >= c.tolerance && !relapsed {
+		// This change stands by itself, so the errors of the earlier ones need not be carried along.
+		settle(n, n.Open)
+		keep(n, c.changes[c.known:])
+	} else {
+		keep(n, c.changes)
+		read.alert.Summary, read.alert.Effect = c.distanceWords(now), now
+	}
+	n.Alerted, n.Peak = len(n.Open), read.alert.Effect
+	return read
+}
+
+// distanceWords says how far the fleet is from normal, and what the further change is if there is one.
+func (c changeReader) distanceWords(distance float64) string {
+	text := fmt.Sprintf("The fleet is now %s from normal.", c.amount(distance))
+	if c.further.Test.Verdict == schemas.Departed {
+		text += " It has changed again. " + c.further.Test.Reason
+	}
+	return text
 }
 
 func (c changeReader) whileFiring() reading {
@@ -124,24 +153,17 @@ func (c changeReader) whileFiring() reading {
 	n.Peak = max(n.Peak, distanceOf(n.Open).size())
 	if read.worse {
 		n.Alerted = len(n.Open)
-		read.alert.Summary = fmt.Sprintf("The fleet is now %s from normal.", c.amount(now.size()))
-		if c.further.Test.Verdict == schemas.Departed {
-			read.alert.Summary += " It has changed again. " + c.further.Test.Reason
-		}
+		read.alert.Summary = c.distanceWords(now.size())
 		return read
 	}
 
-	read.calm = now.backToNormal(c.tolerance, n.Peak)
+	// The first units to report may be the only ones that have recovered.
+	const mostAwaited = 0.1
+	newest := c.changes[len(c.changes)-1]
+	read.calm = now.backToNormal(c.tolerance, n.Peak) && c.latest.Awaited(c.further.Test.Name, newest.Onset) <= mostAwaited
 	read.alert.Summary = fmt.Sprintf("The fleet is back to normal, within %s.", c.amount(now.withNoise()))
 	read.alert.Leaders = nil
-	read.resolved = func() {
-		// Changes that cancel stay in the window. If the visits were corrected instead, nothing is left to allow for.
-		if largestOf(c.changes) <= n.Peak/2 || len(c.changes) == 1 {
-			settle(n, nil)
-		} else {
-			settle(n, c.changes)
-		}
-	}
+	read.resolved = func() { keep(n, c.changes) }
 	return read
 }
 
@@ -150,13 +172,17 @@ func (c changeReader) worse(changes []schemas.KnownChange) bool {
 	if len(changes) <= c.normal.Alerted {
 		return false
 	}
-	alerted := distanceOf(changes[:c.normal.Alerted]).size()
+	then, now := distanceOf(changes[:c.normal.Alerted]), distanceOf(changes)
+	alerted := then.size()
+	if now.opposes(then) && now.size() > cmp.Or(c.tolerance, alerted/2) {
+		return true // The fleet has swung past normal, so the last alert says the wrong thing.
+	}
 	needed := c.tolerance
 	// A drift would page again for every tolerance that it covers, and without a tolerance so would any trifle.
 	if newest := changes[len(changes)-1]; c.tolerance == 0 || newest.End > newest.Onset || len(c.watch.Followers) >= mostPlainFollowers {
 		needed = max(needed, alerted/2)
 	}
-	return distanceOf(changes).size() >= alerted+needed
+	return now.size() >= alerted+needed
 }
 
 // mostPlainFollowers is how many further alerts need only the tolerance. Later ones also need half as much again as the last.

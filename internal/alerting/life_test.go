@@ -26,7 +26,9 @@ type onCall struct {
 	// reporting is how many subjects report, and normal is what is added on a day besides the level.
 	reporting int
 	normal    func(day int) float64
-	latest    look.Result
+	// first is the first subject that reports.
+	first  int
+	latest look.Result
 }
 
 const watchingForChange = "time: {window: 40}, tests: [{hypothesis: unchanged, tolerance: 0.25, draws: 999}]"
@@ -51,7 +53,7 @@ func onCallAfter(t *testing.T, settings string, subjects, quietDays int) *onCall
 }
 
 func (f *onCall) report(level float64) {
-	for subject := range f.reporting {
+	for subject := f.first; subject < f.reporting; subject++ {
 		profile := make([]float64, 8)
 		for u := range profile {
 			profile[u] = float64(subject%9) + f.normal(f.day) + level + f.random.NormFloat64()
@@ -74,14 +76,19 @@ func (f *onCall) ticks(count int, fresh bool) (alerts []schemas.Alert) {
 func (f *onCall) days(count int, level float64, want ...string) (alerts []schemas.Alert) {
 	f.Helper()
 	for range count {
-		f.now = f.now.Add(24 * time.Hour)
-		f.restart()
-		f.report(level)
-		f.latest = testkit.Must(f.monitor.Test(f.monitor.Snapshot(&f.state), f.tally))(f)
-		alerts = append(alerts, f.ticks(5, true)...)
+		alerts = append(alerts, f.anyDay(level)...)
 	}
 	f.brought(alerts, want)
 	return alerts
+}
+
+// anyDay has the fleet report at a level for a day, and returns the alerts.
+func (f *onCall) anyDay(level float64) []schemas.Alert {
+	f.now = f.now.Add(24 * time.Hour)
+	f.restart()
+	f.report(level)
+	f.latest = testkit.Must(f.monitor.Test(f.monitor.Snapshot(&f.state), f.tally))(f)
+	return f.ticks(5, true)
 }
 
 func (f *onCall) brought(alerts []schemas.Alert, want []string) {
@@ -204,14 +211,45 @@ func TestASteadyDriftDoesNotPageForEveryTolerance(t *testing.T) {
 	f := onCallAfter(t, watchingForChange, 60, 30)
 	var alerts []schemas.Alert
 	for day := range 40 {
-		f.now = f.now.Add(24 * time.Hour)
-		f.report(0.25 * float64(day))
-		f.latest = testkit.Must(f.monitor.Test(f.monitor.Snapshot(&f.state), f.tally))(t)
-		alerts = append(alerts, f.ticks(5, true)...)
+		alerts = append(alerts, f.anyDay(0.25*float64(day))...)
 	}
 	last := alerts[len(alerts)-1]
 	if len(alerts) > 10 || last.Effect < 5 || slices.ContainsFunc(alerts, func(a schemas.Alert) bool { return a.State != schemas.Firing }) {
 		t.Errorf("a drift of 40 tolerances brought %d alerts, the last %+v", len(alerts), last)
+	}
+}
+
+func TestAnAlertWaitsForTheUnitsThatHaveYetToReport(t *testing.T) {
+	f := onCallAfter(t, watchingForChange, 60, 30)
+	f.days(3, 2, fires)
+	for range 3 {
+		f.first, f.reporting = 0, 20
+		f.days(1, 0) // A third of the fleet has recovered, and reports first.
+		f.first, f.reporting, f.day = 20, 60, f.day-1
+		f.days(1, 2)
+	}
+	f.first = 0
+	f.days(3, 0, resolves)
+}
+
+func TestAGradualWayBackRaisesNothing(t *testing.T) {
+	f := onCallAfter(t, "time: {window: 28}, tests: [{hypothesis: unchanged, tolerance: 1, draws: 999}]", 60, 30)
+	f.days(12, 5, fires)
+	for day := range 15 {
+		f.days(1, 5-0.25*float64(day))
+	}
+	var alerts []schemas.Alert
+	for day := 15; day < 60; day++ {
+		alerts = append(alerts, f.anyDay(max(0, 5-0.25*float64(day)))...)
+	}
+	f.brought(alerts, []string{resolves})
+}
+
+func TestASwingPastNormalIsAFurtherChange(t *testing.T) {
+	f := onCallAfter(t, watchingForChange, 60, 30)
+	f.days(3, 1, fires)
+	if summary := f.days(2, -1, fires)[0].Summary; !strings.Contains(summary, "lower") {
+		t.Errorf("the summary is %q", summary)
 	}
 }
 

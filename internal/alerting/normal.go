@@ -22,6 +22,9 @@ type keptAssessment struct {
 
 func shapesOf(changes []schemas.KnownChange) (shapes []change.Shape) {
 	for _, k := range changes {
+		if k.Endless {
+			k.End = k.Onset // Its end only says when it was last measured.
+		}
 		shapes = append(shapes, change.Shape{Start: k.Start, Onset: k.Onset, End: k.End, Endless: k.Endless})
 	}
 	return shapes
@@ -51,8 +54,25 @@ func measured(latest look.Result, test string, settled, changes []schemas.KnownC
 			changes[k].Profile, changes[k].Noise = size.Profile, size.Noise
 			changes[k].Information = max(changes[k].Information, size.Information)
 		}
+		if changes[k].Endless && latest.Visits > 0 {
+			changes[k] = extended(changes[k], latest.Domain[1], size == nil)
+		}
 	}
 	return changes
+}
+
+// extended returns a bend that ends at a later time. Unless it has been measured there, its size grows to match.
+func extended(k schemas.KnownChange, end float64, grow bool) schemas.KnownChange {
+	if end <= k.End {
+		return k
+	}
+	if grow {
+		factor := (end - k.Start) / (k.End - k.Start)
+		k.Profile = floats.ScaleTo(make([]float64, len(k.Profile)), factor, k.Profile)
+		k.Noise *= factor * factor
+	}
+	k.End = end
+	return k
 }
 
 // keep makes some changes the open ones. If they are too many it adds up the oldest, which are not measured again.
@@ -79,14 +99,19 @@ func settle(n *schemas.Normal, changes []schemas.KnownChange) {
 	*n = schemas.Normal{Settled: settled[max(0, len(settled)-mostRemembered):]}
 }
 
-// forgetSettled drops the settled changes that lie before all of a look's visits.
-func forgetSettled(n *schemas.Normal, latest look.Result) {
+// forget drops the changes that are over and lie before all of a look's visits. Open ones are
+// over if no alert is firing, and they go together, since only their sum is small.
+func forget(n *schemas.Normal, latest look.Result, firing bool) {
 	if latest.Visits == 0 {
 		return
 	}
-	n.Settled = slices.DeleteFunc(slices.Clone(n.Settled), func(k schemas.KnownChange) bool {
+	gone := func(k schemas.KnownChange) bool {
 		return k.End <= latest.Domain[0] || k.Endless && k.Start <= latest.Domain[0]
-	})
+	}
+	n.Settled = slices.DeleteFunc(slices.Clone(n.Settled), gone)
+	if !firing && len(n.Open) > 0 && gone(n.Open[len(n.Open)-1]) {
+		*n = schemas.Normal{Settled: n.Settled}
+	}
 }
 
 // distance is the sum of some changes.
@@ -105,6 +130,11 @@ func distanceOf(changes []schemas.KnownChange) (d distance) {
 		d.noise += k.Noise
 	}
 	return d
+}
+
+// opposes reports whether two distances are on opposite sides of normal.
+func (d distance) opposes(other distance) bool {
+	return len(d.profile) == len(other.profile) && floats.Dot(d.profile, other.profile) < 0
 }
 
 func largestOf(changes []schemas.KnownChange) (largest float64) {

@@ -20,19 +20,19 @@ const (
 // clockSlots are the lengths, in seconds, that a phase of a cycle on the clock may have.
 var clockSlots = []float64{day, 12 * 3600, 8 * 3600, 6 * 3600, 4 * 3600, 3 * 3600, 2 * 3600, 3600, 1800, 1200, 900, 600, 300, 120, 60}
 
-// phases returns each visit's phase in a cycle, or else why the cycle does not fit the visits' times.
+// phases returns each visit's phase in a cycle and its place within that, or else why the cycle does not fit the visits' times.
 //
 // A phase is about as long as the time between a subject's visits. So daily visits are compared with
 // those on the same day of the week, and hourly ones with those in the same hour of the week.
-func (c counted) phases(cycle config.Extent) (phases []uint16, misfit string) {
+func (c counted) phases(cycle config.Extent) (phases []uint16, places []uint8, misfit string) {
 	const longAfter1970 = 1e8 // seconds
 	onClock := c.Kind == schemas.AxisTimestamp || c.Kind == schemas.AxisAgeDays
 	times, interval := c.Times, c.fleet.Interval()
 	switch {
 	case onClock && !cycle.IsDuration:
-		return nil, fmt.Sprintf("cycle is the plain number %g, and the visits have timestamps; write a duration such as 7d", cycle.Value)
+		return nil, nil, fmt.Sprintf("cycle is the plain number %g, and the visits have timestamps; write a duration such as 7d", cycle.Value)
 	case !onClock && cycle.IsDuration && times[0] < longAfter1970:
-		return nil, "cycle is a duration, and the visits' times are plain numbers; write it as a number in their unit, such as 7 for a week of days"
+		return nil, nil, "cycle is a duration, and the visits' times are plain numbers; write it as a number in their unit, such as 7 for a week of days"
 	case c.Kind == schemas.AxisAgeDays:
 		times, interval = scaled(times, day), interval*day
 	case cycle.IsDuration:
@@ -45,15 +45,17 @@ func (c counted) phases(cycle config.Extent) (phases []uint16, misfit string) {
 		// Ages count from a visit, so the later visits' ages bunch around whole phases.
 		shift = -0.5
 	}
-	phases = make([]uint16, len(times))
+	phases, places = make([]uint16, len(times)), make([]uint8, len(times))
 	for i, t := range times {
-		phase := math.Mod(math.Floor(t/slot-shift), float64(count))
+		slots := t/slot - shift
+		places[i] = uint8(min(255, 256*(slots-math.Floor(slots))))
+		phase := math.Mod(math.Floor(slots), float64(count))
 		if phase < 0 {
 			phase += float64(count)
 		}
 		phases[i] = uint16(phase)
 	}
-	return phases, ""
+	return phases, places, ""
 }
 
 func scaled(values []float64, factor float64) []float64 {

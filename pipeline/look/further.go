@@ -51,3 +51,12 @@ func (r Result) Measure(test string, settled, changes []change.Shape, needed []f
 	options.Known = settled
 	return u.counted.fleet.Measure(options, changes, needed)
 }
+
+// Awaited returns the share of the subjects that still report, but have yet to do so since a time.
+// test names a test of the hypothesis unchanged.
+func (r Result) Awaited(test string, since float64) float64 {
+	if u := r.unchanged[test]; u != nil {
+		return u.counted.fleet.Awaited(since)
+	}
+	return 0
+}

@@ -34,6 +34,11 @@ func (m *Monitor) changeWords(t test, c counted) changeWords {
 //
 //	Since 14 March (13 to 15) the fleet is higher by 0.31 kWh (+15%), most at 18:00 to 21:00; 54 of 60 units moved.
 func (w changeWords) summary(found change.Change, relative *float64) string {
+	// A later step that adds next to nothing is not worth a mention.
+	const leastShare = 0.1
+	found.Steps = slices.DeleteFunc(slices.Clone(found.Steps), func(s change.Step) bool {
+		return s.Onset > found.Steps[0].Onset && floats.Dot(s.Profile, w.weighted(s.Profile)) < leastShare*leastShare*floats.Dot(found.Profile, w.weighted(found.Profile))
+	})
 	first, last := found.Steps[0], found.Steps[len(found.Steps)-1]
 	since := w.calendar.Range(first.Onset, first.Earliest, first.Latest)
 	moved := fmt.Sprintf("%s of %s moved", display.Number(found.Moved), display.Count(found.Compared, "unit"))

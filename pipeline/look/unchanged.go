@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/meanwatch/meanwatch/internal/display"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient/change"
 	"github.com/meanwatch/meanwatch/sufficient/gof"
@@ -33,7 +34,7 @@ func (m *Monitor) testUnchanged(r *Result, t test, c counted) error {
 	u := &unchangedTest{test: t, monitor: m, counted: c}
 	u.options = change.Options{Trend: t.Trend, Draws: t.Draws, Groups: t.options.Groups, Seed: t.options.Seed}
 	if t.Cycle.Value > 0 {
-		u.options.Phases, u.misfit = c.phases(t.Cycle)
+		u.options.Phases, u.options.Places, u.misfit = c.phases(t.Cycle)
 	}
 	if r.unchanged == nil {
 		r.unchanged = map[string]*unchangedTest{}
@@ -64,6 +65,10 @@ func (u *unchangedTest) run(r *Result, known []change.Shape) (Further, error) {
 	switch result.Verdict {
 	case schemas.Consistent:
 		result.GaussianPValue, result.Course = outcome.GaussianPValue, courseOf(outcome.Course())
+		if jumped := c.fleet.Jumped; len(jumped) > 0 {
+			r.warn("test %q finds no change that the fleet shares, but %s jumped far and stayed there, the farthest %q at %s %s",
+				u.Name, display.Count(len(jumped), "subject"), c.Subjects[c.Subject[jumped[0]]], c.Noun(), c.Time(c.Times[jumped[0]]))
+		}
 	case schemas.Departed:
 		found := outcome.Describe()
 		result.GaussianPValue, result.Effect, result.Course = outcome.GaussianPValue, found.Effect, courseOf(found.Course)

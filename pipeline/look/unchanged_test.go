@@ -106,6 +106,35 @@ func TestWeekendsAreNormalByTheZonesClock(t *testing.T) {
 	}
 }
 
+func TestADailyCycleIsNormalWhenVisitsComeAtAnyTime(t *testing.T) {
+	departed := 0
+	for seed := range 10 {
+		rng := rand.New(rand.NewPCG(uint64(seed), 4))
+		var state sufficient.State
+		for subject := range 100 {
+			for hour := 8 * rng.ExpFloat64(); hour < float64(14*24+seed); hour += 8 * rng.ExpFloat64() {
+				level := 5 * math.Sin(2*math.Pi*hour/24)
+				add(&state, fmt.Sprint(subject), hour, level+rng.NormFloat64(), level+rng.NormFloat64())
+			}
+		}
+		if take(t, "profile: {points: 2}, tests: [{hypothesis: unchanged, cycle: 24, level: 0.01}]", &state).Tests[0].Verdict != schemas.Consistent {
+			departed++
+		}
+	}
+	if departed > 1 {
+		t.Errorf("%d of 10 quiet fleets departed", departed)
+	}
+}
+
+func TestAFewSubjectsThatJumpedAreNamed(t *testing.T) {
+	state := calendarFleet(firstDay, 31, 2, func(subject int, at time.Time, _ int) float64 {
+		return where(subject == 7 && !at.Before(onsetDay), 100)
+	})
+	if l := take(t, "profile: {points: 2}, tests: [{hypothesis: unchanged}]", state); !warns(l, `1 subject jumped far and stayed there, the farthest "7"`) {
+		t.Errorf("%s, with warnings %q", l.Tests[0].Verdict, l.Warnings)
+	}
+}
+
 func TestPointsCountByTheirMeasureAndScale(t *testing.T) {
 	// Point 0 is in large units and only noisy. Point 1 moves by three times its noise.
 	rng := rand.New(rand.NewPCG(2, 2))

@@ -54,6 +54,7 @@ func TestTheSizeIsThatAtTheNewestTime(t *testing.T) {
 		{name: "a ramp", add: func(day float64) float64 { return 0.3 * max(0, day-19) }, size: 3, onset: 20, gradual: true},
 		{name: "a steep ramp", add: func(day float64) float64 { return 100 * max(0, day-24) }, size: 500, onset: 25, gradual: true},
 		{name: "up and back", add: func(day float64) float64 { return when(day >= 10 && day < 20, 2) }, onset: 10, undone: true},
+		{name: "a spike and then a step", add: func(day float64) float64 { return when(day == 12, -200) + when(day >= 22, 3) }, size: 3, onset: 22},
 		{name: "a wobble and then a step", add: func(day float64) float64 { return when(day < 8, 0.3) + when(day >= 24, 3) }, size: 2.9, onset: 24},
 		{name: "a bend in wear", add: func(day float64) float64 { return 2*day + 0.5*max(0, day-21) }, trend: true, size: 4, onset: 22, gradual: true},
 		{name: "a step on top of wear", add: func(day float64) float64 { return 2*day + when(day >= 25, 1.5) }, trend: true, size: 1.5, onset: 25},
@@ -92,6 +93,13 @@ func TestOneRunawaySubjectDoesNotDecideTheSize(t *testing.T) {
 	if !slices.Equal(c.Lone, []string{"7"}) {
 		t.Errorf("lone subjects: %v", c.Lone)
 	}
+}
+
+func TestBadReadingsThatAreOverDoNotDecideTheSize(t *testing.T) {
+	c := found(t, usual(func(subject, day, _ int) float64 {
+		return when(day >= 15, 1) + when(subject < 7 && day >= 20 && day < 24, -999)
+	}).fleet(t), Options{})
+	testkit.Near(t, "size", c.Size, 1, 0.1)
 }
 
 func TestAChangeAtOnePointOfALongProfileIsFound(t *testing.T) {

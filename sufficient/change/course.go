@@ -39,6 +39,11 @@ func newMovement(s stretch, direction []float64, shapes []shape, heights []float
 			kernel.Ahead(profiles, visit, kernel.Span{To: len(direction)})
 			m.along[visit] = kernel.Dot(direction, profiles[visit])
 			m.average[visit] = kernel.Dot(averaging, profiles[visit])
+			if s.within != nil {
+				offset := s.within.offsets.Row(int(s.within.bin[visit]))
+				m.along[visit] -= kernel.Dot(direction, offset)
+				m.average[visit] -= kernel.Dot(averaging, offset)
+			}
 		}
 	})
 	return m

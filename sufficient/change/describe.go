@@ -67,6 +67,10 @@ func (r Result) Describe() Change {
 	}
 	s := r.search.stretch
 	z := fitSizes(s, shapesOf(onsets))
+	if over := z.cancelledLeadingShapes(); over > 0 {
+		s, onsets = s.knowing(shapesOf(onsets[:over])), onsets[over:]
+		z = fitSizes(s, shapesOf(onsets))
+	}
 	if slight := z.slightLeadingShapes(); slight > 0 {
 		onsets = onsets[slight:]
 		z = fitSizes(s, shapesOf(onsets))
@@ -102,6 +106,21 @@ func (r Result) Describe() Change {
 	c.Course = m.course()
 	c.Compared, c.Moved, c.Subjects = m.subjects()
 	return c
+}
+
+// cancelledLeadingShapes counts the first shapes that add up to little beside the rest, as a spike
+// does beside a later step. They are over, and the rest is the change as it stands.
+func (z *sizes) cancelledLeadingShapes() int {
+	for count := len(z.shapes) - 1; count >= 2; count-- {
+		rest := make([]float64, len(z.now))
+		for k := count; k < len(z.shapes); k++ {
+			kernel.AddScaled(rest, 1, z.profiles.Row(k))
+		}
+		if z.distance(z.now, rest, make([]float64, len(rest))) < z.rootMeanSquare(rest)/4 {
+			return count
+		}
+	}
+	return 0
 }
 
 // slightLeadingShapes counts the first shapes that are under half the size of the largest, or have

@@ -23,7 +23,9 @@ func (s *excursionSearch) excursionsOf(subject int, steps []float64) (found []ex
 		run := visits[from:to]
 		before := earlier[max(0, len(earlier)-neighbourhood):]
 		after := visits[to:min(len(visits), to+neighbourhood)]
-		if len(run) <= longestExcursion && s.isExcursion(run, before, after) {
+		// A long run is judged only against earlier visits, and must not be most of the subject's.
+		possible := len(run) <= longestExcursion || len(before) > 0 && (len(after) == 0 || 2*len(run) < len(visits))
+		if possible && s.isExcursion(run, before, after) {
 			found = append(found, s.describe(subject, run, before, after))
 			if from == 0 {
 				// The oldest visit has no step that leads to it, so the one that leaves it stands in.
@@ -44,7 +46,7 @@ func (s *excursionSearch) between(a, b int32) float64 {
 	return s.distance(s.pool.Profiles[a], s.pool.Profiles[b], s.scratch)
 }
 
-// isExcursion reports whether a short run is unlike the visits around it.
+// isExcursion reports whether a run is unlike the visits around it.
 func (s *excursionSearch) isExcursion(run, before, after []int32) bool {
 	// A sound visit between two wild ones is far from both, but not from most of its neighbours.
 	neighbours := slices.Concat(before, after)
@@ -99,6 +101,12 @@ func (s *excursionSearch) describe(subject int, run, before, after []int32) excu
 		e.before = last + (first - e.after)
 	} else {
 		e.before = times[after[0]]
+	}
+	if len(run) > longestExcursion {
+		e.kind = longExcursion
+		if len(after) == 0 {
+			e.kind = lastingJump
+		}
 	}
 	return e
 }

@@ -16,10 +16,15 @@ type Fleet struct {
 	// subject's newest, so that they may yet prove to begin a lasting jump. Neither has a visit whose
 	// jump many subjects share. Both hold indexes into the pool, and the test leaves both out.
 	Wild, Unconfirmed []int
+	// Jumped lists the first visit of each subject's newest run, where that is far from the visits before it and has lasted.
+	Jumped []int
 
 	pool *sufficient.Pool
 	// visits lists each subject's visits in time order, without those that the test leaves out.
 	visits [][]int32
+	// transient marks the longer runs of far visits from which a subject came back, unless a quarter
+	// of the fleet shared them. They say nothing of a change's present size. It is nil if there are none.
+	transient []bool
 	// timesBySubject has the same visits' times from 0 to 1, side by side, where a pass over the
 	// subjects reads them far faster than from the pool. Only a test needs them.
 	timesBySubject func() [][]float64

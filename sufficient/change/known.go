@@ -43,9 +43,11 @@ func (f *Fleet) shapes(known []Shape) (shapes []shape) {
 	return shapes
 }
 
-// stretch returns all visits, with no change known.
+// stretch returns all visits, and what the options say is normal among them.
 func (f *Fleet) stretch(o Options) stretch {
-	return stretch{Fleet: f, to: len(f.pool.T), phases: o.Phases, trend: o.Trend}
+	s := stretch{Fleet: f, to: len(f.pool.T), phases: o.Phases, trend: o.Trend}.knowing(f.shapes(o.Known))
+	s.within = newWithinPhase(s, o.Places)
+	return s
 }
 
 // firstAffected returns the first visit after a shape's start, or the end of the stretch.
@@ -80,7 +82,7 @@ type Size struct {
 // nil for, each about which the visits have less information than is needed for it.
 func (f *Fleet) Measure(o Options, changes []Shape, needed []float64) []*Size {
 	sizes := make([]*Size, len(changes))
-	s, shapes := f.stretch(o).knowing(f.shapes(o.Known)), f.shapes(changes)
+	s, shapes := f.stretch(o), f.shapes(changes)
 	if extra := len(shapes) - mostMeasured; extra > 0 {
 		s.from = s.firstAffected(shapes[extra-1])
 	}
@@ -137,4 +139,24 @@ func (s stretch) information(shapes []shape) []float64 {
 		}
 	}
 	return sums
+}
+
+// Awaited returns the share of the subjects that still report, but have not yet done so since a time.
+// A subject has stopped once it is silent for three times its own mean interval.
+func (f *Fleet) Awaited(since float64) float64 {
+	const patience = 3
+	times := f.pool.Times
+	reported, awaited := 0.0, 0.0
+	for _, visits := range f.visits {
+		if len(visits) < 2 {
+			continue
+		}
+		first, last := times[visits[0]], times[visits[len(visits)-1]]
+		if last >= since {
+			reported++
+		} else if times[len(times)-1]-last <= patience*(last-first)/float64(len(visits)-1) {
+			awaited++
+		}
+	}
+	return awaited / max(1, reported+awaited)
 }

@@ -18,13 +18,17 @@ type stretch struct {
 	// from and to bound the visits by their index in the pool, which is in time order.
 	from, to int
 	phases   []uint16
-	trend    bool
+	// within is nil unless the visits lie at different places in their phases.
+	within *withinPhase
+	trend  bool
 	// known are changes that have been found already. Each subject may have followed them by any amount.
 	known []shape
 	// since is the first visit that the newest of those affects, or else from. A further onset is after it.
 	since int
 	// only, unless it is nil, marks the subjects that count.
 	only []bool
+	// leftOut, unless it is nil, marks visits that do not count.
+	leftOut []bool
 }
 
 // own is what one subject is compared with: its own level in each phase of the cycle, with a trend
@@ -50,7 +54,10 @@ type own struct {
 	sums, weightSums     []float64
 	weightedBasis        [][]float64
 	weighted             []float64
-	means                kernel.Matrix
+	profileList          [][]float64
+	keptVisits           []int32
+	keptTimes            []float64
+	adjusted, means      kernel.Matrix
 }
 
 func newOwn(s stretch) *own { return &own{stretch: s, allTimes: s.timesBySubject()} }
@@ -66,6 +73,9 @@ func (o *own) load(subject int) bool {
 		first, _ := slices.BinarySearch(visits, int32(o.from))
 		end, _ := slices.BinarySearch(visits, int32(o.to))
 		visits, times = visits[first:end], times[first:end]
+	}
+	if o.leftOut != nil {
+		visits, times = o.withoutLeftOut(visits, times)
 	}
 	switch {
 	case len(visits) < 2:
@@ -88,6 +98,16 @@ func (o *own) load(subject int) bool {
 		o.addCurve(s)
 	}
 	return o.freedom() > 0
+}
+
+func (o *own) withoutLeftOut(visits []int32, times []float64) ([]int32, []float64) {
+	o.keptVisits, o.keptTimes = o.keptVisits[:0], o.keptTimes[:0]
+	for j, visit := range visits {
+		if !o.leftOut[visit] {
+			o.keptVisits, o.keptTimes = append(o.keptVisits, visit), append(o.keptTimes, times[j])
+		}
+	}
+	return o.keptVisits, o.keptTimes
 }
 
 // freedom returns how many more visits the subject has than levels and curves.

@@ -16,7 +16,6 @@ type residuals struct {
 	usual   float64
 
 	// Scratch space.
-	profiles                [][]float64
 	scratch                 []float64
 	weights, levels, sorted []float64
 	cellStart               []int32
@@ -33,8 +32,7 @@ func newResiduals(s stretch, f *features) *residuals {
 // newest visits does not drag the subject's normal level or slope along.
 func (r *residuals) compute(rows kernel.Matrix) {
 	const rounds = 3
-	r.profiles = r.profilesOf(r.profiles, r.visits)
-	for j, profile := range r.profiles {
+	for j, profile := range r.profiles() {
 		r.features.fill(rows.Row(j), profile, r.scratch)
 	}
 	floor := r.subtractMiddleVisits(rows)

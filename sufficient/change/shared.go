@@ -56,6 +56,10 @@ func (j *jumpTimes) shared(e excursion) bool {
 	rateElsewhere := (float64(len(times)) - jumps) / max(1, float64(len(j.pool.Times))-visits)
 	expected := rateElsewhere * visits
 	switch {
+	case e.kind == lastingJump:
+		return false // It is only named, and never left out.
+	case e.kind == longExcursion:
+		return share >= 0.25
 	case jumps < 4:
 		return jumps > 1 && share > 0.5
 	case share < 0.05:

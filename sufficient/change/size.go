@@ -12,7 +12,7 @@ import (
 )
 
 // sizes is the least-squares fit of some shapes to all subjects' profiles, in their own units.
-// Wild visits are already out of it, so a jump that lasts counts in full, however large.
+// Wild visits and transients are left out of it, and a jump that lasts counts in full, however large.
 type sizes struct {
 	stretch
 	shapes []shape
@@ -27,7 +27,7 @@ type sizes struct {
 	toNow []float64
 	// noiseShares splits the error of now among the shapes. They add up to one.
 	noiseShares []float64
-	// before is the mean of the compared subjects' visits before the first shape.
+	// before is the mean of the compared subjects' visits before the first shape, and since any known change.
 	before []float64
 }
 
@@ -46,6 +46,7 @@ func newSizeSums(shapes, points int) *sizeSums {
 // fitSizes measures shapes, which are in order of their start.
 func fitSizes(s stretch, shapes []shape) *sizes {
 	const fullWeightUpTo = 1.5 // times the fifth largest influence
+	s.leftOut = s.transient
 	z := &sizes{stretch: s, shapes: shapes, weights: slices.Repeat([]float64{1}, len(s.visits)), lone: make([]bool, len(s.visits))}
 	total, influence := z.sum()
 	fifth := fifthLargest(influence)
@@ -95,9 +96,11 @@ func (z *sizes) sum() (total *sizeSums, influence []float64) {
 				kernel.AddScaled(sums.contrasts.Row(k), weight, contrast)
 				influence[subject] = max(influence[subject], z.distance(contrast, zeros, scratch))
 			}
-			for j := 0; j < len(c.times) && c.times[j] <= z.shapes[0].start; j++ {
-				kernel.AddScaled(sums.before, weight, c.profiles[j])
-				sums.beforeVisits += weight
+			for j, visit := range c.visits {
+				if int(visit) >= z.since && c.times[j] <= z.shapes[0].start {
+					kernel.AddScaled(sums.before, weight, c.loaded[j])
+					sums.beforeVisits += weight
+				}
 			}
 		}
 		parts[i] = sums
@@ -142,7 +145,7 @@ type contraster struct {
 	*own
 	shapes   []shape
 	patterns [][]float64
-	profiles [][]float64
+	loaded   [][]float64
 }
 
 func (z *sizes) newContraster() *contraster {
@@ -159,7 +162,7 @@ func (c *contraster) loadPatterns(subject int) (informed bool) {
 		informed = informed || kernel.Dot(c.patterns[k], c.patterns[k]) > leastInformation
 	}
 	if informed {
-		c.profiles = c.profilesOf(c.profiles, c.visits)
+		c.loaded = c.profiles()
 	}
 	return informed
 }
@@ -168,7 +171,7 @@ func (c *contraster) loadPatterns(subject int) (informed bool) {
 func (c *contraster) combine(dst, factors []float64) {
 	clear(dst)
 	for j, factor := range factors {
-		kernel.AddScaled(dst, factor, c.profiles[j])
+		kernel.AddScaled(dst, factor, c.loaded[j])
 	}
 }
 

@@ -23,6 +23,8 @@ type Options struct {
 	// Phases has each visit's phase in a cycle. A visit is only compared with its subject's visits in
 	// the same phase. Nil means that there is no cycle.
 	Phases []uint16
+	// Places has where in its phase each visit lies, from 0 to 255. It may be nil.
+	Places []uint8
 	// Trend says that a steady slope is normal, at each subject's own rate.
 	Trend bool
 	// Known lists changes that have been found already, in order. The test is then for a further one
@@ -78,7 +80,7 @@ func (f *Fleet) Test(o Options) (Result, error) {
 	if err := o.check(len(f.pool.T)); err != nil {
 		return Result{}, err
 	}
-	s := search{stretch: f.stretch(o).knowing(f.shapes(o.Known))}
+	s := search{stretch: f.stretch(o)}
 	if why := s.tooFewSubjects(); why != "" {
 		return Result{Insufficient: why}, nil
 	}
@@ -106,6 +108,8 @@ func (o Options) check(visits int) error {
 		return fmt.Errorf("%d groups: there must be %d to %d", o.Groups, MinSubjects, maxGroups)
 	case o.Phases != nil && len(o.Phases) != visits:
 		return fmt.Errorf("there are %d phases for %d visits", len(o.Phases), visits)
+	case o.Places != nil && len(o.Places) != len(o.Phases):
+		return fmt.Errorf("there are %d places for %d phases", len(o.Places), len(o.Phases))
 	}
 	return nil
 }

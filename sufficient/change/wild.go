@@ -27,9 +27,13 @@ const (
 	newestExcursion
 	// oldestExcursion has no visit before it, and is not odd for the fleet.
 	oldestExcursion
+	// longExcursion has visits on both sides, and is too long to be wild.
+	longExcursion
+	// lastingJump is the subject's newest run, and is too long to be wild.
+	lastingJump
 )
 
-// excursion is a short run of one subject's visits that is far from the visits next to it.
+// excursion is a run of one subject's visits that is far from the visits next to it.
 type excursion struct {
 	kind    excursionKind
 	subject int
@@ -52,19 +56,35 @@ func (f *Fleet) findWild() {
 
 	leftOut, affected := map[int32]bool{}, map[int]bool{}
 	for _, e := range excursions {
-		affected[e.subject] = true
-		for _, visit := range e.visits {
-			leftOut[visit] = true
-			switch e.kind {
-			case wildExcursion:
-				f.Wild = append(f.Wild, int(visit))
-			case newestExcursion:
-				f.Unconfirmed = append(f.Unconfirmed, int(visit))
+		switch e.kind {
+		case lastingJump:
+			f.Jumped = append(f.Jumped, int(e.visits[0]))
+		case longExcursion:
+			f.markTransient(e.visits)
+		default:
+			affected[e.subject] = true
+			for _, visit := range e.visits {
+				leftOut[visit] = true
+				if e.kind == wildExcursion {
+					f.Wild = append(f.Wild, int(visit))
+				}
+				if e.kind == newestExcursion {
+					f.Unconfirmed = append(f.Unconfirmed, int(visit))
+				}
 			}
 		}
 	}
 	for subject := range affected {
 		f.visits[subject] = slices.DeleteFunc(f.visits[subject], func(visit int32) bool { return leftOut[visit] })
+	}
+}
+
+func (f *Fleet) markTransient(visits []int32) {
+	if f.transient == nil {
+		f.transient = make([]bool, len(f.pool.Times))
+	}
+	for _, visit := range visits {
+		f.transient[visit] = true
 	}
 }
 
