@@ -55,6 +55,9 @@ func (c counted) phases(cycle config.Extent) (phases []uint16, places []uint8, m
 		}
 		phases[i] = uint16(phase)
 	}
+	if slices.Min(places) != slices.Max(places) && times[len(times)-1]-times[0] < 2*(cycle.Value-slot) {
+		return nil, nil, "the visits come at any time within the cycle, and its shape cannot be told from a change until they span two turns of it"
+	}
 	return phases, places, ""
 }
 
