@@ -17,6 +17,7 @@ import (
 
 	"github.com/meanwatch/meanwatch/arrowio"
 	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/layouts"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient"
@@ -103,7 +104,7 @@ func TestAChangeAndWildVisitsAreArchived(t *testing.T) {
 
 // current returns what the table reader makes of an archive's visits.
 func current(t *testing.T, dir string) (lines []string) {
-	reader := testkit.Must(table.Open([]string{filepath.Join(dir, "visits")}, table.Options{}))(t)
+	reader := testkit.Must(layouts.Open([]string{filepath.Join(dir, "visits")}, table.Options{}))(t)
 	defer reader.Close()
 	for {
 		v, err := reader.Next()
@@ -143,7 +144,7 @@ func TestVisitsComeBackByVersion(t *testing.T) {
 			})
 
 			r.must(os.CopyFS(filepath.Join(r.Dir, "visits/monitor=n"), os.DirFS(filepath.Join(r.Dir, "visits/monitor=m"))))
-			if _, err := table.Open([]string{r.Dir}, table.Options{}); err == nil || !strings.Contains(err.Error(), `mixes the monitors "m" and "n"`) {
+			if _, err := layouts.Open([]string{r.Dir}, table.Options{}); err == nil || !strings.Contains(err.Error(), `mixes the monitors "m" and "n"`) {
 				t.Errorf("two monitors: %v", err)
 			}
 		})

@@ -19,6 +19,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/dashboard/sample"
 	"github.com/meanwatch/meanwatch/internal/export"
 	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/layouts"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
@@ -57,7 +58,7 @@ func shapes() map[string]schemas.Look {
 
 func TestCSVReadsBackAsABaseline(t *testing.T) {
 	for name, look := range shapes() {
-		times, layout, profiles, err := table.ReadSurface(written(t, "s.CSV", look).Name(), table.Options{})
+		times, layout, profiles, err := layouts.ReadSurface(written(t, "s.CSV", look).Name(), table.Options{})
 		dated := layout.Dated
 		if diff := cmp.Diff(look.Estimate.Times, times) + cmp.Diff(look.Estimate.Mean, profiles); err != nil || diff != "" || dated != (name == "dated") {
 			t.Errorf("%s: dated %t, error %v, off by %.300s", name, dated, err, diff)
@@ -68,7 +69,7 @@ func TestCSVReadsBackAsABaseline(t *testing.T) {
 func TestOneTimeIsOneRow(t *testing.T) {
 	look := sample.Look("m", 1, 3)
 	look.Estimate.Times = slices.Repeat([]float64{7}, 5)
-	if times, _, _, err := table.ReadSurface(written(t, "s.csv", look).Name(), table.Options{}); err != nil || !slices.Equal(times, []float64{7}) {
+	if times, _, _, err := layouts.ReadSurface(written(t, "s.csv", look).Name(), table.Options{}); err != nil || !slices.Equal(times, []float64{7}) {
 		t.Errorf("times %v, error %v", times, err)
 	}
 	testkit.Must(png.Decode(written(t, "s.png", look)))(t)
@@ -77,7 +78,7 @@ func TestOneTimeIsOneRow(t *testing.T) {
 func TestBandAsCSV(t *testing.T) {
 	look := sample.Look("m", 1, 3)
 	for name, want := range map[string][][]float64{"s.lower.csv": look.Estimate.Lower, "s.upper.csv": look.Estimate.Upper} {
-		if _, _, got, err := table.ReadSurface(written(t, name, look).Name(), table.Options{}); err != nil || !cmp.Equal(want, got) {
+		if _, _, got, err := layouts.ReadSurface(written(t, name, look).Name(), table.Options{}); err != nil || !cmp.Equal(want, got) {
 			t.Errorf("%s holds %v, error %v", name, got, err)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/layouts"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient"
@@ -33,7 +34,7 @@ func TableOptions(m config.Monitor) table.Options {
 
 // Files reads visits for a monitor.
 type Files struct {
-	*table.Reader
+	*layouts.Reader
 	// Monitor is the one given, with what it left open taken from the files.
 	Monitor config.Monitor
 	// Inferred lists the settings so taken that a stream would need in order to agree.
@@ -49,7 +50,7 @@ type Files struct {
 
 // Open opens files, to be read until ctx ends. Options come from [TableOptions].
 func Open(ctx context.Context, paths []string, m config.Monitor, o table.Options) (*Files, error) {
-	reader, err := table.Open(paths, o)
+	reader, err := layouts.Open(paths, o)
 	if err != nil {
 		return nil, err
 	}

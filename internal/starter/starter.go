@@ -21,6 +21,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/display"
 	"github.com/meanwatch/meanwatch/internal/intake"
 	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/guess"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 )
@@ -92,7 +93,7 @@ func Configuration(ctx context.Context, path string, m config.Monitor) (text []b
 	}
 	s := sample{path: path, given: m}
 	var layout table.Layout
-	if s.options, layout, s.guesses, err = table.Guess(path, intake.TableOptions(m)); err != nil {
+	if s.options, layout, s.guesses, err = guess.Settings(path, intake.TableOptions(m)); err != nil {
 		return nil, nil, err
 	}
 	if err := s.settle(ctx, layout); err != nil {

@@ -1,4 +1,4 @@
-package table
+package table_test
 
 import (
 	"errors"
@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/layouts"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
@@ -33,12 +35,12 @@ func syntheticFile(b *testing.B, visits, points int, stacked bool) (path string,
 }
 
 // cost reads a file without keeping its visits, and returns the seconds and the bytes allocated.
-func cost(b *testing.B, path string, o Options) (seconds, bytes float64) {
+func cost(b *testing.B, path string, o table.Options) (seconds, bytes float64) {
 	var before, after runtime.MemStats
 	runtime.GC()
 	runtime.ReadMemStats(&before)
 	start := time.Now()
-	r, err := Open([]string{path}, o)
+	r, err := layouts.Open([]string{path}, o)
 	testkit.Check(b, err)
 	for err == nil {
 		_, err = r.Next()
@@ -57,8 +59,8 @@ func BenchmarkTenTimesLarger(b *testing.B) {
 	for _, c := range []struct {
 		name    string
 		visits  int
-		options Options
-	}{{"wide", 20_000, Options{}}, {"long", 3_000, long}} {
+		options table.Options
+	}{{"wide", 20_000, table.Options{}}, {"long", 3_000, long}} {
 		b.Run(c.name, func(b *testing.B) {
 			small, _ := syntheticFile(b, c.visits, 100, c.options.Value != "")
 			large, size := syntheticFile(b, 10*c.visits, 100, c.options.Value != "")

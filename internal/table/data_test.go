@@ -1,4 +1,4 @@
-package table
+package table_test
 
 import (
 	"math"
@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
@@ -15,15 +16,15 @@ func TestPublicDataSetsReadUnedited(t *testing.T) {
 	type counts struct{ subjects, visits, partial int }
 	for _, c := range []struct {
 		file    string
-		options Options
+		options table.Options
 		kind    string
 		points  int
 		want    counts
 	}{
-		{"dti_followup.csv", Options{Subject: "subject", Time: "time"}, "wide", 93, counts{100, 235, 0}},
-		{"dti_all.csv", Options{Subject: "id", Time: "days", Profile: []string{"cca_*"}}, "wide", 93, counts{142, 382, 6}},
-		{"cmapss_train_FD001.txt", Options{Subject: "1", Time: "2"}, "wide", 24, counts{100, 20631, 0}},
-		{"fitbit_hourly_steps.csv", Options{Subject: "Id", Time: "ActivityHour", Value: "StepTotal", Period: 24 * time.Hour},
+		{"dti_followup.csv", table.Options{Subject: "subject", Time: "time"}, "wide", 93, counts{100, 235, 0}},
+		{"dti_all.csv", table.Options{Subject: "id", Time: "days", Profile: []string{"cca_*"}}, "wide", 93, counts{142, 382, 6}},
+		{"cmapss_train_FD001.txt", table.Options{Subject: "1", Time: "2"}, "wide", 24, counts{100, 20631, 0}},
+		{"fitbit_hourly_steps.csv", table.Options{Subject: "Id", Time: "ActivityHour", Value: "StepTotal", Period: 24 * time.Hour},
 			"series", 24, counts{33, 934, 31}},
 	} {
 		t.Run(c.file, func(t *testing.T) {

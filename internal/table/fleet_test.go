@@ -1,4 +1,4 @@
-package table
+package table_test
 
 import (
 	"bytes"
@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/encoding"
 
 	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
@@ -42,7 +43,7 @@ func decimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 func eachVisit(template, layout string, number func(float64) string) string {
 	var text strings.Builder
 	for _, row := range fleet() {
-		pairs := []string{"{subject}", row.Subject, "{time}", instantOf(row.Time).Format(layout), "{unix}", decimal(row.Time)}
+		pairs := []string{"{subject}", row.Subject, "{time}", cells.InstantOf(row.Time).Format(layout), "{unix}", decimal(row.Time)}
 		for i, value := range row.Profile {
 			pairs = append(pairs, fmt.Sprintf("{%d}", i), number(value))
 		}
@@ -91,7 +92,7 @@ func workbook(t testing.TB, from1904 bool, sheets ...string) string {
 			if row.Subject == "7" {
 				testkit.Check(t, book.SetCellInt(sheet, "B"+line, 7))
 			}
-			testkit.Check(t, book.SetCellValue(sheet, "C"+line, instantOf(row.Time)))
+			testkit.Check(t, book.SetCellValue(sheet, "C"+line, cells.InstantOf(row.Time)))
 			testkit.Check(t, book.SetSheetRow(sheet, "D"+line, &row.Profile))
 			testkit.Check(t, book.SetCellStyle(sheet, "D"+line, "G"+line, rounded))
 		}

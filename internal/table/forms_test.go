@@ -1,4 +1,4 @@
-package table
+package table_test
 
 import (
 	"cmp"
@@ -18,12 +18,13 @@ import (
 	"golang.org/x/text/message"
 
 	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
 type form struct {
 	name, content string
-	options       Options
+	options       table.Options
 	// note is part of what the reader must say. If it is empty, the reader must be silent.
 	note string
 }
@@ -64,7 +65,7 @@ func forms(t testing.TB) []form {
 		{name: "utf-16", content: encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), swap(",", "\t"))},
 		{name: "utf-16 unmarked", content: encoded(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean)},
 		{name: "windows-1252", content: encoded(t, charmap.Windows1252, clean), note: "file.encoding"},
-		{name: "mac roman", content: encoded(t, charmap.Macintosh, clean), options: Options{Encoding: "macintosh"}},
+		{name: "mac roman", content: encoded(t, charmap.Macintosh, clean), options: table.Options{Encoding: "macintosh"}},
 		{name: "titles", content: "Pump survey\nExported,2026-04-01\n\n,,Left,,Right,\n" + clean, note: "titles"},
 		{name: "units", content: wideHeader + ",,mm,mm,mm,mm\n" + body, note: "units"},
 		{name: "totals", content: clean + "Total,,1,2,3,4\n", note: "totals"},
@@ -72,19 +73,19 @@ func forms(t testing.TB) []form {
 		{name: "well-known names", content: "Unit ID,Date,a,b,c,d\n" + body, note: `took column "Unit ID" as the subject`},
 		{name: "stray text", content: "subject,remark,time,a,b,c,d\n" + rows(`{subject},"fine, ""really""`+"\n"+`so",{time},{0},{1},{2},{3}`), note: `"remark"`},
 		{name: "pandas index", content: "," + wideHeader + rows("5,"+wideRow), note: "no name"},
-		{name: "glob", content: "subject,time,age,s1,s2,s3,s4\n" + rows("{subject},{time},9,{0},{1},{2},{3}"), options: Options{Profile: []string{"S*"}}},
-		{name: "no header", content: body, options: Options{Subject: "1", Time: "column_2", Profile: []string{"5-6", "3", "4"}}},
-		{name: "names", content: body, options: Options{Names: []string{"subject", "time"}}},
+		{name: "glob", content: "subject,time,age,s1,s2,s3,s4\n" + rows("{subject},{time},9,{0},{1},{2},{3}"), options: table.Options{Profile: []string{"S*"}}},
+		{name: "no header", content: body, options: table.Options{Subject: "1", Time: "column_2", Profile: []string{"5-6", "3", "4"}}},
+		{name: "names", content: body, options: table.Options{Names: []string{"subject", "time"}}},
 		{name: "month names", content: wideCSV(`"Mon, Jan 2, 2006"`)},
 		{name: "compact dates", content: wideCSV("20060102"), note: "as dates"},
 		{name: "offset", content: wideHeader + rows("{subject},{time}T05:30:00+05:30,{0},{1},{2},{3}")},
-		{name: "zone", content: wideHeader + rows("{subject},{time} 09:00,{0},{1},{2},{3}"), options: Options{Zone: zone(t, "Asia/Tokyo")}},
-		{name: "pattern", content: wideCSV("2006 002"), options: Options{TimeFormat: "%Y %j"}},
-		{name: "unix_ms", content: wideHeader + rows("{subject},{unix}000,{0},{1},{2},{3}"), options: Options{TimeFormat: "unix_ms"}},
-		{name: "excel", content: swap("2026-03-02", "46083", "2026-03-03", "46084", "2026-03-14", "46095"), options: Options{TimeFormat: "excel"}},
+		{name: "zone", content: wideHeader + rows("{subject},{time} 09:00,{0},{1},{2},{3}"), options: table.Options{Zone: zone(t, "Asia/Tokyo")}},
+		{name: "pattern", content: wideCSV("2006 002"), options: table.Options{TimeFormat: "%Y %j"}},
+		{name: "unix_ms", content: wideHeader + rows("{subject},{unix}000,{0},{1},{2},{3}"), options: table.Options{TimeFormat: "unix_ms"}},
+		{name: "excel", content: swap("2026-03-02", "46083", "2026-03-03", "46084", "2026-03-14", "46095"), options: table.Options{TimeFormat: "excel"}},
 		{name: "gzip", content: gzipped(t, clean)},
 		{name: "xlsx", content: workbook(t, false, "Data"), note: `sheet "Data"`},
-		{name: "xlsx 1904", content: workbook(t, true, "Old", "New"), options: Options{Sheet: "new"}},
+		{name: "xlsx 1904", content: workbook(t, true, "Old", "New"), options: table.Options{Sheet: "new"}},
 		{name: "json lists", content: strings.ReplaceAll(lists, `"7"`, "7.0")},
 		{name: "json scalars", content: scalars},
 		{name: "json array", content: "[\n" + strings.ReplaceAll(strings.TrimSpace(lists), "\n", ",\n") + "\n]"},
@@ -95,12 +96,12 @@ func forms(t testing.TB) []form {
 		{name: "parquet lists", content: parquet(t, listRecord)},
 		{name: "parquet gzip", content: gzipped(t, parquet(t, scalarRecord))},
 		{name: "archive", content: archived},
-		{name: "archive with the monitor's settings", content: archived, options: Options{Subject: "Id", Value: "y", Period: time.Hour}},
+		{name: "archive with the monitor's settings", content: archived, options: table.Options{Subject: "Id", Value: "y", Period: time.Hour}},
 		{name: "long", options: long, content: "subject,time,x,y\n" + rows("{subject},{time},10,{3}") +
 			rows("{subject},{time},1,{0}\n{subject},{time},3,{2}\n{subject},{time},2,{1}")},
-		{name: "long channels", options: Options{Position: "x", Value: "y", Channel: "c"}, content: "subject,time,c,x,y\n" +
+		{name: "long channels", options: table.Options{Position: "x", Value: "y", Channel: "c"}, content: "subject,time,c,x,y\n" +
 			rows("{subject},{time},v,1,{2}\n{subject},{time},V,2,{3}\n{subject},{time},u,1,{0}\n{subject},{time},u,2,{1}")},
-		{name: "long ordered channels", options: Options{Value: "y", Channel: "c", Channels: []string{"z", "y", "x", "w"}},
+		{name: "long ordered channels", options: table.Options{Value: "y", Channel: "c", Channels: []string{"z", "y", "x", "w"}},
 			content: "subject,time,c,y\n" + rows("{subject},{time},w,{3}\n{subject},{time},x,{2}\n{subject},{time},y,{1}\n{subject},{time},z,{0}")},
 		{name: "series", options: daily, content: "subject,time,y\n" +
 			rows("{subject},{time} 18:00,{3}\n{subject},{time} 00:00,{0}\n{subject},{time} 05:59:58,{1}\n{subject},{time} 12:00,{2}")},
@@ -157,7 +158,7 @@ func TestADirectoryIsOneTableWithColumnsMatchedByName(t *testing.T) {
 	} {
 		testkit.Check(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
 	}
-	got, err := readAll(Options{}, dir)
+	got, err := readAll(table.Options{}, dir)
 	testkit.Check(t, err)
 	wantFleet(t, got)
 	wantText(t, got.notes, "c.csv: skipped", "plot.png: skipped")

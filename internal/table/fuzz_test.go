@@ -1,4 +1,4 @@
-package table
+package table_test
 
 import (
 	"math"
@@ -7,17 +7,20 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/guess"
+	"github.com/meanwatch/meanwatch/internal/table/layouts"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
 func FuzzRead(f *testing.F) {
-	settings := []Options{
+	settings := []table.Options{
 		{}, long, daily, {Subject: "1", Time: "2"}, {Position: "x", Value: "y", Channel: "c"},
 		{Value: "y", Period: daily.Period, Zone: zone(f, "America/Sao_Paulo")}, {TimeFormat: "%Y %j"}, {TimeFormat: "excel"},
 	}
 	for _, seed := range forms(f) {
-		i := slices.IndexFunc(settings, func(o Options) bool {
+		i := slices.IndexFunc(settings, func(o table.Options) bool {
 			return o.Period == seed.options.Period && o.Position == seed.options.Position && o.Channel == seed.options.Channel
 		})
 		f.Add([]byte(seed.content), uint8(max(i, 0)))
@@ -30,18 +33,18 @@ func FuzzRead(f *testing.F) {
 		for _, v := range got.visits {
 			checkVisit(t, v, got.Layout)
 		}
-		if proposal, layout, _, err := Guess(path, Options{}); err == nil {
+		if proposal, layout, _, err := guess.Settings(path, table.Options{}); err == nil {
 			if again, err := readAll(proposal, path); err != nil || again.Points != layout.Points {
 				t.Errorf("the proposal %+v gives %d points and %v, want %d", proposal, again.Points, err, layout.Points)
 			}
 		}
-		if times, _, profiles, err := ReadSurface(path, o); err == nil && (len(times) != len(profiles) || !slices.IsSorted(times)) {
+		if times, _, profiles, err := layouts.ReadSurface(path, o); err == nil && (len(times) != len(profiles) || !slices.IsSorted(times)) {
 			t.Errorf("the baseline has the times %v for %d profiles", times, len(profiles))
 		}
 	})
 }
 
-func checkVisit(t *testing.T, v Visit, layout Layout) {
+func checkVisit(t *testing.T, v table.Visit, layout table.Layout) {
 	infinite := func(x float64) bool { return math.IsInf(x, 0) }
 	switch fixed := v.Positions == nil && (layout.Kind != "wide" || layout.Names != nil); {
 	case v.Problem != "":

@@ -1,4 +1,4 @@
-package table
+package table_test
 
 import (
 	"testing"
@@ -6,12 +6,14 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/guess"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
-func wantGuess(t *testing.T, path string, want Options, kind string, points int) Options {
+func wantGuess(t *testing.T, path string, want table.Options, kind string, points int) table.Options {
 	t.Helper()
-	got, layout, sentences, err := Guess(path, Options{})
+	got, layout, sentences, err := guess.Settings(path, table.Options{})
 	testkit.Check(t, err)
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Errorf("options (-want +got):\n%s", diff)
@@ -26,17 +28,17 @@ func TestGuess(t *testing.T) {
 	rows := func(template string) string { return eachVisit(template, time.DateOnly, decimal) }
 	for _, c := range []struct {
 		name, content string
-		want          Options
+		want          table.Options
 		kind          string
 	}{
-		{"no header", rows(wideRow), Options{Subject: "1", Time: "2"}, "wide"},
+		{"no header", rows(wideRow), table.Options{Subject: "1", Time: "2"}, "wide"},
 		{"a family of columns", "seen,pump,age,s1,s2,s3,s4\n" + rows("{time},{subject},9,{0},{1},{2},{3}"),
-			Options{Subject: "pump", Time: "seen", Profile: []string{"s1", "s2", "s3", "s4"}}, "wide"},
-		{"unix times", wideHeader + rows("{subject},{unix},{0},{1},{2},{3}"), Options{Subject: "subject", Time: "time", TimeFormat: "unix"}, "wide"},
+			table.Options{Subject: "pump", Time: "seen", Profile: []string{"s1", "s2", "s3", "s4"}}, "wide"},
+		{"unix times", wideHeader + rows("{subject},{unix},{0},{1},{2},{3}"), table.Options{Subject: "subject", Time: "time", TimeFormat: "unix"}, "wide"},
 		{"long", "id,day,side,mm,load\n" + rows("{subject},{time},l,1,{0}\n{subject},{time},l,2,{1}\n{subject},{time},r,1,{2}\n{subject},{time},r,2,{3}"),
-			Options{Subject: "id", Time: "day", Position: "mm", Value: "load", Channel: "side"}, "long"},
+			table.Options{Subject: "id", Time: "day", Position: "mm", Value: "load", Channel: "side"}, "long"},
 		{"series", "meter,at,kwh\n" + rows("{subject},{time} 00:00,{0}\n{subject},{time} 06:00,{1}\n{subject},{time} 12:00,{2}"),
-			Options{Subject: "meter", Time: "at", Value: "kwh", Period: 24 * time.Hour}, "series"},
+			table.Options{Subject: "meter", Time: "at", Value: "kwh", Period: 24 * time.Hour}, "series"},
 	} {
 		t.Run(c.name, func(t *testing.T) { wantGuess(t, testkit.File(t, "f", c.content), c.want, c.kind, 4) })
 	}

@@ -1,4 +1,4 @@
-package table
+package table_test
 
 import (
 	"errors"
@@ -9,6 +9,9 @@ import (
 	"time"
 	_ "time/tzdata"
 
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/layouts"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
@@ -21,13 +24,13 @@ func zone(t testing.TB, name string) *time.Location {
 
 // result is all that a reader gave.
 type result struct {
-	Layout
-	visits []Visit
+	table.Layout
+	visits []table.Visit
 	notes  string
 }
 
-func readAll(o Options, paths ...string) (result, error) {
-	r, err := Open(paths, o)
+func readAll(o table.Options, paths ...string) (result, error) {
+	r, err := layouts.Open(paths, o)
 	if err != nil {
 		return result{}, err
 	}
@@ -51,7 +54,7 @@ func (r result) lines() []string {
 	for _, v := range r.visits {
 		when := fmt.Sprint(v.Time)
 		if v.Dated {
-			when = instantOf(v.Time).Format("2006-01-02T15:04")
+			when = cells.InstantOf(v.Time).Format("2006-01-02T15:04")
 		}
 		switch {
 		case v.Problem != "":
@@ -77,6 +80,6 @@ func wantText(t *testing.T, got string, parts ...string) {
 }
 
 var (
-	long  = Options{Position: "x", Value: "y"}
-	daily = Options{Value: "y", Period: 24 * time.Hour}
+	long  = table.Options{Position: "x", Value: "y"}
+	daily = table.Options{Value: "y", Period: 24 * time.Hour}
 )

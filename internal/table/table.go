@@ -1,14 +1,12 @@
-// Package table reads users' files as visits, in whatever format and layout they come.
+// Package table defines how users' files are to be read, and what comes of it. The packages under it do the
+// reading, each on top of the last: source (formats), cells, sheet (headers and columns), layouts (visits) and guess.
 //
-// It only reads: a value that is missing becomes NaN, and the caller interpolates, resamples and rejects.
+// They only read: a value that is missing becomes NaN, and the caller interpolates, resamples and rejects.
 // Where a file can be read in two ways, the error names the value and the setting that decides.
 package table
 
 import (
-	"errors"
-	"fmt"
 	"io"
-	"strings"
 	"time"
 
 	"github.com/meanwatch/meanwatch/arrowio"
@@ -48,39 +46,7 @@ type Options struct {
 	Progress func(bytes int64)
 }
 
-// checked refuses options that contradict each other, and fills in defaults.
-func (o Options) checked() (Options, error) {
-	if o.Zone == nil {
-		o.Zone = time.UTC
-	}
-	if len(o.Profile) == 0 {
-		o.Profile = nil
-	}
-	if len(o.Names) == 0 {
-		o.Names = nil
-	}
-	stacked := o.Position != "" || o.Channel != "" || o.Period != 0
-	format := o.TimeFormat
-	switch {
-	case o.Decimal != "" && decimalMarks[o.Decimal] == 0:
-		return o, fmt.Errorf(`file.decimal %q is not "." or ","`, o.Decimal)
-	case format != "" && format != "excel" && orderNamed(format) == 0 && unitsPerSecond[format] == 0 && !strings.Contains(format, "%"):
-		return o, fmt.Errorf("time.format %q is not dmy, mdy, ymd, unix, unix_ms, excel or a pattern such as %%d.%%m.%%Y", format)
-	case stacked && o.Value == "":
-		return o, errors.New("columns.position, columns.channel and columns.period need columns.value")
-	case !stacked && o.Value != "":
-		return o, errors.New("columns.value needs columns.position for a long table, or columns.period for a series")
-	case stacked && o.Profile != nil:
-		return o, errors.New("columns.profile is for wide tables, and columns.value for the others; set only one")
-	case o.Period != 0 && o.Position != "":
-		return o, errors.New("columns.position is for long tables, and columns.period for series; set only one")
-	case o.Period != 0 && o.Period < time.Millisecond:
-		return o, fmt.Errorf("columns.period %v is shorter than a millisecond", o.Period)
-	}
-	return o, nil
-}
-
-// Layout describes the profiles that a [Reader] yields.
+// Layout describes the profiles that files hold.
 type Layout struct {
 	// Kind is "wide", "long" or "series".
 	Kind string

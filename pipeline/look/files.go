@@ -10,6 +10,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/intake"
 	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/layouts"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
@@ -28,7 +29,7 @@ func (m *Monitor) readBaseline(t *test) error {
 	}
 	options.Missing = missing.New(nil, m.config.Profile.MissingValues) // checkBaseline applies profile.valid
 	read := func(options table.Options) ([]float64, [][]float64, error) {
-		times, layout, profiles, err := table.ReadSurface(t.File, options)
+		times, layout, profiles, err := layouts.ReadSurface(t.File, options)
 		if err != nil {
 			return nil, nil, err
 		}

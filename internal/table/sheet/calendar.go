@@ -1,12 +1,13 @@
-package table
+package sheet
 
 import (
 	"math"
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/source"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 
@@ -21,27 +22,27 @@ func orderNamed(format string) spell.Order {
 
 var compactDate = regexp.MustCompile(`^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])[0-5]\d[0-5]\d)?$`)
 
-// startClock prepares to read a time column, and looks for dates that are written as numbers.
-func (s *sheet) startClock(column int) {
-	s.clock = clock{column: column, format: s.options.TimeFormat, order: orderNamed(s.options.TimeFormat)}
-	s.numeric = append(s.numeric, column)
-	if s.clock.format != "" || !s.censusOf(s.head, column).numeric() || s.isArchive() {
+// StartClock prepares to read a time column, and looks for dates that are written as numbers.
+func (s *Sheet) StartClock(column int) {
+	s.Clock = Clock{Column: column, Format: s.Options.TimeFormat, order: orderNamed(s.Options.TimeFormat)}
+	s.Numeric = append(s.Numeric, column)
+	if s.Clock.Format != "" || !s.CensusOf(s.Head, column).Numeric() || s.IsArchive() {
 		return
 	}
 	lowest, highest, compact := math.Inf(1), math.Inf(-1), true
-	for _, row := range s.head {
-		text := textOf(cellAt(row, column))
+	for _, row := range s.Head {
+		text := cells.Text(cells.At(row, column))
 		if number, ok := spell.Number(strings.Replace(text, ",", ".", 1), '.'); ok {
 			lowest, highest = min(lowest, number), max(highest, number)
 			compact = compact && compactDate.MatchString(text)
 		}
 	}
-	name, format := s.names[column], ""
+	name, format := s.Names[column], ""
 	switch {
 	case lowest > highest:
 	case compact:
-		s.clock.format = "ymd"
-		s.notes.once("read column %q as dates with the year first; set time.format if they are not", name)
+		s.Clock.Format = "ymd"
+		s.Notes.Once("read column %q as dates with the year first; set time.format if they are not", name)
 	case lowest > 9e8 && highest < 4e9:
 		format = "unix"
 	case lowest > 9e11 && highest < 4e12:
@@ -49,22 +50,22 @@ func (s *sheet) startClock(column int) {
 	case lowest > 30_000 && highest < 60_000:
 		format = "excel"
 	}
-	if s.clock.likely = format; format != "" {
-		s.notes.once("read column %q as plain numbers; if they are dates, set time.format to %s", name, format)
+	if s.Clock.Likely = format; format != "" {
+		s.Notes.Once("read column %q as plain numbers; if they are dates, set time.format to %s", name, format)
 	}
 }
 
 // settleOrder finds the one order of day, month and year that fits every date in the file.
-func (s *sheet) settleOrder() error {
+func (s *Sheet) settleOrder() error {
 	var (
 		possible       = spell.DMY | spell.MDY | spell.YMD
 		narrowed, last witness
 		doubts         []doubt
 		conflict       error
 	)
-	s.clock.order = spell.DMY
-	err := s.survey(func(row record) bool {
-		text := textOf(cellAt(row, s.clock.column))
+	s.Clock.order = spell.DMY
+	err := s.Survey(func(row source.Record) bool {
+		text := cells.Text(cells.At(row, s.Clock.Column))
 		if text == last.text {
 			return true
 		}
@@ -74,7 +75,7 @@ func (s *sheet) settleOrder() error {
 		case stamp.Open == 0:
 			return true
 		case stamp.Open&possible == 0:
-			conflict = s.errorAt(row.Line, "time %q and %q on line %d put day and month in different orders; mend the file, or set time.format",
+			conflict = s.ErrorAt(row.Line, "time %q and %q on line %d put day and month in different orders; mend the file, or set time.format",
 				text, narrowed.text, narrowed.line)
 			return false
 		case stamp.Open&possible != possible:
@@ -99,11 +100,11 @@ func (s *sheet) settleOrder() error {
 	}
 	for _, d := range doubts {
 		if possible&d.orders == d.orders {
-			return s.errorAt(d.line, "time %q could be %s or %s, and no other date tells which; set time.format to %s or %s",
+			return s.ErrorAt(d.line, "time %q could be %s or %s, and no other date tells which; set time.format to %s or %s",
 				d.text, d.dates[0], d.dates[1], d.names[0], d.names[1])
 		}
 	}
-	s.clock.order = possible & -possible // those that remain agree on every date
+	s.Clock.order = possible & -possible // those that remain agree on every date
 	return nil
 }
 
@@ -123,10 +124,4 @@ func doubtAbout(stamp spell.Stamp, orders spell.Order, w witness) doubt {
 		}
 	}
 	return d
-}
-
-// wallOf returns what the zone's clocks show at an instant, as if in UTC.
-func wallOf(instant time.Time, zone *time.Location) time.Time {
-	_, offset := instant.In(zone).Zone()
-	return instant.UTC().Add(time.Duration(offset) * time.Second)
 }

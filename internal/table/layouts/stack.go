@@ -1,4 +1,4 @@
-package table
+package layouts
 
 import (
 	"errors"
@@ -6,13 +6,17 @@ import (
 	"io"
 	"math"
 
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/sheet"
+	"github.com/meanwatch/meanwatch/internal/table/source"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
 // stack holds a table with one value in each row: the long and series layouts.
 type stack struct {
-	options  Options
-	notes    *notes
+	options  table.Options
+	notes    *table.Notes
 	readings []reading
 	// Each text is held once, and readings refer to it by its place.
 	subjects, files, problems names
@@ -49,16 +53,16 @@ func (n *names) place(text string) int32 {
 
 // startStacked reads all the rows, and gathers them into visits.
 func (r *Reader) startStacked() error {
-	st := &stack{options: r.stream.options, notes: r.stream.notes}
+	st := &stack{options: r.stream.Options, notes: r.stream.Notes}
 	st.problems.place("")
 	st.channels = newChannels(st.options.Channels)
-	r.stream.bind = st.bind
-	err := r.stream.advance()
+	r.stream.Bind = st.bind
+	err := r.stream.Advance()
 	for err == nil {
-		var row record
-		var v Visit
-		if row, v, err = r.stream.next(); err == nil {
-			err = st.add(r.stream.current.sheet, row, v)
+		var row source.Record
+		var v table.Visit
+		if row, v, err = r.stream.Next(); err == nil {
+			err = st.add(r.stream.Current.Sheet, row, v)
 		}
 	}
 	if !errors.Is(err, io.EOF) {
@@ -77,10 +81,10 @@ func (r *Reader) startStacked() error {
 		shape = st.shapeLong(&r.layout, groups, max(1, len(channels)))
 	}
 	r.layout.Channels = channels
-	dated := r.stream.dated()
-	r.next = func() (Visit, error) {
+	dated := r.stream.Dated()
+	r.next = func() (table.Visit, error) {
 		if len(groups) == 0 {
-			return Visit{}, io.EOF
+			return table.Visit{}, io.EOF
 		}
 		v := st.visit(groups[0], shape)
 		v.Dated = dated && !math.IsNaN(v.Time)
@@ -90,41 +94,41 @@ func (r *Reader) startStacked() error {
 	return nil
 }
 
-func (st *stack) bind(s *sheet) error {
+func (st *stack) bind(s *sheet.Sheet) error {
 	o := st.options
 	for _, c := range []struct {
-		role
+		sheet.Role
 		column  *int
 		numeric bool
 	}{
-		{role{name: "position", setting: o.Position}, &st.position, true},
-		{role{name: "value", setting: o.Value}, &st.value, true},
-		{role{name: "channel", setting: o.Channel}, &st.channel, false},
+		{sheet.Role{Name: "position", Setting: o.Position}, &st.position, true},
+		{sheet.Role{Name: "value", Setting: o.Value}, &st.value, true},
+		{sheet.Role{Name: "channel", Setting: o.Channel}, &st.channel, false},
 	} {
-		if *c.column = absent; c.setting == "" {
+		if *c.column = sheet.Absent; c.Setting == "" {
 			continue
 		}
-		column, err := s.claim(c.role)
+		column, err := s.Claim(c.Role)
 		if err != nil {
 			return err
 		}
 		if *c.column = column; !c.numeric {
 			continue
 		}
-		if kind := s.censusOf(s.head, column); !kind.empty() && !kind.numeric() {
-			line, text := s.firstWords(column)
-			return s.errorAt(line, "columns.%s needs numbers, but column %q holds %.40q; a column of names goes under columns.channel",
-				c.name, s.names[column], text)
+		if kind := s.CensusOf(s.Head, column); !kind.Empty() && !kind.Numeric() {
+			line, text := s.FirstWords(column)
+			return s.ErrorAt(line, "columns.%s needs numbers, but column %q holds %.40q; a column of names goes under columns.channel",
+				c.Name, s.Names[column], text)
 		}
-		s.numeric = append(s.numeric, column)
+		s.Numeric = append(s.Numeric, column)
 	}
 	return nil
 }
 
-func (st *stack) add(s *sheet, row record, v Visit) error {
+func (st *stack) add(s *sheet.Sheet, row source.Record, v table.Visit) error {
 	if st.options.Period != 0 && !math.IsNaN(v.Time) && !v.Dated {
-		return s.errorAt(row.Line, "time %q is a plain number, but columns.period needs dates; set time.format, such as unix or excel",
-			textOf(cellAt(row, s.clock.column)))
+		return s.ErrorAt(row.Line, "time %q is a plain number, but columns.period needs dates; set time.format, such as unix or excel",
+			cells.Text(cells.At(row, s.Clock.Column)))
 	}
 	r := reading{time: v.Time, line: v.Line, op: v.Op, subject: st.subjects.place(v.Subject), file: st.files.place(v.File)}
 	if v.Problem == "" && v.Op == sufficient.Upsert {
@@ -135,29 +139,29 @@ func (st *stack) add(s *sheet, row record, v Visit) error {
 	}
 	st.readings = append(st.readings, r)
 	if known := st.options.Channels; len(known) > 0 && int(r.channel) >= len(known) {
-		return s.errorAt(row.Line, "channel %.40q is not among %s; add it to profile.channels", textOf(cellAt(row, st.channel)), listed(known))
+		return s.ErrorAt(row.Line, "channel %.40q is not among %s; add it to profile.channels", cells.Text(cells.At(row, st.channel)), cells.Listed(known))
 	}
-	return s.err
+	return s.Err
 }
 
-func (st *stack) readCells(s *sheet, row record, r *reading) (problem string) {
+func (st *stack) readCells(s *sheet.Sheet, row source.Record, r *reading) (problem string) {
 	var ok bool
-	value, position := cellAt(row, st.value), cellAt(row, st.position)
-	if r.value, ok = s.value(&value, row.Line); !ok {
-		return s.numberProblem(value, st.value)
+	value, position := cells.At(row, st.value), cells.At(row, st.position)
+	if r.value, ok = s.Value(&value, row.Line); !ok {
+		return s.NumberProblem(value, st.value)
 	}
-	if st.position != absent {
-		if r.position, ok = s.number(&position, row.Line); !ok {
-			return s.numberProblem(position, st.position)
+	if st.position != sheet.Absent {
+		if r.position, ok = s.Number(&position, row.Line); !ok {
+			return s.NumberProblem(position, st.position)
 		}
 		if math.IsNaN(r.position) {
-			return fmt.Sprintf("the position is missing from column %q", s.names[st.position])
+			return fmt.Sprintf("the position is missing from column %q", s.Names[st.position])
 		}
 	}
-	if st.channel != absent {
-		name := textOf(cellAt(row, st.channel))
+	if st.channel != sheet.Absent {
+		name := cells.Text(cells.At(row, st.channel))
 		if name == "" {
-			return fmt.Sprintf("the channel is missing from column %q", s.names[st.channel])
+			return fmt.Sprintf("the channel is missing from column %q", s.Names[st.channel])
 		}
 		r.channel = st.channels.place(name)
 	}

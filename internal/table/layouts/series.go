@@ -1,4 +1,4 @@
-package table
+package layouts
 
 import (
 	"cmp"
@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/missing"
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
@@ -23,7 +25,7 @@ type series struct {
 }
 
 // cutSeries moves each reading's time to its position, and puts the start of its period there.
-func (st *stack) cutSeries(layout *Layout, channels int) (shaper, error) {
+func (st *stack) cutSeries(layout *table.Layout, channels int) (shaper, error) {
 	se := &series{stack: st, channels: channels, period: st.options.Period.Microseconds()}
 	step := samplingStep(st.readings)
 	if err := se.countSlots(step); err != nil {
@@ -34,7 +36,7 @@ func (st *stack) cutSeries(layout *Layout, channels int) (shaper, error) {
 		if r := &st.readings[i]; !math.IsNaN(r.time) {
 			start, _ := se.locate(r.time)
 			first, _, _ := spell.Place(time.UnixMicro(start).UTC(), st.options.Zone)
-			r.time, r.position = secondsOf(first), r.time
+			r.time, r.position = cells.SecondsOf(first), r.time
 		}
 	}
 	layout.Kind, layout.Points, layout.Positions = "series", se.slots*channels, make([]float64, se.slots)
@@ -53,20 +55,7 @@ func samplingStep(readings []reading) float64 {
 			times[key] = append(times[key], r.time)
 		}
 	}
-	var gaps []float64
-	for _, list := range times {
-		slices.Sort(list)
-		for i := 1; i < len(list); i++ {
-			if gap := list[i] - list[i-1]; gap > 0 {
-				gaps = append(gaps, gap)
-			}
-		}
-	}
-	if gaps == nil {
-		return 0
-	}
-	slices.Sort(gaps)
-	return gaps[(len(gaps)-1)/2]
+	return cells.MedianGap(times)
 }
 
 func (se *series) countSlots(step float64) error {
@@ -118,7 +107,7 @@ func (se *series) jitter(step float64) (lead int64) {
 // locate returns the wall time at which an instant's period starts, and how far into it the instant is.
 func (se *series) locate(seconds float64) (start, offset int64) {
 	const firstMonday = 4 * 24 * 3600 * 1e6
-	wall := wallOf(instantOf(seconds).Add(time.Duration(se.lead)*time.Microsecond), se.options.Zone).UnixMicro()
+	wall := cells.WallOf(cells.InstantOf(seconds).Add(time.Duration(se.lead)*time.Microsecond), se.options.Zone).UnixMicro()
 	offset = ((wall-firstMonday)%se.period + se.period) % se.period
 	return wall - offset, offset
 }
@@ -152,7 +141,7 @@ func (se *series) shape(g group) (profile, _ []float64) {
 			continue
 		}
 		if profile[point] += r.value/float64(counts[point]) - profile[point]/float64(counts[point]); !se.shownTwice(r.position) {
-			se.notes.once("readings that fall in one slot of %v were averaged", se.options.Period/time.Duration(se.slots))
+			se.notes.Once("readings that fall in one slot of %v were averaged", se.options.Period/time.Duration(se.slots))
 		}
 	}
 	se.options.Missing.Distinguish(profile)
@@ -161,14 +150,14 @@ func (se *series) shape(g group) (profile, _ []float64) {
 }
 
 func (se *series) shownTwice(seconds float64) bool {
-	first, last, _ := spell.Place(wallOf(instantOf(seconds), se.options.Zone), se.options.Zone)
+	first, last, _ := spell.Place(cells.WallOf(cells.InstantOf(seconds), se.options.Zone), se.options.Zone)
 	return !first.Equal(last)
 }
 
 func (se *series) notePeriod(first *reading, partial bool) {
 	zone := se.options.Zone
-	start := instantOf(first.time).In(zone)
-	end, _, _ := spell.Place(wallOf(start, zone).Add(se.options.Period), zone)
+	start := cells.InstantOf(first.time).In(zone)
+	end, _, _ := spell.Place(cells.WallOf(start, zone).Add(se.options.Period), zone)
 	period := fmt.Sprintf("subject %q's period from %s", se.subjects.texts[first.subject], start.Format("2006-01-02 15:04"))
 	switch length := end.Sub(start); {
 	case length < se.options.Period:

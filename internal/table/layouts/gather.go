@@ -1,4 +1,4 @@
-package table
+package layouts
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
@@ -52,12 +53,12 @@ func (g group) faulty() *reading {
 
 func (g group) hasProfile() bool { return g[0].op == sufficient.Upsert && g.faulty() == nil }
 
-func (st *stack) visit(g group, shape shaper) Visit {
+func (st *stack) visit(g group, shape shaper) table.Visit {
 	r := g.faulty()
 	if r == nil {
 		r = g[0]
 	}
-	v := Visit{
+	v := table.Visit{
 		Row:  arrowio.Row{Subject: st.subjects.texts[r.subject], Op: r.op, Time: r.time, Problem: st.problems.texts[r.problem]},
 		File: st.files.texts[r.file], Line: r.line,
 	}
@@ -68,7 +69,7 @@ func (st *stack) visit(g group, shape shaper) Visit {
 }
 
 func (st *stack) note(kind string, r *reading, text string) {
-	st.notes.add(kind, fmt.Sprintf("%s line %d: %s", st.files.texts[r.file], r.line, text))
+	st.notes.Add(kind, fmt.Sprintf("%s line %d: %s", st.files.texts[r.file], r.line, text))
 }
 
 func (st *stack) noteRepeat(r *reading) {
@@ -85,7 +86,7 @@ func (g group) positions() []float64 {
 }
 
 // shapeLong finds the common grid of a long table.
-func (st *stack) shapeLong(layout *Layout, groups []group, channels int) shaper {
+func (st *stack) shapeLong(layout *table.Layout, groups []group, channels int) shaper {
 	var own [][]float64
 	for _, g := range groups {
 		if g.hasProfile() {
@@ -98,7 +99,7 @@ func (st *stack) shapeLong(layout *Layout, groups []group, channels int) shaper 
 		layout.Positions = common.positions
 	}
 	if !common.union && own != nil {
-		st.notes.once("visits differ in their positions, so the common grid is %d equally spaced points", len(common.positions))
+		st.notes.Once("visits differ in their positions, so the common grid is %d equally spaced points", len(common.positions))
 	}
 	return func(g group) (profile, positions []float64) {
 		if positions = common.positions; !common.union {

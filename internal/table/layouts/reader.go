@@ -1,0 +1,72 @@
+// Package layouts makes visits of a table's rows. In the wide layout a row is a visit. In the long and
+// series layouts a row is one value, and a stack gathers the values. [Open] chooses by the options.
+package layouts
+
+import (
+	"errors"
+	"io/fs"
+
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/sheet"
+	"github.com/meanwatch/meanwatch/internal/table/source"
+)
+
+// Reader yields the visits of one or more files.
+type Reader struct {
+	files  source.Files
+	stream *sheet.Stream
+	layout table.Layout
+	next   func() (table.Visit, error)
+	err    error
+}
+
+// Open starts to read files, directories of files, or "-" for standard input. Wide tables
+// stream. The long and series layouts are read whole here, since their rows come in any order.
+func Open(paths []string, o table.Options) (*Reader, error) {
+	var n table.Notes
+	files, o, err := sheet.List(paths, o, &n)
+	if err != nil {
+		return nil, err
+	}
+	return OpenFiles(files, o, &n)
+}
+
+// OpenFiles takes over the files, and closes them if it fails.
+func OpenFiles(files source.Files, o table.Options, n *table.Notes) (*Reader, error) {
+	r := &Reader{files: files, stream: &sheet.Stream{Files: files, Options: o, Notes: n}}
+	start := r.startWide
+	if o.Value != "" && !sheet.HoldsArchive(files[0]) {
+		start = r.startStacked
+	}
+	if err := start(); err != nil {
+		return nil, errors.Join(err, r.Close())
+	}
+	r.layout.Dated = r.stream.Dated()
+	return r, nil
+}
+
+// Layout describes the profiles.
+func (r *Reader) Layout() table.Layout { return r.layout }
+
+// Next returns the next visit, whose slices the caller may keep, or io.EOF. A row that cannot be
+// read comes with its Problem set, and reading goes on. An error ends the read.
+func (r *Reader) Next() (v table.Visit, err error) {
+	if r.err == nil {
+		v, r.err = r.next()
+	}
+	if r.err != nil {
+		return table.Visit{}, r.err
+	}
+	return v, nil
+}
+
+// Notes says what was guessed, skipped or combined. It is complete once Next has returned io.EOF.
+func (r *Reader) Notes() []string { return r.stream.Notes.List() }
+
+// Close releases the files.
+func (r *Reader) Close() error {
+	if r.err == nil {
+		r.err = fs.ErrClosed
+	}
+	return errors.Join(r.stream.Close(), r.files.Close())
+}

@@ -1,0 +1,127 @@
+package sheet
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/source"
+)
+
+// Stream reads the rows of several files as one table, with one file open at a time.
+type Stream struct {
+	Files   source.Files
+	Options table.Options
+	Notes   *table.Notes
+	// Bind finds the layout's own columns in each file.
+	Bind func(*Sheet) error
+
+	Current *Keys
+	// first is the first file with a time, and monitor the one that an archive's rows belong to.
+	first   *Keys
+	monitor string
+}
+
+// Advance opens the next file that is not empty, or returns io.EOF.
+func (st *Stream) Advance() error {
+	previous := st.Current
+	if err := st.Close(); err != nil {
+		return err
+	}
+	for len(st.Files) > 0 {
+		file := st.Files[0]
+		st.Files = st.Files[1:]
+		s, err := Open(file, st.Options, st.Notes)
+		if errors.Is(err, source.ErrEmpty) && (previous != nil || len(st.Files) > 0) {
+			st.Notes.Add("empty", file.Name+": skipped, as it is empty")
+			continue
+		}
+		if err != nil {
+			return err
+		}
+		if err = st.start(s); err != nil {
+			return errors.Join(err, s.Rows.Close())
+		}
+		return nil
+	}
+	return io.EOF
+}
+
+func (st *Stream) start(s *Sheet) error {
+	k, err := bindKeys(s)
+	if err != nil {
+		return err
+	}
+	if err := st.Bind(s); err != nil {
+		return err
+	}
+	if err := k.checkTimes(); err != nil {
+		return err
+	}
+	st.Current = k
+	return nil
+}
+
+// Next returns a row of data, and its visit without the profile.
+func (st *Stream) Next() (source.Record, table.Visit, error) {
+	for st.Current != nil {
+		k := st.Current
+		row, err := k.Next()
+		if errors.Is(err, io.EOF) {
+			if err = st.Advance(); err == nil {
+				continue
+			}
+		}
+		if err != nil {
+			return row, table.Visit{}, err
+		}
+		v := k.read(row)
+		if k.Err != nil {
+			return row, v, k.Err
+		}
+		return row, v, st.agree(row, v)
+	}
+	return source.Record{}, table.Visit{}, io.EOF
+}
+
+// agree refuses files that cannot belong to one monitor.
+func (st *Stream) agree(row source.Record, v table.Visit) error {
+	k := st.Current
+	if k.Archived != nil && k.Archived.monitorOf(row) != "" {
+		monitor := k.Archived.monitorOf(row)
+		if st.monitor != "" && monitor != st.monitor {
+			return k.ErrorAt(row.Line, "the archive mixes the monitors %q and %q; give the folder of one", st.monitor, monitor)
+		}
+		st.monitor = monitor
+	}
+	switch {
+	case math.IsNaN(v.Time):
+	case st.first == nil:
+		st.first = k
+	case st.first.kind.Dated != v.Dated:
+		return fmt.Errorf("%s line %d: time %q is %s, unlike those of %s; set time.format", v.File, v.Line,
+			cells.Text(cells.At(row, k.Clock.Column)), timeKinds[v.Dated], st.first.File.Name)
+	}
+	return nil
+}
+
+// Dated reports whether the times seen so far are dates.
+func (st *Stream) Dated() bool {
+	if st.first != nil {
+		return st.first.kind.Dated
+	}
+	return st.Current != nil && st.Current.kind.Dated
+}
+
+// Close closes the file that is open.
+func (st *Stream) Close() error {
+	if st.Current == nil {
+		return nil
+	}
+	rows := st.Current.Rows
+	st.Current = nil
+	return rows.Close()
+}
