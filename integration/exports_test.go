@@ -1,0 +1,108 @@
+package integration
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"github.com/meanwatch/meanwatch/internal/testkit"
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+// An export is a folder of testdata/exports. It holds an awkward file or folder called case, and a tidy file
+// called twin with the same visits. The layouts are those of real exports, and the values are made up.
+type export struct {
+	folder string
+	// flags are given to init, where the file cannot tell.
+	flags []string
+	// warning is a phrase that the look's warnings must have.
+	warning string
+	want    rightValues
+}
+
+// rightValues describe the twin's look.
+type rightValues struct {
+	Subjects, Visits, Points int
+	// Average is that of the whole mean surface, and Verdict is that of the hypothesis constant.
+	Average float64
+	Verdict string
+}
+
+// Each export goes through init and analyze with no editing, and then through a stream.
+func TestExportsGiveTheLookOfTheirTwins(t *testing.T) {
+	t.Parallel()
+	for _, e := range exports {
+		t.Run(e.folder, func(t *testing.T) {
+			s := newSite(t, fleet)
+			file := e.find(t, "case")
+			written := s.run(append([]string{"init", file, "--monitor", "fleet"}, e.flags...)...)
+			_, monitors, _ := strings.Cut(written, "\nmonitors:")
+			s.configure("monitors:" + monitors)
+			got := s.printedLook("analyze", file)
+			s.mentions(strings.Join(got.Warnings, "\n"), e.warning)
+			e.matchesTwin(s, got, monitors)
+
+			s.configure("monitors:" + strings.Replace(monitors, "every: 10s", "every: 100ms", 1))
+			s.run("publish", file)
+			s.start("meanwatch", "run")
+			s.awaitRows(got.Input.Rows)
+			s.sameNumbers(s.printedLook("latest"), got)
+		})
+	}
+}
+
+// find returns the export's case or twin, whatever its extension.
+func (e export) find(t *testing.T, name string) string {
+	for _, path := range testkit.Must(filepath.Glob(filepath.Join("testdata", "exports", e.folder, name+"*")))(t) {
+		if filepath.Ext(path) != ".yaml" {
+			return path
+		}
+	}
+	t.Fatalf("%s has no %s", e.folder, name)
+	return ""
+}
+
+// matchesTwin compares a look with the twin's, which is taken with the tests that init wrote and with constant.
+func (e export) matchesTwin(s *site, got schemas.Look, written string) {
+	settings, err := os.ReadFile(filepath.Join("testdata", "exports", e.folder, "twin.yaml"))
+	if os.IsNotExist(err) {
+		settings, err = []byte("monitors:\n  - name: m\n"), nil
+	}
+	s.must(err)
+	_, tests, _ := strings.Cut(written, "\n    tests:")
+	tests, _, _ = strings.Cut(tests, "\n    alerts:")
+	path := testkit.File(s, "twin.yaml", string(settings)+"    tests:"+tests+"\n      - {name: flat, hypothesis: constant}\n")
+	var twin schemas.Look
+	s.must(json.Unmarshal([]byte(s.run("analyze", "--json", "--config", path, e.find(s.T, "twin"))), &twin))
+
+	found := rightValues{twin.Subjects, twin.Visits, twin.Points, averageOf(twin.Estimate.Mean), twin.Tests[1].Verdict}
+	if diff := cmp.Diff(e.want, found, cmpopts.EquateApprox(1e-4, 0)); diff != "" {
+		s.Errorf("the twin's look (-want +got):\n%s", diff)
+	}
+	type outline struct {
+		Subjects, Visits, Rejected, Filled int
+		Times                              []float64
+		Mean, RawMean                      [][]float64
+		PValue                             float64
+	}
+	outlineOf := func(l schemas.Look) outline {
+		return outline{l.Subjects, l.Visits, l.Rejected, l.Filled, l.Estimate.Times, l.Estimate.Mean, l.Estimate.RawMean, l.Tests[0].PValue}
+	}
+	if diff := cmp.Diff(outlineOf(twin), outlineOf(got), cmpopts.EquateApprox(1e-9, 1e-9)); diff != "" {
+		s.Errorf("the looks differ (-twin +case):\n%.3000s", diff)
+	}
+}
+
+func averageOf(surface [][]float64) (average float64) {
+	for _, profile := range surface {
+		for _, value := range profile {
+			average += value / float64(len(surface)*len(profile))
+		}
+	}
+	return average
+}
