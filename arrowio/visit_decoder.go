@@ -3,6 +3,7 @@ package arrowio
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -128,7 +129,27 @@ func (d *VisitDecoder) decodeOther(message []byte) error {
 	case bytes.HasPrefix(text, []byte("PAR1")):
 		return errors.New("the message is a Parquet file; send an Arrow IPC stream, or give the file to meanwatch publish")
 	}
+	if prefix := registryPrefix(message); prefix != "" {
+		return fmt.Errorf("the message starts with %s; send plain JSON or Arrow bytes, without the registry's serializer "+
+			"(in Kafka Connect, use JsonConverter with schemas.enable=false)", prefix)
+	}
 	return fmt.Errorf("the message starts with %q, which is neither an Arrow IPC stream nor a JSON visit", message[:min(len(message), 16)])
+}
+
+// registryPrefix describes the header that a schema registry's serializer has put before a message,
+// or returns "" if there seems to be none.
+func registryPrefix(message []byte) string {
+	// Confluent's header, which other registries share, is a zero byte and a schema id of four bytes.
+	const confluentBytes = 5
+	// Glue's is the byte 3, then 0 or 5 for the compression, and a schema version's id of sixteen bytes.
+	const glueBytes = 18
+	switch {
+	case len(message) > confluentBytes && message[0] == 0:
+		return fmt.Sprintf("what looks like a Schema Registry prefix (schema id %d)", binary.BigEndian.Uint32(message[1:]))
+	case len(message) > glueBytes && message[0] == 3 && (message[1] == 0 || message[1] == 5):
+		return "what looks like an AWS Glue Schema Registry prefix"
+	}
+	return ""
 }
 
 // addRows appends n blank rows.

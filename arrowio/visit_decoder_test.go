@@ -66,6 +66,18 @@ func TestUnreadableMessagesSayWhy(t *testing.T) {
 	}
 }
 
+func TestARegistryPrefixIsNamed(t *testing.T) {
+	for words, prefix := range map[string]string{
+		"a Schema Registry prefix (schema id 258)": "\x00\x00\x00\x01\x02",
+		"an AWS Glue Schema Registry prefix":       "\x03\x000123456789abcdef",
+	} {
+		for _, body := range []string{`{"subject": "a", "time": 1, "profile": 1}`, string(visit()), "\x02a"} {
+			_, err := decode([]byte(prefix + body))
+			failsWith(t, err, words)
+		}
+	}
+}
+
 func TestJSONVisits(t *testing.T) {
 	rows := must(decode([]byte("\uFEFF" + ` {"Subject": 7, "time": "2026-03-04T05:06:07.25Z", "profile": [1e2, null ,-3], "positions": [0,1,2], "x": {}}`)))
 	equal(t, rows, []arrowio.Row{{Subject: "7", Time: fixtureTime, Dated: true, Profile: []float64{100, nan, -3}, Positions: []float64{0, 1, 2}}})
