@@ -34,18 +34,10 @@ type Feed struct {
 }
 
 // Connect reaches the cluster, or says why it cannot.
-func Connect(ctx context.Context, settings config.Kafka, log *zap.Logger) (f *Feed, err error) {
-	options := kafkaio.Options{Brokers: settings.Brokers, SessionTimeout: settings.SessionTimeout.Duration}
-	if settings.TLS != nil {
-		if options.TLS, err = settings.TLS.Load(); err != nil {
-			return nil, err
-		}
-	}
-	if sasl := settings.SASL; sasl != nil {
-		options.Mechanism, options.Username = sasl.Mechanism, sasl.Username
-		if options.Password, err = sasl.Password(); err != nil {
-			return nil, err
-		}
+func Connect(ctx context.Context, settings config.Kafka, log *zap.Logger) (*Feed, error) {
+	options, err := DialOptions(settings)
+	if err != nil {
+		return nil, err
 	}
 	client, err := kafkaio.Dial(ctx, options, log)
 	if err != nil {
@@ -98,6 +90,7 @@ func (f *Feed) EnsureVisits(ctx context.Context, monitor string) (int, error) {
 }
 
 // EnsureMonitor creates a monitor's topics, and keeps its changelog partitioned like its visits.
+// If the changelog exists but may not be grown, the error is [kafkaio.ErrNotGrown].
 func (f *Feed) EnsureMonitor(ctx context.Context, monitor string) error {
 	partitions, err := f.EnsureVisits(ctx, monitor)
 	if err == nil {

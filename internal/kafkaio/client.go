@@ -36,8 +36,11 @@ type Options struct {
 	Brokers []string
 	// TLS is nil for plain text.
 	TLS *tls.Config
-	// Mechanism is "", "plain", "scram-sha-256" or "scram-sha-512".
+	// Mechanism is "", "plain", "scram-sha-256", "scram-sha-512" or "oauthbearer".
 	Mechanism, Username, Password string
+	// Tokens and Extensions are for "oauthbearer". The extensions are NAME=VALUE pairs.
+	Tokens     Tokens
+	Extensions []string
 	// SessionTimeout is how long a silent member keeps its partitions; zero means 10 s.
 	// A shorter one hands work over sooner after a crash, and also after a mere pause.
 	SessionTimeout time.Duration

@@ -31,6 +31,8 @@ type conn struct {
 	stream   io.ReadWriter // the socket, or TLS over it
 	versions map[protocol.ApiKey]int16
 	serial   int32
+	// retireAt is a little before the broker ends the connection's sign-in, or zero if it never does.
+	retireAt time.Time
 }
 
 // within runs talk, and interrupts it when the timeout passes or ctx ends.

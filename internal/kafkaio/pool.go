@@ -69,6 +69,7 @@ func (p *pool) borrow(ctx context.Context, address string) (*conn, error) {
 		return nil, err
 	}
 	p.mu.Lock()
+	p.retire(address)
 	if idle := p.idle[address]; len(idle) > 0 {
 		defer p.mu.Unlock()
 		p.idle[address] = idle[:len(idle)-1]

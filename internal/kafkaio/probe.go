@@ -56,7 +56,7 @@ func (c *Client) probeOne(ctx context.Context, address string) (cluster *metadat
 	err = c.pool.with(ctx, address, connectTimeout, func(conn *conn) error {
 		cluster, err = exchange[*metadata.Response](conn, &metadata.Request{TopicNames: []string{}})
 		if errors.Is(err, errHungUp) && c.pool.dialer.mechanism == nil {
-			return fmt.Errorf("%w; if it needs SASL, set the mechanism, user name and password", err)
+			return fmt.Errorf("%w; if it needs SASL, set the mechanism and its credentials", err)
 		}
 		return err
 	})

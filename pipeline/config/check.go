@@ -58,10 +58,14 @@ func (c *Config) check(lines settings.Lines) error {
 		fault{!validPrefix.MatchString(k.TopicPrefix), "kafka.topic_prefix", "use up to 100 letters, digits, dots, dashes and underscores"},
 		fault{k.SessionTimeout.Duration < time.Second, "kafka.session_timeout", "it must be 1s at least"},
 		fault{k.TLS != nil && (k.TLS.CertFile == "") != (k.TLS.KeyFile == ""), "kafka.tls", "mutual TLS needs both cert_file and key_file"},
-		fault{k.SASL != nil && k.SASL.Username == "", "kafka.sasl.username", "it is needed"},
 		fault{len(c.Monitors) == 0, "monitors", "list one monitor at least; meanwatch init FILE writes one"},
 	); err != nil {
 		return err
+	}
+	if k.SASL != nil {
+		if err := first(lines, "kafka.sasl", k.SASL.faults()...); err != nil {
+			return err
+		}
 	}
 	if err := first(lines, "notify.", c.Notify.faults()...); err != nil {
 		return err

@@ -46,12 +46,22 @@ type TLS struct {
 	ServerName string `key:"server_name" doc:"The name to expect in the brokers' certificates, if not their host's."`
 }
 
-// SASL says who signs in, and where the password is.
+// SASL says who signs in, and where the password, the client's secret or the token is.
 type SASL struct {
-	Mechanism    string `key:"mechanism" default:"scram-sha-512" words:"plain scram-sha-256 scram-sha-512" doc:"How to sign in."`
+	Mechanism    string `key:"mechanism" default:"scram-sha-512" words:"plain scram-sha-256 scram-sha-512 oauthbearer" doc:"How to sign in. oauthbearer needs token_url or token_file, and the others username."`
 	Username     string `key:"username" doc:"The user."`
 	PasswordEnv  string `key:"password_env" default:"MEANWATCH_SASL_PASSWORD" doc:"The environment variable that holds the password."`
 	PasswordFile string `key:"password_file" doc:"A file that holds it instead."`
+
+	TokenURL         string `key:"token_url" doc:"The OAuth issuer's token endpoint, which gives tokens for client_id and its secret."`
+	ClientID         string `key:"client_id" doc:"The OAuth client."`
+	ClientSecretEnv  string `key:"client_secret_env" doc:"The environment variable that holds its secret. Left out: MEANWATCH_SASL_CLIENT_SECRET."`
+	ClientSecretFile string `key:"client_secret_file" doc:"A file that holds it instead."`
+	Scope            string `key:"scope" doc:"The scopes to ask the issuer for, separated by spaces."`
+	Audience         string `key:"audience" doc:"The audience to ask for, if the issuer needs one."`
+	IssuerCAFile     string `key:"issuer_ca_file" doc:"The authorities to trust for token_url instead of the system's."`
+	TokenFile        string `key:"token_file" doc:"A file that holds a token, instead of token_url. It is read for each new connection, so another program can renew it."`
+	Extensions       string `key:"extensions" doc:"NAME=VALUE pairs, separated by commas, that go to the broker with the token."`
 }
 
 // Limits bound what input can cost.
@@ -121,7 +131,7 @@ func (c *Config) files() (files []*string) {
 		files = append(files, &tls.CAFile, &tls.CertFile, &tls.KeyFile)
 	}
 	if sasl := c.Kafka.SASL; sasl != nil {
-		files = append(files, &sasl.PasswordFile)
+		files = append(files, &sasl.PasswordFile, &sasl.ClientSecretFile, &sasl.IssuerCAFile, &sasl.TokenFile)
 	}
 	for _, list := range [][]Destination{c.Notify.Webhooks, c.Notify.Alertmanagers} {
 		for i := range list {
