@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"context"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
 	"github.com/meanwatch/meanwatch/pipeline/config"
@@ -21,6 +22,8 @@ type blocks struct {
 	values  []float64
 	// kept holds the blocks of subjects with so many visits that a block is small beside them.
 	kept map[string]keptBlock
+	// placement says which subjects lie wholly in this partition. If it is nil, all do.
+	placement *placement
 }
 
 type keptBlock struct {
@@ -44,8 +47,28 @@ func newBlocks(m config.Monitor) *blocks {
 	return &blocks{basis: b, density: density, lo: lo, hi: hi, points: points, values: make([]float64, b.Len()), kept: map[string]keptBlock{}}
 }
 
-// after returns a subject's block, once the state has its latest contribution.
+// follow has blocks withheld as a placement says, and waits until that can say. A monitor without
+// blocks has no placement.
+func (b *blocks) follow(ctx context.Context, p *placement) error {
+	if b == nil || p == nil {
+		return nil
+	}
+	b.placement = p
+	select {
+	case <-p.settled:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// after returns a subject's block, once the state has its latest contribution. It returns nil if
+// the subject may have records in other partitions, which would make the block wrong.
 func (b *blocks) after(state *sufficient.State, c sufficient.Contribution) []float64 {
+	if b.placement != nil && !b.placement.allowsBlock(c.Subject, int(c.Origin.Partition)) {
+		delete(b.kept, c.Subject)
+		return nil
+	}
 	kept, visits := b.kept[c.Subject], state.Count(c.Subject)
 	if kept.block != nil && visits == kept.visits+len(c.Changes) { // nothing but new visits
 		for _, change := range c.Changes {
@@ -57,7 +80,8 @@ func (b *blocks) after(state *sufficient.State, c sufficient.Contribution) []flo
 			b.add(kept.block, change)
 		}
 	}
-	if delete(b.kept, c.Subject); visits >= 8*b.basis.Len() {
+	delete(b.kept, c.Subject)
+	if visits >= 8*b.basis.Len() {
 		b.kept[c.Subject] = keptBlock{block: kept.block, visits: visits}
 	}
 	return kept.block

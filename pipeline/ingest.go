@@ -41,12 +41,17 @@ func (in *ingest) consume(ctx context.Context, f *feed.Feed, monitors []config.M
 		var tasks sync.WaitGroup
 		for _, m := range monitors {
 			partitions, shared := session.Partitions[f.Visits(m.Name)], newNeighbours(m)
+			placement := in.trackPlacement(ctx, &tasks, m, partitions)
 			for _, partition := range partitions {
-				name := fmt.Sprintf("%s partition %d", m.Name, partition)
+				name := partitionTask(m.Name, partition)
 				in.health.set(name, errRestoring)
 				tasks.Go(func() {
 					in.supervise(ctx, m.Name, name, func(ready func()) error {
-						return in.follow(ctx, session, newLedger(m, in.config.Limits, partition, shared), ready)
+						l := newLedger(m, in.config.Limits, partition, shared)
+						if err := l.blocks.follow(ctx, placement); err != nil {
+							return err
+						}
+						return in.follow(ctx, session, l, ready)
 					})
 				})
 			}
@@ -60,7 +65,7 @@ func (in *ingest) consume(ctx context.Context, f *feed.Feed, monitors []config.M
 func (in *ingest) follow(ctx context.Context, session *kafkaio.Session, l *ledger, ready func()) error {
 	monitor, f := l.monitor.Name, in.feed
 	defer l.close()
-	if err := f.EnsureMonitor(ctx, monitor); err != nil { // partitions may have been added
+	if err := in.awaitChangelog(ctx, monitor, l.partition); err != nil {
 		return err
 	}
 	if _, err := f.Scan(ctx, f.Changelog(monitor), l.partition, kafkaio.First, l.restore); err != nil {

@@ -51,11 +51,13 @@ func (m stageMetrics) observeLastVisit(monitor string, partition int, sent time.
 
 type ingestMetrics struct {
 	accepted, rejects, lost *prometheus.CounterVec
+	withheld                *prometheus.CounterVec
 }
 
 func newIngestMetrics(monitors []config.Monitor, registry prometheus.Registerer) ingestMetrics {
 	m := ingestMetrics{
 		accepted: counter(registry, "accepted_rows_total", "Rows written to the changelog."),
+		withheld: counter(registry, "withheld_blocks_total", "Contributions written without their coefficient block, which would have been wrong."),
 		rejects:  counter(registry, "rejects_total", "Rows and unreadable messages rejected.", "reason"),
 		lost:     counter(registry, "lost_messages_total", "Offsets that retention removed before they were read."),
 	}

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -15,16 +16,17 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// prepare creates a monitor's topics, and checks that what they hold fits its settings.
+// prepare creates a monitor's topics. It checks that their settings lose no data, and that what they
+// hold fits the monitor's settings.
 func prepare(ctx context.Context, f *feed.Feed, m config.Monitor, log *zap.Logger) error {
-	if err := f.EnsureMonitor(ctx, m.Name); err != nil {
+	// A changelog with too few partitions holds up only the visits in the others.
+	if err := f.EnsureMonitor(ctx, m.Name); err != nil && !errors.Is(err, kafkaio.ErrNotGrown) {
+		return err
+	}
+	if err := refuseLossyTopics(ctx, f, f.MonitorTopics(m.Name), log); err != nil {
 		return err
 	}
 	topic := f.Changelog(m.Name)
-	// Without the right to describe it, the topic is taken on trust.
-	if settings, err := f.TopicConfig(ctx, topic); err == nil && settings["cleanup.policy"] != "compact" && settings["retention.ms"] != "-1" {
-		log.Error("retention will delete stored visits; set cleanup.policy=compact on the topic", zap.String("topic", topic))
-	}
 	partitions, err := f.Partitions(ctx, topic)
 	for partition := 0; err == nil && partition < partitions; partition++ {
 		var misfit error

@@ -63,6 +63,9 @@ func (s *Stage) run(ctx context.Context) error {
 	if err := f.EnsureOutputs(ctx); err != nil {
 		return err
 	}
+	if err := refuseLossyTopics(ctx, f, f.OutputTopics(), s.log); err != nil {
+		return err
+	}
 	var refused []error
 	monitors := slices.DeleteFunc(slices.Clone(s.config.Monitors), func(m config.Monitor) bool {
 		err := prepare(ctx, f, m, s.log)
@@ -79,6 +82,8 @@ func (s *Stage) run(ctx context.Context) error {
 	for _, err := range refused {
 		s.log.Error("a monitor is left out until the next start", zap.Error(err))
 	}
+	stopAudits := s.auditEvery(ctx, auditPeriod, f, monitors)
+	defer stopAudits()
 	return s.serve(ctx, f, monitors)
 }
 

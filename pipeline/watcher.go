@@ -31,6 +31,7 @@ type watcher struct {
 	published bool
 	rule      alerting.Rule
 	saved     []byte // the rule's state as last written
+	stranded  strandedWarning
 }
 
 // watch restores a monitor, and then takes looks on a timer while its changelog is followed.
@@ -116,6 +117,9 @@ func (w *watcher) tick(ctx context.Context, member *kafkaio.Session, now time.Ti
 		if err := w.look(ctx, snapshot, tally); err != nil {
 			return err
 		}
+	}
+	if err := w.warnOfStranded(ctx); err != nil {
+		return err
 	}
 	if input := snapshot.Account(tally); fresh || !w.published || input != w.latest.Input || now.Sub(w.latest.At) > republishAfter {
 		w.latest.At, w.latest.Input = now, input

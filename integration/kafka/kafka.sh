@@ -9,7 +9,7 @@ usage: kafka.sh start [1|3] [PORT]   run a throwaway cluster from PORT (9092) up
        kafka.sh node DIR ID PORTS CONTROLLER_PORTS [FORMAT_OPTION...]
                                      run node ID, counted from 0, with its data in DIR; the ports
                                      of all nodes are comma-separated; DIR/extra.properties
-                                     overrides settings
+                                     overrides settings, and DIR/java.options adds JVM options
 The jars are kept under MEANWATCH_CACHE, by default ~/.cache/meanwatch.
 MEANWATCH_JAVA_OPTIONS replaces the JVM options, which favour a quick start over speed.
 END
@@ -55,6 +55,7 @@ END
 
 	local tuning
 	read -ra tuning <<<"${MEANWATCH_JAVA_OPTIONS:--Xms64m -Xmx384m -XX:+UseSerialGC -XX:TieredStopAtLevel=1}"
+	[[ ! -f $dir/java.options ]] || tuning+=("@$dir/java.options")
 	local java=(java "${tuning[@]}" -XX:-UsePerfData
 		-Djava.io.tmpdir="$dir" -Dorg.slf4j.simpleLogger.defaultLogLevel=warn -cp "$home/libs/*")
 	if [[ ! -f $dir/data/meta.properties ]]; then

@@ -9,6 +9,7 @@ import (
 
 	"github.com/meanwatch/meanwatch/internal/cli"
 	"github.com/meanwatch/meanwatch/internal/display"
+	"github.com/meanwatch/meanwatch/internal/feed"
 	"github.com/meanwatch/meanwatch/internal/notify"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
@@ -16,9 +17,16 @@ import (
 
 func check() *cobra.Command {
 	var flags cli.Flags
+	var connect bool
 	cmd := &cobra.Command{
-		Use: "check [FILE]", Short: "Validate a configuration and the files that it names", Args: cobra.MaximumNArgs(1),
-		Example: "  meanwatch check --config meanwatch.yaml",
+		Use: "check [FILE]", Short: "Validate a configuration and the files that it names, and on request its topics",
+		Example: "  meanwatch check --config meanwatch.yaml\n  meanwatch check --config meanwatch.yaml --brokers kafka-1:9092",
+		Args: func(cmd *cobra.Command, args []string) error {
+			// This runs before flags are taken from the environment. MEANWATCH_BROKERS is often set for all
+			// commands, and must not make a check of the file depend on a cluster.
+			connect = connect || cmd.Flags().Changed("brokers")
+			return cobra.MaximumNArgs(1)(cmd, args)
+		},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 1 {
 				flags.ConfigPath = args[0]
@@ -42,22 +50,21 @@ func check() *cobra.Command {
 				lines = append(lines, fmt.Sprintf("  %s: %s from %s.%s.visits; %s and %s every %v", m.Name, display.Count(m.Profile.Points, "point"),
 					c.Kafka.TopicPrefix, m.Name, m.Estimate.Method, display.Count(len(m.Tests), "test"), m.Every))
 			}
-			_, err = fmt.Fprintln(cmd.OutOrStdout(), strings.Join(lines, "\n"))
-			return err
+			if _, err := fmt.Fprintln(cmd.OutOrStdout(), strings.Join(lines, "\n")); err != nil || !connect {
+				return err
+			}
+			return checkTopics(cmd, &flags, c)
 		},
 	}
-	flags.AddConfig(cmd)
+	flags.AddKafka(cmd, "warn")
+	cmd.Flags().Lookup("brokers").Usage = "also sign in to Kafka at `HOST:PORT`,... and check the settings of the topics"
+	cmd.Flags().BoolVar(&connect, "connect", false, "do so at kafka.brokers")
 	return cmd
 }
 
 // checkSecrets reads what a stage would at its start.
-func checkSecrets(c *config.Config) (err error) {
-	if c.Kafka.TLS != nil {
-		_, err = c.Kafka.TLS.Load()
-	}
-	if c.Kafka.SASL != nil && err == nil {
-		_, err = c.Kafka.SASL.Password()
-	}
+func checkSecrets(c *config.Config) error {
+	_, err := feed.DialOptions(c.Kafka)
 	if err == nil {
 		_, err = notify.New(c, zap.NewNop(), nil)
 	}

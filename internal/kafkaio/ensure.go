@@ -23,6 +23,9 @@ type Topic struct {
 	Config      map[string]string
 }
 
+// ErrNotGrown means that a topic exists with too few partitions, and the cluster refuses to add any.
+var ErrNotGrown = errors.New("the cluster refuses to add partitions")
+
 var errNotReady = errors.New("its partitions are not ready")
 
 // Ensure creates the topics that are missing, grows those with too few partitions, and waits until
@@ -102,7 +105,11 @@ func (c *Client) create(ctx context.Context, controller string, topic Topic, bro
 		return err
 	}
 	for _, t := range answer.Topics {
-		if err := refusal(t.ErrorCode, t.ErrorMessage); err != nil && !errors.Is(err, kafka.TopicAlreadyExists) {
+		switch err := refusal(t.ErrorCode, t.ErrorMessage); {
+		case err == nil, errors.Is(err, kafka.TopicAlreadyExists):
+		case errors.Is(err, kafka.InvalidConfiguration), errors.Is(err, kafka.PolicyViolation):
+			return fmt.Errorf("create it with %v: %w. Kafka must be 2.3 or later; where a provider forbids a setting, create the topic yourself", config, err)
+		default:
 			return fmt.Errorf("create it: %w", err)
 		}
 	}
@@ -118,9 +125,13 @@ func (c *Client) grow(ctx context.Context, controller string, topic Topic) error
 		return err
 	}
 	for _, t := range answer.Results {
-		// The count is invalid when another process has just grown the topic.
-		if err := refusal(t.ErrorCode, t.ErrorMessage); err != nil && !errors.Is(err, kafka.InvalidPartitionNumber) {
+		switch err := refusal(t.ErrorCode, t.ErrorMessage); {
+		case err == nil:
+		case errors.Is(err, kafka.InvalidPartitionNumber): // Another process has just grown the topic.
+		case retriable(err):
 			return fmt.Errorf("grow it to %d partitions: %w", topic.Partitions, err)
+		default:
+			return fmt.Errorf("grow it to %d partitions: %w: %w", topic.Partitions, ErrNotGrown, err)
 		}
 	}
 	return errNotReady

@@ -20,6 +20,12 @@ func (c *Client) Partitions(ctx context.Context, topic string) (int, error) {
 	return counts[topic], err
 }
 
+// Exists tells whether a topic exists now.
+func (c *Client) Exists(ctx context.Context, topic string) (bool, error) {
+	counts, err := c.partitionCounts(ctx, []string{topic})
+	return counts[topic] > 0, err
+}
+
 // partitionCounts leaves out the topics that do not exist.
 func (c *Client) partitionCounts(ctx context.Context, topics []string) (counts map[string]int, err error) {
 	err = c.retry(ctx, "count partitions", func() error {
@@ -40,7 +46,7 @@ func (c *Client) partitionCounts(ctx context.Context, topics []string) (counts m
 	return counts, err
 }
 
-// TopicConfig returns a topic's settings, defaults included.
+// TopicConfig returns a topic's settings, defaults included. It needs the right DescribeConfigs.
 func (c *Client) TopicConfig(ctx context.Context, topic string) (map[string]string, error) {
 	config := map[string]string{}
 	err := c.atOwner(ctx, target{topic: topic}, func(address string) error {

@@ -1,0 +1,38 @@
+package pipeline
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
+	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
+
+	"github.com/meanwatch/meanwatch/internal/testkit"
+)
+
+func TestSettingsChangedUnderARunningStageAreReported(t *testing.T) {
+	r := newRig(t, "")
+	core, logs := observer.New(zap.WarnLevel)
+	stage := testkit.Must(NewIngest(r.config, zap.New(core), nil))(t)
+	if stage.auditAgain(r.ctx, r.feed, r.config.Monitors); logs.Len() > 0 {
+		t.Fatalf("sound topics gave %v", logs.All())
+	}
+	stop := stage.auditEvery(r.ctx, 10*time.Millisecond, r.feed, r.config.Monitors)
+	defer stop()
+
+	admin := testkit.Must(kgo.NewClient(kgo.SeedBrokers(r.config.Kafka.Brokers...)))(t)
+	defer admin.Close()
+	request := kmsg.NewPtrIncrementalAlterConfigsRequest()
+	request.Resources = []kmsg.IncrementalAlterConfigsRequestResource{{
+		ResourceType: kmsg.ConfigResourceTypeTopic, ResourceName: r.feed.Visits("fleet"),
+		Configs: []kmsg.IncrementalAlterConfigsRequestResourceConfig{{Name: "cleanup.policy", Value: new("compact")}},
+	}}
+	testkit.Must(request.RequestWith(r.ctx, admin))(t)
+	r.await("the change is logged", func() bool { return logs.Len() > 0 })
+	if said := logs.All()[0].ContextMap()["error"].(string); !strings.Contains(said, "cleanup.policy=delete") {
+		t.Errorf("the log says %s", said)
+	}
+}

@@ -1,0 +1,97 @@
+package pipeline
+
+// Visits are stranded when they are in a partition that the changelog lacks, and ingest may not add
+// it. They wait in their topic while the other partitions go on, and both stages say so.
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/sleep"
+)
+
+func partitionTask(monitor string, partition int) string {
+	return fmt.Sprintf("%s partition %d", monitor, partition)
+}
+
+// awaitChangelog returns once the changelog has a partition. It grows the changelog if it may, and
+// otherwise waits for someone else to.
+func (in *ingest) awaitChangelog(ctx context.Context, monitor string, partition int) error {
+	const longestPause, remindEvery = 10 * time.Second, time.Minute
+	var logged time.Time
+	for pause := 250 * time.Millisecond; ; pause = min(2*pause, longestPause) {
+		refusal := in.feed.EnsureMonitor(ctx, monitor)
+		if !errors.Is(refusal, kafkaio.ErrNotGrown) {
+			return refusal
+		}
+		shortfall, err := in.feed.Shortfall(ctx, monitor)
+		if err != nil || partition < shortfall.Have {
+			return err
+		}
+		first, end, err := in.feed.Bounds(ctx, in.feed.Visits(monitor), partition)
+		if err != nil {
+			return err
+		}
+		in.metrics.lag.WithLabelValues(monitor, strconv.Itoa(partition)).Set(float64(end - first))
+		in.health.set(partitionTask(monitor, partition), errors.New(shortfall.Advice()))
+		if time.Since(logged) >= remindEvery {
+			logged = time.Now()
+			in.metrics.failures.WithLabelValues(monitor).Inc()
+			in.log.Error("a new partition waits for the changelog to grow; the others go on", zap.String("monitor", monitor),
+				zap.Int("partition", partition), zap.String("advice", shortfall.Advice()), zap.Error(refusal))
+		}
+		if err := sleep.For(ctx, pause); err != nil {
+			return err
+		}
+	}
+}
+
+// strandedWarning is what a monitor's looks say of stranded visits, and when the cluster was last asked.
+type strandedWarning struct {
+	text  string // empty if there are none
+	asked time.Time
+}
+
+// warnOfStranded keeps the newest look's warning of stranded visits up to date, and has the look
+// published again when that changes.
+func (w *watcher) warnOfStranded(ctx context.Context) error {
+	const askEvery = time.Second
+	old := w.stranded.text
+	if time.Since(w.stranded.asked) >= askEvery {
+		text, err := w.describeStranded(ctx)
+		if err != nil {
+			return err
+		}
+		w.stranded = strandedWarning{text: text, asked: time.Now()}
+	}
+	if old == "" && w.stranded.text == "" {
+		return nil
+	}
+	w.latest.Warnings = slices.DeleteFunc(slices.Clone(w.latest.Warnings), func(warning string) bool { return warning == old })
+	if w.stranded.text != "" {
+		w.latest.Warnings = slices.Insert(w.latest.Warnings, 0, w.stranded.text)
+	}
+	if w.stranded.text != old {
+		w.published = false
+	}
+	return nil
+}
+
+func (w *watcher) describeStranded(ctx context.Context) (string, error) {
+	monitor := w.rule.Monitor.Name
+	shortfall, err := w.feed.Shortfall(ctx, monitor)
+	for partition := shortfall.Have; err == nil && partition < shortfall.Need; partition++ {
+		var end int64
+		if _, end, err = w.feed.Bounds(ctx, w.feed.Visits(monitor), partition); end > 0 {
+			return "this look lacks some visits: " + shortfall.Advice(), err
+		}
+	}
+	return "", err
+}
