@@ -53,6 +53,9 @@ type Client struct {
 	pool           *pool
 	routes         *routes
 	outage         outage
+	quotas         quotas
+	producer       *producer
+	limits         sizeLimits
 
 	life    context.Context
 	end     context.CancelFunc
@@ -74,6 +77,9 @@ func Dial(ctx context.Context, options Options, log *zap.Logger) (*Client, error
 		pool:           newPool(dialer{options.TLS, mechanism}),
 		routes:         newRoutes(options.Brokers),
 		outage:         outage{log: log},
+		quotas:         quotas{log: log, resume: map[quotaKey]time.Time{}},
+		producer:       newProducer(),
+		limits:         sizeLimits{topics: map[string]sizeLimit{}},
 	}
 	c.life, c.end = context.WithCancel(context.Background())
 	if err := c.probe(ctx, options.Brokers); err != nil {

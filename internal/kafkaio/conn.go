@@ -33,6 +33,20 @@ type conn struct {
 	serial   int32
 	// retireAt is a little before the broker ends the connection's sign-in, or zero if it never does.
 	retireAt time.Time
+	// mutedUntil is when the broker reads from the connection again, after an answer that was over a quota.
+	mutedUntil time.Time
+}
+
+// discardOnClose says whether closing the connection, or the death of the process, drops what is still
+// unsent. Otherwise the system goes on delivering it, perhaps minutes later.
+func (c *conn) discardOnClose(discard bool) {
+	linger := -1
+	if discard {
+		linger = 0
+	}
+	if socket, ok := c.socket.(*net.TCPConn); ok {
+		_ = socket.SetLinger(linger) // It fails only on a socket that is closed already.
+	}
 }
 
 // within runs talk, and interrupts it when the timeout passes or ctx ends.

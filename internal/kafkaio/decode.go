@@ -33,7 +33,7 @@ type recordBatch struct {
 
 // decode returns the committed messages from offset on. They point into f's records.
 func decode(f fetched, offset int64) (Batch, error) {
-	out := Batch{Next: offset, End: f.stable, frame: f.frame}
+	out := Batch{From: offset, Next: offset, End: f.stable, Written: f.written, frame: f.frame}
 	slices.SortFunc(f.aborted, func(a, b transaction) int { return cmp.Compare(a.first, b.first) })
 	aborting := map[int64]bool{}
 	for size := 0; size < maxBatchBytes && !out.full(); {

@@ -13,17 +13,19 @@ import (
 
 // Positions in a record batch, from "Message Format" in Kafka's documentation.
 const (
-	atLength     = 8
-	atEpoch      = 12 // the length counts from here
-	atMagic      = 16
-	atChecksum   = 17
-	atAttributes = 21 // the checksum covers the rest
-	atLastDelta  = 23
-	atBaseTime   = 27
-	atMaxTime    = 35
-	atProducer   = 43
-	atCount      = 57
-	atRecords    = 61
+	atLength        = 8
+	atEpoch         = 12 // the length counts from here
+	atMagic         = 16
+	atChecksum      = 17
+	atAttributes    = 21 // the checksum covers the rest
+	atLastDelta     = 23
+	atBaseTime      = 27
+	atMaxTime       = 35
+	atProducer      = 43
+	atProducerEpoch = 51
+	atSequence      = 53
+	atCount         = 57
+	atRecords       = 61
 
 	batchMagic = 2
 	// maxRecordOverhead bounds a record's framing: four 32-bit varints, one of 64 bits, two bytes.
@@ -35,7 +37,8 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // encoder holds the buffers of one record batch.
 type encoder struct{ plain, packed []byte }
 
-// encode returns messages as one record batch, preceded by its size. It is valid until the next call.
+// encode returns messages as one record batch, preceded by its size. It is valid until the next call,
+// and must be numbered before it is sent.
 func (e *encoder) encode(messages []Message, now time.Time, compressed bool) []byte {
 	const head = 4 + atRecords
 	stamp := func(m Message) int64 {
@@ -69,12 +72,21 @@ func (e *encoder) encode(messages []Message, now time.Time, compressed bool) []b
 	order.PutUint32(batch[atLastDelta:], uint32(len(messages)-1))
 	order.PutUint64(batch[atBaseTime:], uint64(baseTime))
 	order.PutUint64(batch[atMaxTime:], uint64(maxTime))
-	for i := atProducer; i < atCount; i++ {
-		batch[i] = 0xff // no producer id, epoch or sequence
-	}
 	order.PutUint32(batch[atCount:], uint32(len(messages)))
-	order.PutUint32(batch[atChecksum:], crc32.Checksum(batch[atAttributes:], castagnoli))
 	return out
+}
+
+// number completes an encoded batch with its producer, the number of its first record, and its checksum.
+func number(encoded []byte, producer identity, first int32) []byte {
+	if producer == anonymous {
+		first = -1
+	}
+	batch, order := encoded[4:], binary.BigEndian
+	order.PutUint64(batch[atProducer:], uint64(producer.id))
+	order.PutUint16(batch[atProducerEpoch:], uint16(producer.epoch))
+	order.PutUint32(batch[atSequence:], uint32(first))
+	order.PutUint32(batch[atChecksum:], crc32.Checksum(batch[atAttributes:], castagnoli))
+	return encoded
 }
 
 // deflateSnappy appends records in Java's framing, whose blocks cost a broker less to check than one large one.

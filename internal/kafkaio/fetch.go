@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/protocol"
 	"github.com/segmentio/kafka-go/protocol/fetch"
 )
 
@@ -20,6 +21,7 @@ var errThrottled = errors.New("a quota on the broker is holding fetches back")
 
 // fetched is one partition's part of a fetch response.
 type fetched struct {
+	written int64 // the high watermark
 	stable  int64
 	aborted []transaction
 	records []byte
@@ -50,9 +52,9 @@ func (c *Client) fetch(ctx context.Context, t target, offset int64, wait time.Du
 	}
 	err = c.atOwner(ctx, t, func(address string) error {
 		var frame []byte
-		err := c.pool.with(ctx, address, requestTimeout, func(conn *conn) (err error) {
+		err := c.withinQuota(ctx, quotaKey{address, protocol.Fetch}, requestTimeout, func(conn *conn) (_ time.Duration, err error) {
 			frame, err = conn.roundTrip(request)
-			return err
+			return pauseInFetch(frame), err
 		})
 		if err == nil {
 			result, err = parseFetch(frame)
@@ -60,6 +62,13 @@ func (c *Client) fetch(ctx context.Context, t target, offset int64, wait time.Du
 		return err
 	})
 	return result, err
+}
+
+// pauseInFetch returns the throttle time of a fetch's answer, or zero if there is no answer.
+func pauseInFetch(frame []byte) time.Duration {
+	in := cursor{rest: frame}
+	in.take(8) // size, serial number
+	return time.Duration(in.int(4)) * time.Millisecond
 }
 
 // parseFetch reads the answer for one partition, leaving its records in place.
@@ -78,8 +87,7 @@ func parseFetch(frame []byte) (fetched, error) {
 	if err := refusal(int16(in.int(2)), ""); err != nil {
 		return fetched{}, err
 	}
-	in.take(8) // high watermark
-	result := fetched{stable: in.int(8), frame: frame}
+	result := fetched{written: in.int(8), stable: in.int(8), frame: frame}
 	in.take(8) // log start
 	for n := in.int(4); n > 0 && !in.short; n-- {
 		result.aborted = append(result.aborted, transaction{producer: in.int(8), first: in.int(8)})

@@ -10,6 +10,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 	"go.uber.org/goleak"
 	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/meanwatch/meanwatch/internal/testkit"
 )
@@ -25,6 +26,7 @@ type rig struct {
 	*Client
 	ctx    context.Context
 	broker *kfake.Cluster
+	logs   *observer.ObservedLogs
 }
 
 func newRig(t testing.TB) rig {
@@ -33,8 +35,10 @@ func newRig(t testing.TB) rig {
 	r := rig{TB: t, ctx: ctx}
 	r.broker = kfake.MustCluster(kfake.NumBrokers(1), kfake.SeedTopics(1, topic), kfake.GroupMinSessionTimeout(time.Second))
 	t.Cleanup(r.broker.Close)
+	core, logs := observer.New(zap.WarnLevel)
+	r.logs = logs
 	var err error
-	r.Client, err = Dial(ctx, Options{Brokers: r.broker.ListenAddrs()}, zap.NewNop())
+	r.Client, err = Dial(ctx, Options{Brokers: r.broker.ListenAddrs()}, zap.New(core))
 	r.must(err)
 	t.Cleanup(r.Close)
 	return r

@@ -3,9 +3,11 @@ package kafkaio
 import (
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
+	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol"
 )
 
@@ -31,11 +33,41 @@ func newPool(d dialer) *pool {
 
 // call makes one attempt at a request to one broker.
 func call[R protocol.Message](ctx context.Context, c *Client, address string, timeout time.Duration, request protocol.Message) (answer R, err error) {
-	err = c.pool.with(ctx, address, timeout, func(conn *conn) error {
-		answer, err = exchange[R](conn, request)
-		return err
+	err = c.withinQuota(ctx, quotaKey{address, request.ApiKey()}, timeout, func(conn *conn) (time.Duration, error) {
+		if _, offered := conn.versions[request.ApiKey()]; !offered {
+			return 0, fmt.Errorf("it does not offer %s: %w", request.ApiKey(), kafka.UnsupportedVersion)
+		}
+		if answer, err = exchange[R](conn, request); err != nil {
+			return 0, err
+		}
+		return pauseIn(answer), nil
 	})
 	return answer, err
+}
+
+// withinQuota lends talk a connection once the broker's quota allows. Talk returns the pause that the answer asks for.
+func (c *Client) withinQuota(ctx context.Context, key quotaKey, timeout time.Duration, talk func(*conn) (time.Duration, error)) error {
+	waiting, stop := context.WithCancel(ctx)
+	defer stop()
+	defer context.AfterFunc(c.life, stop)()
+	if err := c.quotas.wait(waiting, key); err != nil {
+		return err
+	}
+	return c.pool.with(ctx, key.address, timeout, func(conn *conn) error {
+		if key.kind == protocol.Produce {
+			// A write that is given up must not arrive after those that follow it.
+			conn.discardOnClose(true)
+		}
+		pause, err := talk(conn)
+		if key.kind == protocol.Produce && err == nil {
+			conn.discardOnClose(false)
+		}
+		if pause > 0 {
+			conn.mutedUntil = time.Now().Add(pause)
+			c.quotas.note(key, pause)
+		}
+		return err
+	})
 }
 
 func (p *pool) with(ctx context.Context, address string, timeout time.Duration, talk func(*conn) error) error {
@@ -68,14 +100,9 @@ func (p *pool) borrow(ctx context.Context, address string) (*conn, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	p.mu.Lock()
-	p.retire(address)
-	if idle := p.idle[address]; len(idle) > 0 {
-		defer p.mu.Unlock()
-		p.idle[address] = idle[:len(idle)-1]
-		return idle[len(idle)-1], nil
+	if c := p.takeIdle(address); c != nil {
+		return c, nil
 	}
-	p.mu.Unlock()
 
 	c, err := p.dialer.dial(ctx, address)
 	if err != nil {
@@ -89,6 +116,20 @@ func (p *pool) borrow(ctx context.Context, address string) (*conn, error) {
 	}
 	p.open[c] = true
 	return c, nil
+}
+
+// takeIdle returns the connection last used among those that the broker is reading, or nil.
+func (p *pool) takeIdle(address string) *conn {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.retire(address)
+	for i, c := range slices.Backward(p.idle[address]) {
+		if time.Until(c.mutedUntil) <= 0 {
+			p.idle[address] = slices.Delete(p.idle[address], i, i+1)
+			return c
+		}
+	}
+	return nil
 }
 
 func (p *pool) close() {

@@ -2,7 +2,9 @@ package kafkaio
 
 import (
 	"bytes"
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -13,8 +15,8 @@ import (
 	"github.com/segmentio/kafka-go/protocol/rawproduce"
 )
 
-// MaxMessage is a size of key plus value that always fits a broker with default settings.
-const MaxMessage = 900_000
+// errRenumber is retried, which the refusals that lead to it would not be.
+var errRenumber = errors.New("the broker refused the batch's producer id or sequence number")
 
 // Message is one Kafka record.
 type Message struct {
@@ -31,8 +33,11 @@ type Message struct {
 
 var encoders = sync.Pool{New: func() any { return new(encoder) }}
 
-// Produce appends messages in order, and returns once all in-sync replicas have them. A retry can
-// write some twice. After an error, any leading part may have been written.
+// Produce appends messages in order, and returns once all in-sync replicas have them. Writes are
+// idempotent: a request that is retried or delayed adds nothing after Produce has returned nil.
+// A batch can still be stored twice in a row, if the broker forgets it between two attempts.
+//
+// After an error, any leading part may have been written. A [TooLargeError] says which.
 func (c *Client) Produce(ctx context.Context, topic string, partition int, messages []Message) error {
 	return c.produce(ctx, target{topic: topic, partition: partition}, messages, false)
 }
@@ -43,28 +48,69 @@ func (c *Client) ProduceCompressed(ctx context.Context, topic string, partition 
 }
 
 func (c *Client) produce(ctx context.Context, t target, messages []Message, compressed bool) error {
+	s := c.producer.sequenceOf(t)
+	if err := takeTurn(ctx, s.turn); err != nil {
+		return err
+	}
+	defer func() { <-s.turn }()
 	buffers := encoders.Get().(*encoder)
 	defer encoders.Put(buffers)
-	for len(messages) > 0 {
-		n := fitting(messages)
-		batch := buffers.encode(messages[:n], time.Now(), compressed)
-		if err := c.atOwner(ctx, t, func(address string) error { return c.send(ctx, address, t, batch) }); err != nil {
-			return err
+	for written := 0; written < len(messages); {
+		limit := c.limits.of(t.topic)
+		count, size := fitting(messages[written:], limit.room)
+		batch := buffers.encode(messages[written:][:count], time.Now(), compressed)
+		if limit.refused == 0 || len(batch) < limit.refused {
+			err := c.store(ctx, t, s, batch, count)
+			if err == nil {
+				written += count
+				continue
+			}
+			if !tooLarge(err) {
+				return err
+			}
+			limit.refused, limit.learned = len(batch), time.Now()
 		}
-		messages = messages[n:]
+		if count == 1 {
+			c.limits.set(t.topic, limit)
+			return &TooLargeError{Topic: t.topic, Index: written, Bytes: len(batch)}
+		}
+		limit.room = size / 2
+		c.limits.set(t.topic, limit)
 	}
 	return nil
 }
 
-// fitting returns how many leading messages go in one request: at least one.
-func fitting(messages []Message) int {
-	size := 0
-	for i, m := range messages {
-		if size += len(m.Key) + len(m.Value) + maxRecordOverhead; size > MaxMessage && i > 0 {
-			return i
-		}
+// store has one batch stored. Its attempts carry the same numbers, so the broker takes only one of them.
+func (c *Client) store(ctx context.Context, t target, s *sequence, batch []byte, records int) error {
+	if err := c.renew(ctx, s); err != nil {
+		return err
 	}
-	return len(messages)
+	err := c.atOwner(ctx, t, func(address string) error {
+		if s.failed {
+			if err := c.renew(ctx, s); err != nil {
+				return err
+			}
+		}
+		err := c.send(ctx, address, t, number(batch, s.identity, s.next))
+		switch {
+		case s.identity == anonymous:
+			return err
+		case errors.Is(err, kafka.DuplicateSequenceNumber):
+			return nil
+		case refusesIdempotence(err):
+			s.failed = true
+			return cmp.Or(c.becomeAnonymous(ctx, err), errRenumber)
+		case outOfStep(err):
+			s.failed = true
+			return fmt.Errorf("%w: %s", errRenumber, err.Error())
+		}
+		return err
+	})
+	s.failed = err != nil
+	if err == nil {
+		s.advance(records)
+	}
+	return err
 }
 
 func (c *Client) send(ctx context.Context, address string, t target, batch []byte) error {

@@ -24,10 +24,14 @@ const (
 // [Batch.Release], but they share a buffer: holding one message holds the whole batch.
 type Batch struct {
 	Messages []Message
+	// From is the offset that the batch was read from.
+	From int64
 	// Next is the offset to resume from. It steps past gaps, markers and aborted records.
 	Next int64
 	// End is the last stable offset at the time of the fetch. Reading has caught up when Next reaches it.
 	End int64
+	// Written is the end of the log at that time. It is past End while a transaction is open.
+	Written int64
 	// Lost counts the offsets before this batch that retention removed unread.
 	Lost int64
 
@@ -85,6 +89,16 @@ func (r *Reader) Next(ctx context.Context) (Batch, error) {
 func (r *Reader) Close() {
 	r.stop()
 	<-r.done
+}
+
+// Ends returns what a Batch's End and Written would be now.
+func (c *Client) Ends(ctx context.Context, topic string, partition int) (stable, written int64, err error) {
+	t := target{topic: topic, partition: partition}
+	if written, err = c.listOffset(ctx, t, kafka.LastOffset, kafka.ReadUncommitted); err != nil {
+		return 0, 0, err
+	}
+	stable, err = c.listOffset(ctx, t, kafka.LastOffset, kafka.ReadCommitted)
+	return stable, written, err
 }
 
 func (r *Reader) follow(ctx context.Context, offset int64) error {

@@ -73,7 +73,8 @@ func (c *Client) retry(ctx context.Context, what string, attempt func() error) e
 		case !retriable(err) || time.Since(topicLastPlausible) > topicGrace:
 			err = fmt.Errorf("%s: %w", what, err)
 		default:
-			if time.Since(failingSince) > outageAfter {
+			// A quota is no outage, and has a warning of its own.
+			if time.Since(failingSince) > outageAfter && !errors.Is(err, errThrottled) {
 				c.outage.fail(!reported, what, err)
 				reported = true
 			}
