@@ -60,6 +60,19 @@ tests:
           exp_labels: {severity: critical},
           exp_annotations: {summary: "No aggregator has a monitor, so no alert can fire"}}]}
 
+  - name: one message that waits is reported, and a short wait is not
+    interval: 1m
+    input_series:
+      - {series: 'meanwatch_lag_seconds{monitor="pumps", stage="ingest", partition="0"}', values: 0+60x15 0x5}
+      - {series: 'meanwatch_lag_seconds{monitor="pumps", stage="ingest", partition="1"}', values: 0x20}
+      - {series: 'meanwatch_lag_seconds{monitor="fans", stage="ingest", partition="0"}', values: 0+60x4 0+60x4 0x10}
+    alert_rule_test:
+      - {eval_time: 7m, alertname: MeanwatchStuck}
+      - {eval_time: 8m, alertname: MeanwatchStuck, exp_alerts: [{
+          exp_labels: {severity: critical, monitor: pumps, stage: ingest},
+          exp_annotations: {summary: "Messages of pumps have waited over five minutes for ingest; see its log"}}]}
+      - {eval_time: 17m, alertname: MeanwatchStuck}
+
   - name: an old look is a fault only while visits arrive
     interval: 1m
     input_series:

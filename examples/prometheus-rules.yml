@@ -34,6 +34,14 @@ groups:
         annotations:
           summary: "{{ $labels.stage }} is {{ $value }} messages behind on {{ $labels.monitor }}"
 
+      - alert: MeanwatchStuck
+        # A few messages that wait behind an open transaction or a quota never add up to a large count.
+        expr: max by (monitor, stage) (meanwatch_lag_seconds) > 300
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "Messages of {{ $labels.monitor }} have waited over five minutes for {{ $labels.stage }}; see its log"
+
       - alert: MeanwatchMonitorFailing
         expr: increase(meanwatch_monitor_failures_total[10m]) > 0
         labels: {severity: critical}

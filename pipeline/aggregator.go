@@ -52,6 +52,8 @@ func newAggregator(c *config.Config, log *zap.Logger, registry prometheus.Regist
 
 func (a *aggregator) serve(ctx context.Context, f *feed.Feed, monitors []config.Monitor) error {
 	a.feed = f
+	stopWatchingLag := a.metrics.lags.watch(ctx, f, f.Changelog)
+	defer stopWatchingLag()
 	var notifying sync.WaitGroup
 	defer notifying.Wait()
 	ctx, stop := context.WithCancel(ctx)

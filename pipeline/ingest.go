@@ -33,6 +33,8 @@ func NewIngest(c *config.Config, log *zap.Logger, registry prometheus.Registerer
 
 func (in *ingest) consume(ctx context.Context, f *feed.Feed, monitors []config.Monitor) error {
 	in.feed = f
+	stopWatchingLag := in.metrics.lags.watch(ctx, f, f.Visits)
+	defer stopWatchingLag()
 	group := kafkaio.Group{ID: f.Name("ingest")}
 	for _, m := range monitors {
 		group.Topics = append(group.Topics, f.Visits(m.Name))
@@ -76,9 +78,10 @@ func (in *ingest) follow(ctx context.Context, session *kafkaio.Session, l *ledge
 	}
 	ready()
 
+	in.metrics.lags.begin(monitor, l.partition, l.checkpoint.Next)
 	source := f.Read(f.Visits(monitor), l.partition, l.checkpoint.Next)
 	defer source.Close()
-	sink := &sink{ctx: ctx, feed: f, monitor: monitor, partition: l.partition, counts: in.counts}
+	sink := &sink{ctx: ctx, feed: f, monitor: monitor, partition: l.partition, counts: in.counts, log: in.log}
 	for {
 		in.metrics.observeLastVisit(monitor, l.partition, l.checkpoint.LastVisit)
 		batch, err := source.Next(ctx)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
+	"go.uber.org/zap"
 
 	"github.com/meanwatch/meanwatch/internal/intake"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
@@ -24,22 +25,22 @@ func gauge(registry prometheus.Registerer, name, help string, labels ...string) 
 
 // stageMetrics are those that both stages have.
 type stageMetrics struct {
-	lag       *prometheus.GaugeVec
+	lags      *lags
 	failures  *prometheus.CounterVec
 	lastVisit *prometheus.GaugeVec
 }
 
-func newStageMetrics(stage string, registry prometheus.Registerer) stageMetrics {
+func newStageMetrics(stage string, log *zap.Logger, registry prometheus.Registerer) stageMetrics {
 	registry = prometheus.WrapRegistererWith(prometheus.Labels{"stage": stage}, registry)
 	return stageMetrics{
-		lag:       gauge(registry, "lag_messages", "Offsets of a partition that the stage has yet to read.", "partition"),
+		lags:      newLags(log, registry),
 		failures:  counter(registry, "monitor_failures_total", "Times that a monitor's work has failed."),
 		lastVisit: gauge(registry, "last_visit_timestamp_seconds", "When a partition's last message with an accepted row was sent, in Unix time.", "partition"),
 	}
 }
 
 func (m stageMetrics) observeLag(monitor string, partition int, batch kafkaio.Batch) {
-	m.lag.WithLabelValues(monitor, strconv.Itoa(partition)).Set(float64(max(0, batch.End-batch.Next)))
+	m.lags.observe(monitor, partition, batch)
 }
 
 // observeLastVisit leaves out a partition that has never had a visit.

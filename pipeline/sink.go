@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/meanwatch/meanwatch/arrowio"
 	"github.com/meanwatch/meanwatch/internal/changelog"
 	"github.com/meanwatch/meanwatch/internal/feed"
@@ -24,12 +26,14 @@ type sink struct {
 	monitor   string
 	partition int
 	counts    ingestMetrics
+	log       *zap.Logger
 
 	buffer           []byte // holds the contributions' keys and values, and is reused
 	records, rejects []kafkaio.Message
 	rejectBytes      int
 	accepted         int
 	err              error
+	warnedOfBlocks   bool
 
 	committed   int64
 	committedAt time.Time
@@ -77,16 +81,26 @@ func (s *sink) flushIfFull() {
 
 func (s *sink) flush() {
 	if s.err == nil {
-		s.err = s.feed.Publish(s.ctx, feed.Rejects, s.monitor, s.rejects)
+		s.err = s.feed.PublishRejects(s.ctx, s.monitor, s.rejects)
 	}
 	if s.err == nil && len(s.records) > 0 {
-		// Each record repeats its Arrow schema, which is most of a small one.
-		if err := s.feed.ProduceCompressed(s.ctx, s.feed.Changelog(s.monitor), s.partition, s.records); err != nil {
-			s.err = fmt.Errorf("write contributions: %w", err)
-		}
+		s.err = s.writeRecords()
 	}
 	clear(s.records) // they may hold on to buffers that have been outgrown
 	s.buffer, s.records, s.rejects, s.rejectBytes = s.buffer[:0], s.records[:0], nil, 0
+}
+
+func (s *sink) writeRecords() error {
+	blocksLeftOut, err := s.feed.WriteChangelog(s.ctx, s.monitor, s.partition, s.records)
+	if err != nil {
+		return fmt.Errorf("write contributions: %w", err)
+	}
+	if blocksLeftOut > 0 && !s.warnedOfBlocks {
+		s.warnedOfBlocks = true
+		s.log.Warn("coefficient blocks are left out, since they are too large for the topic; to have them, raise its max.message.bytes",
+			zap.String("topic", s.feed.Changelog(s.monitor)), zap.Int("partition", s.partition))
+	}
+	return nil
 }
 
 // rest frees the buffers, so that a quiet partition does not keep what its busiest moment needed.

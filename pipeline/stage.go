@@ -36,7 +36,7 @@ func newStage(name string, c *config.Config, log *zap.Logger, registry prometheu
 			return nil, config.Errorf("monitor %s: a stream needs profile.points, the number of values in a profile", m.Name)
 		}
 	}
-	s := &Stage{config: c, log: log.Named(name), metrics: newStageMetrics(name, registry)}
+	s := &Stage{config: c, log: log.Named(name), metrics: newStageMetrics(name, log.Named(name), registry)}
 	for _, m := range c.Monitors {
 		s.metrics.failures.WithLabelValues(m.Name)
 	}
@@ -123,7 +123,7 @@ func (s *Stage) holdUntil(ctx context.Context, tasks *sync.WaitGroup) error {
 	<-ctx.Done()
 	s.health.set(groupTask, errStarting)
 	tasks.Wait()
-	s.metrics.lag.Reset()
+	s.metrics.lags.reset()
 	s.metrics.lastVisit.Reset()
 	return nil
 }

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"time"
 
 	"go.uber.org/zap"
@@ -39,7 +38,7 @@ func (in *ingest) awaitChangelog(ctx context.Context, monitor string, partition 
 		if err != nil {
 			return err
 		}
-		in.metrics.lag.WithLabelValues(monitor, strconv.Itoa(partition)).Set(float64(end - first))
+		in.metrics.observeLag(monitor, partition, kafkaio.Batch{From: first, End: end, Written: end})
 		in.health.set(partitionTask(monitor, partition), errors.New(shortfall.Advice()))
 		if time.Since(logged) >= remindEvery {
 			logged = time.Now()

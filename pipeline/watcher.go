@@ -70,6 +70,7 @@ func (w *watcher) follow(ctx context.Context, partition int, restored chan<- str
 	if err != nil {
 		return err
 	}
+	w.metrics.lags.begin(w.rule.Monitor.Name, partition, w.replica.position(partition))
 	source := w.feed.Read(w.topic, partition, w.replica.position(partition))
 	defer source.Close()
 	for {

@@ -14,7 +14,9 @@ type Assembler struct {
 // Add takes a part. If that completes an estimate, it returns the whole as a record of one part.
 func (a *Assembler) Add(part schemas.EstimateRecord) (whole schemas.EstimateRecord, complete bool) {
 	const mostPending = 4096
-	same := func(other schemas.EstimateRecord) bool { return other.LookID == part.LookID && other.At.Equal(part.At) }
+	same := func(other schemas.EstimateRecord) bool {
+		return other.LookID == part.LookID && other.At.Equal(part.At) && other.Parts == part.Parts
+	}
 	var parts, others []schemas.EstimateRecord
 	for _, old := range a.pending[part.Monitor] {
 		if !same(old) {

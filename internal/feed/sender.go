@@ -3,6 +3,7 @@ package feed
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"math"
 
 	"github.com/meanwatch/meanwatch/arrowio"
@@ -68,16 +69,28 @@ func (s *Sender) Flush() error {
 // Sent returns the number of rows that the broker has acknowledged.
 func (s *Sender) Sent() int { return s.sent }
 
-func (s *Sender) flush(partition int) (err error) {
+func (s *Sender) flush(partition int) error {
 	rows := s.waiting[partition].rows
 	if len(rows) == 0 {
 		return nil
 	}
 	s.waiting[partition] = waiting{rows: rows[:0]}
+	return s.writeRows(partition, rows)
+}
+
+// writeRows writes rows as one message, or in halves if the topic refuses that for its size.
+func (s *Sender) writeRows(partition int, rows []arrowio.Row) (err error) {
 	if s.buffer, err = arrowio.AppendVisits(s.buffer[:0], rows); err != nil {
 		return err
 	}
-	return s.write(partition, s.buffer, len(rows))
+	err = s.write(partition, s.buffer, len(rows))
+	if _, tooLarge := errors.AsType[*kafkaio.TooLargeError](err); !tooLarge || len(rows) == 1 {
+		return err
+	}
+	if err := s.writeRows(partition, rows[:len(rows)/2]); err != nil {
+		return err
+	}
+	return s.writeRows(partition, rows[len(rows)/2:])
 }
 
 func (s *Sender) write(partition int, value []byte, rows int) error {

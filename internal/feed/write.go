@@ -13,25 +13,12 @@ import (
 
 // PublishLook writes a look's tests and then its estimate, whose last part so marks it complete.
 func (f *Feed) PublishLook(ctx context.Context, look schemas.Look) error {
-	var tests, estimates []kafkaio.Message
-	for i, test := range look.Tests {
-		value, err := arrowio.Encode(schemas.TestRecord{Stamp: look.Stamp, Index: i, Test: test})
-		if err != nil {
-			return err
-		}
-		tests = append(tests, kafkaio.Message{Key: []byte(look.Monitor + "/" + test.Name), Value: value})
-	}
-	for _, part := range split(look) {
-		value, err := arrowio.Encode(part)
-		if err != nil {
-			return err
-		}
-		estimates = append(estimates, kafkaio.Message{Key: []byte(look.Monitor), Value: value})
-	}
-	if err := f.Publish(ctx, Tests, look.Monitor, tests); err != nil {
+	warnings, err := f.publishTests(ctx, look)
+	if err != nil {
 		return err
 	}
-	return f.Publish(ctx, Estimates, look.Monitor, estimates)
+	look.Warnings = append(slices.Clip(look.Warnings), warnings...)
+	return f.publishEstimate(ctx, look)
 }
 
 // surfaces lists an estimate's fields that have a row of values for each point.
@@ -39,16 +26,15 @@ func surfaces(e *schemas.Estimate) []*[][]float64 {
 	return []*[][]float64{&e.Mean, &e.Coefficients, &e.StandardError, &e.Lower, &e.Upper, &e.RawMean}
 }
 
-// split cuts a look's estimate, by points, into records that each fit a message.
-func split(look schemas.Look) (parts []schemas.EstimateRecord) {
-	const room = kafkaio.MaxMessage * 2 / 3 // the rest is for the summary and the framing
+// split cuts a look's estimate, by points, into records that each have about room bytes of values.
+func split(look schemas.Look, room int) (parts []schemas.EstimateRecord) {
 	whole, perPoint := look.Estimate, 8
 	for _, surface := range surfaces(&whole) {
 		perPoint += 8 * len(*surface)
 	}
 	for from := 0; from < look.Points || from == 0; {
 		to, size := from, 0
-		for ; to < look.Points && size < room; to++ {
+		for ; to < look.Points && (size < room || to == from); to++ {
 			if size += perPoint; whole.Labels != nil {
 				size += 4 + len(whole.Labels[to])
 			}

@@ -51,7 +51,7 @@ function drawDeparture(test, surface, choice, pick) {
     title: `The departure ${caption.toLowerCase()}`, caption, axis, values, cursor, tone: "departed", fromZero: true,
     describe: (i) => [number(values[i]), axis.name(i)], pick: choose,
   });
-  if (show("by-point", surface.points > 1)) {
+  if (show("by-point", surface.points > 1 && departure.by_point?.length > 0)) {
     along("by-point", "Along the profile", surface.point, departure.by_point, choice.point, (u) => pick(undefined, u));
   }
   along("by-time", `Over ${surface.time.noun}`, surface.time, departure.by_time, choice.time, (i) => pick(i, undefined));
