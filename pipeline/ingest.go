@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
@@ -16,8 +17,9 @@ import (
 
 type ingest struct {
 	*Stage
-	feed   *feed.Feed
-	counts ingestMetrics
+	feed    *feed.Feed
+	counts  ingestMetrics
+	written lastCheckpoints
 }
 
 // NewIngest returns the stage that validates visits and writes contributions and rejects.
@@ -70,45 +72,65 @@ func (in *ingest) follow(ctx context.Context, session *kafkaio.Session, l *ledge
 	if err := in.awaitChangelog(ctx, monitor, l.partition); err != nil {
 		return err
 	}
-	if _, err := f.Scan(ctx, f.Changelog(monitor), l.partition, kafkaio.First, l.restore); err != nil {
+	watch, err := in.restore(ctx, l)
+	if err != nil {
 		return fmt.Errorf("restore from %s: %w", f.Changelog(monitor), err)
 	}
 	if err := l.resume(f.Changelog(monitor)); err != nil {
 		return err
 	}
+	sink := &sink{ctx: ctx, feed: f, monitor: monitor, partition: l.partition, counts: in.counts, log: in.log}
+	if err := in.amendCheckpoint(ctx, l, watch, sink); err != nil {
+		return err
+	}
 	ready()
 
-	in.metrics.lags.begin(monitor, l.partition, l.checkpoint.Next)
-	source := f.Read(f.Visits(monitor), l.partition, l.checkpoint.Next)
+	in.metrics.lags.begin(monitor, l.partition, l.offset())
+	source := f.Tail(visitsOf(f, l), l.offset(), bookmarkOf(l.checkpoint))
 	defer source.Close()
-	sink := &sink{ctx: ctx, feed: f, monitor: monitor, partition: l.partition, counts: in.counts, log: in.log}
 	for {
+		in.written.note(l)
 		in.metrics.observeLastVisit(monitor, l.partition, l.checkpoint.LastVisit)
 		batch, err := source.Next(ctx)
-		if errors.Is(err, kafkaio.ErrPastEnd) {
-			return fmt.Errorf("%s is shorter than its changelog has seen, as if it had been made anew; give the monitor a new name, "+
-				"or stop both stages and delete %s: %w", f.Visits(monitor), f.Changelog(monitor), err)
-		}
-		if err != nil {
+		switch {
+		case errors.Is(err, kafkaio.ErrReplaced):
+			return in.beginEpoch(ctx, l, sink)
+		case err != nil:
 			return err
+		case l.missing > 0 || l.checkpoint.Repairing > 0:
+			// Only now is it known that the visits are those that the missing records came from.
+			return in.repair(ctx, l, sink)
 		}
 		in.metrics.observeLag(monitor, l.partition, batch)
-		if batch.Lost > 0 {
-			in.counts.lost.WithLabelValues(monitor).Add(float64(batch.Lost))
-			in.log.Error("DATA LOST: retention removed visits before they were read; send them again, and lengthen the topic's retention",
-				zap.String("topic", f.Visits(monitor)), zap.Int("partition", l.partition), zap.Int64("messages", batch.Lost))
+		if err := watch.check(ctx, sink.written); err != nil {
+			return err
 		}
-		if batch.Next == l.checkpoint.Next {
+		if batch.Next == l.offset() {
 			sink.rest()
-		} else {
-			l.apply(batch, sink)
-			if err := sink.finish(l.checkpoint); err != nil {
-				return err
-			}
+		} else if err := in.take(l, source, batch, sink); err != nil {
+			return err
 		}
 		// The checkpoint is what a restart resumes from. The group's offset only shows the lag.
 		if err := sink.commit(session, batch.Next); err != nil {
 			return err
 		}
 	}
+}
+
+// take writes what the source's last batch gives, and then the checkpoint.
+func (in *ingest) take(l *ledger, source *kafkaio.Follower, batch kafkaio.Batch, out *sink) error {
+	if batch.Lost > 0 {
+		in.counts.lost.WithLabelValues(l.monitor.Name).Add(float64(batch.Lost))
+		in.log.Error("DATA LOST: retention removed visits before they were read; send them again, and lengthen the topic's retention",
+			zap.String("topic", in.feed.Visits(l.monitor.Name)), zap.Int("partition", l.partition), zap.Int64("messages", batch.Lost))
+	}
+	l.clock.notBefore = source.NotBefore()
+	l.apply(batch, out)
+	l.setBookmark(source.Bookmark())
+	if l.clock.distrusted > 0 && time.Since(l.clock.reported) > time.Minute {
+		in.log.Warn("messages are stamped ahead of their time, and those timestamps are not used; check the clocks of the senders, the brokers and this machine",
+			zap.String("topic", in.feed.Visits(l.monitor.Name)), zap.Int("partition", l.partition), zap.Int("messages", l.clock.distrusted))
+		l.clock.distrusted, l.clock.reported = 0, time.Now()
+	}
+	return out.finish(l.checkpoint)
 }

@@ -29,6 +29,13 @@ type ledger struct {
 	// covers yet. Their input is read again, and must not find the window moved by what followed it.
 	unconfirmed []sufficient.Contribution
 
+	epochs changelog.Epochs
+	clock  versionClock
+	sent   time.Time // when the message at hand was sent, as far as can be believed
+	// inventory is kept only while restoring. It then leaves the numbers of rows held and missing.
+	inventory     changelog.Inventory
+	held, missing int
+
 	order         []int
 	changes, kept []sufficient.Change
 }
@@ -45,12 +52,18 @@ func (l *ledger) restore(batch kafkaio.Batch) error {
 	defer batch.Release()
 	for _, message := range batch.Messages {
 		record, err := changelog.Decode(message)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case record.Checkpoint != nil && record.Checkpoint.Next > l.checkpoint.Next:
+		}
+		l.inventory.Take(&record)
+		if record.Kind == changelog.Contribution && !record.Tombstone && record.Offset >= l.checkpoint.Next {
+			l.clock.stored = append(l.clock.stored, storedClock{record.Offset, record.Contribution.Origin.Clock})
+		}
+		switch {
+		case record.Checkpoint != nil && record.Checkpoint.Next >= l.checkpoint.Next:
 			l.checkpoint = *record.Checkpoint
 			l.unconfirmed = slices.DeleteFunc(l.unconfirmed, l.confirm)
+			l.clock.stored = slices.DeleteFunc(l.clock.stored, func(s storedClock) bool { return s.position < l.checkpoint.Next })
 		case record.Kind != changelog.Contribution:
 		case record.Tombstone:
 			if l.sliding() {
@@ -77,12 +90,18 @@ func (l *ledger) confirm(c sufficient.Contribution) (covered bool) {
 }
 
 // resume ends the restoring.
-func (l *ledger) resume(topic string) error {
+func (l *ledger) resume(topic string) (err error) {
 	for _, c := range l.unconfirmed {
 		l.confirm(c)
 	}
 	l.unconfirmed = nil
-	err := checkShape(l.monitor, topic, l.checkpoint)
+	l.clock.stored = slices.Clone(l.clock.stored) // It may have held the whole changelog.
+	l.clock.sort()
+	l.held, l.missing, l.inventory = l.inventory.Held(), l.inventory.Missing(), changelog.Inventory{Start: l.inventory.Start}
+	if l.epochs, err = changelog.ParseEpochs(l.checkpoint.Epochs); err != nil {
+		return err
+	}
+	err = checkShape(l.monitor, topic, l.checkpoint)
 	l.checkpoint.Shape = shapeOf(l.monitor.Profile)
 	l.shared.report(l.partition, l.state.Visits())
 	return err
@@ -94,12 +113,15 @@ func (l *ledger) close() { l.shared.report(l.partition, 0) }
 func (l *ledger) apply(batch kafkaio.Batch, out *sink) {
 	defer batch.Release()
 	elsewhere := l.shared.report(l.partition, l.state.Visits())
-	for _, message := range batch.Messages {
+	now := time.Now()
+	for i, message := range batch.Messages {
 		if out.err != nil {
 			return
 		}
-		l.checkpoint.Clock = max(l.checkpoint.Clock, message.Time.UnixMilli())
 		rows, refusal := l.decode(message)
+		erases := slices.ContainsFunc(rows, func(row arrowio.Row) bool { return row.Op == sufficient.Erase })
+		l.checkpoint.Clock = l.clock.next(l.checkpoint.Clock, l.epochs.Position(message.Offset), batch.Messages[i:], erases, now)
+		l.sent = time.UnixMilli(min(now.UnixMilli(), max(l.checkpoint.Clock, message.Time.UnixMilli())))
 		if refusal != nil {
 			l.checkpoint.Rows++
 			out.reject(l.reject(message, -1, refusal))
@@ -120,7 +142,8 @@ func (l *ledger) apply(batch kafkaio.Batch, out *sink) {
 			rest = rest[count:]
 		}
 	}
-	l.checkpoint.Next, l.checkpoint.Lost = batch.Next, l.checkpoint.Lost+int(batch.Lost)
+	l.checkpoint.Next, l.checkpoint.Unread = l.epochs.Position(batch.Next), max(0, batch.End-batch.Next)
+	l.checkpoint.Lost += int(batch.Lost)
 	l.expire(&l.state)
 }
 
@@ -137,10 +160,10 @@ func (l *ledger) decode(message kafkaio.Message) ([]arrowio.Row, *intake.Refusal
 
 // applySubject makes one contribution of a subject's rows in a message.
 func (l *ledger) applySubject(message kafkaio.Message, rows []arrowio.Row, own []int, start float64, elsewhere int, out *sink) {
-	subject, sent := rows[own[0]].Subject, time.UnixMilli(l.checkpoint.Clock)
+	subject := rows[own[0]].Subject
 	l.changes = l.changes[:0]
 	for _, i := range own {
-		change, refusal := l.gate.Admit(rows[i], sent)
+		change, refusal := l.gate.Admit(rows[i], l.sent)
 		if refusal == nil && change.Op == sufficient.Upsert && change.Time < start {
 			refusal = intake.Refuse(intake.Late, "time %s is late: the window now starts at %s", l.gate.Show(change.Time, change.Dated), l.gate.Show(start, change.Dated))
 		}
@@ -161,13 +184,16 @@ func (l *ledger) applySubject(message kafkaio.Message, rows []arrowio.Row, own [
 	if len(l.changes) == 0 {
 		return
 	}
-	l.checkpoint.LastVisit = sent
+	if l.sent.After(l.checkpoint.LastVisit) {
+		l.checkpoint.LastVisit = l.sent
+	}
+	l.checkpoint.Stored += len(l.changes)
 	dated := l.changes
 	if dated[0].Op == sufficient.Erase {
 		dated = dated[1:]
 	}
 	slices.SortStableFunc(dated, func(a, b sufficient.Change) int { return cmp.Compare(a.Time, b.Time) })
-	origin := sufficient.Origin{Clock: l.checkpoint.Clock, Partition: int32(l.partition), Offset: message.Offset}
+	origin := sufficient.Origin{Clock: l.checkpoint.Clock, Partition: int32(l.partition), Offset: l.epochs.Position(message.Offset)}
 	c := sufficient.Contribution{Subject: subject, Origin: origin, Changes: l.changes}
 	var block []float64
 	if l.remember(c); l.blocks != nil {
@@ -194,6 +220,7 @@ func (l *ledger) reject(message kafkaio.Message, row int, refusal *intake.Refusa
 	return schemas.Reject{
 		Monitor: l.monitor.Name, At: message.Time, Partition: l.partition, Offset: message.Offset, Row: row,
 		Code: refusal.Code, Reason: refusal.Reason, Original: message.Value,
+		Truncated: message.Oversize > 0, // Its bytes were dropped unread.
 	}
 }
 

@@ -60,7 +60,7 @@ func newIngestMetrics(monitors []config.Monitor, registry prometheus.Registerer)
 		accepted: counter(registry, "accepted_rows_total", "Rows written to the changelog."),
 		withheld: counter(registry, "withheld_blocks_total", "Contributions written without their coefficient block, which would have been wrong."),
 		rejects:  counter(registry, "rejects_total", "Rows and unreadable messages rejected.", "reason"),
-		lost:     counter(registry, "lost_messages_total", "Offsets that retention removed before they were read."),
+		lost:     counter(registry, "lost_messages_total", "Messages that left the visits topic unread, and rows that left the changelog for good."),
 	}
 	// Prometheus sees no increase in a counter that first appears above zero.
 	for _, monitor := range monitors {
@@ -75,8 +75,8 @@ func newIngestMetrics(monitors []config.Monitor, registry prometheus.Registerer)
 
 // lookMetrics describe each monitor's newest look.
 type lookMetrics struct {
-	looks                                             *prometheus.CounterVec
-	seconds, subjects, visits, pValue, effect, firing *prometheus.GaugeVec
+	looks                                                   *prometheus.CounterVec
+	seconds, subjects, visits, lost, pValue, effect, firing *prometheus.GaugeVec
 	*ages
 }
 
@@ -86,6 +86,7 @@ func newLookMetrics(registry prometheus.Registerer) lookMetrics {
 		seconds:  gauge(registry, "look_seconds", "Time that the newest look took."),
 		subjects: gauge(registry, "subjects", "Subjects in the newest look."),
 		visits:   gauge(registry, "visits", "Visits in the newest look."),
+		lost:     gauge(registry, "lost", "Messages and rows that the newest look counts as lost."),
 		pValue:   gauge(registry, "test_p_value", "A test's p-value; 1 if the data are insufficient.", "test"),
 		effect:   gauge(registry, "test_effect", "A test's root-mean-square departure.", "test"),
 		firing:   gauge(registry, "alert_firing", "1 while an alert is firing.", "cause", "test"),
@@ -102,6 +103,7 @@ func (m lookMetrics) observeLook(look schemas.Look) {
 	m.seconds.WithLabelValues(look.Monitor).Set(look.Seconds)
 	m.subjects.WithLabelValues(look.Monitor).Set(float64(look.Subjects))
 	m.visits.WithLabelValues(look.Monitor).Set(float64(look.Visits))
+	m.lost.WithLabelValues(look.Monitor).Set(float64(look.Input.Lost))
 	m.times.Store(look.Monitor, look.At)
 	for _, test := range look.Tests {
 		m.pValue.WithLabelValues(look.Monitor, test.Name).Set(test.PValue)
@@ -121,7 +123,7 @@ func (m lookMetrics) observeWatches(monitor string, watches []schemas.Watch) {
 
 // forget drops the gauges of a monitor that another instance may now have.
 func (m lookMetrics) forget(monitor string) {
-	for _, vector := range []*prometheus.GaugeVec{m.seconds, m.subjects, m.visits, m.pValue, m.effect, m.firing} {
+	for _, vector := range []*prometheus.GaugeVec{m.seconds, m.subjects, m.visits, m.lost, m.pValue, m.effect, m.firing} {
 		vector.DeletePartialMatch(prometheus.Labels{"monitor": monitor})
 	}
 	m.times.Delete(monitor)

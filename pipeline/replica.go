@@ -32,6 +32,9 @@ type replica struct {
 	records  map[string][]stored // by subject
 	suspects map[string]bool     // subjects that may have dead records
 	dead     map[deadRecord]bool
+
+	stocks       map[int]*stock
+	tombstonedAt map[int]time.Time
 }
 
 // stored locates a contribution's record.
@@ -49,6 +52,7 @@ func newReplica(points int) *replica {
 	return &replica{
 		points: points, next: map[int]int64{}, checkpoints: map[int]schemas.Checkpoint{}, acceptances: map[int64]schemas.Acceptance{},
 		records: map[string][]stored{}, suspects: map[string]bool{}, dead: map[deadRecord]bool{},
+		stocks: map[int]*stock{}, tombstonedAt: map[int]time.Time{},
 	}
 }
 
@@ -87,12 +91,20 @@ func (r *replica) merge(partition int, batch kafkaio.Batch) (err error) {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	stock := r.stockOf(partition)
 	for i := range records {
-		switch record := &records[i]; {
+		record := &records[i]
+		stock.Take(record)
+		switch {
 		case record.Tombstone:
 			r.remove(partition, record.Key)
 		case record.Checkpoint != nil:
+			if stock.restored && record.Checkpoint.Vanished > r.checkpoints[partition].Vanished {
+				return errRestoreAgain // The replica still has rows that the changelog has lost.
+			}
 			r.advance(partition, *record.Checkpoint)
+		case record.Removal != nil:
+			r.takeRemoval(partition, record.Removal.Rows)
 		case record.Acceptance != nil:
 			r.acceptances[record.Offset] = *record.Acceptance
 		case record.Alerts != nil:
@@ -130,6 +142,9 @@ func (r *replica) advance(partition int, checkpoint schemas.Checkpoint) {
 func (r *replica) remove(partition int, key changelog.Key) {
 	if key.Kind == changelog.Acceptance {
 		delete(r.acceptances, key.Offset)
+	}
+	if key.Kind == changelog.Contribution {
+		r.tombstonedAt[partition] = time.Now()
 	}
 	own := r.dead[deadRecord{partition, key}]
 	if delete(r.dead, deadRecord{partition, key}); own || key.Kind != changelog.Contribution {
@@ -185,17 +200,19 @@ func (r *replica) snapshot(monitor *look.Monitor) (snapshot look.Snapshot, tally
 	for _, subject := range snapshot.Expired {
 		r.suspects[subject] = true
 	}
-	for _, checkpoint := range r.checkpoints {
+	for partition, checkpoint := range r.checkpoints {
+		missing := r.missing(partition)
 		tally.Add(checkpoint.Tally)
+		tally.Add(schemas.Tally{Rows: -missing, Lost: missing, Vanished: missing})
 	}
 	return snapshot, tally
 }
 
 // tombstones returns, by partition, the messages that remove the dead records.
-func (r *replica) tombstones() map[int][]kafkaio.Message {
+func (r *replica) tombstones() (map[int][]kafkaio.Message, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	out := map[int][]kafkaio.Message{}
+	dying, waiting := map[int][]changelog.Key{}, map[string]bool{}
 	for subject := range r.suspects {
 		live := map[stored]bool{}
 		for origin := range r.state.Changes(subject) {
@@ -205,14 +222,24 @@ func (r *replica) tombstones() map[int][]kafkaio.Message {
 			if live[stored{offset: s.offset, partition: s.partition}] {
 				return true
 			}
-			r.dead[deadRecord{int(s.partition), changelog.Key{Kind: changelog.Contribution, Offset: s.offset, Part: int(s.part), Subject: subject}}] = true
+			if !r.removable(s) {
+				waiting[subject] = true
+				return true
+			}
+			partition, key := int(s.partition), changelog.Key{Kind: changelog.Contribution, Offset: s.offset, Part: int(s.part), Subject: subject}
+			r.dead[deadRecord{partition, key}] = true
+			dying[partition] = append(dying[partition], key)
 			return false
 		})
+	}
+	r.suspects = waiting
+	out, err := r.countRemovals(dying)
+	if err != nil {
+		return nil, err
 	}
 	// They stay listed until their tombstones are read back, in case writing those fails.
 	for record := range r.dead {
 		out[record.partition] = append(out[record.partition], record.key.Tombstone())
 	}
-	r.suspects = map[string]bool{}
-	return out
+	return out, nil
 }

@@ -35,12 +35,20 @@ type sink struct {
 	err              error
 	warnedOfBlocks   bool
 
+	// written counts the records that are in the changelog.
+	written int64
+	// rewriting is set while visits are read a second time. It says which contributions are wanted. No reject is.
+	rewriting func(sufficient.Contribution) bool
+
 	committed   int64
 	committedAt time.Time
 }
 
 // contribute writes a contribution in as many parts as it takes. The last carries the block.
 func (s *sink) contribute(c sufficient.Contribution, block []float64, points int) {
+	if s.rewriting != nil && !s.rewriting(c) {
+		return
+	}
 	const perChange = 64 // bytes, besides the subject and the profile
 	most := max(1, (recordBytes-8*len(block))/(8*points+len(c.Subject)+perChange))
 	s.accepted += len(c.Changes)
@@ -63,7 +71,7 @@ func (s *sink) contribute(c sufficient.Contribution, block []float64, points int
 const recordBytes = kafkaio.MaxMessage - 32*1024
 
 func (s *sink) reject(reject schemas.Reject) {
-	if s.err != nil {
+	if s.err != nil || s.rewriting != nil {
 		return
 	}
 	var message kafkaio.Message
@@ -86,6 +94,7 @@ func (s *sink) flush() {
 	if s.err == nil && len(s.records) > 0 {
 		s.err = s.writeRecords()
 	}
+	s.written += int64(len(s.records))
 	clear(s.records) // they may hold on to buffers that have been outgrown
 	s.buffer, s.records, s.rejects, s.rejectBytes = s.buffer[:0], s.records[:0], nil, 0
 }

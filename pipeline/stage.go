@@ -96,7 +96,12 @@ func (s *Stage) Ready() error { return s.health.err() }
 func (s *Stage) supervise(ctx context.Context, monitor, name string, task func(ready func()) error) {
 	defer s.health.set(name, nil)
 	for pause := time.Second; ctx.Err() == nil; pause = min(2*pause, time.Minute) {
-		err := contain(func() error { return task(func() { s.health.set(name, nil) }) })
+		attempt := func() error { return task(func() { s.health.set(name, nil) }) }
+		err := contain(attempt)
+		for errors.Is(err, errRestoreAgain) && ctx.Err() == nil {
+			s.health.set(name, errRestoring)
+			err = contain(attempt)
+		}
 		if ctx.Err() != nil {
 			return
 		}

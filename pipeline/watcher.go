@@ -3,6 +3,7 @@ package pipeline
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -59,6 +60,7 @@ func (w *watcher) watch(session context.Context, member *kafkaio.Session, ready 
 			}
 		}
 		ready()
+		group.Go(func() error { return w.provokeCompaction(ctx) })
 		return contain(func() error { return w.keepTime(ctx, member) })
 	})
 	return group.Wait()
@@ -66,21 +68,31 @@ func (w *watcher) watch(session context.Context, member *kafkaio.Session, ready 
 
 // follow merges a partition, and signals once it has all that was there at the start.
 func (w *watcher) follow(ctx context.Context, partition int, restored chan<- struct{}) error {
-	_, end, err := w.feed.Bounds(ctx, w.topic, partition)
+	topicID, err := w.feed.TopicID(ctx, w.topic, partition)
 	if err != nil {
 		return err
 	}
+	first, end, err := w.feed.Bounds(ctx, w.topic, partition)
+	if err != nil {
+		return err
+	}
+	bookmark := w.replica.begin(partition, topicID, first)
 	w.metrics.lags.begin(w.rule.Monitor.Name, partition, w.replica.position(partition))
-	source := w.feed.Read(w.topic, partition, w.replica.position(partition))
+	source := w.feed.Tail(changelogOf(w.feed, w.rule.Monitor.Name, partition), w.replica.position(partition), bookmark)
 	defer source.Close()
 	for {
 		batch, err := source.Next(ctx)
+		if errors.Is(err, kafkaio.ErrReplaced) {
+			w.log.Warn("the changelog was made anew, or truncated; reading it again", zap.String("topic", w.topic), zap.Int("partition", partition))
+			return errRestoreAgain
+		}
 		if err == nil {
 			err = w.replica.merge(partition, batch)
 		}
 		if err != nil {
 			return fmt.Errorf("read %s partition %d: %w", w.topic, partition, err)
 		}
+		w.replica.reached(partition, source.Bookmark(), batch.Next >= end)
 		w.metrics.observeLag(w.rule.Monitor.Name, partition, batch)
 		w.metrics.observeLastVisit(w.rule.Monitor.Name, partition, w.replica.lastVisit(partition))
 		if restored != nil && batch.Next >= end {
@@ -99,7 +111,10 @@ func (w *watcher) keepTime(ctx context.Context, member *kafkaio.Session) error {
 
 // resume picks up after a restore. Meanwhile another instance may have had the monitor.
 func (w *watcher) resume(ctx context.Context) error {
-	w.rule.State, _ = w.replica.storedAlerts()
+	// If the changelog has lost the state of the alerts, the one in memory is the best there is.
+	if stored, _ := w.replica.storedAlerts(); stored.Sequence > 0 || w.rule.State.Sequence == 0 {
+		w.rule.State = stored
+	}
 	w.saved, w.published = nil, false
 	if w.rule.State.Sequence > 0 {
 		return nil
@@ -114,7 +129,8 @@ func (w *watcher) resume(ctx context.Context) error {
 func (w *watcher) tick(ctx context.Context, member *kafkaio.Session, now time.Time) error {
 	snapshot, tally := w.replica.snapshot(w.monitor)
 	fresh := w.monitor.ID(snapshot, tally) != w.latest.LookID
-	if fresh {
+	// A loss does not change a look's id, but it changes its warnings.
+	if fresh || tally.Lost != w.latest.Input.Lost {
 		if err := w.look(ctx, snapshot, tally); err != nil {
 			return err
 		}
@@ -136,7 +152,15 @@ func (w *watcher) tick(ctx context.Context, member *kafkaio.Session, now time.Ti
 		return err
 	}
 	w.replica.applied(acceptances)
-	for partition, tombstones := range w.replica.tombstones() {
+	return w.removeDead(ctx)
+}
+
+func (w *watcher) removeDead(ctx context.Context) error {
+	all, err := w.replica.tombstones()
+	if err != nil {
+		return err
+	}
+	for partition, tombstones := range all {
 		if err := w.feed.Produce(ctx, w.topic, partition, tombstones); err != nil {
 			return fmt.Errorf("remove dead records: %w", err)
 		}
@@ -152,10 +176,18 @@ func (w *watcher) look(ctx context.Context, snapshot look.Snapshot, tally schema
 		return ctx.Err()
 	}
 	result, err := w.monitor.Take(snapshot, tally)
-	if err == nil {
-		w.latest = result
+	if err != nil {
+		return err
 	}
-	return err
+	if result.Input.Lost != w.latest.Input.Lost {
+		w.published = false
+		if tally.Vanished > 0 {
+			w.log.Error("rows are missing from the changelog, and looks count them as lost; ingest rebuilds what it can when it notices, or when it is restarted",
+				zap.String("topic", w.topic), zap.Int("rows", tally.Vanished))
+		}
+	}
+	w.latest = result
+	return nil
 }
 
 // fence commits what has been read. The group refuses that of an instance that it has replaced,

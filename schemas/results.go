@@ -50,7 +50,8 @@ type Accounting struct {
 	// Superseded counts visits since repeated, corrected, retracted, erased or expired, and the
 	// retractions and erasures themselves.
 	Superseded int `json:"superseded"`
-	// Lost counts the offsets that retention removed before they were read.
+	// Lost counts the messages that left the visits topic unread, and the rows that are missing from
+	// the changelog. They are not among Rows.
 	Lost int `json:"lost"`
 }
 

@@ -6,8 +6,11 @@
 //
 //	v/OFFSET/PART/SUBJECT   what the message at OFFSET says about SUBJECT
 //	c/OFFSET                a checkpoint: all input before OFFSET has been written
+//	r/ROWS                  a removal: tombstones have been written for so many rows
 //	a                       the state of the monitor's alerts, in partition 0
 //	k/NUMBER                an acceptance of alerts that the aggregator has yet to apply, in partition 0
+//
+// An OFFSET is a position, which differs from Kafka's offset once the visits' log has been replaced: see [Epochs].
 package changelog
 
 import (
@@ -30,6 +33,7 @@ type Kind byte
 const (
 	Contribution Kind = 'v'
 	Checkpoint   Kind = 'c'
+	Removal      Kind = 'r'
 	Alerts       Kind = 'a'
 	Acceptance   Kind = 'k'
 )
@@ -84,7 +88,7 @@ func parseKey(text []byte) (k Key, err error) {
 		if k.Part, err = strconv.Atoi(string(fields[2])); err == nil {
 			k.Offset, err = strconv.ParseInt(string(fields[1]), 10, 64)
 		}
-	case Checkpoint, Acceptance:
+	case Checkpoint, Removal, Acceptance:
 		k.Offset, err = strconv.ParseInt(string(fields[1]), 10, 64)
 	case Alerts:
 	default:
@@ -102,6 +106,7 @@ type Record struct {
 	Tombstone    bool
 	Contribution sufficient.Contribution
 	Checkpoint   *schemas.Checkpoint
+	Removal      *schemas.Removal
 	Alerts       *schemas.AlertState
 	Acceptance   *schemas.Acceptance
 }
@@ -115,6 +120,8 @@ func Decode(m kafkaio.Message) (r Record, err error) {
 		r.Contribution, _, err = arrowio.DecodeContribution(m.Value)
 	case r.Kind == Checkpoint:
 		r.Checkpoint, err = decodeOne[schemas.Checkpoint](m.Value)
+	case r.Kind == Removal:
+		r.Removal, err = decodeOne[schemas.Removal](m.Value)
 	case r.Kind == Acceptance:
 		r.Acceptance, err = decodeOne[schemas.Acceptance](m.Value)
 	default:
@@ -142,6 +149,15 @@ func CheckpointMessage(c schemas.Checkpoint) (kafkaio.Message, error) {
 	value, err := arrowio.Encode(c)
 	return kafkaio.Message{Key: Key{Kind: Checkpoint, Offset: c.Next}.Append(nil), Value: value}, err
 }
+
+// RemovalMessage encodes a removal. Its count is in its key, so that compaction cannot put a lower one in its place.
+func RemovalMessage(r schemas.Removal) (kafkaio.Message, error) {
+	value, err := arrowio.Encode(r)
+	return kafkaio.Message{Key: Key{Kind: Removal, Offset: int64(r.Rows)}.Append(nil), Value: value}, err
+}
+
+// Filler returns a message that means nothing: the tombstone of a checkpoint that cannot exist.
+func Filler() kafkaio.Message { return Key{Kind: Checkpoint, Offset: -1}.Tombstone() }
 
 // AlertsMessage encodes the state of the alerts.
 func AlertsMessage(state schemas.AlertState) (kafkaio.Message, error) {

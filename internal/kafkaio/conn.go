@@ -33,6 +33,8 @@ type conn struct {
 	serial   int32
 	// retireAt is a little before the broker ends the connection's sign-in, or zero if it never does.
 	retireAt time.Time
+	// newestMetadata is the broker's newest version of that request, or zero until it is needed.
+	newestMetadata int16
 	// mutedUntil is when the broker reads from the connection again, after an answer that was over a quota.
 	mutedUntil time.Time
 }

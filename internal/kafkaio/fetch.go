@@ -31,12 +31,16 @@ type fetched struct {
 // A transaction is named by its producer and first offset.
 type transaction struct{ producer, first int64 }
 
-func (c *Client) fetch(ctx context.Context, t target, offset int64, wait time.Duration) (result fetched, err error) {
+func (c *Client) fetch(ctx context.Context, t target, offset int64, wait time.Duration) (fetched, error) {
+	return c.fetchUpTo(ctx, t, offset, wait, fetchBytes)
+}
+
+func (c *Client) fetchUpTo(ctx context.Context, t target, offset int64, wait time.Duration, limit int32) (result fetched, err error) {
 	request := &fetch.Request{
 		ReplicaID:      -1,
 		MaxWaitTime:    milliseconds(wait),
 		MinBytes:       1,
-		MaxBytes:       fetchBytes,
+		MaxBytes:       limit,
 		IsolationLevel: int8(kafka.ReadCommitted),
 		SessionEpoch:   -1,
 		Topics: []fetch.RequestTopic{{
@@ -46,7 +50,7 @@ func (c *Client) fetch(ctx context.Context, t target, offset int64, wait time.Du
 				CurrentLeaderEpoch: -1,
 				FetchOffset:        offset,
 				LogStartOffset:     -1,
-				PartitionMaxBytes:  fetchBytes,
+				PartitionMaxBytes:  limit,
 			}},
 		}},
 	}

@@ -139,8 +139,11 @@ func (m *Monitor) take(s Snapshot, tally schemas.Tally, withEstimate bool) (r Re
 		Wild: m.noWild(), Warnings: append(append([]string{}, m.notes...), v.warnings...),
 	}
 	r.Estimate, r.Tests = m.emptyEstimate(), []schemas.Test{}
-	if tally.Lost > 0 {
-		r.warn("retention removed %d messages before they were read, so their visits are missing", tally.Lost)
+	if unread := tally.Lost - tally.Vanished; unread > 0 {
+		r.warn("retention removed %d messages before they were read, so their visits are missing", unread)
+	}
+	if tally.Vanished > 0 {
+		r.warn("up to %d rows are missing from the changelog, and have not been rebuilt from the visits topic", tally.Vanished)
 	}
 	if len(v.Times) == 0 {
 		r.warn("there are no visits to look at")

@@ -1,0 +1,68 @@
+package pipeline
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/meanwatch/meanwatch/internal/kafkaio"
+)
+
+// clockTolerance is how far apart, in milliseconds, two clocks may be before one counts as wrong.
+const clockTolerance = 1000
+
+// versionClock gives a partition's messages the clocks that order their versions against those of
+// other partitions. That is the highest timestamp so far, leaving out those that lie in the future:
+// one of these would make all of the partition's visits outlast an erasure until its time came.
+//
+// What lies in the future depends on when it is read. So a message that is read again gets the clock
+// that it is stored with, and those between two stored ones get a clock between theirs.
+type versionClock struct {
+	// stored lists the clocks of messages that are in the changelog and may be read again, by position.
+	stored []storedClock
+	// notBefore is a time at which the present batch had not been sent yet, or zero.
+	notBefore time.Time
+	// distrusted counts the timestamps that have been left out since that was last reported.
+	distrusted int
+	reported   time.Time
+}
+
+type storedClock struct{ position, clock int64 }
+
+// sort must be called after stored has been filled.
+func (c *versionClock) sort() {
+	slices.SortStableFunc(c.stored, func(a, b storedClock) int { return cmp.Compare(a.position, b.position) })
+}
+
+// next returns the clock of the first of messages, given the clock before it.
+func (c *versionClock) next(before, position int64, messages []kafkaio.Message, erases bool, now time.Time) int64 {
+	i, found := slices.BinarySearchFunc(c.stored, position, func(s storedClock, position int64) int { return cmp.Compare(s.position, position) })
+	if found {
+		return max(before, c.stored[i].clock)
+	}
+	clock := messages[0].Time.UnixMilli()
+	if latest := latestSending(messages, now); clock > latest+clockTolerance {
+		// It was sent between notBefore and latest. Either doubt is settled in favour of erasing.
+		c.distrusted++
+		clock = c.notBefore.UnixMilli()
+		if erases {
+			clock = latest
+		}
+	}
+	if i > 0 {
+		clock = max(clock, c.stored[i-1].clock)
+	}
+	if i < len(c.stored) {
+		clock = min(clock, c.stored[i].clock)
+	}
+	return max(before, clock)
+}
+
+// latestSending returns the latest time at which the first of messages can have been sent. That is
+// now, or the timestamp of those that follow it. Two are asked, in case one of them is behind.
+func latestSending(messages []kafkaio.Message, now time.Time) int64 {
+	if len(messages) < 3 {
+		return now.UnixMilli()
+	}
+	return min(now.UnixMilli(), max(messages[1].Time.UnixMilli(), messages[2].Time.UnixMilli()))
+}

@@ -1,0 +1,79 @@
+package pipeline
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/testkit"
+)
+
+// compacted returns what compaction leaves of a log.
+func compacted(log []kafkaio.Message) (left []kafkaio.Message) {
+	seen := map[string]bool{}
+	for _, m := range slices.Backward(log) {
+		if !seen[string(m.Key)] && m.Value != nil {
+			left = append(left, m)
+		}
+		seen[string(m.Key)] = true
+	}
+	slices.Reverse(left)
+	return left
+}
+
+// Both stages crash in the middle of their writes, and the log is compacted in between.
+func TestOnlyARecordThatHasGoneIsMissing(t *testing.T) {
+	c := configWith(t, "seed: 1")
+	for seed := range uint64(10) {
+		random := rand.New(rand.NewPCG(seed, 1))
+		var visits, log []kafkaio.Message
+		write := func(messages []kafkaio.Message, crashes bool) {
+			if crashes {
+				messages = messages[:random.IntN(len(messages)+1)]
+			}
+			log = append(log, messages...)
+		}
+		restored := func(log []kafkaio.Message) *replica {
+			r := newReplica(2)
+			testkit.Check(t, r.merge(0, kafkaio.Batch{Messages: log}))
+			return r
+		}
+		step := func(crashes bool) {
+			l := newLedger(c.Monitors[0], c.Limits, 0, newNeighbours(c.Monitors[0]))
+			testkit.Check(t, l.restore(kafkaio.Batch{Messages: log}))
+			testkit.Check(t, l.resume("changelog"))
+			r := restored(log)
+			if l.missing != 0 || r.missing(0) != 0 {
+				t.Fatalf("seed %d: ingest misses %d rows and the aggregator %d, though none has gone", seed, l.missing, r.missing(0))
+			}
+			write(testkit.Must(r.tombstones())(t)[0], crashes && random.IntN(2) == 0)
+			out := &sink{monitor: "fleet", counts: newIngestMetrics(nil, nil)}
+			l.apply(kafkaio.Batch{Messages: visits[l.offset():], Next: int64(len(visits))}, out)
+			write(append(out.records, testkit.Must(changelog.CheckpointMessage(l.checkpoint))(t)), crashes && random.IntN(2) == 0)
+		}
+		for range 20 {
+			for range 3 {
+				row := arrowio.Row{Subject: strconv.Itoa(random.IntN(3)), Time: float64(random.IntN(4)), Profile: []float64{1, 2}}
+				value := testkit.Must(arrowio.AppendVisits(nil, []arrowio.Row{row}))(t)
+				visits = append(visits, kafkaio.Message{Value: value, Offset: int64(len(visits)), Time: time.Unix(1e9, 0)})
+			}
+			step(true)
+			if random.IntN(3) == 0 {
+				log = compacted(log)
+			}
+		}
+		step(false)
+		step(false)
+
+		log = compacted(log)
+		gone := slices.IndexFunc(log, func(m kafkaio.Message) bool { return changelog.KindOf(m) == changelog.Contribution })
+		if missing := restored(slices.Delete(log, gone, gone+1)).missing(0); missing != 1 {
+			t.Errorf("seed %d: %d rows are missing, want 1", seed, missing)
+		}
+	}
+}
