@@ -55,7 +55,7 @@ groups:
           or (meanwatch_lost_messages_total > 0 unless meanwatch_lost_messages_total offset 1h)
         labels: {severity: critical}
         annotations:
-          summary: "Retention removed visits of {{ $labels.monitor }} before they were read"
+          summary: "Visits of {{ $labels.monitor }} are lost; the log of ingest says how"
 
       - alert: MeanwatchAtALimit
         expr: increase(meanwatch_rejects_total{reason="limit"}[10m]) > 0
