@@ -118,6 +118,11 @@ func (d *decoder) value(node *yaml.Node, v reflect.Value, f field, path string) 
 		return d.dictionary(node, v, path)
 	case v.Kind() == reflect.Map:
 		return fail("expected pairs of the form {name: value}")
+	case node.Kind == yaml.SequenceNode && f.Tag.Get("several") != "":
+		var names []string
+		err := d.list(node, reflect.ValueOf(&names).Elem(), field{}, path)
+		v.SetString(strings.Join(names, ", "))
+		return err
 	case node.Kind != yaml.ScalarNode:
 		return fail("expected a single value")
 	}

@@ -47,6 +47,8 @@ func (f field) schema(t reflect.Type) schema {
 		return f.numberSchema("integer")
 	case t.Kind() == reflect.Float64:
 		return f.numberSchema("number")
+	case f.Tag.Get("several") != "":
+		return field{}.schema(reflect.SliceOf(t))
 	case t.Kind() == reflect.String && len(f.words()) == 0:
 		return schema{"type": []string{"string", "number"}}
 	case t.Kind() == reflect.String:

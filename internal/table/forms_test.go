@@ -130,6 +130,7 @@ func TestEveryFormGivesTheSameVisits(t *testing.T) {
 		t.Run(f.name, func(t *testing.T) {
 			var consumed int64
 			f.options.Progress = func(n int64) { consumed += n }
+			f.options.IDs = "exact" // the fleet has both 007 and 7
 			f.options.Stdin = strings.NewReader(f.content)
 			for _, path := range []string{testkit.File(t, "data", f.content), "-"} {
 				got, err := readAll(f.options, path)

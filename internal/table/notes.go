@@ -42,3 +42,9 @@ func (n *Notes) List() []string {
 	}
 	return list
 }
+
+// Has reports whether there is a note of a kind.
+func (n *Notes) Has(kind string) bool {
+	_, seen := n.kinds[kind]
+	return seen
+}

@@ -18,7 +18,18 @@ import (
 type Options struct {
 	// Subject and Time are columns.subject and columns.time. Left empty, each is the column of
 	// that name, or else the only column with a well-known name such as id or date.
+	// Each, and Channel too, may list several columns with commas between them, and facts about the file.
 	Subject, Time string
+	// IDs is columns.ids: exact, loose, or empty for exact with a warning where loose would differ.
+	IDs string
+	// Pattern is file.pattern, whose fields are facts about each file.
+	Pattern string
+	// Skip is file.skip, the number of lines that are not read at the start of each file.
+	Skip int
+	// Restarts is time.restarts: continue, replace, or empty for replace with a warning.
+	Restarts string
+	// KeepOrder says that the monitor's points follow the order of the columns, even if their names are falling numbers.
+	KeepOrder bool
 	// Profile is columns.profile: names, globs or ranges of column numbers such as "6-26".
 	// Nil means all other columns. The file's order is kept.
 	Profile []string

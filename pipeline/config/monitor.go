@@ -27,14 +27,16 @@ type Monitor struct {
 
 // Columns maps a file's columns to visits.
 type Columns struct {
-	Subject  string   `key:"subject" doc:"A column's name, or its number from 1. Left out: subject, or a well-known name such as id."`
-	Time     string   `key:"time" doc:"Likewise. Left out: time, or a well-known name such as date."`
+	Subject  string   `key:"subject" several:"true" doc:"A column's name or its number from 1, a [fact about the file](files.md#subjects-and-times-outside-the-columns) such as file, or a list of these. Left out: subject, or a well-known name such as id."`
+	Time     string   `key:"time" several:"true" doc:"Likewise: a list may be a date and a time of day. Left out: time, or a well-known name such as date."`
 	Profile  []string `key:"profile" doc:"Wide layout: names, globs or ranges such as 6-26. Left out: all other columns."`
 	Position string   `key:"position" doc:"Long layout: where along the profile a value lies."`
-	Value    string   `key:"value" doc:"Long and series layouts: the value."`
-	Channel  string   `key:"channel" doc:"Long and series layouts: the value's channel."`
+	Value    string   `key:"value" several:"true" doc:"Long and series layouts: the value. Where the subject, time, channel or position is header: names, globs, ranges or a pattern."`
+	Channel  string   `key:"channel" several:"true" doc:"Long and series layouts: the value's channel."`
 	Period   Duration `key:"period" doc:"Series layout: the stretch of time that makes one profile, such as 24h."`
 	Names    []string `key:"names" doc:"Names for the columns of a file without a header."`
+	IDs      string   `key:"ids" words:"exact loose" doc:"With loose, 7, 007 and 7.0 are one subject, and so are U1 and u1. Left out: exact, with a warning where loose would differ."`
+	Doubts   []string `key:"doubts" doc:"Guesses that init was not sure of. Each is a warning in every look until you remove it."`
 }
 
 // File overrides what is detected about files.
@@ -43,6 +45,8 @@ type File struct {
 	Delimiter string `key:"delimiter" doc:"What separates cells."`
 	Decimal   string `key:"decimal" doc:"The decimal mark: a point or a comma."`
 	Sheet     string `key:"sheet" doc:"A workbook's sheet."`
+	Pattern   string `key:"pattern" doc:"Takes fields out of each file's path, such as {site}/{unit}_{date}. Settings under columns may name them."`
+	Skip      int    `key:"skip" min:"0" doc:"How many lines to pass over at the start of each file, where the header is not found without it."`
 }
 
 // Estimate chooses the estimator.

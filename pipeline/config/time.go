@@ -121,6 +121,8 @@ type Time struct {
 	Origin string   `key:"origin" default:"none" words:"none first_visit" doc:"With first_visit, time is each subject's age: in days, if visits have timestamps."`
 	Zone   Zone     `key:"zone" default:"UTC" doc:"The zone of dates that name none, such as Europe/Paris."`
 	Format string   `key:"format" doc:"How files spell dates: dmy, mdy, ymd, unix, unix_ms, excel, or a pattern such as %d/%m/%Y."`
+
+	Restarts string `key:"restarts" words:"continue replace" doc:"For times that are counts, such as cycles. With continue, a count that falls back in a subject's files is read on from its last value. Left out: replace, with a warning."`
 }
 
 // Ages reports whether time counts from each subject's first visit.

@@ -45,7 +45,7 @@ func (m *Monitor) readBaseline(t *test) error {
 	if err != nil {
 		// It may be written unlike the visits, as one from analyze --out is.
 		var again error
-		if times, profiles, again = read(table.Options{Zone: options.Zone, Missing: options.Missing}); again != nil {
+		if times, profiles, again = read(table.Options{Zone: options.Zone, Missing: options.Missing, KeepOrder: options.KeepOrder}); again != nil {
 			return err
 		}
 	}

@@ -35,6 +35,9 @@ func New(m config.Monitor, limits config.Limits) (*Monitor, error) {
 		return nil, config.Errorf("monitor %s: set profile.points, the number of values in a profile", m.Name)
 	}
 	out := &Monitor{config: m, metric: metricOf(m.Profile), density: m.Estimate.KnownDensity()}
+	for _, doubt := range m.Columns.Doubts {
+		out.notes = append(out.notes, "init was not sure: "+doubt+"; once this is settled, remove it from columns.doubts")
+	}
 	lo, hi, _ := m.Time.Bounds()
 	out.settings = fmt.Sprint(m.Name, m.Seed, lo, hi, m.Time.Window, m.Time.Quorum, m.Time.Origin, out.metric, m.Estimate,
 		m.Time.Zone, m.Profile.Wild, m.Profile.Unit)

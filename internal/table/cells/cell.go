@@ -64,3 +64,17 @@ func tidy(text string) string {
 		return r
 	}, norm.NFC.String(text)))
 }
+
+// OfText returns a cell that holds text.
+func OfText(text string) arrowio.Cell { return arrowio.Cell{Kind: arrowio.Text, Text: text} }
+
+// Rough reads a number with either decimal mark. It serves to judge a column, and never to read its values.
+func Rough(c arrowio.Cell) (float64, bool) {
+	if c.Kind != arrowio.Text {
+		return c.Number, c.Kind == arrowio.Number && !math.IsNaN(c.Number)
+	}
+	if number, ok := spell.Number(c.Text, '.'); ok {
+		return number, true
+	}
+	return spell.Number(c.Text, ',')
+}

@@ -2,6 +2,7 @@ package cells
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -43,16 +44,23 @@ func Distinct(names []string) int {
 // Stem is what the names of a numbered family share: "cca_" for cca_1, and "" for a number.
 func Stem(name string) string { return strings.TrimRight(name, "0123456789.,-") }
 
-// Family returns the stem of most of the names, and the names that lack it.
-func Family(names []string) (shared string, others []string, ok bool) {
+var numberInName = regexp.MustCompile(`-?\d+(?:[.,]\d+)*(?: ?[AaPp][Mm]\b)?`)
+
+// Shape is a name with a star for each number: "cca_*" for cca_1, and "*:*" for 02:00.
+func Shape(name string) string { return numberInName.ReplaceAllString(name, "*") }
+
+// Family returns the shape that most of the names have, and the names that lack it. It finds none unless
+// there are three such names at least, and no fewer than of the others.
+func Family(names []string) (shape string, others []string, found bool) {
 	counts := map[string]int{}
 	for _, name := range names {
-		if counts[Stem(name)]++; counts[Stem(name)] > counts[shared] {
-			shared = Stem(name)
+		own := Shape(name)
+		if counts[own]++; counts[own] > counts[shape] {
+			shape = own
 		}
 	}
-	others = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return Stem(name) == shared })
-	return shared, others, counts[shared] >= 3 && counts[shared] > 2*len(others)
+	others = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return Shape(name) == shape })
+	return shape, others, counts[shape] >= 3 && counts[shape] >= len(others)
 }
 
 // Listed quotes names for a message, leaving out the middle of a long list.

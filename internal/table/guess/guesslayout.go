@@ -92,8 +92,8 @@ func (g *guesser) guessProfile(numbers []int) {
 		g.say("The layout is wide: each row is a visit, and the %d other columns of numbers are its profile.", len(numbers))
 		return
 	}
-	members := slices.DeleteFunc(numbers, func(c int) bool { return cells.Stem(g.Names[c]) != shared })
-	if g.proposal.Profile = []string{shared + "*"}; !slices.Equal(g.Expand(shared+"*"), members) {
+	members := slices.DeleteFunc(numbers, func(c int) bool { return cells.Shape(g.Names[c]) != shared })
+	if g.proposal.Profile = []string{shared}; !slices.Equal(g.Expand(shared), members) {
 		g.proposal.Profile = nil
 		for _, column := range members {
 			g.proposal.Profile = append(g.proposal.Profile, g.label(column))

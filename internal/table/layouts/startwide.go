@@ -22,7 +22,7 @@ func (r *Reader) startWide() error {
 	}
 	if k := r.stream.Current; !first.lists && cells.Repeats(k.Head, k.Subject, k.Clock.Column) {
 		k.Notes.Once("most rows share their subject and time with another, which they replace; " +
-			"for a long table, set columns.position and columns.value")
+			"for a long table, set columns.position and columns.value, or list more columns under columns.subject or columns.time")
 	}
 	r.next = mergeVersions(func() (v table.Visit, at *sheet.Version, err error) {
 		row, v, err := r.stream.Next()

@@ -46,10 +46,24 @@ func bindWide(s *sheet.Sheet, first *wide) (*wide, error) {
 	if first != nil {
 		return w, w.align(first, expected)
 	}
-	if shared, others, ok := cells.Family(s.NamesOf(w.columns)); ok && len(others) > 0 && s.Options.Profile == nil {
-		s.Notes.Once("the profile includes %s beside the numbered columns %q; set columns.profile to choose", cells.Listed(others), shared+"*")
+	w.orderByPosition()
+	if shape, others, ok := cells.Family(s.NamesOf(w.columns)); ok && len(others) > 0 && s.Options.Profile == nil {
+		s.Notes.Once("the profile includes %s beside the numbered columns %q; set columns.profile to choose", cells.Listed(others), shape)
 	}
 	return w, nil
+}
+
+// orderByPosition reverses columns whose names are falling numbers, as wavenumbers are, so that those are positions.
+func (w *wide) orderByPosition() {
+	reversed := slices.Clone(w.columns)
+	slices.Reverse(reversed)
+	switch {
+	case len(reversed) < 3 || w.lists || w.PositionsIn(w.NamesOf(reversed)) == nil:
+	case w.Options.KeepOrder:
+		w.Notes.Once("the columns' names are falling numbers, and are taken as equally spaced labels; if they are positions, set profile.grid or profile.range")
+	default:
+		w.columns = reversed
+	}
 }
 
 func (w *wide) align(first *wide, expected []string) error {

@@ -1,11 +1,13 @@
 package sheet
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/source"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
@@ -55,17 +57,54 @@ func (s *Sheet) StartClock(column int) {
 	}
 }
 
-// settleOrder finds the one order of day, month and year that fits every date in the file.
+const anyOrder = spell.DMY | spell.MDY | spell.YMD
+
+// settleOrder finds the one order of day, month and year that fits every date in the file, or else in all the files.
 func (s *Sheet) settleOrder() error {
-	var (
-		possible       = spell.DMY | spell.MDY | spell.YMD
-		narrowed, last witness
-		doubts         []doubt
-		conflict       error
-	)
 	s.Clock.order = spell.DMY
-	err := s.Survey(func(row source.Record) bool {
-		text := cells.Text(cells.At(row, s.Clock.Column))
+	possible, doubts, err := s.surveyOrders()
+	if err != nil {
+		return err
+	}
+	open := func(d doubt) bool { return possible&d.orders == d.orders }
+	if slices.ContainsFunc(doubts, open) && s.siblingOrders != nil && possible&s.siblingOrders() != 0 {
+		possible &= s.siblingOrders()
+	}
+	if i := slices.IndexFunc(doubts, open); i >= 0 {
+		d := doubts[i]
+		return ambiguity(s.ErrorAt(d.line, "time %q could be %s or %s, and no other date tells which; set time.format to %s or %s",
+			d.text, d.dates[0], d.dates[1], d.names[0], d.names[1]), "time.format", d.names...)
+	}
+	s.Clock.order = possible & -possible // those that remain agree on every date
+	return nil
+}
+
+// DateOrders returns the orders of day, month and year that fit every date in the files, which is none if
+// the files disagree. A file that cannot be read has no say; reading it will tell why.
+func DateOrders(files source.Files, o table.Options) spell.Order {
+	o.Progress = nil
+	orders := anyOrder
+	for _, file := range files {
+		s, err := Open(file, o, &table.Notes{})
+		if err != nil {
+			continue
+		}
+		if s.Clock.Column, err = s.Find(TimeRole(s.Options)); err == nil {
+			possible, _, _ := s.surveyOrders()
+			orders &= possible
+		}
+		_ = s.Rows.Close() // it was only read
+	}
+	return orders
+}
+
+// surveyOrders returns the orders that fit every date in the file, and examples of dates that they read differently.
+func (s *Sheet) surveyOrders() (possible spell.Order, doubts []doubt, err error) {
+	var narrowed, last witness
+	var conflict error
+	possible = anyOrder
+	err = s.Survey(func(row source.Record) bool {
+		text, _ := cutElapsed(cells.Text(cells.At(row, s.Clock.Column)))
 		if text == last.text {
 			return true
 		}
@@ -92,20 +131,7 @@ func (s *Sheet) settleOrder() error {
 		}
 		return true
 	})
-	if err != nil {
-		return err
-	}
-	if conflict != nil {
-		return conflict
-	}
-	for _, d := range doubts {
-		if possible&d.orders == d.orders {
-			return s.ErrorAt(d.line, "time %q could be %s or %s, and no other date tells which; set time.format to %s or %s",
-				d.text, d.dates[0], d.dates[1], d.names[0], d.names[1])
-		}
-	}
-	s.Clock.order = possible & -possible // those that remain agree on every date
-	return nil
+	return possible, doubts, cmp.Or(err, conflict)
 }
 
 // doubt is a cell with its readings in two orders.

@@ -37,7 +37,8 @@ func TimeRole(o table.Options) Role { return Role{"time", o.Time, timeAliases} }
 
 func (r Role) mayBe(name string) bool {
 	key := cells.Fold(name)
-	return key == r.Name || slices.Contains(r.aliases, key) || (r.Setting != "" && !spell.Digits(key) && key == cells.Fold(r.Setting))
+	return key == r.Name || slices.Contains(r.aliases, key) ||
+		!spell.Digits(key) && key != "" && slices.ContainsFunc(strings.Split(r.Setting, ","), func(part string) bool { return key == cells.Fold(part) })
 }
 
 func (s *Sheet) matching(test func(name string) bool) (columns []int) {
@@ -65,6 +66,9 @@ func (s *Sheet) Named(name string) []int {
 
 // LookUp finds the columns that a setting gives by name or number.
 func (s *Sheet) LookUp(setting string) []int {
+	if column, found := s.resolved[setting]; found {
+		return []int{column}
+	}
 	if columns := s.Named(setting); columns != nil {
 		return columns
 	}
@@ -108,7 +112,8 @@ func (s *Sheet) Find(r Role) (int, error) {
 	case r.Setting != "":
 		return Absent, s.Errorf("columns.%s is %q, but %s", r.Name, r.Setting, s.Inventory())
 	}
-	return Absent, s.Errorf("no column is called %s; set columns.%s: %s", r.Name, r.Name, s.Inventory())
+	return Absent, s.Errorf("no column is called %s; set columns.%[1]s to a column, or to %s, %s or %s if it is in such a name (meanwatch init proposes settings): %s",
+		r.Name, FileName, FolderName, HeaderName, s.Inventory())
 }
 
 // Inventory lists the columns, for an error.

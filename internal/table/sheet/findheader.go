@@ -8,10 +8,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/words"
 )
-
-// maxTitleRows is how far down a header is looked for.
-const maxTitleRows = 90
 
 // body is what a table's rows of data look like, going by the later rows of its head.
 type body struct {
@@ -21,8 +19,34 @@ type body struct {
 	rule   *missing.Rule
 }
 
+// body goes by the last rows alone if they have more values, as they do below a long preamble.
 func (s *Sheet) body() body {
-	rows := s.Head[min(len(s.Head)/2, maxTitleRows):]
+	const usualTitleRows, fewRows = 90, 8
+	b := s.bodyOf(s.Head[min(len(s.Head)/2, usualTitleRows):])
+	if len(s.Head) <= fewRows {
+		return b
+	}
+	last := slices.Clone(s.Head[max(len(s.Head)/2, len(s.Head)-MinHeadRows):])
+	last = slices.DeleteFunc(last, func(row source.Record) bool { return !hasValues(row) })
+	if len(last) < 2 {
+		return b
+	}
+	// The table is what comes last, so the very last rows have a second vote.
+	for _, rows := range [][]source.Record{last, last[max(0, len(last)-fewRows):]} {
+		if later := s.bodyOf(rows); len(later.valued) > len(b.valued) {
+			b = later
+		}
+	}
+	return b
+}
+
+// hasValues reports whether a row has two numbers or dates, as nearly every row of data has.
+func hasValues(row source.Record) bool {
+	first := slices.IndexFunc(row.Cells, source.IsValue)
+	return first >= 0 && slices.ContainsFunc(row.Cells[first+1:], source.IsValue)
+}
+
+func (s *Sheet) bodyOf(rows []source.Record) body {
 	b := body{columns: cells.Typical(rows, cells.Width), rule: s.Options.Missing}
 	for column := range b.columns {
 		if c := s.CensusOf(rows, column); c.Numeric() || c.Dated() {
@@ -33,36 +57,44 @@ func (s *Sheet) body() body {
 }
 
 // tally counts what a row has in the valued columns.
-func (b body) tally(row source.Record) (values, words int) {
+func (b body) tally(row source.Record) (values, texts int) {
 	for _, column := range b.valued {
 		if c := cells.At(row, column); source.IsValue(c) {
 			values++
 		} else if !cells.IsNoReading(c, b.rule) {
-			words++
+			texts++
 		}
 	}
-	return values, words
+	return values, texts
 }
 
 // fits tells data with a bad cell from a header with numbers for names, by the first valued
 // column: in such a header that is the subject or the time, and has a name.
 func (b body) fits(row source.Record) bool {
-	values, words := b.tally(row)
-	return values > 0 && (words == 0 || source.IsValue(cells.At(row, b.valued[0])))
+	values, texts := b.tally(row)
+	return values > 0 && (texts == 0 || source.IsValue(cells.At(row, b.valued[0])))
 }
 
 // findHeader returns the places in the head of the header, or -1, and of the first row of data.
 // Of the rows above the data, the header names the subject and the time, or else has the most names.
 func (s *Sheet) findHeader() (header, data int) {
 	b := s.body()
-	header, bestScore := -1, 0
-	for i, row := range s.Head[:min(len(s.Head), maxTitleRows)] {
+	header, bestScore, sureHeader := -1, 0, -1
+	for i, row := range s.Head {
 		names := s.namesIn(row)
 		roles := s.rolesNamed(names)
+		if header < 0 && s.startsWithSubjectName(b, names) {
+			return i, i + 1
+		}
 		if roles < 2 && b.fits(row) && !s.isComment(row) {
 			// A short row such as "Exported,2026-01-31" may still be a title.
-			if values, _ := b.tally(row); 2*values > len(b.valued) && len(names) > min(2, b.columns-1) {
-				break
+			if values, _ := b.tally(row); 2*values > len(b.valued) && len(names) > min(2, b.columns-1) && i > sureHeader {
+				if header >= 0 && s.rolesNamed(s.namesIn(s.Head[header])) > 0 {
+					break
+				}
+				if sureHeader = s.headerBelow(b, i); sureHeader < 0 {
+					break
+				}
 			}
 			continue
 		}
@@ -70,8 +102,8 @@ func (s *Sheet) findHeader() (header, data int) {
 		if s.Rows.Delimiter == ' ' {
 			spans = len(names) == b.columns
 		}
-		_, words := b.tally(row)
-		if score := cells.Distinct(names) + roles*b.columns; score > bestScore && (roles == 2 || (spans && (words > 0 || b.valued == nil))) {
+		_, texts := b.tally(row)
+		if score := cells.Distinct(names) + roles*b.columns; score > bestScore && (roles == 2 || (spans && (texts > 0 || b.valued == nil))) {
 			header, bestScore = i, score
 		}
 	}
@@ -79,7 +111,7 @@ func (s *Sheet) findHeader() (header, data int) {
 		return -1, max(0, slices.IndexFunc(s.Head, func(row source.Record) bool { return b.fits(row) && !s.isComment(row) }))
 	}
 	row := s.Head[header]
-	if values, words := b.tally(row); values > words && s.rolesNamed(s.namesIn(row)) == 0 {
+	if values, texts := b.tally(row); values > texts && s.rolesNamed(s.namesIn(row)) == 0 {
 		s.note("header", row.Line, "read as the header, though it holds mostly numbers")
 	}
 	if header+1 < len(s.Head) && b.isUnits(s.Head[header+1]) {
@@ -88,11 +120,41 @@ func (s *Sheet) findHeader() (header, data int) {
 	return header, header + 1
 }
 
+// startsWithSubjectName knows a header such as "meter,0,1,2", which would otherwise pass for a row of data.
+func (s *Sheet) startsWithSubjectName(b body, names []string) bool {
+	if len(names) != b.columns || len(names) < 3 || len(b.valued) == 0 || b.valued[0] == 0 || !source.IsValue(cells.OfText(names[b.valued[0]])) {
+		return false
+	}
+	// A subject called "pump 7" is not such a name, and neither is one that has other rows.
+	name := names[0]
+	named := SubjectRole(s.Options).mayBe(name) || words.Subjects.Names(name) && !strings.ContainsAny(name, "0123456789")
+	return named && !slices.ContainsFunc(s.Head[len(s.Head)/2:], func(row source.Record) bool { return len(s.Head) > 1 && cells.At(row, 0).Text == name })
+}
+
+// headerBelow looks past a row of a preamble that looks like data. It returns the place of a full row of
+// names with the subject's or the time's among them, or -1 if there is none before the rows become a table.
+func (s *Sheet) headerBelow(b body, start int) int {
+	const tableRows = 20
+	fitting := 0
+	for i := start; i < len(s.Head) && fitting < tableRows; i++ {
+		row := s.Head[i]
+		if cells.Width(row) != b.columns {
+			continue
+		}
+		if b.fits(row) {
+			fitting++
+		} else if s.rolesNamed(s.namesIn(row)) > 0 && 2*fitting < i {
+			return i
+		}
+	}
+	return -1
+}
+
 // isUnits reports whether the row below the header only describes the columns.
 func (b body) isUnits(row source.Record) bool {
-	values, words := b.tally(row)
+	values, texts := b.tally(row)
 	erasure := slices.ContainsFunc(row.Cells, func(c arrowio.Cell) bool { return strings.EqualFold(c.Text, "erase") })
-	return values == 0 && !erasure && (words > 0 || cells.Count(row.Cells, cells.IsMissing) == len(row.Cells))
+	return values == 0 && !erasure && (texts > 0 || cells.Count(row.Cells, cells.IsMissing) == len(row.Cells))
 }
 
 // rolesNamed counts which of the subject and the time have their column among names.

@@ -32,7 +32,7 @@ func (s *Sheet) nameColumns() error {
 	if titles > 0 {
 		s.note("titles", s.Head[0].Line, fmt.Sprintf("skipped as titles the rows above line %d", s.Head[min(titles, len(s.Head)-1)].Line))
 	}
-	s.Head = s.Head[data:]
+	s.preamble, s.Head = s.Head[:titles], s.Head[data:]
 	return s.fitNames()
 }
 

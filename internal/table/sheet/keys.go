@@ -17,13 +17,16 @@ import (
 type Keys struct {
 	*Sheet
 	Subject, op int
+	// channel and position are the layout's columns, or Absent. With place, they let a roster follow the rows.
+	channel, position int
+	place             *place
 	// dated is a column of meanwatch's own archive, and archived is nil for any other file.
 	dated    int
 	Archived *Archived
 	// kind is a time of the kind that most are, or NaN while no time has been seen.
 	kind Moment
 	// lastSubject saves a copy of the id for each of a subject's consecutive rows.
-	lastSubject string
+	lastSubject, lastID string
 }
 
 func bindKeys(s *Sheet) (*Keys, error) {
@@ -46,6 +49,17 @@ func bindKeys(s *Sheet) (*Keys, error) {
 		k.op, s.Roles[op] = op, "op"
 	}
 	return k, nil
+}
+
+// columnOf returns the column that has a role, or Absent. Of a joined column and its parts, it is the former.
+func (s *Sheet) columnOf(role string) int {
+	last := Absent
+	for column, name := range s.Roles {
+		if name == role {
+			last = max(last, column)
+		}
+	}
+	return last
 }
 
 // checkTimes learns from the head whether times are dated, and refuses a column with no times.
@@ -84,8 +98,11 @@ func (k *Keys) read(row source.Record) table.Visit {
 	v := table.Visit{File: k.File.Name, Line: row.Line, Row: arrowio.Row{Time: math.NaN(), Problem: row.Problem}}
 	if subject := k.subjectOf(row); subject != k.lastSubject {
 		k.lastSubject = strings.Clone(subject)
+		if k.lastID = k.lastSubject; k.Options.IDs == "loose" {
+			k.lastID = cells.LooseID(k.lastSubject)
+		}
 	}
-	v.Subject = k.lastSubject
+	v.Subject = k.lastID
 	name := cells.Text(cells.At(row, k.op))
 	op, known := sufficient.ParseOp(strings.ToLower(name))
 	switch {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/source"
 )
 
@@ -16,7 +17,10 @@ func List(paths []string, o table.Options, n *table.Notes) (source.Files, table.
 	if err != nil {
 		return nil, o, err
 	}
-	files, err := source.List(paths, o.Stdin, source.Settings{Encoding: o.Encoding, Delimiter: o.Delimiter, Sheet: o.Sheet, Missing: o.Missing}, n.Add)
+	files, err := source.List(paths, o.Stdin, source.Settings{
+		Encoding: o.Encoding, Delimiter: o.Delimiter, Sheet: o.Sheet, Missing: o.Missing,
+		Skip: o.Skip, NaturalOrder: o.Restarts == "continue",
+	}, n.Add)
 	return files, o, err
 }
 
@@ -40,7 +44,7 @@ func checked(o table.Options) (table.Options, error) {
 		return o, fmt.Errorf("time.format %q is not dmy, mdy, ymd, unix, unix_ms, excel or a pattern such as %%d.%%m.%%Y", format)
 	case stacked && o.Value == "":
 		return o, errors.New("columns.position, columns.channel and columns.period need columns.value")
-	case !stacked && o.Value != "":
+	case !stacked && o.Value != "" && !cells.HasFields(o.Value) && !strings.Contains(o.Subject+o.Time, HeaderName):
 		return o, errors.New("columns.value needs columns.position for a long table, or columns.period for a series")
 	case stacked && o.Profile != nil:
 		return o, errors.New("columns.profile is for wide tables, and columns.value for the others; set only one")

@@ -118,8 +118,8 @@ func (s *Sheet) settleDecimal(text string, line int) error {
 	case more == 0 && !presumed:
 		asPoint, _ := spell.Number(text, '.')
 		asComma, _ := spell.Number(text, ',')
-		return s.ErrorAt(line, `%q could be %v or %v, and no other number tells which; set file.decimal to "." or ","`,
-			text, asPoint, asComma)
+		return ambiguity(s.ErrorAt(line, `%q could be %v or %v, and no other number tells which; set file.decimal to "." or ","`,
+			text, asPoint, asComma), "file.decimal", ".", ",")
 	case more == 0 && s.Rows.Delimiter == '\t':
 		s.note("decimal", line, fmt.Sprintf("read the point in %q as the decimal mark; set file.decimal if it groups thousands", text))
 	}

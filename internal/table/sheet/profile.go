@@ -65,6 +65,9 @@ func (s *Sheet) ProfileColumns(expected []string) ([]int, error) {
 	if profile == nil {
 		return nil, s.Errorf("no column of numbers is left for the profile; check columns.profile and file.delimiter: %s", s.Inventory())
 	}
+	if s.Options.Profile == nil && !lists {
+		profile = s.withoutExtras(profile, expected)
+	}
 	return profile, nil
 }
 

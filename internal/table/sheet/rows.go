@@ -13,7 +13,21 @@ import (
 )
 
 // Next returns the next row of data, which is valid until the call after.
-func (s *Sheet) Next() (row source.Record, err error) {
+func (s *Sheet) Next() (source.Record, error) {
+	for len(s.ready) == 0 {
+		row, err := s.nextOwn()
+		if err != nil || s.steps == nil {
+			return row, err
+		}
+		s.ready = s.derived(row)
+	}
+	row := s.ready[0]
+	s.ready = s.ready[1:]
+	return row, nil
+}
+
+// nextOwn returns the next row of data as the file has it.
+func (s *Sheet) nextOwn() (row source.Record, err error) {
 	for {
 		if len(s.Pending) > 0 {
 			row, s.Pending = s.Pending[0], s.Pending[1:]
@@ -79,7 +93,7 @@ func isTotal(row source.Record) bool {
 
 // shapeProblem refuses a row whose cells may have slipped out of their columns.
 func (s *Sheet) shapeProblem(row source.Record) string {
-	switch n := len(s.Names); {
+	switch n := s.own; {
 	case row.Problem != "":
 		return row.Problem
 	case cells.Width(row) > n:

@@ -1,7 +1,8 @@
 // Package sheet reads one file as named columns over rows of data.
 //
 // A [Sheet] finds the header and the columns that settings name, and reads numbers and times as the whole file
-// spells them. [Keys] reads each row's subject and time, and a [Stream] joins the sheets of several files.
+// spells them. Where settings name what is not a column, such as the file's name, it derives one.
+// [Keys] reads each row's subject and time, and a [Stream] joins the sheets of several files.
 package sheet
 
 import (
@@ -13,6 +14,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 
 // The head is the start of a file, which is held in memory to find the header and the kinds of column.
@@ -20,6 +22,8 @@ const (
 	HeadRows    = 1000
 	MinHeadRows = 100
 	headCells   = 100_000
+	// maxPreambleRows is how far down a table is looked for.
+	maxPreambleRows = 20_000
 )
 
 // Sheet is one file as a table: named columns over rows of data.
@@ -29,7 +33,18 @@ type Sheet struct {
 	Options table.Options
 	Notes   *table.Notes
 
+	// Names starts with the file's own columns, of which there are own, unless the table was melted.
 	Names []string
+	own   int
+	// steps derive columns and rows from the file's own, and ready holds derived rows that are yet to be returned.
+	steps []step
+	ready []source.Record
+	// resolved gives the column of each setting that its name no longer finds.
+	resolved map[string]int
+	// preamble holds the rows above the header.
+	preamble []source.Record
+	// siblingOrders, if not nil, returns the orders of day and month that fit all the files.
+	siblingOrders func() spell.Order
 	// folded indexes the names, and roles says which columns have a job other than the profile.
 	folded map[string][]int
 	Roles  map[int]string
@@ -60,25 +75,43 @@ func Open(file *source.File, o table.Options, n *table.Notes) (*Sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Sheet{File: file, Rows: rows, Options: o, Notes: n, Roles: map[int]string{}, decimal: decimalMarks[o.Decimal]}
+	s := &Sheet{File: file, Rows: rows, Options: o, Notes: n, Roles: map[int]string{}, resolved: map[string]int{}, decimal: decimalMarks[o.Decimal]}
 	if err = s.readHead(); err == nil {
 		err = s.nameColumns()
 	}
 	if err != nil {
 		return nil, errors.Join(err, rows.Close())
 	}
-	s.Pending = s.Head
+	s.Pending, s.own = s.Head, len(s.Names)
 	if len(s.Head) > 0 {
 		s.firstLine = s.Head[0].Line
 	}
 	s.Head = slices.DeleteFunc(slices.Clone(s.Head), func(row source.Record) bool {
 		return s.isComment(row) || s.repeatsHeader(row) || s.shapeProblem(row) != ""
 	})
+	if err := s.derive(); err != nil {
+		return nil, errors.Join(err, rows.Close())
+	}
 	return s, nil
 }
 
+// readHead reads on while it finds no rows of numbers, so that the head reaches past a long preamble.
 func (s *Sheet) readHead() error {
-	for held := 0; len(s.Head) < MinHeadRows || (len(s.Head) < HeadRows && held < headCells); {
+	err := s.extendHead()
+	for inPreamble := s.endsInPreamble(); err == nil && inPreamble && !s.whole && len(s.Head) < maxPreambleRows; {
+		inPreamble = s.endsInPreamble()
+		err = s.extendHead()
+	}
+	return err
+}
+
+func (s *Sheet) endsInPreamble() bool {
+	const lastRows = 20
+	return s.Rows.Names == nil && !slices.ContainsFunc(s.Head[max(0, len(s.Head)-lastRows):], hasValues)
+}
+
+func (s *Sheet) extendHead() error {
+	for read, held := 0, 0; read < MinHeadRows || (read < HeadRows && held < headCells); {
 		row, err := nextFilled(s.Rows)
 		if s.whole = errors.Is(err, io.EOF); s.whole {
 			return nil
@@ -86,8 +119,10 @@ func (s *Sheet) readHead() error {
 		if err != nil {
 			return err
 		}
-		s.Head = append(s.Head, cells.Keep(row))
-		held += len(row.Cells)
+		if row.Line > s.Options.Skip {
+			s.Head = append(s.Head, cells.Keep(row))
+			read, held = read+1, held+len(row.Cells)
+		}
 	}
 	return nil
 }
@@ -124,8 +159,13 @@ func (s *Sheet) Survey(visit func(source.Record) bool) error {
 		if err != nil {
 			return err
 		}
-		if row.Line >= s.firstLine && s.shapeProblem(row) == "" && !s.repeatsHeader(row) && !visit(row) {
-			return nil
+		if row.Line < s.firstLine || s.shapeProblem(row) != "" || s.repeatsHeader(row) || s.isComment(row) {
+			continue
+		}
+		for _, row := range s.derived(row) {
+			if !visit(row) {
+				return nil
+			}
 		}
 	}
 }
@@ -142,6 +182,11 @@ func (s *Sheet) Errorf(format string, args ...any) error {
 // ErrorAt returns an error that names the file and a line.
 func (s *Sheet) ErrorAt(line int, format string, args ...any) error {
 	return fmt.Errorf("%s line %d: %s", s.File.Name, line, fmt.Sprintf(format, args...))
+}
+
+// ambiguity returns an error that a choice of one setting would settle.
+func ambiguity(err error, setting string, choices ...string) error {
+	return &table.Ambiguity{Text: err.Error(), Setting: setting, Choices: choices}
 }
 
 func (s *Sheet) fail(err error) {

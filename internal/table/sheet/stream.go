@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"sync"
 
 	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 
 // Stream reads the rows of several files as one table, with one file open at a time.
@@ -23,11 +25,17 @@ type Stream struct {
 	// first is the first file with a time, and monitor the one that an archive's rows belong to.
 	first   *Keys
 	monitor string
+	roster  roster
+	// dateOrders reads all the files' dates, the first time that one file's own leave a doubt.
+	dateOrders func() spell.Order
 }
 
 // Advance opens the next file that is not empty, or returns io.EOF.
 func (st *Stream) Advance() error {
 	previous := st.Current
+	if files := st.Files; st.dateOrders == nil && len(files) > 1 {
+		st.dateOrders = sync.OnceValue(func() spell.Order { return DateOrders(files, st.Options) })
+	}
 	if err := st.Close(); err != nil {
 		return err
 	}
@@ -51,6 +59,7 @@ func (st *Stream) Advance() error {
 }
 
 func (st *Stream) start(s *Sheet) error {
+	s.siblingOrders = st.dateOrders
 	k, err := bindKeys(s)
 	if err != nil {
 		return err
@@ -61,6 +70,7 @@ func (st *Stream) start(s *Sheet) error {
 	if err := k.checkTimes(); err != nil {
 		return err
 	}
+	k.channel, k.position, k.place = s.columnOf("channel"), s.columnOf("position"), s.place()
 	st.Current = k
 	return nil
 }
@@ -81,6 +91,9 @@ func (st *Stream) Next() (source.Record, table.Visit, error) {
 		v := k.read(row)
 		if k.Err != nil {
 			return row, v, k.Err
+		}
+		if k.isFollowed(v) {
+			v.Time = st.roster.follow(k, row, v)
 		}
 		return row, v, st.agree(row, v)
 	}

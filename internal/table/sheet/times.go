@@ -59,7 +59,12 @@ func (s *Sheet) TimeOf(row source.Record) Moment {
 	number, ok := s.Number(&c, row.Line)
 	switch {
 	case !ok:
-		return s.remember(c, s.fromStamp(cells.Text(c), row.Line))
+		start, elapsed := cutElapsed(cells.Text(c))
+		t := s.fromStamp(start, row.Line)
+		if elapsed != 0 && t.Problem == "" {
+			t = s.fromSeconds(t.Value+elapsed, false, row.Line)
+		}
+		return s.remember(c, t)
 	case format == "excel" && math.Abs(number) < maxSeconds/86400:
 		return s.fromWall(spell.FromSerial(number, false), number != math.Trunc(number), row.Line)
 	case unitsPerSecond[format] > 0:

@@ -45,10 +45,11 @@ func chooseDelimiter(sample []byte, setting string) (byte, error) {
 	return best, nil
 }
 
+// scoreDelimiter counts little for a line with one number, since a long preamble may have many such lines.
 func scoreDelimiter(sample []byte, delimiter byte) (score float64) {
-	const sampleRows, otherCell = 200, 1e-3
+	const tableRows, loneValue, otherCell = 200, 0.01, 1e-4
 	s := splitter{lines: newLines(bytes.NewReader(sample)), delimiter: delimiter}
-	for range sampleRows {
+	for rows := 0; rows < tableRows; {
 		record, err := s.next()
 		if err != nil {
 			break
@@ -56,10 +57,16 @@ func scoreDelimiter(sample []byte, delimiter byte) (score float64) {
 		if len(record.Cells) < 2 {
 			continue
 		}
+		values := 0.0
 		for _, cell := range record.Cells {
 			if score += otherCell; IsValue(cell) {
-				score++
+				values++
 			}
+		}
+		if values < 2 {
+			score += loneValue * values
+		} else {
+			score, rows = score+values, rows+1
 		}
 	}
 	return score

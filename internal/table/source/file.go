@@ -22,6 +22,10 @@ var ErrEmpty = errors.New("the file is empty")
 // Settings are the file.* settings that concern bytes and rows. Empty means detect.
 type Settings struct {
 	Encoding, Delimiter, Sheet string
+	// Skip is the number of lines at the start of a text table that have no say in its delimiter, and are not split.
+	Skip int
+	// NaturalOrder lists a directory with the numbers in names by their size.
+	NaturalOrder bool
 	// Missing tells which words may stand in a JSON array of numbers.
 	Missing *missing.Rule
 }

@@ -37,6 +37,9 @@ func List(paths []string, stdin io.Reader, settings Settings, note func(kind, te
 		if err != nil {
 			return nil, errors.Join(err, files.Close())
 		}
+		if settings.NaturalOrder {
+			sortNaturally(found)
+		}
 		files = append(files, found...)
 	}
 	if len(files) == 0 {

@@ -27,6 +27,7 @@ func (f *File) textRows(in *bufio.Reader, observer Observer) (*Rows, error) {
 	if charset != nil {
 		in = bufio.NewReaderSize(charset.NewDecoder().Reader(in), sampleBytes)
 	}
+	skipped := skipLines(in, f.settings.Skip)
 	sample, err = in.Peek(sampleBytes)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
@@ -35,6 +36,7 @@ func (f *File) textRows(in *bufio.Reader, observer Observer) (*Rows, error) {
 		return nil, errors.New("this is not a table in a known format; if it is text, set file.encoding")
 	}
 	text := newLines(in)
+	text.number = skipped
 	text.onForeign = func(line string) error {
 		if f.settings.Encoding != "" || notWestern.MatchString(line) {
 			return lineError{text.number, fmt.Sprintf(
@@ -48,6 +50,20 @@ func (f *File) textRows(in *bufio.Reader, observer Observer) (*Rows, error) {
 		return jsonRows(text, f.settings.Missing)
 	}
 	return delimitedRows(text, sample, f.settings.Delimiter)
+}
+
+// skipLines discards up to count lines, and returns how many there were. An error comes again with the next read.
+func skipLines(in *bufio.Reader, count int) (skipped int) {
+	for skipped < count {
+		b, err := in.ReadByte()
+		if err != nil {
+			break
+		}
+		if b == '\n' || b == '\r' && !hasMagic(in, "\n") {
+			skipped++
+		}
+	}
+	return skipped
 }
 
 // notWestern matches what other alphabets become when they are read as windows-1252.

@@ -1,0 +1,68 @@
+package cells
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Pattern takes fields out of a file's path or a column's name. In "{site}/{unit}_*", a name in braces is a
+// field and a star is any text. Letter case does not matter.
+type Pattern struct {
+	// Fields names the fields in order.
+	Fields     []string
+	expression *regexp.Regexp
+}
+
+var patternPart = regexp.MustCompile(`\{[^{}]+\}|[^{}*]+|.`)
+
+// HasFields reports whether text is meant as a pattern.
+func HasFields(text string) bool { return strings.Contains(text, "{") }
+
+// NamePattern compiles a pattern that must match a whole name.
+func NamePattern(text string) (Pattern, error) { return compile(text, `^`, `.`, `$`) }
+
+// PathPattern compiles a pattern that must match the last elements of a path with forward slashes.
+func PathPattern(text string) (Pattern, error) { return compile(text, `(?:^|/)`, `[^/]`, `$`) }
+
+// dateInName matches a date as it is written in a name, with or without a time of day.
+const dateInName = `(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|[0-3]\d[-_.][0-3]\d[-_.](?:19|20)\d\d)(?:[T_ -][0-2]\d[-_.:h]?[0-5]\d(?:[-_.:]?[0-5]\d)?Z?)?`
+
+// DateInName finds a date in a file's name.
+var DateInName = regexp.MustCompile(dateInName)
+
+func compile(text, start, character, end string) (Pattern, error) {
+	var p Pattern
+	expression := "(?is)" + start
+	for _, part := range patternPart.FindAllString(text, -1) {
+		name := strings.TrimSpace(strings.Trim(part, "{}"))
+		switch {
+		case part == "{" || part == "}":
+			return p, fmt.Errorf("%q has a brace without its partner", text)
+		case part == "*":
+			expression += character + "*?"
+		case part[0] != '{':
+			expression += regexp.QuoteMeta(part)
+		case slices.Contains(p.Fields, name):
+			return p, fmt.Errorf("%q has the field %s twice", text, part)
+		case name == "date":
+			// Anything else would let "{unit}_{date}" cut "pump_7_2026-03-14" after "pump".
+			p.Fields, expression = append(p.Fields, name), expression+"("+dateInName+")"
+		default:
+			p.Fields, expression = append(p.Fields, name), expression+"("+character+"+)"
+		}
+	}
+	var err error
+	p.expression, err = regexp.Compile(expression + end)
+	return p, err
+}
+
+// Match returns the value of each field. An earlier field takes as much text as it can.
+func (p Pattern) Match(text string) (values []string, matched bool) {
+	found := p.expression.FindStringSubmatch(text)
+	if found == nil {
+		return nil, false
+	}
+	return found[1:], true
+}

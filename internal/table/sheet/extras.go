@@ -1,0 +1,135 @@
+package sheet
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/words"
+)
+
+// Extras finds, among columns of numbers, those that are no measurements: totals, ids and quality flags.
+// It returns the reason for each, going by the rows given. It never returns all the columns.
+func (s *Sheet) Extras(rows []source.Record, columns []int) map[int]string {
+	shape, others, numbered := cells.Family(s.NamesOf(columns))
+	if s.Headerless && s.Options.Names == nil || numbered && len(others) == 0 {
+		return nil
+	}
+	var members []int
+	if numbered {
+		members = slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return cells.Shape(s.Names[c]) != shape })
+	}
+	extras := map[int]string{}
+	for _, column := range columns {
+		if _, isMember := slices.BinarySearch(members, column); isMember {
+			continue
+		}
+		if reason := s.labelReason(rows, column, numbered); reason != "" {
+			extras[column] = reason
+		}
+	}
+	rest := slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return extras[c] != "" })
+	for _, column := range rest {
+		named := words.Totals.In(s.Names[column])
+		_, isMember := slices.BinarySearch(members, column)
+		switch {
+		case isMember:
+		case numbered && (named || sumsUp(rows, column, members)):
+			extras[column] = "it sums up other columns"
+		case named && sumsUp(rows, column, slices.DeleteFunc(slices.Clone(rest), func(c int) bool { return words.Totals.In(s.Names[c]) })):
+			extras[column] = "it sums up other columns"
+		}
+	}
+	if len(extras) == len(columns) {
+		return nil
+	}
+	return extras
+}
+
+// labelReason says why a column of whole numbers is a label, or returns "".
+func (s *Sheet) labelReason(rows []source.Record, column int, besideFamily bool) string {
+	name := s.Names[column]
+	lowest, whole := WholeNumbers(rows, column)
+	switch {
+	case !whole:
+		return ""
+	case words.Flags.In(name):
+		return "it holds flags"
+	case words.IsIdentifier(name) || words.Subjects.Names(name) && lowest >= 1e5 || cells.Fold(name) == "index":
+		return "it holds ids"
+	case besideFamily && lowest >= 1e5 && s.fixedForEachSubject(rows, column):
+		return "it holds ids"
+	}
+	return ""
+}
+
+// WholeNumbers reports whether a column has numbers and all are whole, and returns the least.
+func WholeNumbers(rows []source.Record, column int) (lowest float64, whole bool) {
+	lowest = math.Inf(1)
+	for _, row := range rows {
+		if number, ok := cells.Rough(cells.At(row, column)); ok && number != math.Trunc(number) {
+			return 0, false
+		} else if ok {
+			lowest = min(lowest, number)
+		}
+	}
+	return lowest, !math.IsInf(lowest, 1)
+}
+
+func (s *Sheet) fixedForEachSubject(rows []source.Record, column int) bool {
+	var subject []int
+	for other, role := range s.Roles {
+		if role == "subject" {
+			subject = append(subject, other)
+		}
+	}
+	subjects := cells.DistinctRows(rows, subject...)
+	return subjects < len(rows) && cells.DistinctRows(rows, append(subject, column)...) == subjects
+}
+
+// sumsUp reports whether a column is the sum or the mean of others in nine rows of ten, but for rounding.
+func sumsUp(rows []source.Record, column int, others []int) bool {
+	var sums, means, telling int
+	for _, row := range rows[:min(len(rows), MinHeadRows)] {
+		var sum, n float64
+		for _, other := range others {
+			if number, ok := cells.Rough(cells.At(row, other)); ok {
+				sum, n = sum+number, n+1
+			}
+		}
+		total, ok := cells.Rough(cells.At(row, column))
+		if !ok || n < 2 || total == 0 {
+			continue
+		}
+		telling++
+		if math.Abs(total-sum) <= 2e-3*math.Abs(total) {
+			sums++
+		}
+		if math.Abs(total-sum/n) <= 5e-4*math.Abs(total) {
+			means++
+		}
+	}
+	return telling >= 3 && 10*max(sums, means) >= 9*telling
+}
+
+// withoutExtras leaves totals, ids and flags out of a profile that columns.profile does not choose. Later files
+// follow the first, whose profile is expected. If profile.points counts those columns, they stay, with a warning.
+func (s *Sheet) withoutExtras(profile []int, expected []string) []int {
+	extras := s.Extras(s.Head, profile)
+	return slices.DeleteFunc(slices.Clone(profile), func(column int) bool {
+		name, reason := s.Names[column], extras[column]
+		switch {
+		case expected != nil:
+			return !slices.Contains(expected, cells.Fold(name)) && (reason != "" || s.Notes.Has("extra "+cells.Fold(name)))
+		case reason == "":
+			return false
+		case s.Options.Points == len(profile):
+			s.Notes.Once("column %q is in the profile, though %s; choose the others with columns.profile, and lower profile.points", name, reason)
+			return false
+		}
+		s.Notes.Add("extra "+cells.Fold(name), fmt.Sprintf("left column %q out of the profile, as %s; set columns.profile to choose", name, reason))
+		return true
+	})
+}

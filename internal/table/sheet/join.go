@@ -1,0 +1,55 @@
+package sheet
+
+import (
+	"strings"
+
+	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/source"
+)
+
+// join adds one column for a setting that names several.
+func (s *Sheet) join(r Role) error {
+	parts := s.partsOf(r.Setting)
+	if len(parts) < 2 {
+		return nil
+	}
+	if r.Name == "position" {
+		return s.Errorf("columns.position is %q, but %s", r.Setting, s.Inventory())
+	}
+	var columns []int
+	for _, part := range parts {
+		column, err := s.Claim(Role{Name: r.Name, Setting: part})
+		if err != nil {
+			return err
+		}
+		columns = append(columns, column)
+	}
+	cellOf := joinTexts(columns, "/")
+	switch {
+	case r.Name != "time":
+	case strings.Contains(s.Options.TimeFormat, "%"):
+		cellOf = joinTexts(columns, " ")
+	default:
+		parts, err := s.timeParts(columns)
+		if err != nil {
+			return err
+		}
+		cellOf = parts.cell
+	}
+	s.resolved[r.Setting] = s.addColumn(r.Setting, cellOf)
+	return nil
+}
+
+// joinTexts gives an empty cell if any part is empty, so that the row is rejected and not given to another subject.
+func joinTexts(columns []int, separator string) func(source.Record) arrowio.Cell {
+	return func(row source.Record) arrowio.Cell {
+		texts := make([]string, len(columns))
+		for i, column := range columns {
+			if texts[i] = cells.Text(cells.At(row, column)); texts[i] == "" {
+				return arrowio.Cell{}
+			}
+		}
+		return cells.OfText(strings.Join(texts, separator))
+	}
+}

@@ -1,0 +1,213 @@
+package sheet
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/spell"
+	"github.com/meanwatch/meanwatch/internal/table/words"
+)
+
+// timeParts puts a time together from several columns.
+type timeParts struct {
+	// date is one column, or those of the year, the month and the day. clock is a time of day in text, or Absent.
+	date  []int
+	clock int
+	// counts are numbers such as the hour. They are the time of day, unless elapsed says that there is one without them.
+	counts  []count
+	elapsed bool
+}
+
+// count is a column of numbers, and what makes seconds of one.
+type count struct {
+	column  int
+	seconds func(float64) float64
+}
+
+// elapsedMark stands between a start and the seconds since, in a time that was put together.
+const elapsedMark = " plus seconds: "
+
+var (
+	// clockText matches a time of day. Of a stretch such as 10:00-10:30, its first group is the start.
+	clockText = regexp.MustCompile(`(?i)^(\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)?|\d\d? ?[ap]m)( ?(?:z|utc|[-+–] ?\d\d?:?\d\d.*))?$`)
+	midnight  = regexp.MustCompile(`(?i)[T ]+(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am)$`)
+)
+
+// HoldsClocks reports whether most of a column's cells are times of day without a date.
+func (s *Sheet) HoldsClocks(column int) bool {
+	clocks := 0
+	for _, row := range s.Head {
+		if clockText.MatchString(cells.Text(cells.At(row, column))) {
+			clocks++
+		}
+	}
+	return 2*clocks > len(s.Head)
+}
+
+// pairDateAndClock finds the date for a column called time that holds only times of day.
+func (s *Sheet) pairDateAndClock() {
+	clock := s.Optional("time")
+	if s.Options.Time != "" || s.Options.TimeFormat != "" && orderNamed(s.Options.TimeFormat) == 0 || clock == Absent || !s.HoldsClocks(clock) {
+		return
+	}
+	var dates []string
+	for column, name := range s.Names {
+		if s.CensusOf(s.Head, column).Dated() {
+			dates = append(dates, name)
+		}
+	}
+	if len(dates) == 1 {
+		s.Options.Time = dates[0] + Separator + s.Names[clock]
+		s.Notes.Once("took columns %q and %q together as the time; set columns.time to choose", dates[0], s.Names[clock])
+	}
+}
+
+func (s *Sheet) timeParts(columns []int) (timeParts, error) {
+	p := timeParts{clock: Absent}
+	for _, column := range columns {
+		_, highest := s.rangeOf(column)
+		numeric := s.CensusOf(s.Head, column).Numeric()
+		switch {
+		case p.clock == Absent && s.HoldsClocks(column):
+			p.clock, p.elapsed = column, true
+		case p.date == nil:
+			p.date = []int{column}
+			p.elapsed = p.elapsed || slices.ContainsFunc(s.Head, func(row source.Record) bool {
+				stamp, _ := spell.ParseStamp(dateText(cells.At(row, column)))
+				return stamp.HasClock
+			})
+		case numeric && len(p.date) < 3 && s.holdsYears(p.date[0]) && highest <= 31:
+			p.date = append(p.date, column)
+		case !numeric && p.clock == Absent:
+			p.clock = column
+		default:
+			seconds := s.countUnit(column, p.elapsed)
+			if seconds == nil {
+				return p, s.Errorf("columns.time has %q, which is not a time of day, and whose name has no unit such as (s) or hour; "+
+					"rename it with columns.names, or set time.format to a pattern for all the parts", s.Names[column])
+			}
+			p.counts = append(p.counts, count{column, seconds})
+		}
+	}
+	if p.date == nil {
+		return p, s.Errorf("columns.time has no date among %s", cells.Listed(s.NamesOf(columns)))
+	}
+	return p, nil
+}
+
+func (s *Sheet) holdsYears(column int) bool {
+	lowest, highest := s.rangeOf(column)
+	return lowest >= 1900 && highest <= 2200 && lowest <= highest
+}
+
+// rangeOf returns the least and the greatest number that a column has in the head.
+func (s *Sheet) rangeOf(column int) (lowest, highest float64) {
+	lowest, highest = math.Inf(1), math.Inf(-1)
+	for _, row := range s.Head {
+		if number, ok := cells.Rough(cells.At(row, column)); ok {
+			lowest, highest = min(lowest, number), max(highest, number)
+		}
+	}
+	return lowest, highest
+}
+
+// countUnit tells what a column of numbers counts, from its name or its range. It returns nil if neither tells.
+func (s *Sheet) countUnit(column int, elapsed bool) func(float64) float64 {
+	times := func(unit float64) func(float64) float64 { return func(x float64) float64 { return x * unit } }
+	unit := words.Seconds(s.Names[column])
+	_, highest := s.rangeOf(column)
+	typed := slices.ContainsFunc(s.Head, func(row source.Record) bool { return cells.At(row, column).Kind == arrowio.Number })
+	switch {
+	case elapsed && unit == 0:
+		return nil
+	case elapsed:
+		return times(unit)
+	case highest < 1 && (unit == 0 || highest > 0):
+		return times(86400) // as a spreadsheet keeps a time of day
+	case unit != 0 && unit*highest <= 86400:
+		return times(unit)
+	case highest >= 100 && highest <= 2400:
+		return func(x float64) float64 { return 3600*math.Floor(x/100) + 60*math.Mod(x, 100) } // 930 is 09:30
+	case typed && highest > 2400 && highest <= 86400:
+		return times(1) // as Parquet and Arrow give a time of day
+	}
+	return nil
+}
+
+// dateText returns a date without the midnight that spreadsheets add to it.
+func dateText(c arrowio.Cell) string {
+	text := cells.Text(c)
+	if c.Kind == arrowio.Instant && (c.Naive || math.Mod(c.Number, 86400) == 0) {
+		text = strings.TrimSuffix(text, "Z")
+	}
+	return midnight.ReplaceAllString(text, "")
+}
+
+// clockOf returns a time of day, or the start of a stretch such as 10:00-10:30.
+func clockOf(c arrowio.Cell) string {
+	if c.Kind == arrowio.Instant {
+		return cells.InstantOf(c.Number).Format("15:04:05.999999")
+	}
+	text := cells.Text(c)
+	m := clockText.FindStringSubmatch(text)
+	if m == nil {
+		return text
+	}
+	// After seconds, a minus starts an offset from UTC.
+	if isStretch := strings.ContainsAny(m[2], "-–") && (strings.Count(m[1], ":") < 2 || strings.Count(m[2], ":") > 1); isStretch {
+		m[2] = ""
+	}
+	return strings.Replace(m[1], "h", ":", 1) + m[2]
+}
+
+// cell spells a row's time as one stamp. It is empty if any part is missing.
+func (p timeParts) cell(row source.Record) arrowio.Cell {
+	texts := make([]string, len(p.date))
+	for i, column := range p.date {
+		if texts[i] = dateText(cells.At(row, column)); texts[i] == "" {
+			return arrowio.Cell{}
+		}
+	}
+	if len(texts) == 2 {
+		texts = append(texts, "1")
+	}
+	text := strings.Join(texts, "-")
+	if p.clock != Absent {
+		if cells.IsMissing(cells.At(row, p.clock)) {
+			return arrowio.Cell{}
+		}
+		text += " " + clockOf(cells.At(row, p.clock))
+	}
+	seconds := 0.0
+	for _, c := range p.counts {
+		number, ok := cells.Rough(cells.At(row, c.column))
+		if !ok {
+			return arrowio.Cell{}
+		}
+		seconds += c.seconds(number)
+	}
+	switch {
+	case p.counts == nil:
+	case p.elapsed:
+		text += elapsedMark + strconv.FormatFloat(seconds, 'f', -1, 64)
+	default:
+		d := time.Duration(math.Round(seconds*1e3)) * time.Millisecond
+		text += fmt.Sprintf(" %02d:%02d:%06.3f", d/time.Hour, d%time.Hour/time.Minute, (d % time.Minute).Seconds())
+	}
+	return cells.OfText(text)
+}
+
+// cutElapsed takes apart a time that is a start and the seconds since. Any other time has 0 seconds.
+func cutElapsed(text string) (start string, seconds float64) {
+	start, count, _ := strings.Cut(text, elapsedMark)
+	seconds, _ = strconv.ParseFloat(count, 64)
+	return start, seconds
+}
