@@ -217,6 +217,9 @@ func (l *ledger) remember(c sufficient.Contribution) {
 
 func (l *ledger) reject(message kafkaio.Message, row int, refusal *intake.Refusal) schemas.Reject {
 	l.checkpoint.Rejected++
+	if refusal.Code == intake.Late {
+		l.checkpoint.Late++
+	}
 	return schemas.Reject{
 		Monitor: l.monitor.Name, At: message.Time, Partition: l.partition, Offset: message.Offset, Row: row,
 		Code: refusal.Code, Reason: refusal.Reason, Original: message.Value,

@@ -77,20 +77,24 @@ func newIngestMetrics(monitors []config.Monitor, registry prometheus.Registerer)
 type lookMetrics struct {
 	looks                                                   *prometheus.CounterVec
 	seconds, subjects, visits, lost, pValue, effect, firing *prometheus.GaugeVec
+	quietUnits, quietShare, movedUnits                      *prometheus.GaugeVec
 	*ages
 }
 
 func newLookMetrics(registry prometheus.Registerer) lookMetrics {
 	m := lookMetrics{
-		looks:    counter(registry, "looks_total", "Looks published."),
-		seconds:  gauge(registry, "look_seconds", "Time that the newest look took."),
-		subjects: gauge(registry, "subjects", "Subjects in the newest look."),
-		visits:   gauge(registry, "visits", "Visits in the newest look."),
-		lost:     gauge(registry, "lost", "Messages and rows that the newest look counts as lost."),
-		pValue:   gauge(registry, "test_p_value", "A test's p-value; 1 if the data are insufficient.", "test"),
-		effect:   gauge(registry, "test_effect", "A test's root-mean-square departure.", "test"),
-		firing:   gauge(registry, "alert_firing", "1 while an alert is firing.", "cause", "test"),
-		ages:     &ages{desc: prometheus.NewDesc("meanwatch_look_age_seconds", "Time since the newest look.", []string{"monitor"}, nil)},
+		looks:      counter(registry, "looks_total", "Looks published."),
+		seconds:    gauge(registry, "look_seconds", "Time that the newest look took."),
+		subjects:   gauge(registry, "subjects", "Subjects in the newest look."),
+		visits:     gauge(registry, "visits", "Visits in the newest look."),
+		lost:       gauge(registry, "lost", "Messages and rows that the newest look counts as lost."),
+		pValue:     gauge(registry, "test_p_value", "A test's p-value; 1 if the data are insufficient.", "test"),
+		effect:     gauge(registry, "test_effect", "A test's root-mean-square departure.", "test"),
+		firing:     gauge(registry, "alert_firing", "1 while an alert is firing.", "cause", "test"),
+		quietUnits: gauge(registry, "quiet_units", "Units in the newest look that stopped reporting together."),
+		quietShare: gauge(registry, "quiet_share", "Their share of the fleet, which alerts.quiet limits."),
+		movedUnits: gauge(registry, "moved_units", "Single units in the newest look that are beyond alerts.units."),
+		ages:       &ages{desc: prometheus.NewDesc("meanwatch_look_age_seconds", "Time since the newest look.", []string{"monitor"}, nil)},
 	}
 	if registry != nil {
 		registry.MustRegister(m.ages)
@@ -105,6 +109,13 @@ func (m lookMetrics) observeLook(look schemas.Look) {
 	m.visits.WithLabelValues(look.Monitor).Set(float64(look.Visits))
 	m.lost.WithLabelValues(look.Monitor).Set(float64(look.Input.Lost))
 	m.times.Store(look.Monitor, look.At)
+	if look.Quiet != nil {
+		m.quietUnits.WithLabelValues(look.Monitor).Set(float64(look.Quiet.Count))
+		m.quietShare.WithLabelValues(look.Monitor).Set(look.Quiet.Share)
+	}
+	if look.Units != nil {
+		m.movedUnits.WithLabelValues(look.Monitor).Set(float64(look.Units.Count))
+	}
 	for _, test := range look.Tests {
 		m.pValue.WithLabelValues(look.Monitor, test.Name).Set(test.PValue)
 		m.effect.WithLabelValues(look.Monitor, test.Name).Set(test.Effect)
@@ -123,7 +134,7 @@ func (m lookMetrics) observeWatches(monitor string, watches []schemas.Watch) {
 
 // forget drops the gauges of a monitor that another instance may now have.
 func (m lookMetrics) forget(monitor string) {
-	for _, vector := range []*prometheus.GaugeVec{m.seconds, m.subjects, m.visits, m.lost, m.pValue, m.effect, m.firing} {
+	for _, vector := range []*prometheus.GaugeVec{m.seconds, m.subjects, m.visits, m.lost, m.pValue, m.effect, m.firing, m.quietUnits, m.quietShare, m.movedUnits} {
 		vector.DeletePartialMatch(prometheus.Labels{"monitor": monitor})
 	}
 	m.times.Delete(monitor)

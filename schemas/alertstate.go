@@ -15,6 +15,9 @@ type AlertState struct {
 	Judged        Tally   `json:"judged"`
 	RejectedShare float64 `json:"rejected_share"`
 	FilledShare   float64 `json:"filled_share"`
+	// LateSpells counts the separate times that many rows came late, the last of them at LateAt.
+	LateSpells int       `json:"late_spells"`
+	LateAt     time.Time `json:"late_at"`
 	// Pending are alerts that may not have reached their topic yet.
 	Pending []Alert `json:"pending"`
 }
@@ -31,6 +34,9 @@ type Watch struct {
 	Calm  int       `json:"calm"`
 	// Followers has the start of each further alert that fired while the first was firing.
 	Followers []time.Time `json:"followers"`
+	// Quiet and Units are the memories of those causes.
+	Quiet *QuietMemory `json:"quiet"`
+	Units *UnitsMemory `json:"units"`
 	// Removed has a bit for each bootstrap draw, and Removals counts this period's removals.
 	Removed  []byte `json:"removed"`
 	Removals int    `json:"removals"`

@@ -32,6 +32,24 @@ type ArchivedEstimate struct {
 	WildExcluded bool      `json:"wild_excluded"`
 	WildSubject  []string  `json:"wild_worst_subject"`
 	WildTime     []float64 `json:"wild_worst_time"`
+	ArchivedUnits
+}
+
+// ArchivedUnits holds the columns of a [Quiet] and of a [Units]. They are null if the look has none.
+type ArchivedUnits struct {
+	QuietCount     *int      `json:"quiet_count"`
+	QuietReporting *int      `json:"quiet_reporting"`
+	QuietShare     *float64  `json:"quiet_share"`
+	QuietLimit     *float64  `json:"quiet_limit"`
+	QuietSubject   []string  `json:"quiet_subjects_subject"`
+	QuietLast      []float64 `json:"quiet_subjects_last"`
+	UnitsCount     *int      `json:"units_count"`
+	UnitsJudged    *int      `json:"units_judged"`
+	UnitsLimit     *float64  `json:"units_limit"`
+	UnitsSubject   []string  `json:"units_subjects_subject"`
+	UnitsOnset     []float64 `json:"units_subjects_onset"`
+	UnitsMultiple  []float64 `json:"units_subjects_multiple"`
+	UnitsSize      []float64 `json:"units_subjects_size"`
 }
 
 // Kind names the schema.
@@ -114,6 +132,7 @@ type ArchivedAlert struct {
 	Follows        string    `json:"follows"`
 	Accepted       bool      `json:"accepted"`
 	Note           string    `json:"note"`
+	Subjects       []string  `json:"subjects"`
 }
 
 // Kind names the schema.

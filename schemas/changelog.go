@@ -6,6 +6,8 @@ import "time"
 type Tally struct {
 	Rows     int `json:"rows"`
 	Rejected int `json:"rejected"`
+	// Late counts the rejected rows that were older than the window.
+	Late int `json:"late"`
 	// Values counts those in accepted profiles, and Filled the missing ones among them.
 	Values int `json:"values"`
 	Filled int `json:"filled"`
@@ -22,6 +24,7 @@ func (t *Tally) Add(other Tally) {
 	t.Rows, t.Rejected, t.Lost = t.Rows+other.Rows, t.Rejected+other.Rejected, t.Lost+other.Lost
 	t.Values, t.Filled = t.Values+other.Values, t.Filled+other.Filled
 	t.Vanished += other.Vanished
+	t.Late += other.Late
 	if other.LastVisit.After(t.LastVisit) {
 		t.LastVisit = other.LastVisit
 	}

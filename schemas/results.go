@@ -37,6 +37,9 @@ type Summary struct {
 	Unit     string   `json:"unit,omitempty"`
 	Wild     Wild     `json:"wild"`
 	Warnings []string `json:"warnings"`
+	// Quiet and Units are there if alerts.quiet and alerts.units are set.
+	Quiet *Quiet `json:"quiet,omitempty"`
+	Units *Units `json:"units,omitempty"`
 	// Seconds is the time that the look took, without reading or printing.
 	Seconds float64 `json:"seconds"`
 }

@@ -81,6 +81,8 @@ type Alert struct {
 	PValue  float64   `json:"p_value"`
 	Effect  float64   `json:"effect"`
 	Leaders []Leader  `json:"leaders,omitempty"`
+	// Subjects names up to fifty of the units that an alert of the cause quiet or units fires for.
+	Subjects []string `json:"subjects,omitempty"`
 	// Follows is the id of the alert before it, if it fired because things got worse while that one was firing.
 	Follows string `json:"follows,omitempty"`
 	// Accepted says that meanwatch accept resolved it, and Note is what was said then.

@@ -56,6 +56,12 @@ func (r *Rule) causes(latest look.Result) (all []cause) {
 			all = append(all, cause{schemas.CauseDeparture, test.Name, func(w *schemas.Watch, t tick) reading { return r.departure(w, t, i) }})
 		}
 	}
+	if r.Monitor.Alerts.Quiet > 0 {
+		all = append(all, cause{name: schemas.CauseQuiet, read: r.quiet})
+	}
+	if r.Monitor.Alerts.Units > 0 {
+		all = append(all, cause{name: schemas.CauseUnits, read: r.units})
+	}
 	return append(all,
 		cause{name: schemas.CauseSilence, read: r.silence},
 		cause{name: schemas.CauseRejects, read: r.rejects},
@@ -77,8 +83,8 @@ func (r *Rule) Accept(a schemas.Acceptance) { r.acceptances = append(r.acceptanc
 func (r *Rule) Step(now time.Time, latest look.Result, fresh bool, tally schemas.Tally) (alerts []schemas.Alert) {
 	r.State.Watches = slices.Clone(r.State.Watches)
 	t := tick{now: now, latest: latest, tally: tally, progress: r.advance(now)}
-	t.loading, t.fresh = r.history.observe(r.Monitor.Time, now, latest, fresh)
-	r.judgeInput(tally)
+	t.loading, t.fresh = r.history.observe(r.Monitor, now, latest, fresh)
+	r.judgeInput(now, tally)
 
 	retired := r.State.Watches
 	r.State.Watches = nil

@@ -40,7 +40,7 @@ func (r *Rule) missing(*schemas.Watch, tick) reading {
 }
 
 // judgeInput updates the shares of rejected rows and of missing values, once enough rows have come.
-func (r *Rule) judgeInput(tally schemas.Tally) {
+func (r *Rule) judgeInput(now time.Time, tally schemas.Tally) {
 	s := &r.State
 	if tally.Rows < s.Judged.Rows { // the count has started again
 		s.Judged = tally
@@ -52,9 +52,32 @@ func (r *Rule) judgeInput(tally schemas.Tally) {
 	if rows < needed {
 		return
 	}
-	s.RejectedShare = float64(tally.Rejected-s.Judged.Rejected) / float64(rows)
+	rejected, late := tally.Rejected-s.Judged.Rejected, tally.Late-s.Judged.Late
+	surges := late > 0 && float64(rejected)/float64(rows) > r.Monitor.Alerts.Rejects
+	if !r.latenessLasts(now, surges) {
+		rejected -= late
+	}
+	s.RejectedShare = float64(rejected) / float64(rows)
 	s.FilledShare = float64(tally.Filled-s.Judged.Filled) / float64(max(1, tally.Values-s.Judged.Values))
 	s.Judged = tally
+}
+
+// latenessLasts notes whether late rows are part of a surge, and reports whether they have kept coming.
+// Until then they are taken for the old rows of a history that is being loaded.
+func (r *Rule) latenessLasts(now time.Time, surges bool) bool {
+	const (
+		spellTicks, longestSpell = 60, 30 * time.Minute
+		lastingSpells            = 3
+		forgottenAfter           = 48 * time.Hour
+	)
+	s := &r.State
+	switch since := now.Sub(s.LateAt); {
+	case surges && since >= min(spellTicks*r.Monitor.Every.Duration, longestSpell):
+		s.LateSpells, s.LateAt = s.LateSpells+1, now
+	case !surges && since > forgottenAfter:
+		s.LateSpells = 0
+	}
+	return s.LateSpells >= lastingSpells
 }
 
 func surging(w schemas.Watch) bool {

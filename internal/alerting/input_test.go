@@ -2,6 +2,7 @@ package alerting_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/meanwatch/meanwatch/schemas"
 )
@@ -55,5 +56,34 @@ func TestASurgeIsSeenAfterTheCountStartsAgain(t *testing.T) {
 	l.tally.Rows = 0
 	l.expect(1, quiet(t))
 	l.tally = schemas.Tally{Rows: 50, Rejected: 50}
+	l.expect(1, quiet(t), "rejects firing")
+}
+
+func TestLateRowsPageOnlyIfTheyKeepComing(t *testing.T) {
+	l, latest := start(t, ""), quiet(t)
+	receive := func(rows, late int) { l.tally.Add(schemas.Tally{Rows: rows, Rejected: late, Late: late}) }
+	for range 30 { // a history is loaded for five minutes
+		receive(10_000, 9000)
+		l.expect(1, latest)
+	}
+	l.now = l.now.Add(72 * time.Hour)
+	l.tally.LastVisit = l.now
+	receive(100, 0)
+	l.expect(1, latest)
+
+	for range 120 { // twenty minutes
+		receive(100, 30)
+		l.expect(1, latest)
+		l.restart()
+	}
+	receive(100, 30)
+	l.expect(1, latest, "rejects firing")
+	receive(100, 0)
+	l.expect(3, latest, "rejects resolved")
+}
+
+func TestOtherRejectsPageDuringALoad(t *testing.T) {
+	l := start(t, "")
+	l.tally.Add(schemas.Tally{Rows: 100, Rejected: 70, Late: 50})
 	l.expect(1, quiet(t), "rejects firing")
 }

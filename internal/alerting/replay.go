@@ -22,6 +22,7 @@ func NewStepper(m config.Monitor, period int) *Stepper {
 	m.Every.Duration, m.Alerts.Per.Duration, m.Alerts.Silence.Duration = time.Second, time.Duration(period)*time.Second, 0
 	// A look here may be any time after the last, which the rule would take for history being loaded into the window.
 	m.Time.Window = config.Extent{}
+	m.Alerts.Quiet, m.Alerts.Units = 0, 0
 	return &Stepper{rule: Rule{Monitor: m}}
 }
 

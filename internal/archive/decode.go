@@ -58,13 +58,33 @@ func estimateRow(e schemas.EstimateRecord) row {
 		LookID: e.LookID, At: e.At, Subjects: e.Subjects, Visits: e.Visits, Points: e.Points, Rejected: e.Rejected, Filled: e.Filled,
 		InputRows: e.Input.Rows, InputAccepted: e.Input.Accepted, InputSuperseded: e.Input.Superseded, InputLost: e.Input.Lost,
 		Domain: e.Domain, TimeAxis: e.TimeAxis, Zone: e.Zone, Warnings: e.Warnings, Seconds: e.Seconds, Estimate: e.Estimate, Tests: e.Tests,
-		Unit: e.Unit, WildCount: e.Wild.Count, WildExcluded: e.Wild.Excluded,
+		Unit: e.Unit, WildCount: e.Wild.Count, WildExcluded: e.Wild.Excluded, ArchivedUnits: unitColumns(e.Summary),
 	}
 	for _, visit := range e.Wild.Worst {
 		flat.WildSubject = append(flat.WildSubject, visit.Subject)
 		flat.WildTime = append(flat.WildTime, visit.Time)
 	}
 	return row{topic: estimates, monitor: e.Monitor, at: e.At, id: identify(e.LookID), record: flat}
+}
+
+func unitColumns(s schemas.Summary) (flat schemas.ArchivedUnits) {
+	if q := s.Quiet; q != nil {
+		flat.QuietCount, flat.QuietReporting, flat.QuietShare, flat.QuietLimit = &q.Count, &q.Reporting, &q.Share, &q.Limit
+		for _, silent := range q.Subjects {
+			flat.QuietSubject = append(flat.QuietSubject, silent.Subject)
+			flat.QuietLast = append(flat.QuietLast, silent.Last)
+		}
+	}
+	if u := s.Units; u != nil {
+		flat.UnitsCount, flat.UnitsJudged, flat.UnitsLimit = &u.Count, &u.Judged, &u.Limit
+		for _, moved := range u.Subjects {
+			flat.UnitsSubject = append(flat.UnitsSubject, moved.Subject)
+			flat.UnitsOnset = append(flat.UnitsOnset, moved.Onset)
+			flat.UnitsMultiple = append(flat.UnitsMultiple, moved.Multiple)
+			flat.UnitsSize = append(flat.UnitsSize, moved.Size)
+		}
+	}
+	return flat
 }
 
 func testRow(t schemas.TestRecord) row {
@@ -104,7 +124,7 @@ func changeColumns(c *schemas.Change) schemas.ArchivedChange {
 func alertRow(a schemas.Alert) row {
 	flat := schemas.ArchivedAlert{
 		ID: a.ID, LookID: a.LookID, At: a.At, Cause: a.Cause, Test: a.Test, State: a.State, Since: a.Since,
-		Summary: a.Summary, PValue: a.PValue, Effect: a.Effect, Follows: a.Follows, Accepted: a.Accepted, Note: a.Note,
+		Summary: a.Summary, PValue: a.PValue, Effect: a.Effect, Follows: a.Follows, Accepted: a.Accepted, Note: a.Note, Subjects: a.Subjects,
 	}
 	flat.LeadersSubject, flat.LeadersShare = unzip(a.Leaders)
 	return row{topic: alerts, monitor: a.Monitor, at: a.At, id: identify(a.ID + "/" + a.State), record: flat}

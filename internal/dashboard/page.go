@@ -28,9 +28,14 @@ var (
 // Report writes a look as a page that needs no other file and no network.
 func Report(w io.Writer, look schemas.Look) error {
 	look, shown := thin.Look(look)
+	h := headingOf(look.Monitor, &look)
+	// A report has no alerts to say that something is wrong with the units.
+	if look.Quiet != nil && look.Quiet.Share > look.Quiet.Limit || look.Units != nil && look.Units.Count > 0 {
+		h.State = schemas.Departed
+	}
 	// Marshal escapes < and &, so no text can end the element that holds the data.
 	data, err := json.Marshal(detail{
-		heading: headingOf(look.Monitor, &look), Look: &look, Shown: shown,
+		heading: h, Look: &look, Shown: shown,
 		History: []pastLook{}, Alerts: []schemas.Alert{}, Rejects: []reject{},
 	})
 	if err == nil {

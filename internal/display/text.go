@@ -48,6 +48,12 @@ func Look(w io.Writer, look schemas.Look) error {
 	if look.Wild.Count > 0 {
 		add("wild", wild(look.Summary))
 	}
+	if look.Quiet != nil {
+		add("quiet", quietUnits(look.Summary))
+	}
+	if look.Units != nil {
+		add("units", movedUnits(look.Summary))
+	}
 	if len(look.Estimate.Mean) > 0 {
 		add("estimate", Model(look.Estimate))
 		add("trend", trend(look))

@@ -23,6 +23,8 @@ type advice struct {
 	Window    string
 	// Aged says that the times seem to be each subject's age, which a window does not suit.
 	Aged bool
+	// Quiet and Units are the settings of those alerts, or zero if they are off.
+	Quiet, Units float64
 	// reasons says why each was chosen.
 	reasons []string
 }

@@ -101,6 +101,7 @@ func Configuration(ctx context.Context, path string, m config.Monitor) (text []b
 	}
 	p.Table, p.Profile, p.Dated, p.Unordered = s.options, s.monitor.Profile, layout.Dated, layout.Positions == nil
 	p.advice = advise(s.pool, s.monitor)
+	p.chooseUnitAlerts()
 	p.Guesses = slices.Concat(s.guesses, p.reasons)
 
 	var out bytes.Buffer
@@ -111,6 +112,7 @@ func Configuration(ctx context.Context, path string, m config.Monitor) (text []b
 	if err != nil {
 		return nil, nil, fmt.Errorf("the guesses do not make a valid configuration: %w", err)
 	}
+	s.monitor.Alerts = written.Monitors[0].Alerts
 	result, err := s.try(written.Monitors[0].Tests...)
 	if err != nil {
 		return nil, nil, err
@@ -118,5 +120,5 @@ func Configuration(ctx context.Context, path string, m config.Monitor) (text []b
 	if test := result.Tests[0]; test.Verdict == schemas.Insufficient {
 		p.Guesses = append(p.Guesses, "The sample is not enough for a verdict: "+test.Reason+".")
 	}
-	return out.Bytes(), p.Guesses, nil
+	return out.Bytes(), append(p.Guesses, unitNotes(result.Summary, s.monitor.Alerts)...), nil
 }

@@ -72,6 +72,20 @@ func fleetFile(t *testing.T, days int, edit func(subject, day int, values []floa
 	return testkit.File(t, "visits.csv", text)
 }
 
+func TestAlertsAboutUnitsAreOnWhereTheySuit(t *testing.T) {
+	m, said := propose(t, fleetFile(t, 20, func(subject, day int, values []float64) {
+		if subject == 3 && day > 15 {
+			values[0] += 60
+		}
+	}))
+	if m.Alerts.Quiet != 0.25 || m.Alerts.Units != 6 || !strings.Contains(said, "1 single unit beyond alerts.units") {
+		t.Errorf("got %+v after:\n%s", m.Alerts, said)
+	}
+	if m, _ = propose(t, fleetFile(t, 1, func(int, int, []float64) {})); m.Alerts.Quiet != 0 || m.Alerts.Units != 0 {
+		t.Errorf("subjects with one visit got %+v", m.Alerts)
+	}
+}
+
 func TestSubjectsWithOneVisitGetTheConstantTest(t *testing.T) {
 	text := "subject,time,a,b\n"
 	for subject := range 50 {

@@ -99,6 +99,8 @@ func (m Monitor) faults() []fault {
 	faults := slices.Concat([]fault{
 		{m.Every.Duration < 10*time.Millisecond, "every", "it must be 10ms at least"},
 		{m.Alerts.Per.Duration < m.Every.Duration, "alerts.per", "it must be at least as long as every"},
+		{m.Alerts.Quiet > 0 && m.Time.Ages(), "alerts.quiet", "with origin first_visit a young unit cannot be told from a silent one; set it on a second monitor without origin"},
+		{m.Alerts.Units > 0 && m.Alerts.Units < 2, "alerts.units", "it is a multiple of a unit's usual variation, and under 2 that variation alone would alert; try 6"},
 		{c.Value != "" && c.Profile != nil, "columns.profile", "it is for the wide layout, and value for the others; keep one"},
 		{c.Value == "" && (c.Position != "" || c.Channel != "" || c.Period.Duration != 0), "columns.value", "position, channel and period need it"},
 		{c.Position != "" && c.Period.Duration != 0, "columns.period", "it is for a series, and position for the long layout; keep one"},

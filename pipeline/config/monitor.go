@@ -94,6 +94,8 @@ type Alerts struct {
 	Silence    Duration `key:"silence" default:"24h" doc:"Alerts when no visit has been accepted for this long. 0 turns it off."`
 	Rejects    float64  `key:"rejects" default:"0.1" min:"0" max:"1" doc:"Alerts when more than this share of recent rows is rejected. 1 turns it off."`
 	Missing    float64  `key:"missing" default:"0.05" min:"0" max:"1" doc:"Alerts when more than this share of recent values is interpolated. 1 turns it off."`
+	Quiet      float64  `key:"quiet" default:"0" min:"0" below:"1" doc:"Alerts when more than this share of the units have stopped reporting, each by its own rhythm: see [single units](units.md). 0 turns it off."`
+	Units      float64  `key:"units" default:"0" min:"0" doc:"Alerts when a single unit stays more than this many times its usual variation from its own past. 0 turns it off."`
 }
 
 // complete fills in the defaults that depend on other settings.

@@ -13,9 +13,11 @@ import (
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
+	"github.com/meanwatch/meanwatch/internal/rhythm"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient"
+	"github.com/meanwatch/meanwatch/sufficient/change"
 	"github.com/meanwatch/meanwatch/sufficient/gof"
 )
 
@@ -50,6 +52,9 @@ func New(m config.Monitor, limits config.Limits) (*Monitor, error) {
 		// How a test alerts changes no look. Alert is a pointer too, whose address would differ between processes.
 		t.Alert, t.Labels = nil, nil
 		out.settings += fmt.Sprint(t.Test, t.digest)
+	}
+	if a := m.Alerts; a.Quiet > 0 || a.Units > 0 {
+		out.settings += fmt.Sprint(" quiet and units ", a.Quiet, a.Units)
 	}
 	return out, nil
 }
@@ -114,6 +119,9 @@ func (s Snapshot) Account(tally schemas.Tally) schemas.Accounting {
 type Result struct {
 	schemas.Look
 	Evidence []gof.Result
+	// Rhythms and Singles have all the units behind the look's Quiet and Units. Singles may be nil.
+	Rhythms rhythm.Fleet
+	Singles *change.Singles
 
 	// pool and unchanged, which is by the tests' names, serve the methods of further.go and level.go.
 	pool      *sufficient.Pool
@@ -163,6 +171,7 @@ func (m *Monitor) take(s Snapshot, tally schemas.Tally, withEstimate bool) (r Re
 	r.Subjects, r.Visits, r.Domain, r.Wild = len(c.Subjects), len(c.Times), []float64{c.lo, c.hi}, c.wild
 	m.inspect(&r, c.pool, c.Axis)
 	r.warnOfUnconfirmed(c)
+	m.findQuiet(&r, v)
 	// The estimate and the tests run side by side, so that neither leaves a core idle.
 	var tested Result
 	var failures [2]error
@@ -175,7 +184,11 @@ func (m *Monitor) take(s Snapshot, tally schemas.Tally, withEstimate bool) (r Re
 	})
 	r.Tests, r.Evidence, r.Warnings = append(r.Tests, tested.Tests...), tested.Evidence, append(r.Warnings, tested.Warnings...)
 	r.pool, r.unchanged = c.pool, tested.unchanged
-	return r, errors.Join(failures[:]...)
+	if err := errors.Join(failures[:]...); err != nil {
+		return r, err
+	}
+	m.findSingles(&r, c)
+	return r, nil
 }
 
 func (r *Result) warn(format string, args ...any) {

@@ -16,5 +16,7 @@
 //
 // An alert rule remembers changes from look to look. known.go lets it test beyond them, and measure them again.
 //
+// [Fleet.Singles] asks instead which single subjects have moved on their own (single.go, single_fit.go, single_peers.go).
+//
 // Every result is a function of the set of visits and the options. The number of cores does not change a bit.
 package change

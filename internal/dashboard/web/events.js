@@ -13,13 +13,25 @@ function drawFiring(monitor, surface) {
     if (test?.change) text = `${aboutAlert(alert)} finds a change of ${effectOf(test, monitor.look)} (root mean square).`;
     else if (peak) text = `${aboutAlert(alert)} finds an effect of ${effectOf(test, monitor.look)}, with a peak of ${signed(peak.size)} at ${surface.time.phrase(peak.time)}.`;
     else if (test?.departure) text = `${aboutAlert(alert)} finds an effect of ${effectOf(test, monitor.look)}.`;
-    return html("p", { class: "notice firing" }, html("strong", {}, `Alert firing since ${moment(alert.since)}`), " ", text);
+    if (alert.follows) text = `${aboutAlert(alert)}: ${alert.summary.replace(/\.$/, "")}.`;
+    return html("p", { class: "notice firing" }, html("strong", {}, `${alert.follows ? "Further alert" : "Alert"} firing since ${moment(alert.since)}`), " ", text);
   }));
 }
 
+// followsText says which alert a further one follows, by its start if that is still known.
+function followsText({ follows }, alerts) {
+  if (!follows) return "";
+  const before = alerts.find(({ id }) => id === follows);
+  return before ? ` · follows the alert of ${moment(before.since)}` : " · follows an earlier alert";
+}
+
+// An accepted alert's summary has the note.
 function drawAlerts(monitor) {
-  fill("alerts", orElse(monitor.alerts.map((alert) => eventRow(alert.state,
-    alert.state === "firing" ? `since ${moment(alert.since)}` : `${moment(alert.at)}, after ${duration(secondsOf(alert.at) - secondsOf(alert.since))}`,
+  const when = (alert) => (alert.state === "firing"
+    ? `since ${moment(alert.since)}`
+    : `${moment(alert.at)}, after ${duration(secondsOf(alert.at) - secondsOf(alert.since))}`);
+  fill("alerts", orElse(monitor.alerts.map((alert) => eventRow(alert.accepted ? "accepted" : alert.state,
+    when(alert) + followsText(alert, monitor.alerts),
     `${aboutAlert(alert)}: ${alert.summary}`)), "None has fired."));
 }
 

@@ -43,12 +43,17 @@ class MonitorView {
     const test = tests.find(({ name }) => name === this.#chosen.test) ?? mainTest(monitor);
     // The top of the page follows the reader's choice only from one unchanged test to another.
     const leading = judgesChange(test) ? test : mainTest(monitor);
-    fill("headline", headline(monitor, surface, leading));
+    // A change of the whole fleet leads. Otherwise trouble with units comes before the all-clear.
+    const aboutUnits = unitsHeadline(monitor, this.#isReport);
+    if (aboutUnits && leading?.verdict !== "departed") fill("headline", aboutUnits);
+    else fill("headline", [headline(monitor, surface, leading)].flat(), aboutUnits && html("span", { class: "more" }, ` ${aboutUnits}`));
     fill("facts", facts(monitor.look, surface));
     drawFiring(monitor, surface);
     const others = otherTests(tests, leading);
     if (show("other-tests", others)) fill("other-tests", others);
     this.#drawChange(leading);
+    drawQuiet(monitor.look, surface);
+    drawSingles(monitor.look, surface);
     drawWild(monitor.look?.wild, surface);
     drawWarnings(monitor.look?.warnings ?? []);
     show("alerts-card", !this.#isReport);

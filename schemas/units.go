@@ -1,0 +1,94 @@
+package schemas
+
+import "time"
+
+// Quiet describes the largest group of units that stopped reporting at about the same time, and are
+// still silent. A look has it if alerts.quiet is set. It knows nothing of what has been accepted.
+type Quiet struct {
+	// Count is the size of the group, and Reporting counts the units that are not silent.
+	Count     int `json:"count"`
+	Reporting int `json:"reporting"`
+	// Share is Count over the sum of both, and Limit is alerts.quiet.
+	Share float64 `json:"share"`
+	Limit float64 `json:"limit"`
+	// Subjects lists up to fifty of the group, the last to stop first.
+	Subjects []QuietSubject `json:"subjects"`
+}
+
+// QuietSubject is a unit that has stopped reporting. Last is the time of its last visit, on the look's axis.
+type QuietSubject struct {
+	Subject string  `json:"subject"`
+	Last    float64 `json:"last"`
+}
+
+// Units describes the single units that have moved far from their own past, and stay there. A look
+// has it if alerts.units is set. It knows nothing of what has been accepted.
+type Units struct {
+	// Count is their number, and Judged that of the units with a long enough past. Limit is alerts.units.
+	Count  int     `json:"count"`
+	Judged int     `json:"judged"`
+	Limit  float64 `json:"limit"`
+	// Subjects lists up to fifty of them, the farthest first.
+	Subjects []MovedSubject `json:"subjects"`
+}
+
+// MovedSubject is a unit that has moved on its own.
+type MovedSubject struct {
+	Subject string `json:"subject"`
+	// Onset is the time of its first visit after the move, on the look's axis.
+	Onset float64 `json:"onset"`
+	// Multiple is its distance from its past now, in multiples of its usual variation.
+	Multiple float64 `json:"multiple"`
+	// Size is the average of its move over the profile, with its sign, in the units of [Change.Size].
+	Size float64 `json:"size"`
+}
+
+// QuietMemory is what a [Watch] remembers of silent units, so that they count after their visits have left the window.
+type QuietMemory struct {
+	// Units has those that have not come back. Of a large number it has a sample, one in 2^Halvings.
+	Units    []SilentUnit `json:"units"`
+	Halvings int          `json:"halvings"`
+	// Fleet counts the units that there were, silent or not, when the last of them was added.
+	Fleet int `json:"fleet"`
+	// Retired, unless it is null, is the time up to which a unit's last visit means that its silence was accepted.
+	Retired *float64 `json:"retired"`
+}
+
+// SilentUnit is a unit in a [QuietMemory].
+type SilentUnit struct {
+	// Key is a hash of its name, so that the name of an erased subject is not kept.
+	Key int64 `json:"key"`
+	// Last is the time of its last visit, and Noticed is when the aggregator found it silent since then.
+	Last    float64   `json:"last"`
+	Noticed time.Time `json:"noticed"`
+}
+
+// UnitsMemory is what a [Watch] remembers of single units that moved.
+type UnitsMemory struct {
+	// Away has those that are not back.
+	Away []AwayUnit `json:"away"`
+	// Settled has those that came back or were accepted, the newest last.
+	Settled []SettledUnit `json:"settled"`
+}
+
+// AwayUnit is a unit that moved, and how it was before. Key is as in [SilentUnit].
+type AwayUnit struct {
+	Key int64 `json:"key"`
+	// Told says that an alert has counted it.
+	Told bool `json:"told"`
+	// Multiple is as in [MovedSubject], at Time.
+	Multiple float64 `json:"multiple"`
+	Time     float64 `json:"time"`
+	// Points lists where it moved most. At each, Normal is the value that its past would have given at
+	// Time, Distance how far it was from that, and Slope its trend.
+	Points   []int32   `json:"points"`
+	Normal   []float64 `json:"normal"`
+	Distance []float64 `json:"distance"`
+	Slope    []float64 `json:"slope"`
+}
+
+// SettledUnit is a unit whose moves raise no alert if they began by time Until. Key is as in [SilentUnit].
+type SettledUnit struct {
+	Key   int64   `json:"key"`
+	Until float64 `json:"until"`
+}
