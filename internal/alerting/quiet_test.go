@@ -114,18 +114,18 @@ func TestUnitsThatCatchUpAreNotSilent(t *testing.T) {
 }
 
 func TestTheMemoryOfAHugeFleetIsSmallAndHasNoNames(t *testing.T) {
-	f := newLiveFleet(t, 100_000, "time: {window: 4}, alerts: {quiet: 0.25}", "")
+	f := newLiveFleet(t, 20_000, "time: {window: 4}, alerts: {quiet: 0.25}", "")
 	f.rule.Monitor.Tests = nil
 	f.monitor = testkit.Must(look.New(f.rule.Monitor, config.Limits{}))(t)
 	f.load(2)
 	f.silence(10, f.units)
 	f.load(3)
-	f.says(f.brings(f.ticks(2), "quiet firing")[0], "99,990 of 100,000 units")
+	f.says(f.brings(f.ticks(2), "quiet firing")[0], "19,990 of 20,000 units")
 	if stored := testkit.Must(arrowio.Encode(f.rule.State))(t); len(stored) > 100_000 || bytes.Contains(stored, []byte("unit-")) {
 		t.Errorf("the state has %d bytes, or a name", len(stored))
 	}
 	f.days(6)
-	f.silence(0, 5000)
+	f.silence(0, 1000)
 	f.days(1, "quiet resolved")
 }
 

@@ -94,7 +94,7 @@ func TestAUnitIsJudgedWithinItsCycleAndTrend(t *testing.T) {
 	f := newLiveFleet(t, 20, "time: {window: 42}, alerts: {units: 6}", "cycle: 7, trend: true")
 	away := 0.0
 	f.shift(func(unit int) float64 {
-		weekend := 30 * float64(len(onceIf(f.day%7 >= 4 && unit < 4)))
+		weekend := 10 * float64(len(onceIf(f.day%7 >= 4 && unit < 4)))
 		return weekend + 0.2*float64(unit*f.day) + away*float64(len(onceIf(unit == 2)))
 	})
 	f.days(45)

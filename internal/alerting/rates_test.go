@@ -1,0 +1,86 @@
+//go:build slow
+
+package alerting_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+// TestFalseAlarmsOfSingleUnits measures the table in docs/units.md. Each fleet has a look a day for 100 days.
+func TestFalseAlarmsOfSingleUnits(t *testing.T) {
+	const days = 100
+	for _, c := range []struct {
+		name          string
+		units, fleets int
+		correlation   float64
+		skewed        bool
+		// most is the number of alerts that the manual's advice allows for.
+		most int
+	}{
+		{"normal", 60, 10, 0, false, 0},
+		{"correlated", 60, 10, 0.9, false, 1},
+		{"skewed", 60, 10, 0, true, 2},
+		{"skewed and correlated", 60, 10, 0.9, true, 60},
+		{"normal, large", 2000, 1, 0, false, 0},
+		{"correlated, large", 2000, 1, 0.9, false, 2},
+		{"skewed, large", 2000, 1, 0, true, 6},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			fired := map[string]int{}
+			for seed := range c.fleets {
+				f := newLiveFleet(t, c.units, "time: {window: 56}, alerts: {quiet: 0.25, units: 6}", "")
+				f.rng = rand.New(rand.NewPCG(uint64(seed), 7))
+				noise := make([][3]float64, c.units)
+				for unit := range noise {
+					noise[unit] = [3]float64{f.rng.NormFloat64(), f.rng.NormFloat64(), f.rng.NormFloat64()}
+				}
+				f.value = func(unit, point int) float64 {
+					z := &noise[unit][point]
+					*z = c.correlation**z + math.Sqrt(1-c.correlation*c.correlation)*f.rng.NormFloat64()
+					if c.skewed {
+						return math.Exp(*z)
+					}
+					return *z
+				}
+				for _, alert := range f.run(days) {
+					if alert.State == "firing" {
+						fired[alert.Cause] += len(alert.Subjects)
+					}
+				}
+			}
+			t.Logf("%d units named in %d unit-days", fired["units"], c.units*c.fleets*days)
+			if fired["units"] > c.most || fired["quiet"] > 0 {
+				t.Errorf("alerts named %v, want %d single units at most", fired, c.most)
+			}
+		})
+	}
+}
+
+// TestFalseAlarmsOfQuietUnits measures fleets whose units report at random, on average once a day to once in four days.
+func TestFalseAlarmsOfQuietUnits(t *testing.T) {
+	const days = 100
+	for _, c := range []struct{ units, fleets, most int }{{12, 20, 2}, {60, 10, 0}, {2000, 1, 0}} {
+		fired, highest := 0, 0.0
+		for seed := range c.fleets {
+			f := newLiveFleet(t, c.units, "time: {window: 56}, alerts: {quiet: 0.25}", "")
+			f.rng = rand.New(rand.NewPCG(uint64(seed), 7))
+			f.visits = func(unit int) []float64 { return f.atRandom(1 / float64(1+unit%4)) }
+			for range days {
+				for _, alert := range f.run(1) {
+					if alert.State == "firing" {
+						fired++
+					}
+				}
+				if f.latest.Quiet != nil {
+					highest = max(highest, f.latest.Quiet.Share)
+				}
+			}
+		}
+		t.Logf("%d units: %d alerts in %d days; the highest share was %.2f", c.units, fired, c.fleets*days, highest)
+		if fired > c.most {
+			t.Errorf("%d units: %d alerts, want %d at most", c.units, fired, c.most)
+		}
+	}
+}
