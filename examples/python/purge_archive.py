@@ -46,7 +46,7 @@ def names(value: object, subject: str) -> bool:
 def mentions(path: Path, subject: str) -> bool:
     """Tell whether a file of results names the subject."""
     file = ds.dataset(path, format=path.suffix[1:])
-    columns = [name for name in file.schema.names if name.endswith(("subject", "warnings", "reason", "summary"))]
+    columns = [name for name in file.schema.names if name.endswith(("subject", "subjects", "warnings", "reason", "summary"))]
     return any(names(column.to_pylist(), subject) for column in file.to_table(columns=columns).columns)
 
 

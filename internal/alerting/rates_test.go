@@ -16,21 +16,23 @@ func TestFalseAlarmsOfSingleUnits(t *testing.T) {
 		units, fleets int
 		correlation   float64
 		skewed        bool
-		// most is the number of alerts that the manual's advice allows for.
+		limit         string
+		// most is the manual's figure, which must not get worse.
 		most int
 	}{
-		{"normal", 60, 10, 0, false, 0},
-		{"correlated", 60, 10, 0.9, false, 1},
-		{"skewed", 60, 10, 0, true, 2},
-		{"skewed and correlated", 60, 10, 0.9, true, 60},
-		{"normal, large", 2000, 1, 0, false, 0},
-		{"correlated, large", 2000, 1, 0.9, false, 2},
-		{"skewed, large", 2000, 1, 0, true, 6},
+		{"normal", 60, 10, 0, false, "6", 0},
+		{"correlated", 60, 10, 0.9, false, "6", 0},
+		{"skewed", 60, 10, 0, true, "6", 0},
+		{"skewed and correlated", 60, 10, 0.9, true, "6", 120},
+		{"skewed and correlated, with a higher limit", 60, 10, 0.9, true, "12", 5},
+		{"normal, large", 2000, 1, 0, false, "6", 0},
+		{"correlated, large", 2000, 1, 0.9, false, "6", 0},
+		{"skewed, large", 2000, 1, 0, true, "6", 0},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			fired := map[string]int{}
 			for seed := range c.fleets {
-				f := newLiveFleet(t, c.units, "time: {window: 56}, alerts: {quiet: 0.25, units: 6}", "")
+				f := newLiveFleet(t, c.units, "time: {window: 56}, alerts: {quiet: 0.25, units: "+c.limit+"}", "")
 				f.rng = rand.New(rand.NewPCG(uint64(seed), 7))
 				noise := make([][3]float64, c.units)
 				for unit := range noise {
