@@ -19,10 +19,11 @@ const (
 // historyGuard notices when history is being loaded into a window. A look taken meanwhile shows the
 // fleet as it was long ago, or with some partitions weeks behind others, and must page nobody.
 // The first tick that finds the load over judges the fleet as it is.
+//
+// Ticks without news must soon leave it as it is, because a replay skips only such ticks.
 type historyGuard struct {
-	// previous describes the last look that had visits, which was seen at previousAt.
-	previous   schemas.Summary
-	previousAt time.Time
+	// previous describes the last look that had visits.
+	previous schemas.Summary
 	// began and lastSign are the first and the last tick that showed the present load.
 	began, lastSign time.Time
 	// owed says that a fresh look came during the load, and has yet to be judged.
@@ -39,7 +40,7 @@ func (h *historyGuard) observe(m config.Monitor, now time.Time, latest look.Resu
 		loading = h.previous.Visits == 0 || h.loadGoesOn(m, now, latest.Summary)
 	}
 	if latest.Visits > 0 {
-		h.previous, h.previousAt = latest.Summary, now
+		h.previous = latest.Summary
 	}
 	judge = (fresh || h.owed) && !loading
 	h.owed = (fresh || h.owed) && loading
@@ -47,7 +48,7 @@ func (h *historyGuard) observe(m config.Monitor, now time.Time, latest look.Resu
 }
 
 func (h *historyGuard) loadGoesOn(m config.Monitor, now time.Time, latest schemas.Summary) bool {
-	if h.racesAhead(m.Time.Window.Value, now, latest) || h.fillsIn(latest) {
+	if h.racesAhead(m, now, latest) || h.fillsIn(latest) {
 		if h.began.IsZero() {
 			h.began = now
 		}
@@ -59,14 +60,14 @@ func (h *historyGuard) loadGoesOn(m config.Monitor, now time.Time, latest schema
 }
 
 // racesAhead reports whether event time runs as it does while a file in time order is loaded.
-func (h *historyGuard) racesAhead(window float64, now time.Time, latest schemas.Summary) bool {
-	newest := latest.Domain[1]
+func (h *historyGuard) racesAhead(m config.Monitor, now time.Time, latest schemas.Summary) bool {
+	window, newest := m.Time.Window.Value, latest.Domain[1]
 	advance := newest - h.previous.Domain[1]
 	if latest.TimeAxis != schemas.AxisTimestamp {
 		return advance > window/4
 	}
 	longPast := newest < float64(now.Unix())-window
-	fasterThanLife := advance > 2*now.Sub(h.previousAt).Seconds()
+	fasterThanLife := advance > 2*m.Every.Seconds()
 	return fasterThanLife && (longPast || advance > window/4)
 }
 
