@@ -34,11 +34,11 @@ func repeated(n int, c column) arrow.Array {
 	return array.NewRunEndEncodedArray(col("", arrow.PrimitiveTypes.Int32, fmt.Sprintf("[%d]", n)).values, c.values, n, 0)
 }
 
-func TestEveryTruncationIsAnError(t *testing.T) {
+func TestEveryTruncationButAfterABatchIsAnError(t *testing.T) {
 	decoder := arrowio.NewVisitDecoder(tight, nil)
 	for _, message := range seeds() {
 		for size := range len(message) {
-			if rows, err := decoder.Decode(message[:size]); err == nil {
+			if rows, err := decoder.Decode(message[:size]); err == nil && !endsAfterABatch(message, size) {
 				t.Fatalf("%d of %d bytes gave %d rows and no error", size, len(message), len(rows))
 			}
 		}

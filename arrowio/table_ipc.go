@@ -14,9 +14,12 @@ import (
 //
 // The file format is read from its end. So unless r can both seek and read at an offset, as a regular
 // file can, that format is first copied to a temporary file, which [Table.Close] removes.
-func OpenIPC(r io.Reader) (*Table, error) {
-	t := &Table{}
-	var reader wire.Reader
+func OpenIPC(r io.Reader) (*Table, error) { return TableOptions{}.OpenIPC(r) }
+
+// OpenIPC is the function [OpenIPC] with options.
+func (o TableOptions) OpenIPC(r io.Reader) (*Table, error) {
+	t := &Table{options: o}
+	reader := wire.Reader{MarkerOptional: true}
 	if err := t.openIPC(&reader, r); err != nil {
 		return nil, errors.Join(err, t.Close())
 	}
@@ -29,17 +32,38 @@ func OpenIPC(r io.Reader) (*Table, error) {
 	if len(columns) == 0 {
 		return nil, errors.Join(errNoColumns, t.Close())
 	}
-	t.load = func() ([]*wire.Column, int, error) {
-		reader.Renew()
-		rows, err := reader.Next()
-		return columns, rows, err
+	row, rows := 0, 0 // in the current batch
+	t.advance = func() (err error) {
+		row++
+		for row >= rows && err == nil {
+			row = 0
+			rows, err = t.nextBatch(&reader)
+		}
+		return err
+	}
+	t.readCell = func(column int, cell *Cell) error {
+		values, i := columns[column].At(row)
+		return t.convert(cell, values, i)
 	}
 	return t, nil
+}
+
+func (t *Table) nextBatch(reader *wire.Reader) (rows int, err error) {
+	if err := reader.Renew(); err != nil {
+		return 0, err
+	}
+	rows, err = reader.Next()
+	t.declared += int64(rows)
+	if reader.Unmarked() && t.options.Unmarked != nil {
+		t.options.Unmarked()
+	}
+	return rows, err
 }
 
 var errNoColumns = errors.New("the file has no column of text, numbers, times or lists of numbers")
 
 func (t *Table) openIPC(reader *wire.Reader, r io.Reader) error {
+	limit := int(min(t.options.memoryBytes(), tableBytes))
 	file, size := remainder(r)
 	if file != nil {
 		r = io.NewSectionReader(file, 0, size)
@@ -50,14 +74,14 @@ func (t *Table) openIPC(reader *wire.Reader, r io.Reader) error {
 		return err
 	}
 	if string(magic) != wire.FileMagic {
-		return reader.OpenStream(buffered, tableBytes)
+		return reader.OpenStream(buffered, limit)
 	}
 	if file == nil {
 		if file, size, err = t.spool(buffered); err != nil {
 			return fmt.Errorf("copy the Arrow file to a temporary one: %w", err)
 		}
 	}
-	return reader.OpenFile(file, size, tableBytes)
+	return reader.OpenFile(file, size, limit)
 }
 
 // remainder returns what is left of r for reading at any offset, or nil if r does not allow that.

@@ -100,16 +100,14 @@ func TestParquetOfManyBatches(t *testing.T) {
 	}
 }
 
-func TestParquetSpecialities(t *testing.T) {
+func TestParquetDurations(t *testing.T) {
 	equal(t, must(readAll(open(".parquet", fixture("duration.pq")))), [][]arrowio.Cell{{{Kind: arrowio.Number, Number: 1.5}}})
-	_, err := readAll(open(".parquet", fixture("delta.pq")))
-	failsWith(t, err, `column "n": the encoding DELTA_BINARY_PACKED is not supported`)
 }
 
-func TestTruncatedTablesNeverEndCleanly(t *testing.T) {
+func TestTruncatedTablesEndCleanlyOnlyAfterABatch(t *testing.T) {
 	for name, file := range tableFixtures() {
 		for size := range len(file) {
-			if rows, err := readAll(open(name, file[:size])); err == nil {
+			if rows, err := readAll(open(name, file[:size])); err == nil && !endsAfterABatch(file, size) {
 				t.Fatalf("%d of the %d bytes of %s gave %d rows and no error", size, len(file), name, len(rows))
 			}
 		}
@@ -135,8 +133,11 @@ func FuzzOpenParquet(f *testing.F) {
 	for _, file := range fixtures("*.parquet") {
 		f.Add(file)
 	}
+	for _, file := range fixtures("encodings/*.p*q*") {
+		f.Add(file)
+	}
 	f.Fuzz(func(t *testing.T, file []byte) {
-		table, err := open(".parquet", file)
+		table, err := arrowio.TableOptions{MemoryBytes: 1 << 24}.OpenParquet(bytes.NewReader(file), int64(len(file)))
 		for i := 0; i < 10 && err == nil; i++ {
 			var cells []arrowio.Cell
 			if cells, err = table.Next(); err == nil {

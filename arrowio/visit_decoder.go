@@ -56,7 +56,10 @@ type VisitDecoder struct {
 // zone. Nil means UTC.
 func NewVisitDecoder(limits Limits, zone *time.Location) *VisitDecoder {
 	limits = limits.withDefaults()
-	return &VisitDecoder{limits: limits, zone: cmp.Or(zone, time.UTC), arena: wire.Arena{Points: limits.Points}}
+	return &VisitDecoder{
+		limits: limits, zone: cmp.Or(zone, time.UTC),
+		reader: wire.Reader{MarkerOptional: true}, arena: wire.Arena{Points: limits.Points},
+	}
 }
 
 // AllowText lets a profile hold text in the place of numbers, as JSON strings or as Arrow strings.

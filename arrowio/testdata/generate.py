@@ -46,4 +46,3 @@ one = pa.table({"subject": ["unit-1"], "time": [1.5], "profile": pa.array([range
 stream("one-visit.stream", one)
 
 pq.write_table(pa.table({"age": pa.array([1500], pa.duration("ms")), "left out": [{"a": 1}]}), "duration.pq")
-pq.write_table(pa.table({"n": [1]}), "delta.pq", use_dictionary=False, column_encoding="DELTA_BINARY_PACKED")

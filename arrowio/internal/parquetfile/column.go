@@ -1,93 +1,149 @@
 package parquetfile
 
 import (
-	"encoding/base64"
 	"errors"
-
-	"github.com/apache/arrow/go/v17/arrow"
-	"github.com/apache/arrow/go/v17/arrow/array"
-	"github.com/apache/arrow/go/v17/arrow/memory"
-	"github.com/apache/arrow/go/v17/parquet/metadata"
-	"github.com/apache/arrow/go/v17/parquet/pqarrow"
-	"github.com/apache/arrow/go/v17/parquet/schema"
 
 	"github.com/meanwatch/meanwatch/arrowio/internal/wire"
 )
 
-type column struct {
-	field, leaf int
-	duration    arrow.DataType // what the column's integers stand for, if not nil
-	reader      *pqarrow.ColumnReader
+// Column reads one field, a row at a time. After an error it must not be read again.
+//
+// A column is a series of entries. An entry's repetition level says which list it continues, with 0 for
+// a new row. Its definition level counts the optional and repeated fields above it that are present, and
+// only an entry with the highest has a value.
+type Column struct {
+	Name string
+
+	file     *File
+	leaf     int
+	physical int64
+	width    int
+	// lists holds, from the outer list inwards, the definition level from which that list has an element.
+	lists []uint64
+
+	// The current chunk, whose next page is at the offset at.
+	nextGroup      int
+	codec, at, end int64
+	rows           int64 // not yet read
+	encodings      uint64
+	dictionary     dictionary
+
+	// The current page.
+	page                     []byte
+	repetitions, definitions levels
+	values                   decoder
+	inChunk, inPage          int64 // entries not yet read
+
+	// The current entry.
+	repetition, definition uint64
+	value                  *wire.Column
+	converted              [decimalBytes]byte
+	// ahead says that the entry was read to find the end of a list, and belongs to the next row.
+	ahead bool
 }
 
-// leafOf returns the Parquet column beneath a field of plain values, or of numbers in one or two
-// levels of lists. The library reads structs and maps on goroutines of its own, where a panic is fatal.
-func leafOf(field pqarrow.SchemaField, depth int) (int, bool) {
-	id := field.Field.Type.ID()
-	if len(field.Children) == 0 {
-		numeric := arrow.IsInteger(id) || arrow.IsFloating(id) || arrow.IsDecimal(id) ||
-			id == arrow.FLOAT16 || id == arrow.BOOL || id == arrow.NULL
-		return field.ColIndex, field.IsLeaf() && (depth == 0 || numeric)
+var errValues = damaged("a page does not hold the values that it declares")
+
+// IsList says whether to read the column with [Column.NextList] or with [Column.Next].
+func (c *Column) IsList() bool { return len(c.lists) > 0 }
+
+// Next returns the next row's value as element 0 of an Arrow column, or nil for a null.
+// It is valid until the next call.
+func (c *Column) Next() (*wire.Column, error) {
+	if err := c.startRow(); err != nil {
+		return nil, err
 	}
-	if id != arrow.LIST || depth == 2 {
-		return 0, false
-	}
-	return leafOf(field.Children[0], depth+1)
-}
-
-// isInterval reports whether a column holds intervals, which the library passes on as raw bytes.
-func isInterval(footer *metadata.FileMetaData, leaf int) bool {
-	return footer.Schema.Column(leaf).ConvertedType() == schema.ConvertedTypes.Interval
-}
-
-func (c column) read(rows int64) (arrow.Array, error) {
-	chunks, err := c.reader.NextBatch(rows)
+	value, err := c.readValue()
 	if err != nil {
 		return nil, err
 	}
-	defer chunks.Release()
-	if int64(chunks.Len()) != rows {
-		return nil, errors.New("it has fewer rows than the footer says")
-	}
-	values := chunks.Chunk(0)
-	switch {
-	case len(chunks.Chunks()) > 1:
-		return array.Concatenate(chunks.Chunks(), memory.DefaultAllocator)
-	case c.duration != nil && values.DataType().ID() == arrow.INT64:
-		data := array.NewData(c.duration, values.Len(), values.Data().Buffers(), nil, values.NullN(), values.Data().Offset())
-		defer data.Release()
-		return array.MakeFromData(data), nil
-	}
-	values.Retain()
-	return values, nil
+	return value, c.endRow()
 }
 
-var durationTypes = map[int64]arrow.DataType{
-	1e9: arrow.FixedWidthTypes.Duration_s,
-	1e6: arrow.FixedWidthTypes.Duration_ms,
-	1e3: arrow.FixedWidthTypes.Duration_us,
-	1:   arrow.FixedWidthTypes.Duration_ns,
-}
-
-// takeDurations removes the Arrow schema that some writers embed, which the library would parse
-// unguarded. It returns the one thing there that Parquet's own types do not say: which integer
-// columns are durations, and in what unit.
-func takeDurations(footer *metadata.FileMetaData) map[string]arrow.DataType {
-	embedded := footer.KeyValueMetadata().FindValue("ARROW:schema")
-	footer.FileMetaData.KeyValueMetadata = nil
-	if embedded == nil {
-		return nil
-	}
-	frame, err := base64.StdEncoding.DecodeString(*embedded)
-	var r wire.Reader
-	if err != nil || r.Open(frame, maxAllocation) != nil {
-		return nil
-	}
-	durations := map[string]arrow.DataType{}
-	for _, c := range r.Schema.Columns {
-		if c.Kind == wire.Duration {
-			durations[c.Name] = durationTypes[c.Tick]
+// startRow makes the row's first entry the current one.
+func (c *Column) startRow() error {
+	for c.rows == 0 {
+		if err := c.startChunk(); err != nil {
+			return err
 		}
 	}
-	return durations
+	c.rows--
+	if c.ahead {
+		c.ahead = false
+		return nil
+	}
+	if err := c.readEntry(); err != nil {
+		return err
+	}
+	if c.repetition != 0 {
+		return errValues
+	}
+	return nil
+}
+
+// endRow makes sure that the last row of a chunk leaves nothing over.
+func (c *Column) endRow() error {
+	if c.rows == 0 && (c.inChunk > 0 || c.ahead) {
+		return damaged("it has more rows than the footer says")
+	}
+	return nil
+}
+
+func (c *Column) startChunk() error {
+	group := c.file.groups[c.nextGroup]
+	c.nextGroup++
+	chunk := group.chunks[c.leaf]
+	if chunk.elsewhere {
+		return errors.New("it is encrypted, or stored in another file")
+	}
+	start := chunk.start()
+	if start < 0 || chunk.size < 0 || chunk.size > c.file.size-start {
+		return damaged("it lies outside the file")
+	}
+	c.codec, c.at, c.end = chunk.codec, start, start+chunk.size
+	c.rows, c.inChunk, c.inPage = group.rows, chunk.values, 0
+	c.encodings, c.dictionary.count = chunk.encodings, 0
+	return nil
+}
+
+// readEntry reads the levels of the next entry. That may replace the page, and so the last value.
+func (c *Column) readEntry() error {
+	if c.inChunk <= 0 {
+		return damaged("it has fewer rows than the footer says")
+	}
+	for c.inPage == 0 {
+		if err := c.nextPage(); err != nil {
+			return err
+		}
+	}
+	c.inChunk--
+	c.inPage--
+	var hasRepetition, hasDefinition bool
+	c.repetition, hasRepetition = c.repetitions.next()
+	c.definition, hasDefinition = c.definitions.next()
+	if !hasRepetition || !hasDefinition {
+		return errValues
+	}
+	return nil
+}
+
+// readValue returns the value of the current entry, or nil if it has none.
+func (c *Column) readValue() (*wire.Column, error) {
+	if c.definition < c.definitions.highest || c.value.Kind == wire.Null {
+		return nil, nil
+	}
+	value, ok := c.values()
+	switch {
+	case !ok || c.width > 0 && len(value) != c.width:
+		return nil, errValues
+	case c.physical == int96Type:
+		value = le.AppendUint64(c.converted[:0], uint64(int96Micros(value)))
+	case c.value.Kind == wire.Decimal && (c.physical == bytesType || c.physical == fixedBytesType):
+		if !widenDecimal(&c.converted, value) {
+			return nil, errors.New("a decimal is empty or has more than 76 digits")
+		}
+		value = c.converted[:]
+	}
+	c.value.Set(value)
+	return c.value, nil
 }

@@ -1,149 +1,85 @@
-// Package parquetfile reads a Parquet file that is not trusted, as a series of Arrow batches.
+// Package parquetfile reads a Parquet file that is not trusted, a row at a time.
 //
-// The library does the decoding. This package checks the sizes that it would allocate by, keeps it
-// on the calling goroutine so that its panics can be recovered, and counts the rows that come out.
+// Arrow's own reader lacks some encodings, does not verify checksums, fails on a type that it does
+// not know in any column, and allocates by the counts in its input. This one holds a page and a
+// dictionary of each column under one limit, and decodes values as they are asked for, so no count
+// costs memory. Columns are independent: one that is damaged does not stop the others.
+//
+// A [File] has a footer, whose schema gives the columns. A [Column] walks through its chunk of each row
+// group, page by page, and a decoder yields a page's values. Each value is handed out as a column of
+// package wire, so that Parquet and Arrow files convert to the same bits.
+//
+// The format is specified at https://parquet.apache.org/docs/file-format/, and its metadata in parquet.thrift.
 package parquetfile
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"io"
-
-	"github.com/apache/arrow/go/v17/arrow"
-	"github.com/apache/arrow/go/v17/arrow/array"
-	"github.com/apache/arrow/go/v17/arrow/ipc"
-	"github.com/apache/arrow/go/v17/parquet"
-	"github.com/apache/arrow/go/v17/parquet/file"
-	"github.com/apache/arrow/go/v17/parquet/pqarrow"
+	"math"
 )
 
-// batchValues is about how many values a batch holds, over all its columns.
-const batchValues = 1 << 18
+const saveAgain = "save the file again with the default settings of pyarrow, Polars or DuckDB"
 
-// File is an open Parquet file.
+// File is an open Parquet file. It is not for concurrent use.
 type File struct {
-	// Names are those of the columns that are read: all that hold plain values or lists of numbers.
-	Names []string
+	// Columns are those that hold plain values or lists of numbers.
+	Columns []*Column
+	// Rows is how often each column may be read.
+	Rows int64
 
-	source  io.ReaderAt
-	size    int64
-	reader  *pqarrow.FileReader
-	columns []column
+	source io.ReaderAt
+	size   int64
+	groups []group
+	memory memory
 
-	group       int // the next row group
-	left, batch int64
+	// The columns share these buffers, since only one is read at a time.
+	stored   []byte    // bytes as the file has them
+	list     []float64 // a row's numbers
+	channels []int     // the lengths of a row's inner lists
 }
 
-// Open reads the footer of a file of the given size.
-func Open(r io.ReaderAt, size int64) (f *File, err error) {
-	err = guarded(func() error {
-		f = &File{source: r, size: size}
-		return f.open()
-	})
-	if err != nil {
-		return nil, err
+// Open reads the footer of a file of the given size. Its metadata and pages may take limit bytes at a time.
+func Open(r io.ReaderAt, size, limit int64) (*File, error) {
+	f := &File{source: r, size: size, memory: memory{limit: limit}}
+	if err := f.open(); err != nil {
+		return nil, fmt.Errorf("cannot read the Parquet file: %w", err)
 	}
 	return f, nil
 }
 
 func (f *File) open() error {
-	if err := checkFooter(f.source, f.size); err != nil {
-		return err
-	}
-	allocator := &boundedAllocator{}
-	properties := parquet.NewReaderProperties(allocator)
-	properties.BufferedStreamEnabled = true
-	pages, err := file.NewParquetReader(io.NewSectionReader(f.source, 0, f.size), file.WithReadProps(properties))
+	footer, err := readFooter(f.source, f.size, &f.memory)
 	if err != nil {
 		return err
 	}
-	durations := takeDurations(pages.MetaData())
-	if f.reader, err = pqarrow.NewFileReader(pages, pqarrow.ArrowReadProperties{}, allocator); err != nil {
+	var leaves int
+	if f.Columns, leaves, err = f.columns(footer); err != nil {
 		return err
 	}
-	for i, field := range f.reader.Manifest.Fields {
-		if leaf, ok := leafOf(field, 0); ok && !isInterval(pages.MetaData(), leaf) {
-			f.Names = append(f.Names, field.Field.Name)
-			f.columns = append(f.columns, column{field: i, leaf: leaf, duration: durations[field.Field.Name]})
+	for _, g := range footer.groups {
+		if g.rows < 0 || g.rows > math.MaxInt64-f.Rows || g.rows > 0 && len(g.chunks) != leaves {
+			return damaged("a row group does not fit the schema")
 		}
+		if g.rows > 0 {
+			f.groups = append(f.groups, g)
+			f.Rows += g.rows
+		}
+	}
+	// Some writers leave the total at 0.
+	if footer.rows != 0 && footer.rows != f.Rows {
+		return damaged("its row groups have %d rows, and its footer says %d", f.Rows, footer.rows)
 	}
 	return nil
 }
 
-// Next writes the next rows to w as an Arrow IPC stream of one batch, or returns io.EOF.
-func (f *File) Next(w io.Writer) error {
-	for f.left == 0 {
-		if f.group == f.reader.ParquetReader().NumRowGroups() {
-			return io.EOF
-		}
-		if err := guarded(f.startGroup); err != nil {
-			return err
-		}
+// read returns bytes of the file, which are valid until the next call.
+func (f *File) read(at, size int64) (data []byte, err error) {
+	if f.stored, err = f.memory.resize(f.stored, size); err != nil {
+		return nil, err
 	}
-	return guarded(func() error { return f.writeBatch(w) })
+	return f.stored, readAt(f.source, f.stored, at)
 }
 
-func (f *File) startGroup() error {
-	group := f.reader.ParquetReader().MetaData().RowGroup(f.group)
-	groups := []int{f.group}
-	f.group++
-	if f.left = group.NumRows(); f.left <= 0 {
-		if f.left < 0 {
-			return errors.New("a row group has a negative length")
-		}
-		return nil
-	}
-	perRow := int64(1)
-	for i := range f.columns {
-		c := &f.columns[i]
-		chunk, err := group.ColumnChunk(c.leaf)
-		if err != nil {
-			return err
-		}
-		if err := checkChunk(f.source, f.size, chunk); err != nil {
-			return fmt.Errorf("column %.40q: %w", f.Names[i], err)
-		}
-		perRow += min(max(chunk.NumValues()/f.left, 1), batchValues)
-		if c.reader, err = f.reader.GetFieldReader(context.Background(), c.field, map[int]bool{c.leaf: true}, groups); err != nil {
-			return err
-		}
-	}
-	// A very wide file still gets a few rows at a time, as each column has a cost per batch.
-	f.batch = max(batchValues/perRow, min(int64(len(f.columns)), 64), 1)
-	return nil
-}
-
-func (f *File) writeBatch(w io.Writer) error {
-	rows := min(f.left, f.batch)
-	f.left -= rows
-	fields, arrays := make([]arrow.Field, len(f.columns)), make([]arrow.Array, len(f.columns))
-	for i, c := range f.columns {
-		values, err := c.read(rows)
-		if err != nil {
-			return fmt.Errorf("column %.40q: %w", f.Names[i], err)
-		}
-		defer values.Release()
-		fields[i], arrays[i] = arrow.Field{Type: values.DataType(), Nullable: true}, values
-	}
-	batch := array.NewRecord(arrow.NewSchema(fields, nil), arrays, rows)
-	defer batch.Release()
-	stream := ipc.NewWriter(w, ipc.WithSchema(batch.Schema()))
-	return errors.Join(stream.Write(batch), stream.Close())
-}
-
-// guarded turns a panic into an error, and keeps an early end of input from passing for io.EOF.
-func guarded(read func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("it is damaged or uses an unsupported feature: %v", cause)
-		}
-		if errors.Is(err, io.EOF) {
-			err = io.ErrUnexpectedEOF
-		}
-		if err != nil {
-			err = fmt.Errorf("cannot read the Parquet file: %w", err)
-		}
-	}()
-	return read()
+func damaged(format string, args ...any) error {
+	return fmt.Errorf("the Parquet data is damaged: "+format, args...)
 }

@@ -1,135 +1,223 @@
 package parquetfile
 
 import (
-	"encoding/binary"
-	"errors"
-	"fmt"
-	"io"
-
-	"github.com/apache/arrow/go/v17/parquet/compress"
-	"github.com/apache/arrow/go/v17/parquet/metadata"
-	"github.com/klauspost/compress/zstd"
+	"hash/crc32"
+	"math/bits"
 )
 
 // Fields of parquet.thrift's PageHeader.
 const (
-	pagePlainSize       path = 0x02
-	pagePackedSize      path = 0x03
-	dataPageValues      path = 0x0501
-	dataPageEncoding    path = 0x0502
-	dictionaryValues    path = 0x0701
-	dataPageV2Values    path = 0x0801
-	dataPageV2Encoding  path = 0x0804
-	dataPageV2DefBytes  path = 0x0805
-	dataPageV2RepBytes  path = 0x0806
-	dataPageV2HasPacked path = 0x0807
+	pageKind               path = 0x01
+	pagePlainSize          path = 0x02
+	pageStoredSize         path = 0x03
+	pageChecksum           path = 0x04
+	dataValues             path = 0x0501
+	dataEncoding           path = 0x0502
+	dataDefinitionEncoding path = 0x0503
+	dataRepetitionEncoding path = 0x0504
+	dictionaryValues       path = 0x0701
+	dictionaryEncoding     path = 0x0702
+	dataV2Values           path = 0x0801
+	dataV2Encoding         path = 0x0804
+	dataV2DefinitionBytes  path = 0x0805
+	dataV2RepetitionBytes  path = 0x0806
+	dataV2IsCompressed     path = 0x0807
 )
 
-// refusedEncodings are those that the library cannot be given. It lacks the last. Its decoder of
-// deltas fails on a batch that ends inside a block, and allocates by counts inside the page.
-var refusedEncodings = map[int64]string{
-	5: "DELTA_BINARY_PACKED", 6: "DELTA_LENGTH_BYTE_ARRAY", 7: "DELTA_BYTE_ARRAY", 9: "BYTE_STREAM_SPLIT",
+// The members of PageType that hold values.
+const (
+	dataPage       = 0
+	dictionaryPage = 2
+	dataPageV2     = 3
+)
+
+// maxHeaderBytes is generous because a header may hold the page's least and greatest values.
+const maxHeaderBytes = 16 << 20
+
+// pageHeader is what is needed of a page's header.
+type pageHeader struct {
+	kind, plainSize, storedSize int64
+	values, encoding            int64
+	checksum                    uint32
+	hasChecksum                 bool
+	// In a page of version 1, the levels are compressed with the values, and have these encodings.
+	repetitionEncoding, definitionEncoding int64
+	// In a page of version 2, the levels come first and are never compressed.
+	repetitionBytes, definitionBytes int64
+	uncompressed                     bool
 }
 
-// checkChunk makes sure that the pages of a column chunk lie within it, declare sizes that are safe
-// to allocate, and hold all of its values.
-func checkChunk(r io.ReaderAt, size int64, chunk *metadata.ColumnChunkMetaData) error {
-	at := chunk.DataPageOffset()
-	if first := chunk.DictionaryPageOffset(); chunk.HasDictionaryPage() && first > 0 && first < at {
-		at = first
-	}
-	if at < 0 || chunk.TotalCompressedSize() < 0 || chunk.TotalCompressedSize() > size-at {
-		return errors.New("a column lies outside the file")
-	}
-	end := at + chunk.TotalCompressedSize()
-	for values := int64(0); values < chunk.NumValues(); {
-		p, err := readPage(r, at, end)
-		if err != nil {
-			return err
-		}
-		if err := p.check(r, chunk.Compression()); err != nil {
-			return err
-		}
-		at, values = p.start+p.packed, values+p.values
-	}
-	return nil
-}
+func (h *pageHeader) begin(path) error  { return nil }
+func (h *pageHeader) text(path, []byte) {}
 
-type page struct {
-	start, packed, plain int64
-	values, entries      int64 // of a data page, and of a dictionary page
-	encoding             int64
-	levels               int64 // bytes at the start that are never compressed
-	stored               bool  // nor is the rest
-}
-
-func readPage(r io.ReaderAt, at, end int64) (page, error) {
-	for window := int64(1024); ; window *= 16 {
-		header, err := readAt(r, at, min(window, end-at))
-		if err != nil {
-			return page{}, err
-		}
-		var p page
-		negative := false
-		size, err := walk(header, func(at path, value int64) { negative = p.set(at, value) && value < 0 || negative })
-		p.start = at + int64(size)
-		switch {
-		case err != nil && window < min(end-at, maxHeaderBytes):
-		case err != nil || negative || p.packed > end-p.start || p.levels > min(p.packed, p.plain):
-			return page{}, errors.New("a page's header is unreadable")
-		default:
-			return p, nil
-		}
-	}
-}
-
-// set notes a field of the page's header, and reports whether it is one that matters.
-func (p *page) set(at path, value int64) bool {
-	switch value = int64(int32(value)); at {
+func (h *pageHeader) number(at path, value int64) {
+	value = int64(int32(value))
+	switch at {
+	case pageKind:
+		h.kind = value
 	case pagePlainSize:
-		p.plain = value
-	case pagePackedSize:
-		p.packed = value
-	case dataPageValues, dataPageV2Values:
-		p.values = value
-	case dataPageEncoding, dataPageV2Encoding:
-		p.encoding = value
-	case dictionaryValues:
-		p.entries = value
-	case dataPageV2DefBytes, dataPageV2RepBytes:
-		p.levels += value
-	case dataPageV2HasPacked:
-		p.stored = value == 0
-	default:
-		return false
+		h.plainSize = value
+	case pageStoredSize:
+		h.storedSize = value
+	case pageChecksum:
+		h.checksum, h.hasChecksum = uint32(value), true
+	case dataValues, dataV2Values, dictionaryValues:
+		h.values = value
+	case dataEncoding, dataV2Encoding, dictionaryEncoding:
+		h.encoding = value
+	case dataRepetitionEncoding:
+		h.repetitionEncoding = value
+	case dataDefinitionEncoding:
+		h.definitionEncoding = value
+	case dataV2RepetitionBytes:
+		h.repetitionBytes = value
+	case dataV2DefinitionBytes:
+		h.definitionBytes = value
+	case dataV2IsCompressed:
+		h.uncompressed = value == 0
 	}
-	return true
 }
 
-func (p *page) check(r io.ReaderAt, codec compress.Compression) error {
-	if name, refused := refusedEncodings[p.encoding]; refused {
-		return fmt.Errorf("the encoding %s is not supported; save the file again with the default settings of pyarrow, polars or DuckDB", name)
+// fits reports whether the sizes are possible for a page with so much room.
+func (h *pageHeader) fits(room int64) bool {
+	return min(h.values, h.repetitionBytes, h.definitionBytes) >= 0 && h.storedSize <= room &&
+		h.repetitionBytes+h.definitionBytes <= min(h.storedSize, h.plainSize)
+}
+
+// readHeader reads the header at c.at, and moves on to the page's body.
+func (c *Column) readHeader() (*pageHeader, error) {
+	room := c.end - c.at
+	if room == 0 {
+		return nil, damaged("it has fewer values than the footer says")
 	}
-	if p.plain > maxAllocation || p.entries > 8*p.plain {
-		return fmt.Errorf("a page declares %d bytes and %d values", p.plain, max(p.values, p.entries))
+	// A header does not give its own length, so ever more is read until it is whole.
+	for window := int64(256); ; window *= 16 {
+		data, err := c.file.read(c.at, min(window, room))
+		if err != nil {
+			return nil, err
+		}
+		h := &pageHeader{}
+		size, err := walk(data, h)
+		if err != nil && window < min(room, maxHeaderBytes) {
+			continue
+		}
+		if err != nil || !h.fits(room-int64(size)) {
+			return nil, damaged("the header of the page at byte %d is unreadable", c.at)
+		}
+		c.at += int64(size)
+		return h, nil
 	}
-	if p.stored || codec != compress.Codecs.Snappy && codec != compress.Codecs.Zstd {
-		return nil
-	}
-	// These two codecs allocate whatever size their own header declares.
-	head, err := readAt(r, p.start+p.levels, min(p.packed-p.levels, zstd.HeaderMaxSize))
+}
+
+// readBody verifies the body at c.at, decompresses it into *plain, and moves on to the next page.
+func (c *Column) readBody(h *pageHeader, plain *[]byte) error {
+	stored, err := c.file.read(c.at, h.storedSize)
 	if err != nil {
 		return err
 	}
-	var declared uint64
-	var frame zstd.Header
-	if codec == compress.Codecs.Snappy {
-		declared, _ = binary.Uvarint(head)
-	} else if frame.Decode(head) == nil {
-		declared = frame.FrameContentSize
+	if h.hasChecksum && crc32.ChecksumIEEE(stored) != h.checksum {
+		return damaged("the page at byte %d does not match its checksum", c.at)
 	}
-	if declared > uint64(p.plain) {
-		return errors.New("a page expands to more than its header says")
+	c.at += h.storedSize
+	if *plain, err = c.file.memory.resize(*plain, h.plainSize); err != nil {
+		return err
+	}
+	if err := c.file.memory.expand(h.plainSize); err != nil {
+		return err
+	}
+	codec := c.codec
+	if h.uncompressed {
+		codec = noCodec
+	}
+	levelBytes := copy(*plain, stored[:h.repetitionBytes+h.definitionBytes])
+	return decompress(codec, (*plain)[levelBytes:], stored[levelBytes:])
+}
+
+// nextPage reads the chunk's next page, which need not have any entries.
+func (c *Column) nextPage() error {
+	h, err := c.readHeader()
+	switch {
+	case err != nil:
+		return err
+	case h.kind == dictionaryPage:
+		return c.loadDictionary(h)
+	case h.kind == dataPage || h.kind == dataPageV2:
+		return c.loadData(h)
+	}
+	c.at += h.storedSize
+	return nil
+}
+
+func (c *Column) loadDictionary(h *pageHeader) error {
+	if err := c.readBody(h, &c.dictionary.data); err != nil {
+		return err
+	}
+	if c.physical == bytesType {
+		// Where each value starts takes four bytes more.
+		if err := c.file.memory.hold(min(4*h.values, h.plainSize) - 4*int64(len(c.dictionary.starts))); err != nil {
+			return err
+		}
+	}
+	plain := h.encoding == plainEncoding || h.encoding == plainDictionaryEncoding
+	if !plain || !c.dictionary.load(c.dictionary.data, uint64(h.values), c.physical, c.width) {
+		return damaged("a dictionary does not hold its %d values", h.values)
 	}
 	return nil
+}
+
+func (c *Column) loadData(h *pageHeader) (err error) {
+	if h.values > c.inChunk {
+		return damaged("it has more values than the footer says")
+	}
+	if err := c.readBody(h, &c.page); err != nil {
+		return err
+	}
+	page := cursor{data: c.page}
+	if h.kind == dataPageV2 {
+		c.repetitions.start(page.take(uint64(h.repetitionBytes)))
+		c.definitions.start(page.take(uint64(h.definitionBytes)))
+	} else {
+		c.repetitions.startV1(&page, h.repetitionEncoding, h.values)
+		c.definitions.startV1(&page, h.definitionEncoding, h.values)
+	}
+	if page.bad {
+		return errValues
+	}
+	if h.hasChecksum && !c.agreesWith(h) {
+		return damaged("a page's header contradicts the page or the footer")
+	}
+	c.inPage = h.values
+	c.values, err = c.newDecoder(h.encoding, page.data)
+	return err
+}
+
+// agreesWith checks what the checksum does not cover: the header, where a wrong encoding or a wrong length
+// of levels would change the values. Old writers, which have no checksums, are too careless for this.
+func (c *Column) agreesWith(h *pageHeader) bool {
+	listed := uint64(1) << uint64(h.encoding)
+	if h.encoding == plainDictionaryEncoding || h.encoding == runDictionaryEncoding {
+		listed = 1<<plainDictionaryEncoding | 1<<runDictionaryEncoding
+	}
+	if c.encodings&listed == 0 {
+		return false
+	}
+	return h.kind != dataPageV2 || c.repetitions.endAfter(h.values) && c.definitions.endAfter(h.values)
+}
+
+func (l *levels) start(data []byte) {
+	*l = levels{highest: l.highest, runs: newRuns(data, bits.Len64(l.highest))}
+}
+
+// startV1 takes the levels from the front of a page of version 1, where there are none if all are 0.
+func (l *levels) startV1(page *cursor, encoding, count int64) {
+	switch {
+	case l.highest == 0:
+	case encoding == runEncoding:
+		l.start(page.takePrefixed())
+	case encoding == bitPackedEncoding:
+		l.start(nil)
+		l.legacy = page.take((uint64(count)*l.runs.width + 7) / 8)
+	default:
+		page.bad = true
+	}
 }

@@ -1,7 +1,7 @@
 package parquetfile
 
 import (
-	"encoding/binary"
+	"cmp"
 	"errors"
 )
 
@@ -29,20 +29,29 @@ const maxThriftDepth = 16
 // path is the ids of the fields that lead to a value, a byte for each: 0x0205 is field 5 of field 2.
 type path uint64
 
-// walker steps through Thrift's compact encoding without allocating. Once it has been through a
-// value, every list and string in it is known to be as long as it says.
-type walker struct {
-	data  []byte
-	visit func(at path, value int64)
-	bad   bool
+// visitor is told what a walk finds.
+type visitor interface {
+	// begin is called at the start of each struct, and ends the walk by returning an error.
+	begin(at path) error
+	// number is called for each integer, and for each boolean field as 0 or 1.
+	number(at path, value int64)
+	// text is called for each string, which is a part of the data.
+	text(at path, value []byte)
 }
 
-// walk calls visit for each integer and boolean field of the struct that data starts with, and
-// returns the struct's size.
-func walk(data []byte, visit func(at path, value int64)) (int, error) {
-	w := walker{data: data, visit: visit}
-	if w.value(thriftStruct, 0, 0); w.bad {
-		return 0, errThrift
+// walker steps through Thrift's compact encoding without allocating, so a false length costs nothing.
+type walker struct {
+	cursor
+	visitor visitor
+	err     error // the visitor's
+}
+
+// walk shows a visitor the struct that data starts with, and returns the struct's size.
+func walk(data []byte, v visitor) (int, error) {
+	w := walker{cursor: cursor{data: data}, visitor: v}
+	w.value(thriftStruct, 0, 0)
+	if w.bad {
+		return 0, cmp.Or(w.err, errThrift)
 	}
 	return len(data) - len(w.data), nil
 }
@@ -54,13 +63,13 @@ func (w *walker) value(kind byte, at path, depth int) {
 	}
 	switch kind {
 	case thriftTrue, thriftFalse, thriftByte:
-		w.skip(1)
+		w.take(1)
 	case thriftInt16, thriftInt32, thriftInt64:
-		w.visit(at, w.integer())
+		w.visitor.number(at, w.integer())
 	case thriftDouble:
-		w.skip(8)
+		w.take(8)
 	case thriftBinary:
-		w.skip(w.varint())
+		w.visitor.text(at, w.take(w.varint()))
 	case thriftList, thriftSet:
 		header := w.byte()
 		count := uint64(header >> 4)
@@ -71,6 +80,10 @@ func (w *walker) value(kind byte, at path, depth int) {
 			w.value(header&15, at, depth+1)
 		}
 	case thriftStruct:
+		if w.err = w.visitor.begin(at); w.err != nil {
+			w.bad = true
+			return
+		}
 		w.fields(at, depth)
 	default: // Parquet has no maps.
 		w.bad = true
@@ -80,45 +93,19 @@ func (w *walker) value(kind byte, at path, depth int) {
 func (w *walker) fields(parent path, depth int) {
 	var id int64
 	for header := w.byte(); header&15 != thriftStop && !w.bad; header = w.byte() {
-		if id += int64(header >> 4); header>>4 == 0 {
+		id += int64(header >> 4)
+		if header>>4 == 0 {
 			id = w.integer()
 		}
-		at := parent<<8 | path(min(uint16(id), 255))
+		// No byte of a path is zero, so that a deep path cannot pass for a shallow one.
+		at := parent<<8 | 255
+		if id > 0 && id < 255 {
+			at = parent<<8 | path(id)
+		}
 		if kind := header & 15; kind == thriftTrue || kind == thriftFalse {
-			w.visit(at, int64(thriftFalse-kind))
+			w.visitor.number(at, int64(thriftFalse-kind))
 		} else {
 			w.value(kind, at, depth+1)
 		}
 	}
-}
-
-func (w *walker) skip(size uint64) {
-	if size > uint64(len(w.data)) {
-		w.bad = true
-		return
-	}
-	w.data = w.data[size:]
-}
-
-func (w *walker) byte() (b byte) {
-	if len(w.data) > 0 {
-		b = w.data[0]
-	}
-	w.skip(1)
-	return b
-}
-
-func (w *walker) varint() uint64 {
-	value, size := binary.Uvarint(w.data)
-	if size <= 0 {
-		w.bad = true
-		return 0
-	}
-	w.data = w.data[size:]
-	return value
-}
-
-func (w *walker) integer() int64 {
-	zigzag := w.varint()
-	return int64(zigzag>>1) ^ -int64(zigzag&1)
 }

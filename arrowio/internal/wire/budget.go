@@ -12,6 +12,9 @@ var ErrTooLarge = errors.New("the data is too large once decompressed and expand
 // and run ends all let a few bytes stand for many, so the input's own size bounds neither.
 type Budget struct{ limit, left int }
 
+// Turnover is how many times its memory limit a whole file may expand to, which bounds the time that it takes.
+const Turnover = 16
+
 // NewBudget returns a budget of so many bytes.
 func NewBudget(bytes int) Budget { return Budget{limit: bytes, left: bytes} }
 

@@ -98,11 +98,22 @@ func (c *Column) Bytes(i int) []byte {
 		from, to := c.Span(i)
 		return c.extra[from:to]
 	}
+	if c.layout == fixedLayout {
+		return c.data // a [Scalar]
+	}
 	size, heap, offset := c.view(i)
 	if size <= inlineBytes {
 		return c.data[c.width*i+4:][:size]
 	}
 	return c.heaps[heap][offset:][:size]
+}
+
+// LabelBytes returns about how long the [Column.Label] of a Text or a FixedBinary is, without making it.
+func (c *Column) LabelBytes(i int) int {
+	if c.Kind == Text {
+		return len(c.Bytes(i))
+	}
+	return 2 * c.width
 }
 
 // Label returns an element of a Text, FixedBinary or [Column.Whole] column as text. A fixed-size

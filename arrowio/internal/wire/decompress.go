@@ -47,7 +47,7 @@ func decompress(codec int64, buffer []byte, budget *Budget) ([]byte, error) {
 	case lz4Codec:
 		expand = expandLZ4
 	case zstdCodec:
-		expand = expandZstd
+		expand = ExpandZstd
 	default:
 		return nil, errors.New("the Arrow data has an unknown compression; use LZ4, Zstandard or none")
 	}
@@ -65,7 +65,8 @@ func expandLZ4(dst, packed []byte) ([]byte, error) {
 	return dst, err
 }
 
-func expandZstd(dst, packed []byte) ([]byte, error) {
+// ExpandZstd decompresses into dst, and fails if that lacks the capacity.
+func ExpandZstd(dst, packed []byte) ([]byte, error) {
 	decoder, err := zstdDecoder()
 	if err != nil {
 		return nil, err

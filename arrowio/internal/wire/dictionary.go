@@ -8,9 +8,10 @@ type dictionary struct {
 	nodes  []*Column // values and its descendants
 	chunks []*Column
 	ends   []int64 // the number of values up to the end of each chunk
+	bytes  int     // what the chunks took from the budget
 }
 
-func (d *dictionary) clear() { d.chunks, d.ends = d.chunks[:0], d.ends[:0] }
+func (d *dictionary) clear() { d.chunks, d.ends, d.bytes = d.chunks[:0], d.ends[:0], 0 }
 
 func (d *dictionary) size() int64 {
 	if len(d.ends) == 0 {
@@ -30,6 +31,7 @@ func (r *Reader) loadDictionary(f frame) error {
 		return damaged("a dictionary belongs to no column")
 	}
 	chunk, nodes := d.values, d.nodes
+	before := r.budget.left
 	if delta := f.header.number(2, 1, 0) != 0; delta && len(d.chunks) > 0 {
 		if err := r.budget.Spend(len(nodes), columnBytes); err != nil {
 			return err
@@ -37,12 +39,15 @@ func (r *Reader) loadDictionary(f frame) error {
 		chunk = chunk.clone()
 		nodes = preorder(nil, chunk)
 	} else {
+		r.dictionaryBytes -= d.bytes
 		d.clear()
 	}
 	if _, err := r.loadBatch(f.header.table(1), f.body, nodes); err != nil {
 		return err
 	}
 	d.chunks, d.ends = append(d.chunks, chunk), append(d.ends, d.size()+int64(chunk.Len))
+	d.bytes += before - r.budget.left
+	r.dictionaryBytes += before - r.budget.left
 	return nil
 }
 

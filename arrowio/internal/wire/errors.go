@@ -7,6 +7,9 @@ import (
 
 var errTruncated = errors.New("the Arrow data is cut short; send or copy all of it, and close the writer before taking its bytes")
 
+// errNoMarker is the errTruncated of a stream that stops where a frame or the end marker should start.
+var errNoMarker = fmt.Errorf("%w", errTruncated)
+
 func damaged(format string, args ...any) error {
 	return fmt.Errorf("the Arrow data is damaged: "+format, args...)
 }

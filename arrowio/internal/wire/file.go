@@ -76,7 +76,7 @@ func (f *file) next() (frame, error) {
 	}
 	f.block = stream{data: data, started: true}
 	next, err := f.block.next()
-	if errors.Is(err, io.EOF) {
+	if errors.Is(err, io.EOF) || errors.Is(err, errNoMarker) {
 		err = damaged("the footer lists a batch where there is none")
 	}
 	return next, err

@@ -52,6 +52,8 @@ func (s *stream) next() (frame, error) {
 	}
 	s.started = true
 	switch {
+	case len(prefix) == 0 && errors.Is(err, errTruncated):
+		return frame{}, errNoMarker
 	case err != nil:
 		return frame{}, err
 	case le.Uint32(prefix) != continuation:

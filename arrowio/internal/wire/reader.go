@@ -3,6 +3,7 @@ package wire
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 )
@@ -18,11 +19,22 @@ type Reader struct {
 	// Schema is that of the open input. Inputs with the same schema usually get the same pointer,
 	// so a caller can keep what it has worked out about one.
 	Schema *Schema
+	// MarkerOptional lets a stream end after a whole batch, without the end marker, as the format allows.
+	// A stream that was cut between two batches then looks complete.
+	MarkerOptional bool
 
 	source source
 	stream stream
 	budget Budget
 	seen   []*Schema
+
+	// dictionaryBytes is the part of the budget that the dictionaries still hold.
+	dictionaryBytes int
+	// expanded is what was spent before the last [Reader.Renew], which left renewed bytes.
+	expanded int64
+	renewed  int
+	// afterBatch says that the last frame was a batch, and unmarked that the stream ended there.
+	afterBatch, unmarked bool
 }
 
 // Open starts on a stream or a file that is in memory. Its buffers may decompress to limit bytes.
@@ -52,6 +64,8 @@ func (r *Reader) OpenFile(input io.ReaderAt, size int64, limit int) error {
 
 func (r *Reader) open(s source, limit int) error {
 	r.source, r.budget = s, NewBudget(limit)
+	r.dictionaryBytes, r.expanded, r.renewed = 0, 0, limit
+	r.afterBatch, r.unmarked = false, false
 	f, err := s.next()
 	if errors.Is(err, io.EOF) || err == nil && f.kind != schemaFrame {
 		return errors.New("the Arrow stream does not start with its schema; write it with a stream writer, not by serializing a batch")
@@ -77,17 +91,35 @@ func (r *Reader) open(s source, limit int) error {
 	return nil
 }
 
-// Renew restores the decompression limit, for a caller that keeps nothing of earlier batches.
-func (r *Reader) Renew() { r.budget.left = r.budget.limit }
+// Renew restores the decompression limit, less what the dictionaries hold, for a caller that keeps
+// nothing of earlier batches. It fails once the input has expanded to [Turnover] times the limit.
+func (r *Reader) Renew() error {
+	r.expanded += int64(r.renewed - r.budget.left)
+	if total := Turnover * int64(r.budget.limit); r.expanded > total {
+		return fmt.Errorf("%w: the limit is %d MiB in all, so write the file without compression", ErrTooLarge, total>>20)
+	}
+	r.renewed = r.budget.limit - r.dictionaryBytes
+	r.budget.left = r.renewed
+	return nil
+}
+
+// Unmarked reports whether the stream has ended without its end marker.
+func (r *Reader) Unmarked() bool { return r.unmarked }
 
 // Next loads the next batch into the schema's columns and returns its number of rows.
 // The error is io.EOF itself only at the proper end of the input.
 func (r *Reader) Next() (rows int, err error) {
 	for {
 		f, err := r.source.next()
+		// A stream that stops after its schema or a dictionary has lost the batch that those were for.
+		if r.MarkerOptional && r.afterBatch && errors.Is(err, errNoMarker) {
+			r.unmarked = true
+			return 0, io.EOF
+		}
 		if err != nil {
 			return 0, err
 		}
+		r.afterBatch = f.kind == batchFrame
 		switch f.kind {
 		case dictionaryFrame:
 			if err := r.loadDictionary(f); err != nil {
