@@ -75,7 +75,11 @@ func TestAbortedVisitsNeverCount(t *testing.T) {
 	transact(visits[100:150], kgo.TryCommit)
 	transact(retracted(visits), kgo.TryAbort)
 	s.send(visits[150:180])
-	s.matches(s.awaitRows(180), visits[:180])
+	look := s.awaitRows(180)
+	s.matches(look, visits[:180])
+	if look.Input.Lost != 0 {
+		t.Errorf("%d offsets of markers and aborted records count as lost", look.Input.Lost)
+	}
 }
 
 func TestLossToRetentionIsReported(t *testing.T) {

@@ -124,6 +124,11 @@ func (in *ingest) take(l *ledger, source *kafkaio.Follower, batch kafkaio.Batch,
 		in.log.Error("DATA LOST: retention removed visits before they were read; send them again, and lengthen the topic's retention",
 			zap.String("topic", in.feed.Visits(l.monitor.Name)), zap.Int("partition", l.partition), zap.Int64("messages", batch.Lost))
 	}
+	if batch.Gaps > 0 {
+		in.counts.lost.WithLabelValues(l.monitor.Name).Add(float64(batch.Gaps))
+		in.log.Error("DATA LOST: compaction removed visits before they were read; set cleanup.policy=delete on the topic, and send them again",
+			zap.String("topic", in.feed.Visits(l.monitor.Name)), zap.Int("partition", l.partition), zap.Int64("messages", batch.Gaps))
+	}
 	l.clock.notBefore = source.NotBefore()
 	l.apply(batch, out)
 	l.setBookmark(source.Bookmark())

@@ -143,7 +143,7 @@ func (l *ledger) apply(batch kafkaio.Batch, out *sink) {
 		}
 	}
 	l.checkpoint.Next, l.checkpoint.Unread = l.epochs.Position(batch.Next), max(0, batch.End-batch.Next)
-	l.checkpoint.Lost += int(batch.Lost)
+	l.checkpoint.Lost += int(batch.Lost + batch.Gaps)
 	l.expire(&l.state)
 }
 

@@ -36,6 +36,7 @@ func decode(f fetched, offset int64) (Batch, error) {
 	out := Batch{From: offset, Next: offset, End: f.stable, Written: f.written, frame: f.frame}
 	slices.SortFunc(f.aborted, func(a, b transaction) int { return cmp.Compare(a.first, b.first) })
 	aborting := map[int64]bool{}
+	var hidden int64 // offsets of transactions' markers and of aborted records
 	for size := 0; size < maxBatchBytes && !out.full(); {
 		raw := cutBatch(&f.records)
 		if raw == nil {
@@ -49,7 +50,10 @@ func decode(f fetched, offset int64) (Batch, error) {
 		case err != nil:
 		case b.attributes.Control():
 			delete(aborting, b.producer)
-		case b.count == 0, b.last < out.Next, b.attributes.Transactional() && aborting[b.producer]:
+			hidden += b.offsetsFrom(out.Next)
+		case b.attributes.Transactional() && aborting[b.producer]:
+			hidden += b.offsetsFrom(out.Next)
+		case b.count == 0, b.last < out.Next:
 		default:
 			var n int
 			n, err = out.add(b)
@@ -62,8 +66,12 @@ func decode(f fetched, offset int64) (Batch, error) {
 			out.Next = max(out.Next, b.last+1)
 		}
 	}
+	out.Gaps = out.Next - offset - hidden - int64(len(out.Messages))
 	return out, nil
 }
+
+// offsetsFrom counts the batch's offsets from one on.
+func (b recordBatch) offsetsFrom(offset int64) int64 { return max(0, b.last+1-max(b.base, offset)) }
 
 // cutBatch takes the next batch off records. It returns nil for the partial one that may end a fetch.
 func cutBatch(records *[]byte) []byte {

@@ -34,6 +34,8 @@ type Batch struct {
 	Written int64
 	// Lost counts the offsets before this batch that retention removed unread.
 	Lost int64
+	// Gaps counts the offsets that this batch steps past because compaction has removed their records.
+	Gaps int64
 
 	frame    []byte
 	inflated [][]byte

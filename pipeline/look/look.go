@@ -151,7 +151,7 @@ func (m *Monitor) take(s Snapshot, tally schemas.Tally, withEstimate bool) (r Re
 	}
 	r.Estimate, r.Tests = m.emptyEstimate(), []schemas.Test{}
 	if unread := tally.Lost - tally.Vanished; unread > 0 {
-		r.warn("retention removed %d messages before they were read, so their visits are missing", unread)
+		r.warn("retention removed %d messages before they were read, or compaction did, so their visits are missing", unread)
 	}
 	if tally.Vanished > 0 {
 		r.warn("up to %d rows are missing from the changelog, and have not been rebuilt from the visits topic", tally.Vanished)
