@@ -44,6 +44,9 @@ func eventfulFile() string {
 			case day >= 22 && day < 29: // a second step, and then a return
 				level += 4
 			}
+			if unit == 3 && day >= 33 && day < 46 { // one unit moves alone
+				level += 15
+			}
 			x, y := fmt.Sprint(level+random.NormFloat64()), fmt.Sprint(level+random.NormFloat64())
 			switch {
 			case day >= 38 && day < 41: // a gap
@@ -71,7 +74,7 @@ func TestAReplayListsTheAlertsOfTheRealStages(t *testing.T) {
     time: {window: 20d}
     profile: {points: 2, max_missing: 0.5}
     tests: [{hypothesis: unchanged, tolerance: 0.8}, {hypothesis: constant, tolerance: 0.5, draws: 499}]
-    alerts: {per: 5d, silence: 30h}
+    alerts: {per: 5d, silence: 30h, quiet: 0.25, units: 6}
 `)))(t).Monitors
 	m, path := r.config.Monitors[0], testkit.File(t, "visits.csv", eventfulFile())
 	open := func() *intake.Files {
@@ -103,7 +106,8 @@ func TestAReplayListsTheAlertsOfTheRealStages(t *testing.T) {
 	if !slices.ContainsFunc(live, func(a schemas.ReplayAlert) bool { return a.Follows != "" }) {
 		t.Error("the second step raised no further alert")
 	}
-	for _, cause := range []string{schemas.CauseDeparture, schemas.CauseSilence, schemas.CauseRejects, schemas.CauseMissing} {
+	causes := []string{schemas.CauseDeparture, schemas.CauseSilence, schemas.CauseRejects, schemas.CauseMissing, schemas.CauseQuiet, schemas.CauseUnits}
+	for _, cause := range causes {
 		for _, state := range []string{schemas.Firing, schemas.Resolved} {
 			if !slices.ContainsFunc(live, func(a schemas.ReplayAlert) bool { return a.Cause == cause && a.State == state }) {
 				t.Errorf("no alert of %s was %s, so the file does not try it", cause, state)
