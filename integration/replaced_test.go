@@ -187,7 +187,12 @@ func (s *site) keepLog(topic string) (putBack func()) {
 
 func TestALogThatWasTruncatedAndHasGrownLosesNothing(t *testing.T) {
 	t.Parallel()
-	broker := cluster.Start(t, 1)
+	var broker *cluster.Cluster
+	if os.Getenv("MEANWATCH_TEST_FULL") == "1" {
+		broker = cluster.Start(t, 1)
+	} else {
+		broker = cluster.StartEmbedded(t)
+	}
 	s := siteOn(t, broker.Brokers(), onePartition).connect()
 	visits := simulated(60, 1)
 	s.send(visits[:100])

@@ -64,7 +64,10 @@ func useApache() bool { return os.Getenv(kindVariable) == "apache" }
 func (c *Cluster) Brokers() []string { return slices.Clone(c.brokers) }
 
 // Apache tells whether this is Apache Kafka.
-func (c *Cluster) Apache() bool { return useApache() }
+func (c *Cluster) Apache() bool {
+	_, embedded := c.nodes.(*embeddedSingle)
+	return useApache() && !embedded
+}
 
 // Kill stops broker i, counted from 0. Apache Kafka gets kill -9. An embedded broker shares the
 // test's process, so it is closed instead.

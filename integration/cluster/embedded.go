@@ -4,6 +4,7 @@ import (
 	"context"
 	"net"
 	"strconv"
+	"testing"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kfake"
@@ -32,6 +33,18 @@ func (e *embeddedSingle) restart(int) error {
 }
 
 func (e *embeddedSingle) close() { e.broker.Close() }
+
+// StartEmbedded returns an embedded broker whatever the environment says, for a test that would
+// spend most of its time restarting Apache Kafka. It stops when the test ends.
+func StartEmbedded(t testing.TB) *Cluster {
+	t.Helper()
+	single := &embeddedSingle{address: FreeAddress(), dir: t.TempDir()}
+	if err := single.restart(0); err != nil {
+		t.Fatalf("start the embedded broker: %v", err)
+	}
+	t.Cleanup(single.close)
+	return &Cluster{t: t, brokers: []string{single.address}, nodes: single}
+}
 
 // embeddedTrio is three kfake nodes over one store in memory. Removing one moves its partitions
 // and groups to the others.
