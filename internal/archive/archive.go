@@ -167,5 +167,6 @@ func (a *archiver) roll() error {
 	}
 	a.totals.Files += len(files)
 	a.waiting, a.bytes, a.since = nil, 0, time.Time{}
+	a.announce()
 	return nil
 }

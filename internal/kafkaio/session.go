@@ -50,16 +50,8 @@ func (s *Session) Commit(ctx context.Context, topic string, partition int, next 
 		cancel()
 	})()
 	t := target{topic: topic, partition: partition}
-	request := &offsetcommit.Request{
-		GroupID:         s.target.group,
-		GenerationID:    s.generation,
-		MemberID:        s.member,
-		RetentionTimeMs: -1,
-		Topics: []offsetcommit.RequestTopic{{
-			Name:       topic,
-			Partitions: []offsetcommit.RequestPartition{{PartitionIndex: int32(partition), CommittedOffset: next, CommittedLeaderEpoch: -1}},
-		}},
-	}
+	request := commitRequest(s.target.group, t, next)
+	request.GenerationID, request.MemberID = s.generation, s.member
 	err := s.client.atOwner(ctx, s.target, func(address string) error {
 		answer, err := call[*offsetcommit.Response](ctx, s.client, address, requestTimeout, request)
 		if err == nil {
@@ -80,6 +72,31 @@ func (s *Session) Commit(ctx context.Context, topic string, partition int, next 
 	defer s.mu.Unlock()
 	s.committed[t] = next
 	return nil
+}
+
+// CommitAlone stores an offset for a group that has no members.
+func (c *Client) CommitAlone(ctx context.Context, group, topic string, partition int, next int64) error {
+	t := target{topic: topic, partition: partition}
+	return c.atOwner(ctx, target{group: group}, func(address string) error {
+		answer, err := call[*offsetcommit.Response](ctx, c, address, requestTimeout, commitRequest(group, t, next))
+		if err != nil {
+			return err
+		}
+		return commitRefusal(answer, t)
+	})
+}
+
+// commitRequest returns the request of a client that is not a member of the group.
+func commitRequest(group string, t target, next int64) *offsetcommit.Request {
+	return &offsetcommit.Request{
+		GroupID:         group,
+		GenerationID:    -1,
+		RetentionTimeMs: -1,
+		Topics: []offsetcommit.RequestTopic{{
+			Name:       t.topic,
+			Partitions: []offsetcommit.RequestPartition{{PartitionIndex: int32(t.partition), CommittedOffset: next, CommittedLeaderEpoch: -1}},
+		}},
+	}
 }
 
 func commitRefusal(answer *offsetcommit.Response, t target) error {
