@@ -1,20 +1,28 @@
 // Package broker runs a single Kafka-compatible broker, franz-go's kfake, inside the process.
+// It is for one machine: it has no replicas and no authentication.
 //
-// It is for one machine: it has no replicas and no authentication. It never compacts or expires
-// records, because a kill during its compaction loses data.
+// kfake's files can be changed only while it is stopped. So the broker owns the port, and relays
+// each request to an engine, which is one run of kfake. [Broker.Pause] replaces the engine without
+// the clients noticing. Package store works on the files, and package cleaner decides what can go.
 package broker
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"net"
 	"os"
 	"sync"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kfake"
 	"go.uber.org/zap"
+
+	"github.com/meanwatch/meanwatch/internal/sleep"
 )
+
+// ErrStopped means that the broker could not go on after a pause.
+var ErrStopped = errors.New("the embedded broker has stopped")
 
 // Options say where a broker listens and keeps its data.
 type Options struct {
@@ -26,74 +34,108 @@ type Options struct {
 
 // Broker is a running embedded broker.
 type Broker struct {
-	cluster  *kfake.Cluster
+	dir      string
+	log      *zap.Logger
 	listener *listener
 	lock     *os.File
-	closing  sync.Once
+
+	// serving is held for reading by the requests in progress, and for writing to change the engine.
+	serving sync.RWMutex
+	engine  *engine // nil once the broker has stopped
+
+	disconnect context.CancelFunc
+	relays     sync.WaitGroup
+	closing    sync.Once
 }
 
 // Start returns a broker that is ready for clients. With a DataDir, whatever it acknowledges is on disk.
 func Start(options Options, log *zap.Logger) (*Broker, error) {
-	b := &Broker{}
-	if err := b.start(options, log); err != nil {
+	ctx, disconnect := context.WithCancel(context.Background())
+	b := &Broker{dir: options.DataDir, log: log, disconnect: disconnect}
+	if err := b.start(cmp.Or(options.Listen, "127.0.0.1:0")); err != nil {
 		b.Close()
 		return nil, fmt.Errorf("embedded broker: %w", err)
 	}
+	b.relays.Go(func() { b.accept(ctx) })
 	return b, nil
 }
 
-func (b *Broker) start(options Options, log *zap.Logger) (err error) {
-	const century = "3153600000000" // milliseconds
-	settings := []kfake.Opt{
-		kfake.NumBrokers(1),
-		kfake.ListenFn(func(string, string) (net.Listener, error) { return b.listener, nil }),
-		kfake.WithLogger(logger{log.Sugar()}),
-		kfake.GroupMinSessionTimeout(100 * time.Millisecond),
-		kfake.BrokerConfigs(map[string]string{
-			"log.cleaner.backoff.ms":    century,
-			"log.retention.ms":          "-1",
-			"offsets.retention.minutes": "52560000",
-		}),
-	}
-	if options.DataDir != "" {
-		if b.lock, err = lockFolder(options.DataDir); err != nil {
+func (b *Broker) start(address string) (err error) {
+	if b.dir != "" {
+		if b.lock, err = LockFolder(b.dir); err != nil {
 			return err
 		}
-		settings = append(settings, kfake.DataDir(options.DataDir), kfake.SyncWrites())
 	}
-	if b.listener, err = listen(cmp.Or(options.Listen, "127.0.0.1:0"), log); err != nil {
+	if b.listener, err = listen(address, b.log); err != nil {
 		return err
 	}
-	b.cluster, err = kfake.NewCluster(settings...)
+	b.engine, err = startEngine(b.dir, b.listener.Addr(), b.log)
 	return err
+}
+
+func (b *Broker) accept(ctx context.Context) {
+	for {
+		client, err := b.listener.Accept()
+		if errors.Is(err, net.ErrClosed) {
+			return
+		}
+		if err != nil {
+			b.log.Warn("the embedded broker could not accept a connection", zap.Error(err))
+			_ = sleep.For(ctx, time.Second) // if the broker is closing, the next Accept says so
+			continue
+		}
+		b.relays.Go(func() {
+			defer client.Close()
+			stop := context.AfterFunc(ctx, func() { client.Close() })
+			defer stop()
+			(&relay{broker: b, client: client}).run()
+		})
+	}
 }
 
 // Addr returns the host and port for clients.
 func (b *Broker) Addr() string { return b.listener.Addr().String() }
 
+// Dir returns the data folder, or "" if the data is in memory.
+func (b *Broker) Dir() string { return b.dir }
+
+// Pause closes the data folder's files, calls change, and opens them again. Meanwhile requests wait.
+// Clients keep their connections, their groups and their open transactions. The broker goes on if
+// change fails. If it cannot go on, the error is [ErrStopped].
+func (b *Broker) Pause(change func() error) error {
+	b.serving.Lock()
+	defer b.serving.Unlock()
+	if b.engine == nil {
+		return ErrStopped
+	}
+	if b.dir == "" {
+		return errors.New("a broker in memory cannot be paused")
+	}
+	b.engine.cluster.Close()
+	changeErr := change()
+	var err error
+	if b.engine, err = startEngine(b.dir, b.listener.Addr(), b.log); err != nil {
+		return errors.Join(changeErr, fmt.Errorf("%w: %w", ErrStopped, err))
+	}
+	return changeErr
+}
+
 // Close saves the broker's state, and frees its port and its data folder.
 func (b *Broker) Close() {
 	b.closing.Do(func() {
-		if b.cluster != nil {
-			b.cluster.Close()
-		}
 		if b.listener != nil {
 			b.listener.Close()
 		}
+		b.disconnect()
+		b.serving.Lock()
+		if b.engine != nil {
+			b.engine.cluster.Close()
+			b.engine = nil
+		}
+		b.serving.Unlock()
+		b.relays.Wait()
 		if b.lock != nil {
 			b.lock.Close()
 		}
 	})
-}
-
-// logger passes on kfake's warnings and errors, which report trouble with the disk.
-type logger struct{ log *zap.SugaredLogger }
-
-func (l logger) Logf(level kfake.LogLevel, format string, args ...any) {
-	switch level {
-	case kfake.LogLevelError:
-		l.log.Errorf("embedded broker: "+format, args...)
-	case kfake.LogLevelWarn:
-		l.log.Warnf("embedded broker: "+format, args...)
-	}
 }

@@ -23,6 +23,9 @@ import (
 
 const childVariable = "MEANWATCH_TEST_BROKER_DIR"
 
+// childTasks are what a broker process can do besides serving, by the argument that asks for each.
+var childTasks = map[string]func(*Broker) error{}
+
 // TestMain doubles as a broker process, which lives until its standard input closes.
 func TestMain(m *testing.M) {
 	dir := os.Getenv(childVariable)
@@ -35,6 +38,13 @@ func TestMain(m *testing.M) {
 		panic(err)
 	}
 	fmt.Println(b.Addr())
+	for _, name := range os.Args[1:] {
+		go func() {
+			if err := childTasks[name](b); err != nil {
+				panic(err)
+			}
+		}()
+	}
 	_, _ = io.Copy(io.Discard, os.Stdin)
 }
 
@@ -54,8 +64,8 @@ func connect(t *testing.T, address string) (context.Context, *kafkaio.Client) {
 	return ctx, client
 }
 
-func spawn(t *testing.T, dir string) (address string, kill func()) {
-	child := exec.Command(os.Args[0])
+func spawn(t *testing.T, dir string, tasks ...string) (address string, kill func()) {
+	child := exec.Command(os.Args[0], tasks...)
 	child.Env, child.Stderr = append(os.Environ(), childVariable+"="+dir), os.Stderr
 	_, err := child.StdinPipe()
 	testkit.Check(t, err)
@@ -121,7 +131,7 @@ func TestOldRecordsAreKept(t *testing.T) {
 	ctx, client := connect(t, b.Addr())
 	testkit.Check(t, client.Ensure(ctx, kafkaio.Topic{Name: "log"}))
 	testkit.Check(t, client.Produce(ctx, "log", 0, []kafkaio.Message{{Time: time.Unix(1, 0)}}))
-	b.cluster.ApplyRetention()
+	b.engine.cluster.ApplyRetention()
 	if first, end, err := client.Bounds(ctx, "log", 0); first != 0 || end != 1 || err != nil {
 		t.Errorf("bounds %d, %d, %v", first, end, err)
 	}

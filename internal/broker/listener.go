@@ -1,24 +1,15 @@
 package broker
 
 import (
-	"bufio"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"net"
 	"os"
 
-	"github.com/twmb/franz-go/pkg/kmsg"
 	"go.uber.org/zap"
 )
 
-// maxRequest is Apache Kafka's default for socket.request.max.bytes.
-const maxRequest = 100 << 20
-
-var errNotKafka = errors.New("not a Kafka request")
-
-// A listener hands kfake only connections that it can survive. Left alone, kfake allocates whatever
-// the first four bytes spell (1.2 GB for "GET "), and panics on an unknown request type.
+// A listener is the broker's port. It stays open while the engine behind it is replaced.
 type listener struct {
 	net.Listener
 	advertised *net.TCPAddr
@@ -56,36 +47,3 @@ func ownAddress() net.IP {
 
 // Addr is what the broker tells clients to connect to, so it is never a wildcard.
 func (l *listener) Addr() net.Addr { return l.advertised }
-
-func (l *listener) Accept() (net.Conn, error) {
-	conn, err := l.Listener.Accept()
-	if err != nil {
-		return nil, err
-	}
-	return &guardedConn{Conn: conn, in: bufio.NewReader(conn)}, nil
-}
-
-// A guardedConn checks the size and type of each request before any of it is read.
-type guardedConn struct {
-	net.Conn
-	in   *bufio.Reader
-	left int // unread bytes of the current request
-}
-
-func (c *guardedConn) Read(p []byte) (int, error) {
-	if c.left == 0 {
-		head, err := c.in.Peek(6)
-		if err != nil {
-			return 0, err
-		}
-		const minRequest = 10 // type, version, serial number and client id
-		size, key := binary.BigEndian.Uint32(head), int16(binary.BigEndian.Uint16(head[4:]))
-		if size < minRequest || size > maxRequest || kmsg.RequestForKey(key) == nil {
-			return 0, errNotKafka
-		}
-		c.left = 4 + int(size)
-	}
-	n, err := c.in.Read(p[:min(len(p), c.left)])
-	c.left -= n
-	return n, err
-}

@@ -9,8 +9,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/safefile"
 )
 
-// lockFolder claims a data folder until the returned file is closed or the process dies.
-func lockFolder(dir string) (*os.File, error) {
+// LockFolder claims a data folder until the returned file is closed or the process dies.
+func LockFolder(dir string) (*os.File, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, fmt.Errorf("create the data folder: %w", err)
 	}

@@ -35,7 +35,7 @@ Any flag can also be set in the environment: --data-dir as MEANWATCH_DATA_DIR, a
 		}
 	}
 	group("start", "Getting started:", demo(), analyze(), initialise(), check())
-	group("stream", "Streams:", run(), publish(), erase(), latest(), tail(), accept(), archiveCommand(), dashboardCommand(), testAlert())
+	group("stream", "Streams:", run(), publish(), erase(), latest(), tail(), accept(), archiveCommand(), dashboardCommand(), testAlert(), repair())
 	group("method", "The method:", simulateCommand(), studyCommand())
 	return root
 }
