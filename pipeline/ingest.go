@@ -126,7 +126,7 @@ func (in *ingest) take(l *ledger, source *kafkaio.Follower, batch kafkaio.Batch,
 	}
 	if batch.Gaps > 0 {
 		in.counts.lost.WithLabelValues(l.monitor.Name).Add(float64(batch.Gaps))
-		in.log.Error("DATA LOST: compaction removed visits before they were read; set cleanup.policy=delete on the topic, and send them again",
+		in.log.Error("DATA LOST: a repair or a compaction removed visits before they were read; send them again, and keep cleanup.policy=delete on the topic",
 			zap.String("topic", in.feed.Visits(l.monitor.Name)), zap.Int("partition", l.partition), zap.Int64("messages", batch.Gaps))
 	}
 	l.clock.notBefore = source.NotBefore()
