@@ -122,13 +122,14 @@ func (c changeReader) whileQuiet() reading {
 	return read
 }
 
-// distanceWords says how far the fleet is from normal, and what the further change is if there is one.
+// distanceWords says how far the fleet is from normal. It describes the further change too, unless
+// that is a trifle and the distance comes from earlier changes that have grown.
 func (c changeReader) distanceWords(distance float64) string {
 	text := fmt.Sprintf("The fleet is now %s from normal.", c.amount(distance))
-	if c.further.Test.Verdict == schemas.Departed {
-		text += " It has changed again. " + c.further.Test.Reason
+	if test := c.further.Test; test.Verdict == schemas.Departed && test.Effect >= max(c.tolerance/2, distance/20) {
+		return text + " It has changed again. " + test.Reason
 	}
-	return text
+	return text + " The change has grown."
 }
 
 func (c changeReader) whileFiring() reading {

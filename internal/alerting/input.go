@@ -32,7 +32,11 @@ func (r *Rule) silence(_ *schemas.Watch, t tick) reading {
 }
 
 func (r *Rule) rejects(*schemas.Watch, tick) reading {
-	return surge(r.State.RejectedShare, r.Monitor.Alerts.Rejects, "of recent rows were rejected; meanwatch tail rejects shows why")
+	read := surge(r.State.RejectedShare, r.Monitor.Alerts.Rejects, "of recent rows were rejected")
+	if read.fire {
+		read.alert.Summary += "; meanwatch tail rejects shows why"
+	}
+	return read
 }
 
 func (r *Rule) missing(*schemas.Watch, tick) reading {

@@ -21,6 +21,7 @@ type advice struct {
 	Trend     bool
 	Tolerance float64
 	Window    string
+	Silence   string
 	// Aged says that the times seem to be each subject's age, which a window does not suit.
 	Aged bool
 	// Quiet and Units are the settings of those alerts, or zero if they are off.

@@ -102,6 +102,7 @@ func Configuration(ctx context.Context, path string, m config.Monitor) (text []b
 	p.Table, p.Profile, p.Dated, p.Unordered = s.options, s.monitor.Profile, layout.Dated, layout.Positions == nil
 	p.advice = advise(s.pool, s.monitor)
 	p.chooseUnitAlerts()
+	p.chooseSilence(s.pool.Sample, p.Table.Time)
 	p.Guesses = slices.Concat(s.guesses, p.reasons)
 
 	var out bytes.Buffer
