@@ -22,6 +22,8 @@ const (
 	HeadRows    = 1000
 	MinHeadRows = 100
 	headCells   = 100_000
+	// maxHeadValues ends the head early where rows are so wide that it would take too much memory.
+	maxHeadValues = 2_000_000
 	// maxPreambleRows is how far down a table is looked for.
 	maxPreambleRows = 20_000
 )
@@ -56,6 +58,8 @@ type Sheet struct {
 	header []string
 	// Head holds the first rows of data, and pending the rows that were read but not yet returned.
 	Head, Pending []source.Record
+	// headValues counts the values that were read into the head.
+	headValues int64
 	// whole says that the head is all of the file.
 	whole     bool
 	firstLine int
@@ -71,7 +75,7 @@ type Sheet struct {
 
 // Open reads the head of a file and names its columns. The caller closes its Rows.
 func Open(file *source.File, o table.Options, n *table.Notes) (*Sheet, error) {
-	rows, err := file.Open(source.Observer{Progress: o.Progress, Note: n.Add})
+	rows, err := openRows(file, o, source.Observer{Progress: o.Progress, Note: n.Add})
 	if err != nil {
 		return nil, err
 	}
@@ -98,7 +102,7 @@ func Open(file *source.File, o table.Options, n *table.Notes) (*Sheet, error) {
 // readHead reads on while it finds no rows of numbers, so that the head reaches past a long preamble.
 func (s *Sheet) readHead() error {
 	err := s.extendHead()
-	for inPreamble := s.endsInPreamble(); err == nil && inPreamble && !s.whole && len(s.Head) < maxPreambleRows; {
+	for inPreamble := s.endsInPreamble(); err == nil && inPreamble && !s.whole && len(s.Head) < maxPreambleRows && s.headValues < maxHeadValues; {
 		inPreamble = s.endsInPreamble()
 		err = s.extendHead()
 	}
@@ -111,7 +115,7 @@ func (s *Sheet) endsInPreamble() bool {
 }
 
 func (s *Sheet) extendHead() error {
-	for read, held := 0, 0; read < MinHeadRows || (read < HeadRows && held < headCells); {
+	for read, held := 0, 0; s.headValues < maxHeadValues && (read < MinHeadRows || (read < HeadRows && held < headCells)); {
 		row, err := nextFilled(s.Rows)
 		if s.whole = errors.Is(err, io.EOF); s.whole {
 			return nil
@@ -122,6 +126,7 @@ func (s *Sheet) extendHead() error {
 		if row.Line > s.Options.Skip {
 			s.Head = append(s.Head, cells.Keep(row))
 			read, held = read+1, held+len(row.Cells)
+			s.headValues += source.CountValues(row.Cells)
 		}
 	}
 	return nil
@@ -146,7 +151,7 @@ func (s *Sheet) Survey(visit func(source.Record) bool) error {
 		}
 		return nil
 	}
-	rows, err := s.File.Open(source.Observer{})
+	rows, err := openRows(s.File, s.Options, source.Observer{})
 	if err != nil {
 		return err
 	}

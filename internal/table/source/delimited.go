@@ -44,6 +44,9 @@ func (s *splitter) next() (Record, error) {
 				break
 			}
 		}
+		if len(s.cells) == maxColumns {
+			return record, lineError{record.Line, tooManyColumns + "; check the line ends and file.delimiter"}
+		}
 		var field string
 		if quoted && strings.HasPrefix(strings.TrimLeft(rest, " "), `"`) {
 			if field, rest, more, err = s.cutQuoted(rest); err != nil {

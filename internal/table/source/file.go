@@ -1,16 +1,18 @@
 // Package source turns a file of any supported format into rows of cells. It tells formats apart
 // by their content. A file can be read more than once, even from a pipe, so that a question
 // about one cell can be settled by all the others.
+//
+// [List] finds the files, among them the members of zip files. [File.Open] undoes any compression and
+// hands the bytes to the format's reader. No file is trusted: limits.go bounds what one may expand to.
 package source
 
 import (
 	"bufio"
-	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/meanwatch/meanwatch/arrowio"
 	"github.com/meanwatch/meanwatch/internal/missing"
@@ -30,12 +32,15 @@ type Settings struct {
 	Missing *missing.Rule
 }
 
-// Observer follows one pass over a file. Either function may be nil.
+// Observer follows one pass over a file. Any function may be nil.
 type Observer struct {
 	// Progress is told how many more bytes were consumed.
 	Progress func(bytes int64)
 	// Note is told of a guess. Notes of one kind may be summed up.
 	Note func(kind, text string)
+	// Tolerate is told of a Parquet or Arrow column that cannot be read on. If it returns true, the
+	// column is blank from there. Otherwise the error ends the pass.
+	Tolerate func(column int, err error) bool
 }
 
 // Record is one row. Its cells are valid until the next is read.
@@ -54,20 +59,13 @@ type Rows struct {
 	// Next returns the next row, or io.EOF.
 	Next func() (Record, error)
 
-	closers []io.Closer
+	closers closers
 }
 
 // Close ends the pass.
-func (r *Rows) Close() error {
-	var err error
-	for _, c := range r.closers {
-		err = errors.Join(err, c.Close())
-	}
-	r.closers = nil
-	return err
-}
+func (r *Rows) Close() error { return r.closers.close() }
 
-// File is a file that can be read repeatedly.
+// File is a file that can be read repeatedly. It is not for concurrent use.
 type File struct {
 	// Name is what messages call the file.
 	Name string
@@ -75,6 +73,20 @@ type File struct {
 	path      string
 	temporary bool
 	settings  Settings
+	// member is not nil for a file inside the zip file at path.
+	member *member
+
+	// allowance is set by the first pass, and values is the most that any pass has counted.
+	allowance *allowance
+	values    int64
+	// verified says that [File.verify] has run, and unsound is what it found.
+	verified bool
+	unsound  error
+	// partsCounted says that the sizes of a workbook's parts were counted against the allowance.
+	partsCounted bool
+	// keys holds a JSON file's columns once they are known, and layout a workbook's sheet.
+	keys   *jsonKeys
+	layout *sheetLayout
 }
 
 // Close removes the copy that was made of a pipe.
@@ -91,24 +103,28 @@ func (f *File) Open(observer Observer) (*Rows, error) {
 	if observer.Note == nil {
 		observer.Note = func(string, string) {}
 	}
-	file, err := os.Open(f.path)
-	if err != nil {
-		return nil, err
+	if err := f.verify(); err != nil {
+		return nil, f.locate(err)
 	}
-	meter, err := newMeter(file, observer.Progress)
+	c, err := f.openContent(observer.Progress, false)
 	if err != nil {
-		return nil, errors.Join(err, file.Close())
+		return nil, f.locate(err)
 	}
-	rows, err := f.detect(meter, observer)
+	rows, err := f.detect(c, observer)
 	if err != nil {
-		return nil, errors.Join(f.locate(err), file.Close())
+		return nil, errors.Join(f.locate(err), c.closers.close())
 	}
-	rows.closers = append(rows.closers, file)
+	rows.closers = slices.Concat(c.closers, rows.closers)
 	next := rows.Next
+	var values int64
 	rows.Next = func() (Record, error) {
 		record, err := next()
+		if err == nil {
+			values += CountValues(record.Cells)
+			err = f.countValues(values)
+		}
 		if errors.Is(err, io.EOF) {
-			meter.finish()
+			c.meter.finish()
 			return record, io.EOF
 		}
 		return record, f.locate(err)
@@ -140,35 +156,27 @@ const parquetMagic = "PAR1\x15"
 // sampleBytes is how much of a file's start decides its format, encoding and delimiter.
 const sampleBytes = 64 << 10
 
-func (f *File) detect(file *meter, observer Observer) (*Rows, error) {
-	in := bufio.NewReaderSize(io.NewSectionReader(file, 0, file.size), sampleBytes)
-	compressed := hasMagic(in, "\x1f\x8b")
-	if compressed {
-		unzipped, err := gzip.NewReader(in)
-		if err != nil {
-			return nil, err
-		}
-		in = bufio.NewReaderSize(unzipped, sampleBytes)
-	}
-	switch {
-	case hasMagic(in, parquetMagic) && compressed:
-		data, err := io.ReadAll(in)
-		if err != nil {
-			return nil, err
-		}
-		return arrowRows(arrowio.OpenParquet(bytes.NewReader(data), int64(len(data))))
+func (f *File) detect(c *content, observer Observer) (*Rows, error) {
+	switch in := c.Reader; {
 	case hasMagic(in, parquetMagic):
-		return arrowRows(arrowio.OpenParquet(file, file.size))
-	case hasMagic(in, "ARROW1\x00", "\xff\xff\xff\xff"):
-		return arrowRows(arrowio.OpenIPC(in))
-	case hasMagic(in, "PK\x03\x04"):
-		return f.workbookRows(in, observer)
+		return f.parquetRows(c, observer)
+	case hasMagic(in, arrowFileMagic, arrowStreamMagic):
+		return f.ipcRows(c, observer)
+	case hasMagic(in, zipMagic):
+		return f.workbookRows(c, observer)
 	case hasMagic(in, "\xd0\xcf\x11\xe0"):
 		return nil, errors.New("this is an xls or a password-protected workbook; save it as plain xlsx or CSV")
-	case hasMagic(in, "\x28\xb5\x2f\xfd", "\xfd7zXZ", "BZh91AY", "7z\xbc\xaf"):
-		return nil, errors.New("gzip is the only compression that is read; unpack the file first")
+	case hasMagic(in, "\xfd7zXZ", "BZh91AY", "7z\xbc\xaf", "Rar!\x1a", "\x04\x22\x4d\x18") || isTar(in):
+		return nil, errors.New("only gzip, zstd and zip are unpacked, not tar, xz, bzip2, lz4, 7z or rar; unpack the file first")
 	}
-	return f.textRows(in, observer)
+	return f.textRows(c.Reader, observer)
+}
+
+func isTar(in *bufio.Reader) bool {
+	const magicAt = 257
+	header, _ := in.Peek(magicAt + 8)
+	magic := string(header[min(magicAt, len(header)):])
+	return magic == "ustar\x0000" || magic == "ustar  \x00"
 }
 
 func hasMagic(in *bufio.Reader, magics ...string) bool {
@@ -178,20 +186,4 @@ func hasMagic(in *bufio.Reader, magics ...string) bool {
 		}
 	}
 	return false
-}
-
-func arrowRows(table *arrowio.Table, err error) (*Rows, error) {
-	if err != nil {
-		return nil, err
-	}
-	row := 0
-	return &Rows{
-		Names:   append([]string{}, table.Columns()...),
-		closers: []io.Closer{table},
-		Next: func() (Record, error) {
-			cells, err := table.Next()
-			row++
-			return Record{Line: row, Cells: cells}, err
-		},
-	}, nil
 }

@@ -4,145 +4,132 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
-	"regexp"
-	"strings"
+	"iter"
 
 	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/missing"
 )
 
-// jsonRows reads JSON lines, or one document of objects. Any object may bring a new key, so the
-// columns are known only at the end, and the rows are held until then.
-func jsonRows(text *lines, rule *missing.Rule) (*Rows, error) {
-	table := jsonTable{columns: map[string]int{}, names: []string{}, rule: rule}
-	for {
-		line, err := text.next()
+// maxObjectValues bounds the members and the items of lists in one object.
+const maxObjectValues = 1_000_000
+
+// jsonKeys are the keys of all a file's objects, in the order in which they first appear.
+type jsonKeys struct {
+	names   []string
+	columns map[string]int
+}
+
+// jsonRows reads JSON lines, or one document of objects. Any object may bring a new key, so a pass
+// of its own finds the columns first.
+func (f *File) jsonRows(text *lines) (*Rows, error) {
+	if f.keys == nil {
+		keys, err := f.findKeys()
+		if err != nil {
+			return nil, err
+		}
+		f.keys = keys
+	}
+	objects := jsonObjects{text: text}
+	cells := make([]arrowio.Cell, len(f.keys.names))
+	return &Rows{Names: append([]string{}, f.keys.names...), Next: func() (Record, error) {
+		object, line, err := objects.next()
+		if err != nil {
+			return Record{}, err
+		}
+		clear(cells)
+		record := Record{Line: line, Cells: cells}
+		if object == nil {
+			record.Problem = "the line is not one whole JSON object"
+		}
+		for name, value := range jsonMembers(object) {
+			column, known := f.keys.columns[string(name)]
+			if !known {
+				return record, lineError{line, "the file changed while it was read"}
+			}
+			cells[column] = jsonCell(value, f.settings.Missing)
+		}
+		return record, nil
+	}}, nil
+}
+
+func (f *File) findKeys() (*jsonKeys, error) {
+	c, err := f.openContent(nil, false)
+	if err != nil {
+		return nil, err
+	}
+	defer c.closers.close()
+	text, _, err := f.decodeText(c.Reader, Observer{Note: func(string, string) {}})
+	if err != nil {
+		return nil, err
+	}
+	keys := &jsonKeys{columns: map[string]int{}}
+	objects := jsonObjects{text: text}
+	for rows := int64(1); ; rows++ {
+		object, line, err := objects.next()
 		if errors.Is(err, io.EOF) {
-			break
+			return keys, nil
 		}
 		if err != nil {
 			return nil, err
 		}
-		if line = strings.TrimSpace(line); line == "" || comment.MatchString(line) {
-			continue
+		if countCommas(object) >= maxObjectValues {
+			return nil, lineError{line, fmt.Sprintf("the object has more than %d values, which is the limit; write an object for each row", maxObjectValues)}
 		}
-		if len(table.objects) == 0 && opensDocument.MatchString(line) {
-			if err := table.addDocument(line, text); err != nil {
-				return nil, err
+		for name := range jsonMembers(object) {
+			if _, known := keys.columns[string(name)]; known {
+				continue
 			}
-			break
-		}
-		table.add(quoteNonFinite(line), text.number)
-	}
-	return &Rows{Names: table.names, Next: table.next}, nil
-}
-
-var (
-	comment       = regexp.MustCompile("^(//|#|```)")
-	opensDocument = regexp.MustCompile(`^\[|[{\[,]$`)
-	bareNonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
-)
-
-// quoteNonFinite makes JSON of the bare NaN and Infinity that Python writes.
-func quoteNonFinite(text string) []byte {
-	if strings.Contains(text, "NaN") || strings.Contains(text, "Infinity") {
-		text = bareNonFinite.ReplaceAllStringFunc(text, func(token string) string {
-			if token[0] == '"' {
-				return token
+			if len(keys.names) == maxColumns {
+				return nil, lineError{line, tooManyColumns}
 			}
-			return `"` + token + `"`
-		})
-	}
-	return []byte(text)
-}
-
-type jsonTable struct {
-	names   []string
-	columns map[string]int
-	objects []jsonObject
-	cells   []arrowio.Cell
-	rule    *missing.Rule
-}
-
-type jsonObject struct {
-	Record
-	columns []int // of each cell
-}
-
-func (t *jsonTable) next() (Record, error) {
-	if len(t.objects) == 0 {
-		return Record{}, io.EOF
-	}
-	object := t.objects[0]
-	t.objects[0], t.objects = jsonObject{}, t.objects[1:]
-	t.cells = append(t.cells[:0], make([]arrowio.Cell, len(t.names))...)
-	for i, column := range object.columns {
-		t.cells[column] = object.Cells[i]
-	}
-	object.Cells = t.cells
-	return object.Record, nil
-}
-
-func (t *jsonTable) addDocument(first string, text *lines) error {
-	line := text.number
-	document := quoteNonFinite(first)
-	for {
-		more, err := text.next()
-		if errors.Is(err, io.EOF) {
-			break
+			keys.columns[string(name)] = len(keys.names)
+			keys.names = append(keys.names, string(name))
 		}
-		if err != nil {
-			return err
+		if err := f.countValues(rows * int64(max(len(keys.names), 1))); err != nil {
+			return nil, err
 		}
-		document = append(append(document, '\n'), quoteNonFinite(more)...)
-	}
-	for rest := document; ; {
-		next := bytes.TrimLeft(rest, "[], \t\n")
-		line += bytes.Count(rest[:len(rest)-len(next)], []byte{'\n'})
-		if len(next) == 0 {
-			return nil
-		}
-		var object json.RawMessage
-		if err := json.NewDecoder(bytes.NewReader(next)).Decode(&object); err != nil {
-			return lineError{line, "broken JSON: " + err.Error()}
-		}
-		t.add(object, line)
-		line += bytes.Count(object, []byte{'\n'})
-		rest = next[len(object):]
 	}
 }
 
-func (t *jsonTable) add(text []byte, line int) {
-	object := jsonObject{Record: Record{Line: line}}
-	if text[0] != '{' || !json.Valid(text) || t.readMembers(text, &object) != nil {
-		object.Problem = "the line is not one whole JSON object"
+// countCommas counts those of a JSON text that are not inside its strings.
+func countCommas(text []byte) (commas int) {
+	var nest nesting
+	for _, c := range text {
+		if nest.step(c) && c == ',' {
+			commas++
+		}
 	}
-	t.objects = append(t.objects, object)
+	return commas
 }
 
-// readMembers goes token by token, since a map would lose the order of the keys.
-func (t *jsonTable) readMembers(text []byte, object *jsonObject) error {
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	if _, err := decoder.Token(); err != nil {
-		return err
+// jsonMembers yields the names and values of a valid object in their order, which a map would lose.
+func jsonMembers(object []byte) iter.Seq2[[]byte, json.RawMessage] {
+	return func(yield func([]byte, json.RawMessage) bool) {
+		var nest nesting
+		start, colon := 1, 0
+		for i, c := range object {
+			switch {
+			case !nest.step(c):
+			case c == ':' && nest.depth == 1:
+				colon = i
+			case colon > 0 && (c == ',' && nest.depth == 1 || nest.depth == 0):
+				if !yield(unquote(bytes.TrimSpace(object[start:colon])), bytes.TrimSpace(object[colon+1:i])) {
+					return
+				}
+				start, colon = i+1, 0
+			}
+		}
 	}
-	for decoder.More() {
-		key, err := decoder.Token()
-		if err != nil {
-			return err
+}
+
+// unquote returns the content of a valid JSON string.
+func unquote(quoted []byte) []byte {
+	if bytes.IndexByte(quoted, '\\') >= 0 {
+		var text string
+		if json.Unmarshal(quoted, &text) == nil {
+			return []byte(text)
 		}
-		var value json.RawMessage
-		if err := decoder.Decode(&value); err != nil {
-			return err
-		}
-		name, _ := key.(string)
-		if _, known := t.columns[name]; !known {
-			t.columns[name] = len(t.names)
-			t.names = append(t.names, name)
-		}
-		object.columns = append(object.columns, t.columns[name])
-		object.Cells = append(object.Cells, jsonCell(value, t.rule))
 	}
-	return nil
+	return quoted[1 : len(quoted)-1]
 }

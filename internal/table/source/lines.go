@@ -3,6 +3,8 @@ package source
 import (
 	"bufio"
 	"bytes"
+	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"unicode/utf8"
@@ -10,21 +12,21 @@ import (
 	"golang.org/x/text/encoding/charmap"
 )
 
-const maxLineBytes = 64 << 20
-
 // lines yields UTF-8 lines, whichever of LF, CRLF and CR ends them.
 type lines struct {
 	scanner *bufio.Scanner
 	number  int
+	// searched is how much of an unfinished line is known to hold no line end.
+	searched int
 	// onForeign, if set, may refuse a line that was not UTF-8 and has been read as windows-1252.
 	onForeign func(line string) error
 }
 
 func newLines(in io.Reader) *lines {
-	scanner := bufio.NewScanner(in)
-	scanner.Buffer(make([]byte, sampleBytes), maxLineBytes)
-	scanner.Split(splitLine)
-	return &lines{scanner: scanner}
+	l := &lines{scanner: bufio.NewScanner(in)}
+	l.scanner.Buffer(make([]byte, sampleBytes), maxLineBytes)
+	l.scanner.Split(l.split)
+	return l
 }
 
 func (l *lines) next() (string, error) {
@@ -33,7 +35,11 @@ func (l *lines) next() (string, error) {
 	}
 	l.number++
 	// Checked even after a scan that succeeds, which then holds only the start of its line.
-	if err := l.scanner.Err(); err != nil {
+	switch err := l.scanner.Err(); {
+	case errors.Is(err, bufio.ErrTooLong):
+		return "", lineError{l.number, fmt.Sprintf(
+			"the line is longer than %d MiB, which is the limit; put each row or JSON object on a line of its own", maxLineBytes>>20)}
+	case err != nil:
 		return "", lineError{l.number, "cannot read on: " + err.Error()}
 	}
 	line := strings.TrimPrefix(l.scanner.Text(), "\ufeff")
@@ -58,16 +64,38 @@ func mend(line string) string {
 	return mended.String()
 }
 
-func splitLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := bytes.IndexByte(data, '\n')
-	if end < 0 {
-		end = len(data)
-	}
-	if cr := bytes.IndexByte(data[:end], '\r'); cr >= 0 && cr < end-1 {
-		return cr + 1, data[:cr], nil
-	}
-	if end == len(data) && (!atEOF || end == 0) {
+// split is a [bufio.SplitFunc]. The scanner calls it again after each read, with all of the line so far.
+func (l *lines) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	end := lineEnd(data, l.searched)
+	// A CR at the end of the data may be the first half of a CRLF.
+	unfinished := end == len(data) || end == len(data)-1 && data[end] == '\r'
+	if len(data) == 0 || unfinished && !atEOF {
+		l.searched = end
 		return 0, nil, nil
 	}
-	return min(end+1, len(data)), bytes.TrimSuffix(data[:end], []byte{'\r'}), nil
+	l.searched = 0
+	if bytes.HasPrefix(data[end:], []byte("\r\n")) {
+		return end + 2, data[:end], nil
+	}
+	return min(end+1, len(data)), data[:end], nil
+}
+
+// lineEnd returns the place of the first CR or LF from a place on, or else the length of data.
+// It searches a piece at a time, since a file with only one of the two has the other nowhere.
+func lineEnd(data []byte, from int) int {
+	const pieceBytes = 1024
+	for ; from < len(data); from += pieceBytes {
+		piece := data[from:min(from+pieceBytes, len(data))]
+		end := bytes.IndexByte(piece, '\n')
+		if end >= 0 {
+			piece = piece[:end]
+		}
+		if cr := bytes.IndexByte(piece, '\r'); cr >= 0 {
+			end = cr
+		}
+		if end >= 0 {
+			return from + end
+		}
+	}
+	return len(data)
 }

@@ -7,14 +7,25 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 )
 
 var tableExtensions = []string{
 	".csv", ".tsv", ".tab", ".psv", ".txt", ".dat", ".xlsx", ".xlsm", ".json", ".jsonl", ".ndjson",
-	".parquet", ".pq", ".arrow", ".arrows", ".feather", ".ipc",
+	".parquet", ".pq", ".arrow", ".arrows", ".feather", ".ipc", ".zip",
 }
+
+// compressedEnding matches what compression adds to a file's name.
+var compressedEnding = regexp.MustCompile(`(\.gz|\.zst|\.zstd)+$`)
+
+func hasTableExtension(name string) bool {
+	return slices.Contains(tableExtensions, filepath.Ext(compressedEnding.ReplaceAllString(strings.ToLower(name), "")))
+}
+
+// isHidden knows how editors and data tools mark their own files: .DS_Store, _SUCCESS, ~$book.xlsx.
+func isHidden(name string) bool { return strings.IndexAny(name, "._~") == 0 }
 
 // Files is a list of files to read in order.
 type Files []*File
@@ -28,12 +39,15 @@ func (files Files) Close() error {
 	return err
 }
 
-// List finds the files that paths name. The path "-" is stdin, and a directory stands for the
-// tables under it in name order. Pipes are read to their end, into temporary files.
+// List finds the files that paths name. The path "-" is stdin, and a directory or a zip file stands
+// for the tables in it in name order. Pipes are read to their end, into temporary files.
 func List(paths []string, stdin io.Reader, settings Settings, note func(kind, text string)) (Files, error) {
 	var files Files
 	for _, path := range paths {
 		found, err := expand(path, stdin, note)
+		if err == nil {
+			found, err = unzip(found, note)
+		}
 		if err != nil {
 			return nil, errors.Join(err, files.Close())
 		}
@@ -95,14 +109,12 @@ func walk(root string, note func(kind, text string)) (Files, error) {
 			return err
 		}
 		path := filepath.Join(root, name)
-		// Editors and data tools mark their own files so: .DS_Store, _SUCCESS, ~$book.xlsx.
-		hidden := strings.ContainsAny(entry.Name()[:1], "._~")
-		extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+		hidden := isHidden(entry.Name())
 		switch {
 		case hidden && entry.IsDir():
 			return fs.SkipDir
 		case hidden || entry.IsDir():
-		case slices.Contains(tableExtensions, extension):
+		case hasTableExtension(name):
 			files = append(files, &File{Name: path, path: path})
 		default:
 			note("extension", path+": skipped, as its extension is not a table's; name the file to read it")

@@ -19,10 +19,22 @@ import (
 var startsAsJSON = regexp.MustCompile(`^[\s\x{feff}]*((//|#|\x60{3}).*\s+)*(\[\s*)?\{\s*"`)
 
 func (f *File) textRows(in *bufio.Reader, observer Observer) (*Rows, error) {
+	text, sample, err := f.decodeText(in, observer)
+	if err != nil {
+		return nil, err
+	}
+	if startsAsJSON.Match(sample) {
+		return f.jsonRows(text)
+	}
+	return delimitedRows(text, sample, f.settings.Delimiter)
+}
+
+// decodeText returns the lines of a text, and a sample of its start that is valid until the first is read.
+func (f *File) decodeText(in *bufio.Reader, observer Observer) (*lines, []byte, error) {
 	sample, _ := in.Peek(sampleBytes)
 	charset, err := chooseEncoding(sample, f.settings.Encoding)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if charset != nil {
 		in = bufio.NewReaderSize(charset.NewDecoder().Reader(in), sampleBytes)
@@ -30,10 +42,10 @@ func (f *File) textRows(in *bufio.Reader, observer Observer) (*Rows, error) {
 	skipped := skipLines(in, f.settings.Skip)
 	sample, err = in.Peek(sampleBytes)
 	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
+		return nil, nil, err
 	}
 	if bytes.Count(sample, []byte{0}) > 1+len(sample)/1000 {
-		return nil, errors.New("this is not a table in a known format; if it is text, set file.encoding")
+		return nil, nil, errors.New("this is not a table in a known format; if it is text, set file.encoding")
 	}
 	text := newLines(in)
 	text.number = skipped
@@ -46,10 +58,7 @@ func (f *File) textRows(in *bufio.Reader, observer Observer) (*Rows, error) {
 			"%s line %d: not UTF-8, so read as windows-1252; if names look wrong, set file.encoding", f.Name, text.number))
 		return nil
 	}
-	if startsAsJSON.Match(sample) {
-		return jsonRows(text, f.settings.Missing)
-	}
-	return delimitedRows(text, sample, f.settings.Delimiter)
+	return text, sample, nil
 }
 
 // skipLines discards up to count lines, and returns how many there were. An error comes again with the next read.

@@ -1,147 +1,212 @@
 package source
 
 import (
+	"archive/zip"
+	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
+	"path"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
-
-	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 
-// workbook reads the values that cells hold, not the rounded text that they show.
+// maxListed bounds each of a workbook's lists of sheets, links and styles. Excel allows fewer.
+const maxListed = 100_000
+
+// workbook is what the sheets of an xlsx file share. It is read here and not by a library, since
+// those hold a sheet as a full grid, which a few cells at far addresses can make enormous.
 type workbook struct {
-	*excelize.File
-	sheet     string
-	from1904  bool
-	dateStyle map[int]bool
+	parts    map[string]*zip.File // by name in lower case
+	sheets   []worksheet
+	from1904 bool
+	// strings holds the texts that cells refer to by number, and dated says which styles show a date.
+	strings []string
+	dated   []bool
+	// maxHeld is how much memory the strings may take.
+	maxHeld int64
+	// scanned counts the values that were read to choose and survey a sheet.
+	scanned int64
 }
 
-func (f *File) workbookRows(in io.Reader, observer Observer) (*Rows, error) {
-	file, err := excelize.OpenReader(in, excelize.Options{RawCellValue: true, UnzipSizeLimit: 4 << 30})
+type worksheet struct {
+	name, part string
+	hidden     bool
+}
+
+// link is a relationship of one part to another. Its kind is the last word of its type.
+type link struct{ kind, part string }
+
+// isOfficeDocument tells a workbook, or a file that might be taken for one, from a zip file of tables.
+func isOfficeDocument(archive *zip.Reader) bool {
+	return slices.ContainsFunc(archive.File, func(entry *zip.File) bool {
+		return strings.EqualFold(entry.Name, "[Content_Types].xml") || entry.Name == "xl/workbook.xml" || entry.Name == "mimetype"
+	})
+}
+
+func (f *File) openWorkbook(c *content) (*workbook, error) {
+	file, err := c.seekable()
 	if err != nil {
-		return nil, fmt.Errorf("this zip file is not an xlsx workbook (%w); unpack it first", err)
-	}
-	book := &workbook{File: file, dateStyle: map[int]bool{}}
-	grid, err := book.chooseSheet(f.settings.Sheet)
-	if err != nil {
-		file.Close()
 		return nil, err
 	}
-	if f.settings.Sheet == "" && len(file.GetSheetList()) > 1 {
-		observer.Note("sheet", fmt.Sprintf("%s: read sheet %q; set file.sheet for another", f.Name, book.sheet))
-	}
-	if properties, err := file.GetWorkbookProps(); err == nil && properties.Date1904 != nil {
-		book.from1904 = *properties.Date1904
-	}
-	var record Record
-	return &Rows{closers: []io.Closer{file}, Next: func() (Record, error) {
-		if record.Line == len(grid) {
-			return Record{}, io.EOF
-		}
-		record.Line++
-		record.Cells = record.Cells[:0]
-		for i, raw := range grid[record.Line-1] {
-			cell, err := book.cell(raw, i+1, record.Line)
-			if err != nil {
-				return record, lineError{record.Line, err.Error()}
-			}
-			record.Cells = append(record.Cells, cell)
-		}
-		return record, nil
-	}}, nil
-}
-
-// chooseSheet takes the sheet with the given name or number, or else the one that holds a table.
-func (b *workbook) chooseSheet(setting string) ([][]string, error) {
-	sheets := b.GetSheetList()
-	if len(sheets) == 0 {
-		return nil, errors.New("this zip file is not an xlsx workbook; unpack it first")
-	}
-	if setting != "" {
-		i := slices.IndexFunc(sheets, func(name string) bool { return strings.EqualFold(trim(name), trim(setting)) })
-		if number, err := strconv.Atoi(setting); i < 0 && err == nil && number <= len(sheets) {
-			i = number - 1
-		}
-		if i < 0 {
-			return nil, fmt.Errorf("file.sheet %q is not among the sheets %q", setting, sheets)
-		}
-		b.sheet = sheets[i]
-		return b.GetRows(b.sheet)
-	}
-	var tables []string
-	var chosen [][]string
-	for _, name := range sheets {
-		if visible, _ := b.GetSheetVisible(name); !visible {
-			continue
-		}
-		grid, err := b.GetRows(name)
-		if err == nil && slices.ContainsFunc(grid, func(row []string) bool {
-			return len(row) > 2 && slices.ContainsFunc(row, spell.IsNumber)
-		}) {
-			tables, chosen = append(tables, name), grid
-		}
-	}
-	switch len(tables) {
-	case 0:
-		b.sheet = sheets[0]
-		return b.GetRows(b.sheet)
-	case 1:
-		b.sheet = tables[0]
-		return chosen, nil
-	}
-	return nil, fmt.Errorf("the sheets %q each hold a table; set file.sheet", tables)
-}
-
-func (b *workbook) cell(raw string, column, row int) (arrowio.Cell, error) {
-	text := arrowio.Cell{Kind: arrowio.Text, Text: trim(raw)}
-	number, ok := spell.Plain(raw, '.')
-	if !ok {
-		return text, nil
-	}
-	name, err := excelize.CoordinatesToCellName(column, row)
+	archive, err := openZip(file, file.Size())
 	if err != nil {
-		return text, err
+		return nil, err
 	}
-	switch kind, err := b.GetCellType(b.sheet, name); {
-	case err != nil:
-		return text, err
-	case kind == excelize.CellTypeBool:
-		text.Text = strconv.FormatBool(number != 0)
-		return text, nil
-	case kind != excelize.CellTypeNumber && kind != excelize.CellTypeUnset:
-		return text, nil
+	if !isOfficeDocument(archive) {
+		return nil, errors.New("a zip file inside a compressed file is not read; unpack the outer one first")
 	}
-	style, err := b.GetCellStyle(b.sheet, name)
-	if err == nil && b.showsDate(style) {
-		wall := spell.FromSerial(number, b.from1904)
-		return arrowio.Cell{Kind: arrowio.Instant, Naive: true, Number: float64(wall.UnixMicro()) / 1e6}, nil
+	b := &workbook{parts: map[string]*zip.File{}, maxHeld: f.allowance.maxHeld()}
+	for _, entry := range archive.File {
+		b.parts[strings.ToLower(strings.Join(entryPath(entry), "/"))] = entry
+		// The zip reader never unpacks more than the declared size.
+		if !f.partsCounted {
+			if err := f.allowance.unpack(entry.UncompressedSize64); err != nil {
+				f.unsound = err
+				return nil, err
+			}
+		}
 	}
-	return arrowio.Cell{Kind: arrowio.Number, Number: number}, err
+	f.partsCounted = true
+	return b, b.load()
+}
+
+func (b *workbook) load() error {
+	main := "xl/workbook.xml"
+	links, err := b.linksOf("")
+	for _, l := range links {
+		if l.kind == "officeDocument" {
+			main = l.part
+		}
+	}
+	if err == nil {
+		links, err = b.linksOf(main)
+	}
+	if err == nil && strings.HasSuffix(main, ".xml") {
+		err = b.loadSheets(main, links)
+	}
+	if err != nil {
+		return err
+	}
+	if len(b.sheets) == 0 {
+		return errors.New("this document is not an xlsx workbook; save it as xlsx or CSV")
+	}
+	parts := map[string]string{"sharedStrings": "xl/sharedStrings.xml", "styles": "xl/styles.xml"}
+	for _, l := range links {
+		parts[l.kind] = l.part
+	}
+	return errors.Join(b.loadStrings(parts["sharedStrings"]), b.loadStyles(parts["styles"]))
+}
+
+// scan shows read each element of a part. A part that the workbook lacks has none.
+func (b *workbook) scan(name string, read func(*xmlPart, xml.StartElement)) error {
+	entry := b.parts[strings.ToLower(name)]
+	if entry == nil {
+		return nil
+	}
+	p, err := openPart(entry)
+	if err != nil {
+		return err
+	}
+	for element := range p.elements {
+		read(p, element)
+	}
+	return p.Close()
+}
+
+func (p *xmlPart) checkListed(count int) {
+	if count > maxListed {
+		p.fail(fmt.Errorf("it lists more than %d sheets, links or styles, which is the limit", maxListed))
+	}
+}
+
+// linksOf returns a part's links by their ids. The name "" stands for the whole file.
+func (b *workbook) linksOf(name string) (map[string]link, error) {
+	folder, base := path.Split(name)
+	links := map[string]link{}
+	return links, b.scan(folder+"_rels/"+base+".rels", func(p *xmlPart, element xml.StartElement) {
+		target := strings.ReplaceAll(attribute(element, "Target"), `\`, "/")
+		if !path.IsAbs(target) {
+			target = path.Join("/", folder, target)
+		}
+		links[attribute(element, "Id")] = link{kind: path.Base(attribute(element, "Type")), part: target[1:]}
+		p.checkListed(len(links))
+	})
+}
+
+func (b *workbook) loadSheets(main string, links map[string]link) error {
+	taken := map[string]bool{}
+	return b.scan(main, func(p *xmlPart, element xml.StartElement) {
+		switch element.Name.Local {
+		case "workbookPr":
+			// Extensions have an element of the same name, without this attribute.
+			if from1904, err := strconv.ParseBool(attribute(element, "date1904")); err == nil {
+				b.from1904 = from1904
+			}
+		case "sheet":
+			part := strings.ToLower(links[attribute(element, "id")].part)
+			if part != "" && taken[part] {
+				p.fail(errors.New("two sheets have the same content"))
+			}
+			taken[part] = true
+			state := attribute(element, "state")
+			b.sheets = append(b.sheets, worksheet{name: attribute(element, "name"), part: part, hidden: state != "" && state != "visible"})
+			p.checkListed(len(b.sheets))
+		}
+	})
+}
+
+func (b *workbook) loadStrings(name string) error {
+	// stringBytes is what a string takes besides its text, with the room that a growing slice leaves.
+	const stringBytes = 64
+	var held int64
+	return b.scan(name, func(p *xmlPart, element xml.StartElement) {
+		if element.Name.Local != "si" {
+			return
+		}
+		text := p.richText()
+		b.strings = append(b.strings, text)
+		held += int64(len(text)) + stringBytes
+		if held > b.maxHeld {
+			p.fail(fmt.Errorf("its texts need more than %d MiB, which is the limit; save the sheet as CSV", b.maxHeld>>20))
+		}
+	})
+}
+
+func (b *workbook) loadStyles(name string) error {
+	custom := map[int]bool{}
+	var formats []int // of each style
+	err := b.scan(name, func(p *xmlPart, list xml.StartElement) {
+		if list.Name.Local != "numFmts" && list.Name.Local != "cellXfs" {
+			return
+		}
+		for element := range p.elements {
+			format, _ := strconv.Atoi(attribute(element, "numFmtId"))
+			switch element.Name.Local {
+			case "numFmt":
+				custom[format] = codeShowsDate(attribute(element, "formatCode"))
+			case "xf":
+				formats = append(formats, format)
+			}
+			p.checkListed(max(len(custom), len(formats)))
+		}
+	})
+	for _, n := range formats {
+		dated, isCustom := custom[n]
+		if !isCustom {
+			// The built-in date formats of ECMA-376, 18.8.30.
+			dated = (n >= 14 && n <= 17) || n == 22 || (n >= 27 && n <= 31) || n == 36 || (n >= 50 && n <= 58)
+		}
+		b.dated = append(b.dated, dated)
+	}
+	return err
 }
 
 // formatLiterals matches the parts of a number format that are shown as they stand.
 var formatLiterals = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
 
-func (b *workbook) showsDate(id int) bool {
-	if dated, known := b.dateStyle[id]; known {
-		return dated
-	}
-	dated := false
-	if style, err := b.GetStyle(id); err == nil && style.CustomNumFmt != nil {
-		code := strings.ToLower(formatLiterals.ReplaceAllString(*style.CustomNumFmt, ""))
-		dated = strings.ContainsAny(code, "dy") || strings.Contains(code, "mmm")
-	} else if err == nil {
-		// The built-in date formats of ECMA-376, 18.8.30.
-		n := style.NumFmt
-		dated = (n >= 14 && n <= 17) || n == 22 || (n >= 27 && n <= 31) || n == 36 || (n >= 50 && n <= 58)
-	}
-	b.dateStyle[id] = dated
-	return dated
+func codeShowsDate(code string) bool {
+	code = strings.ToLower(formatLiterals.ReplaceAllString(code, ""))
+	return strings.ContainsAny(code, "dy") || strings.Contains(code, "mmm")
 }
