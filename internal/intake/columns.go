@@ -69,10 +69,11 @@ func numbers(columns []string) (positions []float64) {
 }
 
 // Align puts the rows of a wide table on a monitor's points: by name, by position, or else as they come.
-func Align(m config.Monitor, columns []string, profiles [][]float64) error {
+// It returns how many of the points lie beyond the table's positions, and so hold its end values.
+func Align(m config.Monitor, columns []string, profiles [][]float64) (held int, err error) {
 	order, err := reordering(columns, m.Profile)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	gate, positions := NewGate(m, config.Limits{}), numbers(columns)
 	if gate.grid == nil || order != nil || m.Profile.ChannelCount() > 1 || closeTo(positions, gate.grid) {
@@ -81,9 +82,9 @@ func Align(m config.Monitor, columns []string, profiles [][]float64) error {
 	for i, profile := range profiles {
 		var change sufficient.Change
 		if refusal := gate.place(&change, arrowio.Row{Profile: reorder(profile, order), Positions: positions}); refusal != nil {
-			return errors.New(refusal.Reason)
+			return 0, errors.New(refusal.Reason)
 		}
-		profiles[i] = change.Profile
+		profiles[i], held = change.Profile, int(change.Filled)
 	}
-	return nil
+	return held, nil
 }

@@ -49,6 +49,7 @@ type Files struct {
 	notes     []string
 	order     []int     // the files' column of each point, where profile.labels lists them in another order
 	positions []float64 // the files' own grid, where it is not the monitor's
+	seen      []bool    // whether any visit that Load read has a value at each point
 }
 
 // Open opens files, to be read until ctx ends. Options come from [TableOptions].
@@ -143,7 +144,7 @@ func (f *Files) Load(state *sufficient.State, limits config.Limits) (schemas.Tal
 	var tally schemas.Tally
 	var rejects []string
 	gate, now := NewGate(f.Monitor, limits), time.Now()
-	seen := make([]bool, f.Monitor.Profile.Points)
+	f.seen = make([]bool, f.Monitor.Profile.Points)
 	for {
 		visit, err := f.Next()
 		if errors.Is(err, io.EOF) {
@@ -153,7 +154,7 @@ func (f *Files) Load(state *sufficient.State, limits config.Limits) (schemas.Tal
 			return tally, nil, err
 		}
 		tally.Rows++
-		markSeen(seen, visit)
+		markSeen(f.seen, visit)
 		change, refusal := gate.Admit(visit.Row, now)
 		if f.History != nil {
 			f.History.add(gate, visit.Row, now, change, refusal)
@@ -172,10 +173,19 @@ func (f *Files) Load(state *sufficient.State, limits config.Limits) (schemas.Tal
 	if tally.Rejected > shown {
 		rejects = append(rejects, fmt.Sprintf("%d more rows were rejected", tally.Rejected-shown))
 	}
-	if unseen := slices.Index(seen, false); unseen >= 0 && slices.Contains(seen, true) {
-		rejects = append(rejects, fmt.Sprintf("no visit has a value at %s, so the estimate there rests on its neighbours", f.Monitor.Profile.Describe(unseen)))
+	if point, found := f.EmptyPoint(); found {
+		rejects = append(rejects, fmt.Sprintf("no visit has a value at %s, so the estimate there rests on its neighbours", point))
 	}
 	return tally, slices.Concat(f.Notes(), rejects), nil
+}
+
+// EmptyPoint names the first point at which no visit that Load read has a value, if others have values.
+func (f *Files) EmptyPoint() (name string, found bool) {
+	point := slices.Index(f.seen, false)
+	if point < 0 || !slices.Contains(f.seen, true) {
+		return "", false
+	}
+	return f.Monitor.Profile.Describe(point), true
 }
 
 // markSeen notes the points that a visit has values for. One with positions of its own has them all.

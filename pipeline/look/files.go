@@ -36,8 +36,12 @@ func (m *Monitor) readBaseline(t *test) error {
 		if err := checkBaseline(profiles, m.config.Profile.Valid); err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", t.File, err)
 		}
-		if err := intake.Align(m.config, layout.Names, profiles); err != nil {
+		held, err := intake.Align(m.config, layout.Names, profiles)
+		if err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", t.File, err)
+		}
+		if held > 0 {
+			m.notes = append(m.notes, fmt.Sprintf("the baseline of test %q does not reach %d of the grid's points, and its end values are held there, which can make a departure", t.Name, held))
 		}
 		return times, profiles, nil
 	}
@@ -45,7 +49,7 @@ func (m *Monitor) readBaseline(t *test) error {
 	if err != nil {
 		// It may be written unlike the visits, as one from analyze --out is.
 		var again error
-		if times, profiles, again = read(table.Options{Zone: options.Zone, Missing: options.Missing, KeepOrder: options.KeepOrder}); again != nil {
+		if times, profiles, again = read(table.Options{Zone: options.Zone, Missing: options.Missing, KeepOrder: options.KeepOrder, Points: options.Points}); again != nil {
 			return err
 		}
 	}
@@ -102,11 +106,15 @@ func (m *Monitor) readReference(t *test, limits config.Limits) error {
 	if state.Visits() == 0 {
 		return fmt.Errorf("%s has no usable visits %q", t.File, warnings)
 	}
+	if point, found := files.EmptyPoint(); found {
+		return fmt.Errorf("%s has no value at %s, so the fleet would be compared with filled values there; supply them, or leave the point out with columns.profile", t.File, point)
+	}
 	if tally.Rejected > 0 {
 		m.notes = append(m.notes, fmt.Sprintf("%d of the %d rows in the reference of test %q were rejected; analyze that file to see why", tally.Rejected, tally.Rows, t.Name))
 	}
 	t.options.Reference, _ = m.onAxis(state.Sample(m.config.Time.Ages()))
 	t.digest = state.Digest()
 	t.options.Reference, err = m.withoutWild(t.options.Reference)
+	t.completeReference = findFilled(&state, t.options.Reference).complete(t.options.Reference)
 	return err
 }

@@ -86,6 +86,7 @@ type Snapshot struct {
 	sample sufficient.Sample
 	digest uint64
 	window sufficient.Window
+	filled filledVisits
 }
 
 // Snapshot first forgets the visits that have left the monitor's window.
@@ -97,7 +98,7 @@ func (m *Monitor) Snapshot(state *sufficient.State) Snapshot {
 		s.Expired = state.Expire(s.window.Start())
 		s.sample = state.Sample(false)
 	}
-	s.digest = state.Digest()
+	s.digest, s.filled = state.Digest(), findFilled(state, s.sample)
 	return s
 }
 
@@ -187,6 +188,7 @@ func (m *Monitor) take(s Snapshot, tally schemas.Tally, withEstimate bool) (r Re
 	if err := errors.Join(failures[:]...); err != nil {
 		return r, err
 	}
+	m.checkFilled(&r, c, s.filled)
 	m.findSingles(&r, c)
 	return r, nil
 }

@@ -18,6 +18,8 @@ type test struct {
 	// digest stands for the file's content, and baseline is the span of its times, if it has several.
 	digest   uint64
 	baseline []float64
+	// completeReference holds those of the reference's visits that have no filled value.
+	completeReference sufficient.Sample
 }
 
 func (m *Monitor) newTest(settings config.Test, limits config.Limits) (t test, err error) {
@@ -40,17 +42,18 @@ func (m *Monitor) newTest(settings config.Test, limits config.Limits) (t test, e
 
 func (m *Monitor) testAll(r *Result, c counted) error {
 	for _, t := range m.tests {
-		var err error
-		if t.Hypothesis == config.Unchanged {
-			err = m.testUnchanged(r, t, c)
-		} else {
-			err = m.test(r, t, c.pool, c.Axis)
-		}
-		if err != nil {
+		if err := m.testOne(r, t, c); err != nil {
 			return fmt.Errorf("test %s: %w", t.Name, err)
 		}
 	}
 	return nil
+}
+
+func (m *Monitor) testOne(r *Result, t test, c counted) error {
+	if t.Hypothesis == config.Unchanged {
+		return m.testUnchanged(r, t, c)
+	}
+	return m.test(r, t, c.pool, c.Axis)
 }
 
 func (m *Monitor) test(r *Result, t test, pool *sufficient.Pool, axis display.Axis) error {

@@ -9,7 +9,10 @@ import (
 
 	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
+	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 
 // ReadSurface reads a baseline: a wide table with a time column and no subject, in which nothing
@@ -30,7 +33,7 @@ func ReadSurface(path string, o table.Options) (times []float64, layout table.La
 	if len(files) > 1 {
 		return nil, layout, nil, errors.New(path + " holds several tables; a baseline is one file")
 	}
-	s, err := sheet.Open(files[0], o, &n)
+	s, err := openSurface(files[0], o, &n)
 	if err != nil {
 		return nil, layout, nil, err
 	}
@@ -51,6 +54,29 @@ func ReadSurface(path string, o table.Options) (times []float64, layout table.La
 		times, profiles = append(times, row.Time), append(profiles, row.Profile)
 	}
 	return times, table.Layout{Kind: "wide", Points: len(profiles[0]), Names: s.NamesOf(w.columns), Dated: rows[0].Dated}, profiles, nil
+}
+
+// openSurface knows a header of positions above a single row, which on its own looks like a second row of data.
+func openSurface(file *source.File, o table.Options, n *table.Notes) (*sheet.Sheet, error) {
+	s, err := sheet.Open(file, o, n)
+	if err != nil || !s.Headerless || o.Names != nil || len(s.Head) != 2 {
+		return s, err
+	}
+	for column := range s.Names {
+		o.Names = append(o.Names, cells.Text(cells.At(s.Head[0], column)))
+	}
+	numbers := slices.DeleteFunc(slices.Clone(o.Names), func(name string) bool { return !spell.IsNumber(name) })
+	rising := s.PositionsIn(numbers) != nil
+	slices.Reverse(numbers)
+	// With one number more than the profile has points, the first could as well be a time.
+	if !rising && s.PositionsIn(numbers) == nil || len(numbers) == o.Points+1 {
+		return s, nil
+	}
+	o.Skip = s.Head[0].Line
+	if err := s.Rows.Close(); err != nil {
+		return nil, err
+	}
+	return sheet.Open(file, o, n)
 }
 
 func readSurface(s *sheet.Sheet, k *sheet.Keys, w *wide) (rows []table.Visit, err error) {
