@@ -2,6 +2,7 @@ package commands
 
 import (
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,9 +17,9 @@ import (
 )
 
 // openFiles opens a command's files, with a bar that the caller ends.
-func openFiles(cmd *cobra.Command, paths []string, m config.Monitor) (*intake.Files, *progress.Bar, error) {
+func openFiles(cmd *cobra.Command, paths []string, m config.Monitor, earlier ...string) (*intake.Files, *progress.Bar, error) {
 	var size int64
-	for _, path := range paths {
+	for _, path := range slices.Concat(earlier, paths) {
 		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
 			size += info.Size()
 		}
@@ -26,6 +27,7 @@ func openFiles(cmd *cobra.Command, paths []string, m config.Monitor) (*intake.Fi
 	bar := progress.Bytes(cmd.ErrOrStderr(), "reading", size)
 	options := intake.TableOptions(m)
 	options.Stdin, options.Progress = cmd.InOrStdin(), bar.Add
+	options.Earlier = earlier
 	files, err := intake.Open(cmd.Context(), paths, m, options)
 	if err != nil {
 		bar.End()

@@ -17,6 +17,7 @@ import (
 
 func publish() *cobra.Command {
 	var flags cli.Flags
+	var earlier []string
 	cmd := &cobra.Command{
 		Use: "publish FILE...", Short: "Send files to a monitor as Arrow visits", Args: cobra.MinimumNArgs(1),
 		Long: "Send files to a monitor as Arrow visits. Sending a visit again changes nothing, so an interrupted\n" +
@@ -28,7 +29,7 @@ func publish() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			files, bar, err := openFiles(cmd, paths, m)
+			files, bar, err := openFiles(cmd, paths, m, earlier...)
 			if err != nil {
 				return err
 			}
@@ -48,6 +49,7 @@ func publish() *cobra.Command {
 	}
 	flags.AddKafka(cmd, "warn")
 	flags.AddMonitor(cmd)
+	cmd.Flags().StringArrayVar(&earlier, "after", nil, "a `FILE` that was published before, whose rows complete the periods that these files share with it")
 	return cmd
 }
 

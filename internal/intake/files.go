@@ -25,7 +25,8 @@ func TableOptions(m config.Monitor) table.Options {
 		Zone: m.Time.Zone.Location, TimeFormat: m.Time.Format,
 		Encoding: f.Encoding, Delimiter: f.Delimiter, Decimal: f.Decimal, Sheet: f.Sheet,
 		Points: m.Profile.Points, Missing: missingRule(m.Profile),
-		IDs: c.IDs, Pattern: f.Pattern, Skip: f.Skip, Restarts: m.Time.Restarts,
+		Series: table.Series(m.Series),
+		IDs:    c.IDs, Pattern: f.Pattern, Skip: f.Skip, Restarts: m.Time.Restarts,
 	}
 	// Without a grid, a stream's messages and its stored visits have the order of the files' columns.
 	o.KeepOrder = (m.Profile.Points > 0 || m.Profile.Labels != nil) && m.Profile.Grid == nil && m.Profile.Range == nil

@@ -37,6 +37,10 @@ type Options struct {
 	Position, Value, Channel string
 	// Period is columns.period. With Value, it selects the series layout.
 	Period time.Duration
+	// Series says what a series' readings are.
+	Series Series
+	// Earlier lists files that were published before. Their rows complete the visits that the files to be read have rows of.
+	Earlier []string
 	// Names is columns.names, for a file with no header. Without it they are column_1 and so on.
 	Names []string
 	// Zone is time.zone, in which times without an offset are read and periods are cut. Nil is UTC.
@@ -71,6 +75,8 @@ type Layout struct {
 	Channels []string
 	// Dated says that times are instants, in Unix seconds.
 	Dated bool
+	// Signs lists what a series' readings suggest for the settings that were left out.
+	Signs []Sign
 }
 
 // Visit is a row and where it starts. Line counts rows in formats that have no lines.

@@ -15,6 +15,7 @@ type Monitor struct {
 	Every    Duration `key:"every" default:"10s" doc:"The time between looks. A look is taken only if something has changed."`
 	Seed     int      `key:"seed" min:"0" doc:"Changes the folds, groups and multipliers."`
 	Columns  Columns  `key:"columns" doc:"How files map to visits: see [files](files.md). Messages always use the names subject, time and profile."`
+	Series   Series   `key:"series" doc:"What the readings in a file of the series layout are: see [files](files.md#series)."`
 	File     File     `key:"file" doc:"How files are written, where that cannot be detected."`
 	Time     Time     `key:"time" doc:"The time axis. By default it is the span of the visits."`
 	Profile  Profile  `key:"profile" doc:"What a profile is."`
@@ -30,13 +31,20 @@ type Columns struct {
 	Subject  string   `key:"subject" several:"true" doc:"A column's name or its number from 1, a [fact about the file](files.md#subjects-and-times-outside-the-columns) such as file, or a list of these. Left out: subject, or a well-known name such as id."`
 	Time     string   `key:"time" several:"true" doc:"Likewise: a list may be a date and a time of day. Left out: time, or a well-known name such as date."`
 	Profile  []string `key:"profile" doc:"Wide layout: names, globs or ranges such as 6-26. Left out: all other columns."`
-	Position string   `key:"position" doc:"Long layout: where along the profile a value lies."`
+	Position string   `key:"position" several:"true" doc:"Long layout: where along the profile a value lies. A list of two is the number of a block, and the position within it."`
 	Value    string   `key:"value" several:"true" doc:"Long and series layouts: the value. Where the subject, time, channel or position is header: names, globs, ranges or a pattern."`
 	Channel  string   `key:"channel" several:"true" doc:"Long and series layouts: the value's channel."`
 	Period   Duration `key:"period" doc:"Series layout: the stretch of time that makes one profile, such as 24h."`
 	Names    []string `key:"names" doc:"Names for the columns of a file without a header."`
 	IDs      string   `key:"ids" words:"exact loose" doc:"With loose, 7, 007 and 7.0 are one subject, and so are U1 and u1. Left out: exact, with a warning where loose would differ."`
 	Doubts   []string `key:"doubts" doc:"Guesses that init was not sure of. Each is a warning in every look until you remove it."`
+}
+
+// Series says what the readings of a series are. Where one is left out, a file that suggests otherwise is warned of.
+type Series struct {
+	Stamps string `key:"stamps" words:"start end" doc:"The edge of its interval that a reading's time marks. Left out: start."`
+	Values string `key:"values" words:"mean sum cumulative" doc:"A slot holds the mean of its readings, their sum, or what a cumulative register gained in it. Left out: mean."`
+	Zeros  string `key:"zeros" words:"keep skip" doc:"With skip, a period whose values are all zero is no visit, as the device was not worn. Left out: keep."`
 }
 
 // File overrides what is detected about files.

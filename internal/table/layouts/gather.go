@@ -43,6 +43,13 @@ func (st *stack) gather() []group {
 	return groups
 }
 
+// withoutEarlier drops the visits that have no row outside the files that were published before.
+func (st *stack) withoutEarlier(groups []group, earlier map[string]bool) []group {
+	return slices.DeleteFunc(groups, func(g group) bool {
+		return !slices.ContainsFunc(g, func(r *reading) bool { return !earlier[st.files.texts[r.file]] })
+	})
+}
+
 // faulty returns the group's first reading with a problem, or nil.
 func (g group) faulty() *reading {
 	if i := slices.IndexFunc(g, func(r *reading) bool { return r.problem != 0 }); i >= 0 {

@@ -18,6 +18,8 @@ type Reader struct {
 	layout table.Layout
 	next   func() (table.Visit, error)
 	err    error
+	// earlier names the files of [table.Options.Earlier].
+	earlier map[string]bool
 }
 
 // Open starts to read files, directories of files, or "-" for standard input. Wide tables
@@ -28,12 +30,35 @@ func Open(paths []string, o table.Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return OpenFiles(files, o, &n)
+	if len(o.Earlier) == 0 {
+		return OpenFiles(files, o, &n)
+	}
+	if o.Value == "" {
+		return nil, errors.Join(errors.New("--after is for a series or a long table; in a wide one, each row is a whole visit"), files.Close())
+	}
+	earlier, _, err := sheet.List(o.Earlier, o, &n)
+	if err != nil {
+		return nil, errors.Join(err, files.Close())
+	}
+	names := map[string]bool{}
+	for _, file := range earlier {
+		names[file.Name] = true
+	}
+	for _, file := range files {
+		if names[file.Name] {
+			return nil, errors.Join(errors.New(file.Name+" is both to be published and given to --after"), files.Close(), earlier.Close())
+		}
+	}
+	return open(append(earlier, files...), o, &n, names)
 }
 
 // OpenFiles takes over the files, and closes them if it fails.
 func OpenFiles(files source.Files, o table.Options, n *table.Notes) (*Reader, error) {
-	r := &Reader{files: files, stream: &sheet.Stream{Files: files, Options: o, Notes: n}}
+	return open(files, o, n, nil)
+}
+
+func open(files source.Files, o table.Options, n *table.Notes, earlier map[string]bool) (*Reader, error) {
+	r := &Reader{files: files, earlier: earlier, stream: &sheet.Stream{Files: files, Options: o, Notes: n}}
 	start := r.startWide
 	if o.Value != "" && !sheet.HoldsArchive(files[0]) {
 		start = r.startStacked

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
@@ -21,20 +20,39 @@ type series struct {
 	*stack
 	slots, channels int
 	// period and lead are in microseconds. A reading up to lead before a slot counts as in it.
+	// Where stamps mark ends the lead is negative, so a reading on a boundary counts in the slot before.
 	period, lead int64
 }
 
 // cutSeries moves each reading's time to its position, and puts the start of its period there.
 func (st *stack) cutSeries(layout *table.Layout, channels int) (shaper, error) {
 	se := &series{stack: st, channels: channels, period: st.options.Period.Microseconds()}
-	step := samplingStep(st.readings)
+	step, tracks := samplingStep(st.readings), st.tracks()
+	if st.options.Series.Values == "sum" {
+		// Short epochs add up to long ones, but long ones cannot be split.
+		if longest := longestEpoch(tracks, st.options.Period.Seconds()); !alike(longest, step) {
+			step = max(step, longest)
+		}
+	}
 	if err := se.countSlots(step); err != nil {
 		return nil, err
 	}
 	se.lead = se.jitter(step)
+	se.noticeSigns(tracks)
+	switch settings := st.options.Series; {
+	case settings.Values == "cumulative":
+		se.lead = 0
+		se.differenceRegisters(tracks)
+	case settings.Stamps == "end":
+		se.lead = -se.lead - 1
+	}
 	for i := range st.readings {
 		if r := &st.readings[i]; !math.IsNaN(r.time) {
 			start, _ := se.locate(r.time)
+			if r.op == sufficient.Retract && se.lead < 0 {
+				// A retraction names the visit's own time, which is the start of its period.
+				start, _ = se.locate(r.time - float64(se.lead)/1e6)
+			}
 			first, _, _ := spell.Place(time.UnixMicro(start).UTC(), st.options.Zone)
 			r.time, r.position = cells.SecondsOf(first), r.time
 		}
@@ -75,7 +93,7 @@ func (se *series) countSlots(step float64) error {
 	}
 	if whole := math.Round(slots); whole < 1 || whole > maxSlots || math.Abs(slots-whole) > min(0.02*whole, 0.25) {
 		return fmt.Errorf("%s: readings come every %v, which does not divide columns.period %v; set profile.points to the slots in a period",
-			se.files.texts[0], time.Duration(step*1e9).Round(time.Microsecond), o.Period)
+			se.files.texts[0], durationOf(step), o.Period)
 	}
 	se.slots = int(math.Round(slots))
 	return nil
@@ -112,41 +130,37 @@ func (se *series) locate(seconds float64) (start, offset int64) {
 	return wall - offset, offset
 }
 
-// shape averages the readings of each slot. Of two at one instant the later wins, unless the
-// clocks show that time twice, when they are the two passes through the hour.
+// shape combines the readings of each slot.
 func (se *series) shape(g group) (profile, _ []float64) {
 	first := g[0]
 	slices.SortStableFunc(g, func(a, b *reading) int {
 		return cmp.Or(cmp.Compare(a.channel, b.channel), cmp.Compare(a.position, b.position))
 	})
+	combine := se.average
+	if se.options.Series.Values == "sum" {
+		combine = se.sum
+	}
 	profile = missingProfile(se.slots * se.channels)
-	counts := make([]int, len(profile))
+	for channel, readings := range se.byChannel(g) {
+		combine(profile[channel*se.slots:][:se.slots], readings)
+	}
+	se.options.Missing.Distinguish(profile)
+	se.notePeriod(first, slices.ContainsFunc(profile, math.IsNaN))
+	return profile, nil
+}
+
+// byChannel splits a period's sorted readings. Of two at one instant the later wins, unless the
+// clocks show that time twice, when they are the two passes through the hour.
+func (se *series) byChannel(g group) []group {
+	channels := make([]group, se.channels)
 	for i, r := range g {
 		if next := g[min(i+1, len(g)-1)]; next != r && next.channel == r.channel && next.position == r.position && !se.shownTwice(r.position) {
 			se.noteRepeat(next)
 			continue
 		}
-		_, offset := se.locate(r.position)
-		slot := min(int((float64(offset)+0.5)*float64(se.slots)/float64(se.period)), se.slots-1)
-		point := int(r.channel)*se.slots + slot
-		if math.IsNaN(r.value) {
-			// A slot with no other reading keeps the cause, for a reject's reason.
-			if counts[point] == 0 && missing.Marked(r.value) {
-				profile[point] = r.value
-			}
-			continue
-		}
-		if counts[point]++; counts[point] == 1 {
-			profile[point] = r.value
-			continue
-		}
-		if profile[point] += r.value/float64(counts[point]) - profile[point]/float64(counts[point]); !se.shownTwice(r.position) {
-			se.notes.Once("readings that fall in one slot of %v were averaged", se.options.Period/time.Duration(se.slots))
-		}
+		channels[r.channel] = append(channels[r.channel], r)
 	}
-	se.options.Missing.Distinguish(profile)
-	se.notePeriod(first, slices.Contains(counts, 0))
-	return profile, nil
+	return channels
 }
 
 func (se *series) shownTwice(seconds float64) bool {

@@ -21,8 +21,12 @@ type stack struct {
 	// Each text is held once, and readings refer to it by its place.
 	subjects, files, problems names
 	channels                  *channels
-	// position, value and channel are columns of the file that is being read.
-	position, value, channel int
+	// block, position, value and channel are columns of the file that is being read.
+	block, position, value, channel int
+	blocks                          blocks
+	// offsets and signs serve a series: see [table.Sign].
+	offsets offsets
+	signs   []table.Sign
 }
 
 // reading is one row. Its time is NaN if it belongs to no visit.
@@ -53,7 +57,7 @@ func (n *names) place(text string) int32 {
 
 // startStacked reads all the rows, and gathers them into visits.
 func (r *Reader) startStacked() error {
-	st := &stack{options: r.stream.Options, notes: r.stream.Notes}
+	st := &stack{options: r.stream.Options, notes: r.stream.Notes, offsets: offsets{}}
 	st.problems.place("")
 	st.channels = newChannels(st.options.Channels)
 	r.stream.Bind = st.bind
@@ -68,6 +72,14 @@ func (r *Reader) startStacked() error {
 	if !errors.Is(err, io.EOF) {
 		return err
 	}
+	if st.blocks.pairs != nil {
+		positions := st.blocks.positions()
+		for i := range st.readings {
+			if r := &st.readings[i]; r.problem == 0 {
+				r.position = positions[int(r.position)]
+			}
+		}
+	}
 	channels := st.orderChannels()
 	st.noteRareChannels(channels)
 	var shape shaper
@@ -79,8 +91,11 @@ func (r *Reader) startStacked() error {
 	groups := st.gather()
 	if shape == nil {
 		shape = st.shapeLong(&r.layout, groups, max(1, len(channels)))
+	} else {
+		groups = st.settleZeros(groups)
 	}
-	r.layout.Channels = channels
+	groups = st.withoutEarlier(groups, r.earlier)
+	r.layout.Channels, r.layout.Signs = channels, st.signs
 	dated := r.stream.Dated()
 	r.next = func() (table.Visit, error) {
 		if len(groups) == 0 {
@@ -96,12 +111,14 @@ func (r *Reader) startStacked() error {
 
 func (st *stack) bind(s *sheet.Sheet) error {
 	o := st.options
+	block, position := s.PositionParts()
 	for _, c := range []struct {
 		sheet.Role
 		column  *int
 		numeric bool
 	}{
-		{sheet.Role{Name: "position", Setting: o.Position}, &st.position, true},
+		{sheet.Role{Name: "position", Setting: block}, &st.block, true},
+		{sheet.Role{Name: "position", Setting: position}, &st.position, true},
 		{sheet.Role{Name: "value", Setting: o.Value}, &st.value, true},
 		{sheet.Role{Name: "channel", Setting: o.Channel}, &st.channel, false},
 	} {
@@ -130,6 +147,9 @@ func (st *stack) add(s *sheet.Sheet, row source.Record, v table.Visit) error {
 		return s.ErrorAt(row.Line, "time %q is a plain number, but columns.period needs dates; set time.format, such as unix or excel",
 			cells.Text(cells.At(row, s.Clock.Column)))
 	}
+	if offset, written := s.Clock.LastOffset(); written && st.options.Period != 0 && !math.IsNaN(v.Time) {
+		st.offsets.add(v.Time, offset)
+	}
 	r := reading{time: v.Time, line: v.Line, op: v.Op, subject: st.subjects.place(v.Subject), file: st.files.place(v.File)}
 	if v.Problem == "" && v.Op == sufficient.Upsert {
 		v.Problem = st.readCells(s, row, &r)
@@ -146,17 +166,21 @@ func (st *stack) add(s *sheet.Sheet, row source.Record, v table.Visit) error {
 
 func (st *stack) readCells(s *sheet.Sheet, row source.Record, r *reading) (problem string) {
 	var ok bool
-	value, position := cells.At(row, st.value), cells.At(row, st.position)
+	value := cells.At(row, st.value)
 	if r.value, ok = s.Value(&value, row.Line); !ok {
 		return s.NumberProblem(value, st.value)
 	}
 	if st.position != sheet.Absent {
-		if r.position, ok = s.Number(&position, row.Line); !ok {
-			return s.NumberProblem(position, st.position)
+		if r.position, problem = readPosition(s, row, st.position); problem != "" {
+			return problem
 		}
-		if math.IsNaN(r.position) {
-			return fmt.Sprintf("the position is missing from column %q", s.Names[st.position])
+	}
+	if st.block != sheet.Absent {
+		block, problem := readPosition(s, row, st.block)
+		if problem != "" {
+			return problem
 		}
+		r.position = st.blocks.place(block, r.position)
 	}
 	if st.channel != sheet.Absent {
 		name := cells.Text(cells.At(row, st.channel))
@@ -166,4 +190,16 @@ func (st *stack) readCells(s *sheet.Sheet, row source.Record, r *reading) (probl
 		r.channel = st.channels.place(name)
 	}
 	return ""
+}
+
+func readPosition(s *sheet.Sheet, row source.Record, column int) (position float64, problem string) {
+	cell := cells.At(row, column)
+	position, ok := s.Number(&cell, row.Line)
+	switch {
+	case !ok:
+		return 0, s.NumberProblem(cell, column)
+	case math.IsNaN(position):
+		return 0, fmt.Sprintf("the position is missing from column %q", s.Names[column])
+	}
+	return position, ""
 }

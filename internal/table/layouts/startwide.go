@@ -24,6 +24,7 @@ func (r *Reader) startWide() error {
 		k.Notes.Once("most rows share their subject and time with another, which they replace; " +
 			"for a long table, set columns.position and columns.value, or list more columns under columns.subject or columns.time")
 	}
+	first.noticeSeries(r.stream.Current)
 	r.next = mergeVersions(func() (v table.Visit, at *sheet.Version, err error) {
 		row, v, err := r.stream.Next()
 		if err != nil {
@@ -39,6 +40,26 @@ func (r *Reader) startWide() error {
 		return r.measureLists(first.positions != sheet.Absent)
 	}
 	return nil
+}
+
+// noticeSeries warns of one value that is read many times a day, whose daily cycle would pass for a departure.
+func (w *wide) noticeSeries(k *sheet.Keys) {
+	const leastRows, longestStep = 8, 6 * 60 * 60
+	if len(w.columns) > 1 || w.lists || w.Options.Profile != nil || w.Options.Points > 0 || len(k.Head) < leastRows {
+		return
+	}
+	times := map[string][]float64{}
+	for _, row := range k.Head {
+		if t := k.TimeOf(row); t.Dated {
+			subject := cells.Text(cells.At(row, k.Subject))
+			times[subject] = append(times[subject], t.Value)
+		}
+	}
+	if step := cells.MedianGap(times); step > 0 && step <= longestStep {
+		k.Notes.Once("%q is read every %v and each reading is taken for a visit, so a daily cycle counts as a departure; "+
+			"to make each day a visit, set columns.value to it and columns.period to 24h, and otherwise name it in columns.profile",
+			w.Names[w.columns[0]], durationOf(step))
+	}
 }
 
 // measureLists reads ahead to learn the length of lists. Where they have positions it reads all

@@ -14,6 +14,9 @@ func (s *Sheet) join(r Role) error {
 	if len(parts) < 2 {
 		return nil
 	}
+	if r.Name == "position" && len(parts) == 2 {
+		return nil // the long layout reads both
+	}
 	if r.Name == "position" {
 		return s.Errorf("columns.position is %q, but %s", r.Setting, s.Inventory())
 	}
@@ -39,6 +42,14 @@ func (s *Sheet) join(r Role) error {
 	}
 	s.resolved[r.Setting] = s.addColumn(r.Setting, cellOf)
 	return nil
+}
+
+// PositionParts returns the settings for a block's number and for the position. The first is empty unless columns.position has two parts.
+func (s *Sheet) PositionParts() (block, position string) {
+	if parts := s.partsOf(s.Options.Position); len(parts) == 2 {
+		return parts[0], parts[1]
+	}
+	return "", s.Options.Position
 }
 
 // joinTexts gives an empty cell if any part is empty, so that the row is rejected and not given to another subject.

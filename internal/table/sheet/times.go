@@ -33,6 +33,14 @@ type Moment struct {
 	Value   float64
 	Dated   bool
 	Problem string
+	// offset is that from UTC, if hasOffset says that one was written.
+	offset    time.Duration
+	hasOffset bool
+}
+
+// LastOffset returns the offset from UTC of the last time that was read from text, if it had one.
+func (c Clock) LastOffset() (offset time.Duration, written bool) {
+	return c.last.offset, c.last.hasOffset
 }
 
 const maxSeconds = 253402300800 // the year 10000
@@ -117,7 +125,8 @@ func (s *Sheet) fromPattern(text string, line int) Moment {
 		return unreadable("time %.40q is not a date in time.format %q", text, format)
 	}
 	if zoned {
-		return Moment{Value: cells.SecondsOf(t), Dated: true}
+		_, offset := t.Zone()
+		return Moment{Value: cells.SecondsOf(t), Dated: true, offset: time.Duration(offset) * time.Second, hasOffset: true}
 	}
 	return s.fromWall(t, t.Hour()+t.Minute()+t.Second() > 0, line)
 }
@@ -159,7 +168,7 @@ func (s *Sheet) fromStamp(text string, line int) Moment {
 	case !ok:
 		return unreadable("time %q is not a date in the order %s; check time.format", text, s.Clock.order)
 	case stamp.HasOffset:
-		return Moment{Value: cells.SecondsOf(wall.Add(-stamp.Offset)), Dated: true}
+		return Moment{Value: cells.SecondsOf(wall.Add(-stamp.Offset)), Dated: true, offset: stamp.Offset, hasOffset: true}
 	case stamp.Abbreviation == "":
 		return s.fromWall(wall, stamp.HasClock, line)
 	}

@@ -12,12 +12,12 @@ import (
 
 // Missing reports whether text is empty or a usual spelling of "no value".
 func Missing(text string) bool {
-	if len(text) > len("(missing)") {
+	if len(text) > len("unavailable") {
 		return false
 	}
 	switch strings.ToLower(text) {
 	case "", "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "<na>", "nan", "-nan", "nat", "null", "(null)", "<null>",
-		"none", "nil", "missing", "(missing)", `\n`, "-", "--", "–", "—", ".", "?":
+		"none", "nil", "missing", "(missing)", "unavailable", "unknown", `\n`, "-", "--", "–", "—", ".", "?":
 		return true
 	}
 	return false

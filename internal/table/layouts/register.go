@@ -1,0 +1,157 @@
+package layouts
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/spell"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// differenceRegisters replaces the readings of cumulative registers by one for each slot: what the register
+// gained in it. Each takes the place in the files of the reading that completed it, so erasures apply as before.
+func (se *series) differenceRegisters(tracks []track) {
+	var out []reading
+	for _, r := range se.readings {
+		if r.op != sufficient.Upsert || r.problem != 0 || math.IsNaN(r.time) {
+			out = append(out, r)
+		}
+	}
+	for _, t := range tracks {
+		out = append(out, se.gains(se.distinctInstants(t).valued())...)
+	}
+	slices.SortStableFunc(out, func(a, b reading) int { return cmp.Or(cmp.Compare(a.file, b.file), cmp.Compare(a.line, b.line)) })
+	se.readings = out
+}
+
+// distinctInstants keeps the later of two readings at one instant. If the clocks show that time
+// twice, the later is moved to the second pass instead, and the earlier stays.
+func (se *series) distinctInstants(t track) (distinct track) {
+	for i, r := range t {
+		if i == 0 || distinct[len(distinct)-1].time != r.time {
+			distinct = append(distinct, r)
+			continue
+		}
+		_, second, _ := spell.Place(cells.WallOf(cells.InstantOf(r.time), se.options.Zone), se.options.Zone)
+		if moved := *r; cells.SecondsOf(second) > r.time && t[i-1].value != r.value {
+			moved.time = cells.SecondsOf(second)
+			distinct = append(distinct, &moved)
+			continue
+		}
+		if t[i-1].value != r.value {
+			se.noteRepeat(r)
+		}
+		distinct[len(distinct)-1] = r
+	}
+	slices.SortStableFunc(distinct, byTime)
+	return distinct
+}
+
+// gains shares each rise of a register among the slots that it spans, and returns the slots that are covered.
+func (se *series) gains(t track) (slots []reading) {
+	// longestGap is in slots. Sharing a rise out over more would invent a flat profile.
+	const longestGap = 1.5
+	length, usual := se.slotSeconds(), t.largestUsualRise()
+	t = se.withoutDropouts(t, usual)
+	// open is the slot that is being summed, and covered the seconds of it that rises have spanned.
+	var open reading
+	var openSlot wallSlot
+	var covered float64
+	closeSlot := func() {
+		if covered >= leastCover*length {
+			open.value *= length / covered
+			slots = append(slots, open)
+		}
+	}
+	for i := 1; i < len(t); i++ {
+		from, to := t[i-1], t[i]
+		if to.time-from.time > longestGap*length {
+			se.note("register gap", to, "the register was last read over a slot before, so the slots between are missing")
+			continue
+		}
+		rise, known := se.rise(from, to, usual)
+		for at := from.time; known && at < to.time; {
+			slot, end := se.slotAt(at)
+			span := min(end, to.time) - at
+			if slot != openSlot || covered == 0 {
+				closeSlot()
+				open, openSlot, covered = reading{time: at + span/2, subject: to.subject, channel: to.channel}, slot, 0
+			}
+			open.value += rise * (span / (to.time - from.time))
+			open.file, open.line = to.file, to.line
+			covered += span
+			at = end
+		}
+	}
+	closeSlot()
+	return slots
+}
+
+// wallSlot is a slot by the wall clock: the start of its period, and its number in that.
+type wallSlot struct{ start, number int64 }
+
+// slotAt returns the slot that holds an instant, and the instant at which it ends unless the clocks change.
+func (se *series) slotAt(seconds float64) (slot wallSlot, end float64) {
+	// The nudge keeps an instant on a boundary from being rounded into the slot before.
+	const nudge = 2e-6
+	start, offset := se.locate(seconds + nudge)
+	length := float64(se.period) / float64(se.slots)
+	left := length - math.Mod(float64(offset), length)
+	return wallSlot{start, int64(float64(offset) / length)}, math.Round((seconds+nudge)*1e6+left) / 1e6
+}
+
+// largestUsualRise returns a bound on what a register gains from one reading to the next, which wild readings do not move.
+func (t track) largestUsualRise() float64 {
+	var rises []float64
+	for i := 1; i < len(t); i++ {
+		if rise := t[i].value - t[i-1].value; rise > 0 {
+			rises = append(rises, rise)
+		}
+	}
+	if rises == nil {
+		return 0
+	}
+	slices.Sort(rises)
+	return 3 * rises[(len(rises)-1)*9/10]
+}
+
+// withoutDropouts removes readings that fall far below the register, which soon goes on from where it was.
+// Taking such a zero for a reset would count the whole register as the next slot's gain.
+func (se *series) withoutDropouts(t track, usual float64) (kept track) {
+	for i := 0; i < len(t); i++ {
+		if i > 0 && t[i].value < t[i-1].value {
+			back := slices.IndexFunc(t[i:], func(r *reading) bool { return r.value >= t[i-1].value || r.value > t[i].value+usual })
+			if back > 0 && t[i+back].value >= t[i-1].value && t[i+back].value-t[i+back-1].value > usual {
+				se.note("dropout", t[i], "the register drops and then returns, so the readings between were passed over")
+				i += back
+			}
+		}
+		kept = append(kept, t[i])
+	}
+	return kept
+}
+
+// rise returns what a register gained between two readings, unless a fall leaves that unknown.
+func (se *series) rise(from, to *reading, usual float64) (rise float64, known bool) {
+	if to.value >= from.value {
+		return to.value - from.value, true
+	}
+	fall := fmt.Sprintf("the register falls from %v to %v", from.value, to.value)
+	// A register of decimal digits or of bits rolls over, but only after many readings.
+	const leastReadings = 20
+	for _, limit := range []float64{math.Pow(10, math.Floor(math.Log10(from.value))+1), 1 << 16, 1 << 24, 1 << 32} {
+		if rise = limit - from.value + to.value; from.value < limit && to.value >= 0 && rise <= usual && limit >= leastReadings*usual {
+			se.note("rollover", to, fmt.Sprintf("%s, and is taken to have rolled over at %.0f", fall, limit))
+			return rise, true
+		}
+	}
+	if to.value > 0 && to.value <= usual && to.value < from.value/2 {
+		se.note("reset", to, fall+", and is taken to have counted from zero since the reading before")
+		return to.value, true
+	}
+	se.note("fall", to, fall+", so what it gained in between is missing")
+	return 0, false
+}

@@ -1,0 +1,103 @@
+package layouts
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/meanwatch/meanwatch/internal/missing"
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+)
+
+// leastCover is the share of a slot that readings must cover for an amount to stand for all of it.
+const leastCover = 0.9
+
+// slotOf returns the slot of a reading whose position holds its instant.
+func (se *series) slotOf(r *reading) int {
+	_, offset := se.locate(r.position)
+	return min(int((float64(offset)+0.5)*float64(se.slots)/float64(se.period)), se.slots-1)
+}
+
+// slotSeconds returns the length of a slot.
+func (se *series) slotSeconds() float64 { return se.options.Period.Seconds() / float64(se.slots) }
+
+// average puts the mean of each slot's readings into one channel's profile.
+func (se *series) average(profile []float64, readings group) {
+	counts := make([]int, len(profile))
+	for _, r := range readings {
+		slot := se.slotOf(r)
+		if math.IsNaN(r.value) {
+			// A slot with no other reading keeps the cause, for a reject's reason.
+			if counts[slot] == 0 && missing.Marked(r.value) {
+				profile[slot] = r.value
+			}
+			continue
+		}
+		if counts[slot]++; counts[slot] == 1 {
+			profile[slot] = r.value
+			continue
+		}
+		profile[slot] += r.value/float64(counts[slot]) - profile[slot]/float64(counts[slot])
+		if !se.shownTwice(r.position) {
+			se.notes.Once("readings that fall in one slot of %v were averaged", se.options.Period/time.Duration(se.slots))
+		}
+	}
+}
+
+// sum puts the sum of each slot's readings into one channel's profile. Where readings come at a
+// regular step, a slot that lacks some is missing, since its sum would be too low.
+func (se *series) sum(profile []float64, readings group) {
+	sums, counts := make([]float64, len(profile)), make([]float64, len(profile))
+	for _, r := range readings {
+		slot := se.slotOf(r)
+		if math.IsNaN(r.value) {
+			if missing.Marked(r.value) {
+				profile[slot] = r.value
+			}
+			continue
+		}
+		// The two passes through an hour that the clocks repeat count half each.
+		weight := 1.0
+		if se.shownTwice(r.position) {
+			weight = 0.5
+		}
+		sums[slot] += weight * r.value
+		counts[slot] += weight
+	}
+	step := regularStep(readings)
+	for slot, count := range counts {
+		switch expected := se.slotSeconds() / step; {
+		case count == 0:
+		case step == 0:
+			profile[slot] = sums[slot]
+		case expected < leastCover:
+			se.note("long epoch", readings[0], "the readings come less often than the slots, so their sums cannot be placed; lower profile.points")
+		case count >= leastCover*expected:
+			profile[slot] = sums[slot] * max(1, math.Round(expected)/count)
+		}
+	}
+}
+
+// regularStep returns the gap in seconds that most of a period's readings keep, or 0 if they come at any time.
+func regularStep(readings group) float64 {
+	times := make([]float64, len(readings))
+	for i, r := range readings {
+		times[i] = r.position
+	}
+	step, regular := cells.MedianGap(map[int][]float64{0: times}), 0
+	for i := 1; i < len(times); i++ {
+		if alike(times[i]-times[i-1], step) {
+			regular++
+		}
+	}
+	if 2*regular < len(times) {
+		return 0
+	}
+	return step
+}
+
+// allZero reports whether a period has values, and all of them are zero.
+func (g group) allZero() bool {
+	return g.hasProfile() && !slices.ContainsFunc(g, func(r *reading) bool { return math.Abs(r.value) > 0 }) &&
+		slices.ContainsFunc(g, func(r *reading) bool { return r.value == 0 })
+}

@@ -1,0 +1,76 @@
+package layouts
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// track is the sound readings of one channel of one subject, in time order. Those at one instant are in file order.
+type track []*reading
+
+// tracks must be called before the readings' times are moved to the starts of their periods.
+func (st *stack) tracks() (tracks []track) {
+	places := map[[2]int32]int{}
+	for i := range st.readings {
+		r := &st.readings[i]
+		if r.op != sufficient.Upsert || r.problem != 0 || math.IsNaN(r.time) {
+			continue
+		}
+		key := [2]int32{r.subject, r.channel}
+		place, known := places[key]
+		if !known {
+			place, tracks = len(tracks), append(tracks, nil)
+			places[key] = place
+		}
+		tracks[place] = append(tracks[place], r)
+	}
+	for _, t := range tracks {
+		slices.SortStableFunc(t, byTime)
+	}
+	return tracks
+}
+
+func byTime(a, b *reading) int { return cmp.Compare(a.time, b.time) }
+
+// valued returns the readings that have a value.
+func (t track) valued() track {
+	return slices.DeleteFunc(slices.Clone(t), func(r *reading) bool { return math.IsNaN(r.value) })
+}
+
+// epoch is a run of readings that come at one step, in seconds.
+type epoch struct {
+	step     float64
+	readings track
+}
+
+// epochs returns the runs of equal steps that last half of a period at least. The period is in seconds.
+func (t track) epochs(period float64) (epochs []epoch) {
+	const leastReadings = 4
+	for from := 0; from < len(t)-1; {
+		step, to := t[from+1].time-t[from].time, from+1
+		for to < len(t)-1 && alike(t[to+1].time-t[to].time, step) {
+			to++
+		}
+		if length := t[to].time - t[from].time; to-from >= leastReadings && 2*length >= period {
+			epochs = append(epochs, epoch{length / float64(to-from), t[from:to]})
+		}
+		from = to
+	}
+	return epochs
+}
+
+// alike reports whether two steps differ by no more than a clock's jitter.
+func alike(a, b float64) bool { return math.Abs(a-b) <= b/10 }
+
+// longestEpoch returns the longest step that any track keeps up, or 0.
+func longestEpoch(tracks []track, period float64) (step float64) {
+	for _, t := range tracks {
+		for _, e := range t.epochs(period) {
+			step = max(step, e.step)
+		}
+	}
+	return step
+}

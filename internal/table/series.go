@@ -1,0 +1,22 @@
+package table
+
+// Series holds the settings under series. An empty one means the default, with a warning where
+// the readings suggest otherwise.
+type Series struct {
+	// Stamps is start or end: the edge of its interval that a reading's time marks.
+	Stamps string
+	// Values is mean, sum or cumulative.
+	Values string
+	// Zeros is keep or skip, for periods whose readings are all zero.
+	Zeros string
+}
+
+// Sign is something in a series' readings that calls for a setting which was left out.
+type Sign struct {
+	// Seen says what the readings show, and Meaning what that suggests.
+	Seen, Meaning string
+	// Key is the setting. Value is what the sign calls for, and Default what holds without the setting.
+	Key, Value, Default string
+	// Weak says that the sign is worth a warning, but is not enough to choose the setting by.
+	Weak bool
+}
