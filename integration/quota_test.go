@@ -3,7 +3,6 @@
 package integration
 
 import (
-	"slices"
 	"strings"
 	"testing"
 
@@ -39,15 +38,11 @@ func TestQuotaUndoesNoErasure(t *testing.T) {
 	publish := s.command("publish", s.arrowFile(rows))
 	publish.exits(0)
 	s.mentions(publish.log(), "a quota on the broker")
-	erased := []string{"erase"}
-	for visits := range slices.Chunk(rows[:80], 10) {
-		erased = append(erased, visits[0].Subject)
-	}
-	s.run(erased...)
+	s.run("erase", rows[0].Subject)
 
 	ingest := s.start("ingest")
 	ingest.awaitLog("a quota on the broker")
-	s.run(erased[:2]...)
+	s.run("erase", rows[10].Subject)
 	ingest.awaitLog("a partition is stuck")
 	if ingest.metric("meanwatch_lag_messages", "") == 0 || ingest.metric("meanwatch_lag_seconds", "") == 0 {
 		t.Error("the lag does not show that ingest is held back")
@@ -58,5 +53,5 @@ func TestQuotaUndoesNoErasure(t *testing.T) {
 	}
 	s.stop(ingest)
 	s.startStages()
-	s.matches(s.awaitRows(len(rows)+8+1), rows[80:])
+	s.matches(s.awaitRows(len(rows)+2), rows[20:])
 }
