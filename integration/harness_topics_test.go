@@ -23,15 +23,34 @@ func (s *site) foreign(options ...kgo.Opt) *kgo.Client {
 	return client
 }
 
-func (s *site) deleteTopic(topic string) {
+func (s *site) requestDeletion(topic string) {
 	s.Helper()
 	request := kmsg.NewPtrDeleteTopicsRequest()
 	request.TopicNames, request.Topics = []string{topic}, []kmsg.DeleteTopicsRequestTopic{{Topic: &topic}}
 	s.must(kerr.ErrorForCode(testkit.Must(request.RequestWith(s.ctx, s.foreign()))(s).Topics[0].ErrorCode))
+}
+
+func (s *site) deleteTopic(topic string) {
+	s.Helper()
+	s.requestDeletion(topic)
 	s.await("the topic is gone", func() bool {
 		_, err := s.feed.Partitions(s.ctx, topic)
 		return errors.Is(err, kafkaio.ErrNoTopic)
 	})
+}
+
+// alter changes a topic's setting, and waits until the leader of its first partition has heard.
+func (s *site) alter(topic, setting, value string) {
+	s.Helper()
+	request := kmsg.NewPtrIncrementalAlterConfigsRequest()
+	request.Resources = []kmsg.IncrementalAlterConfigsRequestResource{{
+		ResourceType: kmsg.ConfigResourceTypeTopic, ResourceName: topic,
+		Configs: []kmsg.IncrementalAlterConfigsRequestResourceConfig{{Name: setting, Value: &value}},
+	}}
+	admin := s.foreign()
+	defer admin.Close()
+	s.must(kerr.ErrorForCode(testkit.Must(request.RequestWith(s.ctx, admin))(s).Resources[0].ErrorCode))
+	s.await(setting+" has changed", func() bool { return testkit.Must(s.feed.TopicConfig(s.ctx, topic))(s)[setting] == value })
 }
 
 // expire removes the visits before an offset, as retention does.

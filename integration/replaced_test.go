@@ -12,7 +12,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/meanwatch/meanwatch/integration/cluster"
@@ -35,23 +34,13 @@ func (s *site) awaitInput(want schemas.Accounting) schemas.Look {
 func (s *site) cutChangelog(partition int32, before int64) {
 	s.Helper()
 	topic := s.feed.Changelog(s.monitor)
-	s.setPolicy(topic, "compact,delete") // Apache Kafka deletes nothing from a topic that is only compacted.
+	s.alter(topic, "cleanup.policy", "compact,delete") // Apache Kafka deletes nothing from a topic that is only compacted.
 	request := kmsg.NewPtrDeleteRecordsRequest()
 	request.Topics = []kmsg.DeleteRecordsRequestTopic{{Topic: topic, Partitions: []kmsg.DeleteRecordsRequestTopicPartition{{Partition: partition, Offset: before}}}}
 	s.await("the records are deleted", func() bool {
 		return testkit.Must(request.RequestWith(s.ctx, s.foreign()))(s).Topics[0].Partitions[0].ErrorCode == 0
 	})
-	s.setPolicy(topic, "compact")
-}
-
-func (s *site) setPolicy(topic, policy string) {
-	s.Helper()
-	request := kmsg.NewPtrIncrementalAlterConfigsRequest()
-	request.Resources = []kmsg.IncrementalAlterConfigsRequestResource{{
-		ResourceType: kmsg.ConfigResourceTypeTopic, ResourceName: topic,
-		Configs: []kmsg.IncrementalAlterConfigsRequestResourceConfig{{Name: "cleanup.policy", Value: &policy}},
-	}}
-	s.must(kerr.ErrorForCode(testkit.Must(request.RequestWith(s.ctx, s.foreign()))(s).Resources[0].ErrorCode))
+	s.alter(topic, "cleanup.policy", "compact")
 }
 
 func TestAVisitsTopicMadeAnewLosesNothing(t *testing.T) {
