@@ -2,6 +2,7 @@ package commands
 
 import (
 	"os"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -28,6 +29,10 @@ func openFiles(cmd *cobra.Command, paths []string, m config.Monitor, earlier ...
 	options := intake.TableOptions(m)
 	options.Stdin, options.Progress = cmd.InOrStdin(), bar.Add
 	options.Earlier = earlier
+	if options.Value != "" && os.Getenv("GOGC") == "" {
+		// Such a table is held whole. It has few pointers, so collecting more often costs little.
+		debug.SetGCPercent(40)
+	}
 	files, err := intake.Open(cmd.Context(), paths, m, options)
 	if err != nil {
 		bar.End()

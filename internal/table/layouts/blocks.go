@@ -5,40 +5,18 @@ import (
 	"slices"
 )
 
-// blocks serves a position of two parts: the number of a block, and a position within it.
-// While the files are read, such a position is the place of its pair in pairs.
-type blocks struct {
-	pairs  [][2]float64
-	places map[[2]float64]int
-}
-
-func (b *blocks) place(block, within float64) float64 {
-	pair := [2]float64{block, within}
-	place, known := b.places[pair]
-	if !known {
-		if b.places == nil {
-			b.places = map[[2]float64]int{}
-		}
-		place = len(b.pairs)
-		b.places[pair], b.pairs = place, append(b.pairs, pair)
-	}
-	return float64(place)
-}
-
-// positions lays the blocks end to end, and returns the position of each pair. It goes by
-// the blocks' numbers and not their ranks, so a block that the files lack moves no other.
-func (b *blocks) positions() []float64 {
+// joinBlocks lays blocks end to end, so that each position is one along the whole profile. It goes
+// by the blocks' numbers and not their ranks, so a block that the files lack moves no other.
+func joinBlocks(points []point) {
 	var numbers, within []float64
-	for _, pair := range b.pairs {
-		numbers, within = append(numbers, pair[0]), append(within, pair[1])
+	for _, p := range points {
+		numbers, within = append(numbers, p.block), append(within, p.position)
 	}
 	length := slices.Max(within) - slices.Min(within) + stepOf(within)
 	step := stepOf(numbers)
-	positions := make([]float64, len(b.pairs))
-	for i, pair := range b.pairs {
-		positions[i] = pair[0]/step*length + pair[1]
+	for i, p := range points {
+		points[i].position += p.block / step * length
 	}
-	return positions
 }
 
 // stepOf returns the least gap between different numbers, or 1 if there is none. It sorts them.

@@ -6,8 +6,6 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
-
-	"github.com/meanwatch/meanwatch/sufficient"
 )
 
 // channels numbers the channels' names, whose letter case does not matter.
@@ -16,6 +14,9 @@ type channels struct {
 	spellings []string
 	exact     map[string]int32
 	folded    names
+	// rows counts each channel's sound rows, and firsts holds the first of them.
+	rows   []int
+	firsts []reading
 }
 
 func newChannels(known []string) *channels {
@@ -31,51 +32,49 @@ func (c *channels) place(name string) int32 {
 	if !known {
 		place = c.folded.place(strings.ToLower(norm.NFKC.String(name)))
 		if c.exact[name] = place; int(place) == len(c.spellings) {
-			c.spellings = append(c.spellings, name)
+			c.spellings, c.rows, c.firsts = append(c.spellings, name), append(c.rows, 0), append(c.firsts, reading{})
 		}
 	}
 	return place
 }
 
-// orderChannels returns the channels' names, and renumbers the readings if it had to sort them.
-func (st *stack) orderChannels() []string {
+// count sees a sound row.
+func (c *channels) count(r reading) {
+	if c.rows[r.channel]++; c.rows[r.channel] == 1 {
+		c.firsts[r.channel] = r
+	}
+}
+
+// orderChannels returns the channels' names in their final order, and the place there of each
+// channel as it was numbered. A table without channels has no names and one place.
+func (st *stack) orderChannels() (names []string, ranks []int32) {
 	c := st.channels
-	if st.options.Channel == "" {
-		return nil
+	if st.options.Channel == "" || len(c.spellings) == 0 {
+		return nil, []int32{0}
 	}
-	if len(st.options.Channels) > 0 || len(c.spellings) == 0 {
-		return c.spellings
+	names = slices.Clone(c.spellings)
+	if len(st.options.Channels) == 0 {
+		slices.SortFunc(names, func(a, b string) int {
+			return strings.Compare(c.folded.texts[c.exact[a]], c.folded.texts[c.exact[b]])
+		})
 	}
-	sorted := slices.SortedFunc(slices.Values(c.spellings), func(a, b string) int {
-		return strings.Compare(c.folded.texts[c.exact[a]], c.folded.texts[c.exact[b]])
-	})
-	rank := make([]int32, len(sorted))
-	for i, name := range sorted {
-		rank[c.exact[name]] = int32(i)
+	ranks = make([]int32, len(names))
+	for i, name := range names {
+		ranks[c.exact[name]] = int32(i)
 	}
-	for i := range st.readings {
-		st.readings[i].channel = rank[st.readings[i].channel]
-	}
-	return sorted
+	return names, ranks
 }
 
 // noteRareChannels points out a channel that may be another one misspelt.
-func (st *stack) noteRareChannels(channels []string) {
-	if len(channels) < 2 {
+func (st *stack) noteRareChannels() {
+	c := st.channels
+	if len(c.rows) < 2 {
 		return
 	}
-	counts, firsts := make([]int, len(channels)), make([]*reading, len(channels))
-	for i := range st.readings {
-		if r := &st.readings[i]; r.problem == 0 && r.op == sufficient.Upsert {
-			if counts[r.channel]++; firsts[r.channel] == nil {
-				firsts[r.channel] = r
-			}
-		}
-	}
-	most := slices.Max(counts)
-	for i, n := range counts {
+	most := slices.Max(c.rows)
+	for i, n := range c.rows {
 		if n > 0 && 4*n < most {
-			st.note("rare channel", firsts[i], fmt.Sprintf("channel %q has only %d of the %d rows that another has", channels[i], n, most))
+			st.note("rare channel", &c.firsts[i], fmt.Sprintf("channel %q has only %d of the %d rows that another has", c.spellings[i], n, most))
 		}
 	}
 }

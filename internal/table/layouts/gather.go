@@ -10,69 +10,69 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// group is the readings of one visit, in file order.
+// visitIndex numbers visits by subject and time, in order of first appearance. A retraction or
+// an erasure stands alone and closes the visits that it undoes, so later rows start afresh.
+type visitIndex struct {
+	// open holds, for each subject, the visits that can take more rows.
+	open  []map[float64]int
+	count int
+}
+
+// place returns the number of a reading's visit.
+func (x *visitIndex) place(r *reading) int {
+	for int(r.subject) >= len(x.open) {
+		x.open = append(x.open, nil)
+	}
+	switch {
+	case r.op == sufficient.Erase:
+		x.open[r.subject] = nil
+	case r.op == sufficient.Retract:
+		delete(x.open[r.subject], r.time)
+	case !math.IsNaN(r.time):
+		if place, ok := x.open[r.subject][r.time]; ok {
+			return place
+		}
+		if x.open[r.subject] == nil {
+			x.open[r.subject] = map[float64]int{}
+		}
+		x.open[r.subject][r.time] = x.count
+	}
+	x.count++
+	return x.count - 1
+}
+
+// group is the readings of one period of a series, in file order.
 type group []*reading
 
-// shaper makes a profile of a sound group, with its positions unless it is on the common grid.
-type shaper func(group) (profile, positions []float64)
-
-// gather groups the readings by subject and time, in order of first appearance. A retraction or
-// an erasure stands alone and closes the groups that it undoes, so later rows start afresh.
-func (st *stack) gather() []group {
-	var groups []group
-	open := make([]map[float64]int, len(st.subjects.texts))
+func (st *stack) gather() (groups []group) {
+	var index visitIndex
 	for i := range st.readings {
 		r := &st.readings[i]
-		switch {
-		case r.op == sufficient.Erase:
-			open[r.subject] = nil
-		case r.op == sufficient.Retract:
-			delete(open[r.subject], r.time)
-		case !math.IsNaN(r.time):
-			if place, ok := open[r.subject][r.time]; ok {
-				groups[place] = append(groups[place], r)
-				continue
-			}
-			if open[r.subject] == nil {
-				open[r.subject] = map[float64]int{}
-			}
-			open[r.subject][r.time] = len(groups)
+		place := index.place(r)
+		if place == len(groups) {
+			groups = append(groups, nil)
 		}
-		groups = append(groups, group{r})
+		groups[place] = append(groups[place], r)
 	}
 	return groups
 }
 
-// withoutEarlier drops the visits that have no row outside the files that were published before.
-func (st *stack) withoutEarlier(groups []group, earlier map[string]bool) []group {
-	return slices.DeleteFunc(groups, func(g group) bool {
-		return !slices.ContainsFunc(g, func(r *reading) bool { return !earlier[st.files.texts[r.file]] })
-	})
+// head returns the group's first reading with a problem, or else its first.
+func (g group) head() *reading {
+	return g[max(0, slices.IndexFunc(g, func(r *reading) bool { return r.problem != 0 }))]
 }
 
-// faulty returns the group's first reading with a problem, or nil.
-func (g group) faulty() *reading {
-	if i := slices.IndexFunc(g, func(r *reading) bool { return r.problem != 0 }); i >= 0 {
-		return g[i]
-	}
-	return nil
-}
+func (g group) hasProfile() bool { return g[0].op == sufficient.Upsert && g.head().problem == 0 }
 
-func (g group) hasProfile() bool { return g[0].op == sufficient.Upsert && g.faulty() == nil }
+// isEarlier reports whether a file was published before. A visit with rows in no other file is not sent again.
+func (st *stack) isEarlier(file int32) bool { return st.earlier[st.files.texts[file]] }
 
-func (st *stack) visit(g group, shape shaper) table.Visit {
-	r := g.faulty()
-	if r == nil {
-		r = g[0]
-	}
-	v := table.Visit{
+// visitOf returns a visit without its profile.
+func (st *stack) visitOf(r *reading) table.Visit {
+	return table.Visit{
 		Row:  arrowio.Row{Subject: st.subjects.texts[r.subject], Op: r.op, Time: r.time, Problem: st.problems.texts[r.problem]},
 		File: st.files.texts[r.file], Line: r.line,
 	}
-	if g.hasProfile() {
-		v.Profile, v.Positions = shape(g)
-	}
-	return v
 }
 
 func (st *stack) note(kind string, r *reading, text string) {
@@ -81,49 +81,4 @@ func (st *stack) note(kind string, r *reading, text string) {
 
 func (st *stack) noteRepeat(r *reading) {
 	st.note("repeat", r, "replaces an earlier row's value for the same subject, time and point")
-}
-
-func (g group) positions() []float64 {
-	positions := make([]float64, len(g))
-	for i, r := range g {
-		positions[i] = r.position
-	}
-	slices.Sort(positions)
-	return slices.Compact(positions)
-}
-
-// shapeLong finds the common grid of a long table.
-func (st *stack) shapeLong(layout *table.Layout, groups []group, channels int) shaper {
-	var own [][]float64
-	for _, g := range groups {
-		if g.hasProfile() {
-			own = append(own, g.positions())
-		}
-	}
-	common := commonGrid(own)
-	layout.Kind, layout.Points = "long", channels*len(common.positions)
-	if st.options.Position != "" {
-		layout.Positions = common.positions
-	}
-	if !common.union && own != nil {
-		st.notes.Once("visits differ in their positions, so the common grid is %d equally spaced points", len(common.positions))
-	}
-	return func(g group) (profile, positions []float64) {
-		if positions = common.positions; !common.union {
-			positions = g.positions()
-		}
-		profile = missingProfile(channels * len(positions))
-		seen := make([]bool, len(profile))
-		for _, r := range g {
-			point, _ := slices.BinarySearch(positions, r.position)
-			if point += int(r.channel) * len(positions); seen[point] {
-				st.noteRepeat(r)
-			}
-			profile[point], seen[point] = r.value, true
-		}
-		if sameGrid(positions, common.positions) {
-			return profile, nil
-		}
-		return profile, positions
-	}
 }

@@ -24,8 +24,35 @@ type series struct {
 	period, lead int64
 }
 
+// finishSeries cuts the readings into periods, and returns the source of their visits.
+func (st *stack) finishSeries(layout *table.Layout, ranks []int32) (func() (table.Visit, bool), error) {
+	for i := range st.readings {
+		st.readings[i].channel = ranks[st.readings[i].channel]
+	}
+	se, err := st.cutSeries(layout, len(ranks))
+	if err != nil {
+		return nil, err
+	}
+	periods := slices.DeleteFunc(st.settleZeros(st.gather()), func(g group) bool {
+		return !slices.ContainsFunc(g, func(r *reading) bool { return !st.isEarlier(r.file) })
+	})
+	layout.Signs = st.signs
+	return func() (table.Visit, bool) {
+		if len(periods) == 0 {
+			return table.Visit{}, false
+		}
+		g := periods[0]
+		periods[0], periods = nil, periods[1:]
+		v := st.visitOf(g.head())
+		if g.hasProfile() {
+			v.Profile = se.shape(g)
+		}
+		return v, true
+	}, nil
+}
+
 // cutSeries moves each reading's time to its position, and puts the start of its period there.
-func (st *stack) cutSeries(layout *table.Layout, channels int) (shaper, error) {
+func (st *stack) cutSeries(layout *table.Layout, channels int) (*series, error) {
 	se := &series{stack: st, channels: channels, period: st.options.Period.Microseconds()}
 	step, tracks := samplingStep(st.readings), st.tracks()
 	if st.options.Series.Values == "sum" {
@@ -61,7 +88,7 @@ func (st *stack) cutSeries(layout *table.Layout, channels int) (shaper, error) {
 	for i := range layout.Positions {
 		layout.Positions[i] = float64(i) * st.options.Period.Hours() / float64(se.slots)
 	}
-	return se.shape, nil
+	return se, nil
 }
 
 // samplingStep returns the median gap in seconds between a subject's readings, or 0 if there is none.
@@ -131,7 +158,7 @@ func (se *series) locate(seconds float64) (start, offset int64) {
 }
 
 // shape combines the readings of each slot.
-func (se *series) shape(g group) (profile, _ []float64) {
+func (se *series) shape(g group) []float64 {
 	first := g[0]
 	slices.SortStableFunc(g, func(a, b *reading) int {
 		return cmp.Or(cmp.Compare(a.channel, b.channel), cmp.Compare(a.position, b.position))
@@ -140,13 +167,13 @@ func (se *series) shape(g group) (profile, _ []float64) {
 	if se.options.Series.Values == "sum" {
 		combine = se.sum
 	}
-	profile = missingProfile(se.slots * se.channels)
+	profile := missingProfile(se.slots * se.channels)
 	for channel, readings := range se.byChannel(g) {
 		combine(profile[channel*se.slots:][:se.slots], readings)
 	}
 	se.options.Missing.Distinguish(profile)
 	se.notePeriod(first, slices.ContainsFunc(profile, math.IsNaN))
-	return profile, nil
+	return profile
 }
 
 // byChannel splits a period's sorted readings. Of two at one instant the later wins, unless the

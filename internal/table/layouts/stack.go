@@ -15,15 +15,18 @@ import (
 
 // stack holds a table with one value in each row: the long and series layouts.
 type stack struct {
-	options  table.Options
-	notes    *table.Notes
+	options table.Options
+	notes   *table.Notes
+	// A series is held in readings, and any other table in long.
 	readings []reading
+	long     *long
 	// Each text is held once, and readings refer to it by its place.
 	subjects, files, problems names
 	channels                  *channels
 	// block, position, value and channel are columns of the file that is being read.
 	block, position, value, channel int
-	blocks                          blocks
+	// earlier names the files of [table.Options.Earlier].
+	earlier map[string]bool
 	// offsets and signs serve a series: see [table.Sign].
 	offsets offsets
 	signs   []table.Sign
@@ -57,7 +60,10 @@ func (n *names) place(text string) int32 {
 
 // startStacked reads all the rows, and gathers them into visits.
 func (r *Reader) startStacked() error {
-	st := &stack{options: r.stream.Options, notes: r.stream.Notes, offsets: offsets{}}
+	st := &stack{options: r.stream.Options, notes: r.stream.Notes, offsets: offsets{}, earlier: r.earlier}
+	if st.options.Period == 0 {
+		st.long = &long{stack: st, places: map[point]int32{}}
+	}
 	st.problems.place("")
 	st.channels = newChannels(st.options.Channels)
 	r.stream.Bind = st.bind
@@ -72,38 +78,22 @@ func (r *Reader) startStacked() error {
 	if !errors.Is(err, io.EOF) {
 		return err
 	}
-	if st.blocks.pairs != nil {
-		positions := st.blocks.positions()
-		for i := range st.readings {
-			if r := &st.readings[i]; r.problem == 0 {
-				r.position = positions[int(r.position)]
-			}
-		}
+	var ranks []int32
+	r.layout.Channels, ranks = st.orderChannels()
+	st.noteRareChannels()
+	var next func() (table.Visit, bool)
+	if st.long != nil {
+		next = st.long.finish(&r.layout, ranks)
+	} else if next, err = st.finishSeries(&r.layout, ranks); err != nil {
+		return err
 	}
-	channels := st.orderChannels()
-	st.noteRareChannels(channels)
-	var shape shaper
-	if st.options.Period != 0 {
-		if shape, err = st.cutSeries(&r.layout, max(1, len(channels))); err != nil {
-			return err
-		}
-	}
-	groups := st.gather()
-	if shape == nil {
-		shape = st.shapeLong(&r.layout, groups, max(1, len(channels)))
-	} else {
-		groups = st.settleZeros(groups)
-	}
-	groups = st.withoutEarlier(groups, r.earlier)
-	r.layout.Channels, r.layout.Signs = channels, st.signs
 	dated := r.stream.Dated()
 	r.next = func() (table.Visit, error) {
-		if len(groups) == 0 {
-			return table.Visit{}, io.EOF
+		v, more := next()
+		if !more {
+			return v, io.EOF
 		}
-		v := st.visit(groups[0], shape)
 		v.Dated = dated && !math.IsNaN(v.Time)
-		groups[0], groups = nil, groups[1:]
 		return v, nil
 	}
 	return nil
@@ -151,13 +141,24 @@ func (st *stack) add(s *sheet.Sheet, row source.Record, v table.Visit) error {
 		st.offsets.add(v.Time, offset)
 	}
 	r := reading{time: v.Time, line: v.Line, op: v.Op, subject: st.subjects.place(v.Subject), file: st.files.place(v.File)}
+	var block float64
 	if v.Problem == "" && v.Op == sufficient.Upsert {
 		v.Problem = st.readCells(s, row, &r)
+		if v.Problem == "" && st.block != sheet.Absent {
+			block, v.Problem = readPosition(s, row, st.block)
+		}
+		if v.Problem == "" && st.channel != sheet.Absent {
+			st.channels.count(r)
+		}
 	}
 	if v.Problem != "" {
 		r.problem = st.problems.place(v.Problem)
 	}
-	st.readings = append(st.readings, r)
+	if st.long != nil {
+		st.long.add(r, block)
+	} else {
+		st.readings = append(st.readings, r)
+	}
 	if known := st.options.Channels; len(known) > 0 && int(r.channel) >= len(known) {
 		return s.ErrorAt(row.Line, "channel %.40q is not among %s; add it to profile.channels", cells.Text(cells.At(row, st.channel)), cells.Listed(known))
 	}
@@ -174,13 +175,6 @@ func (st *stack) readCells(s *sheet.Sheet, row source.Record, r *reading) (probl
 		if r.position, problem = readPosition(s, row, st.position); problem != "" {
 			return problem
 		}
-	}
-	if st.block != sheet.Absent {
-		block, problem := readPosition(s, row, st.block)
-		if problem != "" {
-			return problem
-		}
-		r.position = st.blocks.place(block, r.position)
 	}
 	if st.channel != sheet.Absent {
 		name := cells.Text(cells.At(row, st.channel))
