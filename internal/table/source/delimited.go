@@ -55,6 +55,10 @@ func (s *splitter) next() (Record, error) {
 		} else {
 			field, rest, more = s.cut(rest)
 		}
+		if len(field) > maxCellBytes {
+			return record, lineError{record.Line, fmt.Sprintf(
+				"a cell is longer than %d MiB, which is the limit; check the quotes and file.delimiter", maxCellBytes>>20)}
+		}
 		s.cells = append(s.cells, arrowio.Cell{Kind: arrowio.Text, Text: trim(field)})
 	}
 	record.Cells = s.cells
@@ -84,7 +88,11 @@ func (s *splitter) cutQuoted(text string) (field, rest string, more bool, err er
 		switch {
 		case !closed:
 			content.WriteByte('\n')
-			if text, err = s.lines.next(); errors.Is(err, io.EOF) || content.Len() > maxLineBytes {
+			if content.Len() > maxCellBytes {
+				return "", "", false, lineError{start, fmt.Sprintf(
+					"the quote before %.20q is not closed within %d MiB, which is the limit for a cell; close or remove it", opening, maxCellBytes>>20)}
+			}
+			if text, err = s.lines.next(); errors.Is(err, io.EOF) {
 				err = unclosed()
 			}
 			if err != nil {

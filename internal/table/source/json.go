@@ -65,15 +65,22 @@ func (f *File) findKeys() (*jsonKeys, error) {
 	}
 	keys := &jsonKeys{columns: map[string]int{}}
 	objects := jsonObjects{text: text}
+	broken := 0 // the line of the first row that is no object
 	for rows := int64(1); ; rows++ {
 		object, line, err := objects.next()
+		if errors.Is(err, io.EOF) && len(keys.names) == 0 && broken > 0 {
+			return nil, lineError{broken, "the line is not one whole JSON object, and no other line gives a column"}
+		}
 		if errors.Is(err, io.EOF) {
 			return keys, nil
 		}
 		if err != nil {
 			return nil, err
 		}
-		if countCommas(object) >= maxObjectValues {
+		if object == nil && broken == 0 {
+			broken = line
+		}
+		if len(object) > maxObjectValues && countCommas(object) >= maxObjectValues {
 			return nil, lineError{line, fmt.Sprintf("the object has more than %d values, which is the limit; write an object for each row", maxObjectValues)}
 		}
 		for name := range jsonMembers(object) {

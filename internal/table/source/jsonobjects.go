@@ -9,10 +9,7 @@ import (
 	"strings"
 )
 
-var (
-	comment       = regexp.MustCompile("^(//|#|```)")
-	bareNonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
-)
+var comment = regexp.MustCompile("^(//|#|```)")
 
 // jsonObjects cuts a text into objects. The text has one on each line, or is a document:
 // objects over any number of lines, with or without an array around them.
@@ -150,10 +147,29 @@ func quoteNonFinite(text string) string {
 	if !strings.Contains(text, "NaN") && !strings.Contains(text, "Infinity") {
 		return text
 	}
-	return bareNonFinite.ReplaceAllStringFunc(text, func(token string) string {
-		if token[0] == '"' {
-			return token
+	var quoted strings.Builder
+	var nest nesting
+	for text != "" {
+		word := ""
+		if nest.step(text[0]) {
+			word = leadingNonFinite(text)
 		}
-		return `"` + token + `"`
-	})
+		if word == "" {
+			quoted.WriteByte(text[0])
+			text = text[1:]
+			continue
+		}
+		quoted.WriteString(`"` + word + `"`)
+		text = text[len(word):]
+	}
+	return quoted.String()
+}
+
+func leadingNonFinite(text string) string {
+	for _, word := range [...]string{"NaN", "Infinity", "-Infinity"} {
+		if strings.HasPrefix(text, word) {
+			return word
+		}
+	}
+	return ""
 }

@@ -11,6 +11,8 @@ const (
 	// maxColumns leaves room for other columns beside the longest profile, which has 100,000 points.
 	maxColumns   = 120_000
 	maxLineBytes = 64 << 20
+	// maxCellBytes bounds a cell of a text table or a workbook. Excel's longest has 32,767 characters.
+	maxCellBytes = 1 << 20
 	// maxLayers is how often a file may be compressed. Downloads are sometimes gzipped a second time.
 	maxLayers = 2
 )
@@ -35,7 +37,7 @@ func (a *allowance) maxHeld() int64 { return 512<<20 + 16*a.size }
 // unpack counts bytes that come out of a compression.
 func (a *allowance) unpack(bytes uint64) error {
 	if bytes > uint64(a.maxUnpacked()-a.unpacked) {
-		return fmt.Errorf("it expands to more than %d MiB, which is the limit for a file of %d bytes; if you trust it, unpack it first",
+		return fmt.Errorf("it expands to more than %d MiB, which is the limit for a file of %d bytes; if you trust it, unpack it first, or save a workbook as CSV",
 			a.maxUnpacked()>>20, a.size)
 	}
 	a.unpacked += int64(bytes)

@@ -41,6 +41,8 @@ func TestFilesPastALimitAreRefused(t *testing.T) {
 		"zip that lies":     {zipDeclaring(t, zip.FileHeader{Name: "a.csv", UncompressedSize64: 1}, "a,1"), "checksum"},
 		"workbook":          {zipDeclaring(t, zip.FileHeader{Name: "xl/workbook.xml", UncompressedSize64: 1 << 31}, "a"), expands},
 		"long line":         {zstdOf("a,1\n") + strings.Repeat(mebibyte, 65), "line 2: the line is longer than 64 MiB"},
+		"long text cell":    {"a,1\n" + strings.Repeat("a", maxCellBytes+1), "line 2: a cell is longer than 1 MiB"},
+		"long quote":        {`"` + strings.Repeat("a,1\n", maxCellBytes/2), "not closed within 1 MiB"},
 		"wide row":          {strings.Repeat(",", maxColumns), "line 1: there are more than 120000 columns"},
 		"long JSON list":    {`{"a": [` + strings.Repeat("0,", maxObjectValues) + "0]}", "more than 1000000 values"},
 		"a key in each row": {keys.String(), "it stands for more than"},

@@ -193,5 +193,7 @@ func TestJSONIsCutIntoObjects(t *testing.T) {
 		`:1 },":|{"c": 1, "d": 2}|`, ":2 problem", ":3 ||", ":4 |x|3")
 	wantRows(t, "[{\"a\": 1}, 5, {\n\"a\": NaN,\n\"b\": \"]\"\n},\n{\"b\": 2}]", ":1 1|", ":1 problem", ":1 NaN|]", ":5 |2")
 	wantRefusal(t, "[{\"a\": 1},\n{\"a\":\n2", "line 2: broken JSON")
+	wantRows(t, `{"NaN": -Infinity, "b": "a NaN\" NaN"}`, `:1 -Infinity|a NaN" NaN`)
+	wantRefusal(t, `{"a": 1`, "line 1: the line is not one whole JSON object")
 	wantRefusal(t, "[{\"a\": 1}}]", "line 1: broken JSON")
 }

@@ -131,7 +131,11 @@ func (f *File) chooseSheet(book *workbook) (worksheet, error) {
 }
 
 func isNumber(cell arrowio.Cell) bool {
-	return cell.Kind == arrowio.Number || cell.Kind == arrowio.Instant || cell.Kind == arrowio.Text && spell.IsNumber(cell.Text)
+	const longestNumber = 100
+	if cell.Kind == arrowio.Text {
+		return len(cell.Text) <= longestNumber && spell.IsNumber(cell.Text)
+	}
+	return cell.Kind != arrowio.Null
 }
 
 func sheetNames(sheets []worksheet) (names []string) {

@@ -17,8 +17,8 @@ import (
 )
 
 const (
-	// maxTokenBytes bounds a tag, a run of text, and a cell. Excel's longest cell has 32,767 characters.
-	maxTokenBytes = 1 << 20
+	// maxTokenBytes bounds a tag, a run of text, and a cell.
+	maxTokenBytes = maxCellBytes
 	maxXMLDepth   = 100
 )
 
