@@ -106,3 +106,17 @@ func averageOf(surface [][]float64) (average float64) {
 	}
 	return average
 }
+
+// Some exports mislead analyze when there is no configuration, or cannot be mended at all. The look must say so.
+func TestExportsThatMisleadAreWarnedOf(t *testing.T) {
+	s := newSite(t, "monitors: [{name: fleet}]")
+	for folder, warning := range map[string]string{
+		"ids-in-scientific-notation": `id "1.70E+12" has been rounded`,
+		"one-id-two-spellings":       `ids "1" and "1.0" are read as two subjects; set columns.ids to loose`,
+		"missing-code":               "-999 is read as a value",
+		"cycle-count-restarts":       "set time.restarts to continue",
+		"total-and-meter-number":     `left column "Meter_No" out of the profile`,
+	} {
+		s.mentions(strings.Join(s.printedLook("analyze", export{folder: folder}.find(t, "case")).Warnings, "\n"), warning)
+	}
+}

@@ -86,5 +86,10 @@ func load(cmd *cobra.Command, flags *cli.Flags, paths []string, history *intake.
 	files.History = history
 	data := &dataset{settings: files.Monitor, limits: c.Limits}
 	data.tally, data.warnings, err = files.Load(&data.state, c.Limits)
+	if err != nil {
+		return nil, err
+	}
+	codes, err := starter.CodeWarnings(&data.state, data.settings)
+	data.warnings = append(data.warnings, codes...)
 	return data, err
 }

@@ -1,6 +1,8 @@
 package commands
 
 import (
+	"bufio"
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -16,13 +18,15 @@ import (
 
 func initialise() *cobra.Command {
 	var flags cli.Flags
-	var out string
+	var out, period string
+	var noQuestions bool
 	m := config.Default(anyMonitor).Monitors[0]
 	cmd := &cobra.Command{
 		Use: "init FILE", Short: "Write a configuration from a sample of your data", Args: cobra.ExactArgs(1),
 		Long: "Write a commented configuration from a sample of your data, and say what was chosen and why.\n" +
 			"Give it some weeks of the fleet's normal life: the cycle, the trend and the tolerance come from the sample.\n" +
-			"The flags settle what cannot be guessed.",
+			"On a terminal it shows a few visits as it understood them, and asks what the file cannot tell. Elsewhere each\n" +
+			"doubt becomes a warning in every look. The flags settle doubts beforehand. FILE may be a folder.",
 		Example: `  meanwatch init visits.csv --out meanwatch.yaml
   meanwatch init export.csv --subject serial --time-format dmy > meanwatch.yaml`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -30,14 +34,17 @@ func initialise() *cobra.Command {
 				return config.Errorf("%s exists; remove it, or choose another --out", out)
 			}
 			m.Name = flags.Monitor
-			text, guesses, err := starter.Configuration(cmd.Context(), args[0], m)
+			if err := m.Columns.Period.Parse(cmp.Or(period, "0s")); err != nil {
+				return config.Errorf("--period: %w", err)
+			}
+			proposal, err := propose(cmd, starter.Request{Path: args[0], Monitor: m}, !noQuestions)
 			if err != nil {
 				return err
 			}
-			for _, guess := range guesses {
-				say(cmd, "%s", guess)
+			for _, sentence := range proposal.Guesses {
+				say(cmd, "%s", sentence)
 			}
-			write := func(w io.Writer) error { _, err := w.Write(text); return err }
+			write := func(w io.Writer) error { _, err := w.Write(proposal.YAML); return err }
 			if out == "" {
 				return write(cmd.OutOrStdout())
 			}
@@ -55,6 +62,13 @@ func initialise() *cobra.Command {
 	set.StringVar(&m.Columns.Subject, "subject", "", "sets columns.subject")
 	set.StringVar(&m.Columns.Time, "time", "", "sets columns.time")
 	set.StringSliceVar(&m.Columns.Profile, "profile", nil, "sets columns.profile")
+	set.StringVar(&m.Columns.Value, "value", "", "sets columns.value")
+	set.StringVar(&m.Columns.Channel, "channel", "", "sets columns.channel")
+	set.StringVar(&m.Columns.Position, "position", "", "sets columns.position")
+	set.StringVar(&period, "period", "", "sets columns.period")
+	set.StringVar(&m.File.Pattern, "pattern", "", "sets file.pattern")
+	set.IntVar(&m.File.Skip, "skip", 0, "sets file.skip")
+	set.BoolVar(&noQuestions, "no-questions", false, "ask nothing, even on a terminal")
 	set.StringVar(&m.Profile.Unit, "unit", "", "sets profile.unit")
 	set.StringVar(&m.Time.Format, "time-format", "", "sets time.format")
 	set.StringVar(&m.File.Encoding, "encoding", "", "sets file.encoding")
@@ -62,4 +76,14 @@ func initialise() *cobra.Command {
 	set.StringVar(&m.File.Decimal, "decimal", "", "sets file.decimal")
 	set.StringVar(&m.File.Sheet, "sheet", "", "sets file.sheet")
 	return cmd
+}
+
+// propose asks questions if it may, and if there is someone to answer them.
+func propose(cmd *cobra.Command, request starter.Request, mayAsk bool) (starter.Proposal, error) {
+	if !mayAsk || !onTerminal(cmd) {
+		return starter.Propose(cmd.Context(), request)
+	}
+	request.Preview = true
+	questions := interview{cmd: cmd, answers: bufio.NewReader(cmd.InOrStdin()), request: request}
+	return questions.run()
 }

@@ -1,10 +1,12 @@
 package starter
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
 
+	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
@@ -15,7 +17,7 @@ var knownCodes = []float64{-99, -99.9, -99.99, -999, -999.25, -999.9, -999.99, -
 // missingCodes returns the known codes that a sample holds and that cannot be readings, since hardly
 // any other value is near them. A code that fills most of one point is taken for that point's level.
 func missingCodes(sample sufficient.Sample) (codes []string) {
-	for _, code := range knownCodes {
+	for _, code := range codesIn(sample) {
 		var count, near int
 		atPoint := make([]int, len(sample.Profiles[0]))
 		for _, profile := range sample.Profiles {
@@ -34,4 +36,35 @@ func missingCodes(sample sufficient.Sample) (codes []string) {
 		}
 	}
 	return codes
+}
+
+// CodeWarnings warns of codes for "no reading" that visits hold as values.
+func CodeWarnings(state *sufficient.State, m config.Monitor) ([]string, error) {
+	if state.Visits() == 0 {
+		return nil, nil
+	}
+	m.Profile.Wild = "keep"
+	pool, err := poolOf(state, m)
+	if err != nil || len(pool.Profiles) == 0 {
+		return nil, err
+	}
+	var warnings []string
+	for _, code := range missingCodes(pool.Sample) {
+		warnings = append(warnings, fmt.Sprintf(`%s is read as a value, but it is a common code for "no reading" and lies far from all others; `+
+			"if it is one, list it in profile.missing_values", code))
+	}
+	return warnings, nil
+}
+
+// codesIn returns the known codes that a sample holds, in one quick pass.
+func codesIn(sample sufficient.Sample) []float64 {
+	held := map[float64]bool{}
+	for _, profile := range sample.Profiles {
+		for _, value := range profile {
+			if (value <= -99 || value >= 999) && slices.Contains(knownCodes, value) {
+				held[value] = true
+			}
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(knownCodes), func(code float64) bool { return !held[code] })
 }

@@ -1,6 +1,6 @@
 // Package starter writes a first configuration from a sample of a user's data.
 //
-// [Configuration] first settles how the file is read: its layout, its codes for missing values, and which columns are sensors.
+// [Propose] first settles how the file is read: its layout, its codes for missing values, and which columns are sensors.
 // It then takes each subject's own level out of the visits, and looks in the rest for a cycle, a trend and the fleet's
 // normal ups and downs. Each choice comes with a sentence that says why. [DefaultTest] does a part of this for analyze.
 package starter
@@ -30,7 +30,7 @@ import (
 var source string
 
 var page = template.Must(template.New("config").Funcs(template.FuncMap{
-	"comment": comment, "quote": quote,
+	"comment": comment, "quote": quote, "sentence": sentence,
 	"list":    func(names []string) string { return list(names, quote) },
 	"numbers": func(values []float64) string { return list(values, func(v float64) string { return fmt.Sprint(v) }) },
 }).Parse(source))
@@ -46,6 +46,11 @@ func quote(text string) string {
 		return text
 	}
 	return strconv.Quote(text)
+}
+
+// sentence writes text in single quotes, within which YAML leaves double quotes as they are.
+func sentence(text string) string {
+	return "'" + strings.ReplaceAll(display.Plain(text), "'", "''") + "'"
 }
 
 // comment writes a sentence as YAML comments, on lines of a readable length.
@@ -73,31 +78,56 @@ func list[T any](values []T, write func(T) string) string {
 	return "[" + strings.Join(lines, ",\n        ") + "]"
 }
 
-// proposal is what the template shows.
-type proposal struct {
+// Request is a file, with what the user has said about it.
+type Request struct {
+	Path    string
+	Monitor config.Monitor
+	// Settled lists the doubtful guesses that the user has answered, and Unanswered those that the user could not.
+	Settled, Unanswered []string
+	// Preview asks for [Proposal.Visits].
+	Preview bool
+}
+
+// Proposal is a configuration, and how it came about.
+type Proposal struct {
+	YAML []byte
+	// Guesses say what was chosen and why, with the doubts last.
+	Guesses []string
+	// Doubts lists those that are neither settled nor unanswered.
+	Doubts []guess.Doubt
+	// Visits describes a few visits as they were understood.
+	Visits []string
+}
+
+// pageData is what the template shows.
+type pageData struct {
 	Name             string
 	Table            table.Options
 	Profile          config.Profile
 	Dated, Unordered bool
-	Guesses          []string
+	Guesses, Doubts  []string
 	advice
 }
 
-// Configuration returns YAML for a file, and what was guessed. m holds what the user has said.
-func Configuration(ctx context.Context, path string, m config.Monitor) (text []byte, guesses []string, err error) {
+// Propose writes a configuration for a file or a folder.
+func Propose(ctx context.Context, r Request) (proposal Proposal, err error) {
+	path, m := r.Path, r.Monitor
 	stem, _, _ := strings.Cut(strings.ToLower(filepath.Base(path)), ".")
 	stem = strings.Trim(notName.ReplaceAllString(stem, "-"), "-")
-	p := proposal{Name: cmp.Or(m.Name, stem[:min(len(stem), 100)], "fleet")}
+	p := pageData{Name: cmp.Or(m.Name, stem[:min(len(stem), 100)], "fleet")}
 	if err := config.CheckName(p.Name); err != nil {
-		return nil, nil, err
+		return Proposal{}, err
 	}
-	s := sample{path: path, given: m}
-	var layout table.Layout
-	if s.options, layout, s.guesses, err = guess.Settings(path, intake.TableOptions(m)); err != nil {
-		return nil, nil, err
+	guessed, err := guess.Settings(path, intake.TableOptions(m))
+	if err != nil {
+		return Proposal{}, err
 	}
+	layout := guessed.Layout
+	s := sample{path: path, given: m, options: guessed.Options, guesses: guessed.Sentences}
+	s.given.Columns.Value = s.options.Value // a channel or a period that the user gave needs it
+	p.Doubts, proposal.Doubts = r.sortDoubts(guessed.Doubts)
 	if err := s.settle(ctx, layout); err != nil {
-		return nil, nil, err
+		return Proposal{}, err
 	}
 	p.Table, p.Profile, p.Dated, p.Unordered = s.options, s.monitor.Profile, layout.Dated, layout.Positions == nil
 	p.advice = advise(s.pool, s.monitor)
@@ -107,19 +137,40 @@ func Configuration(ctx context.Context, path string, m config.Monitor) (text []b
 
 	var out bytes.Buffer
 	if err := page.Execute(&out, p); err != nil {
-		return nil, nil, err
+		return Proposal{}, err
 	}
 	written, err := config.Parse(out.Bytes())
 	if err != nil {
-		return nil, nil, fmt.Errorf("the guesses do not make a valid configuration: %w", err)
+		return Proposal{}, fmt.Errorf("the guesses do not make a valid configuration: %w", err)
 	}
 	s.monitor.Alerts = written.Monitors[0].Alerts
 	result, err := s.try(written.Monitors[0].Tests...)
 	if err != nil {
-		return nil, nil, err
+		return Proposal{}, err
 	}
 	if test := result.Tests[0]; test.Verdict == schemas.Insufficient {
 		p.Guesses = append(p.Guesses, "The sample is not enough for a verdict: "+test.Reason+".")
 	}
-	return out.Bytes(), append(p.Guesses, unitNotes(result.Summary, s.monitor.Alerts)...), nil
+	proposal.YAML, proposal.Guesses = out.Bytes(), append(p.Guesses, unitNotes(result.Summary, s.monitor.Alerts)...)
+	for _, doubt := range p.Doubts {
+		proposal.Guesses = append(proposal.Guesses, "Not sure: "+doubt+".")
+	}
+	if r.Preview {
+		proposal.Visits, err = s.preview(ctx)
+	}
+	return proposal, err
+}
+
+// sortDoubts returns the doubts that the configuration is to warn of, and those of them that are yet to be asked.
+func (r Request) sortDoubts(doubts []guess.Doubt) (warnings []string, open []guess.Doubt) {
+	for _, doubt := range doubts {
+		if slices.Contains(r.Settled, doubt.Guess) {
+			continue
+		}
+		warnings = append(warnings, doubt.Guess+"; "+doubt.Remedy)
+		if !slices.Contains(r.Unanswered, doubt.Guess) {
+			open = append(open, doubt)
+		}
+	}
+	return warnings, open
 }

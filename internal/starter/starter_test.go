@@ -16,8 +16,8 @@ import (
 // propose returns the monitor that init writes for a file, and all that it says.
 func propose(t *testing.T, path string) (config.Monitor, string) {
 	t.Helper()
-	text, guesses, err := starter.Configuration(t.Context(), path, config.Default("m").Monitors[0])
-	testkit.Check(t, err)
+	proposal := testkit.Must(starter.Propose(t.Context(), starter.Request{Path: path, Monitor: config.Default("m").Monitors[0]}))(t)
+	text, guesses := proposal.YAML, proposal.Guesses
 	m := testkit.Must(config.Parse(text))(t).Monitors[0]
 	if len(m.Tests) != 1 {
 		t.Fatalf("want one test:\n%s", text)

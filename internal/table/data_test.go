@@ -24,7 +24,7 @@ func TestPublicDataSetsReadUnedited(t *testing.T) {
 		{"dti_followup.csv", table.Options{Subject: "subject", Time: "time"}, "wide", 93, counts{100, 235, 0}},
 		{"dti_all.csv", table.Options{Subject: "id", Time: "days", Profile: []string{"cca_*"}}, "wide", 93, counts{142, 382, 6}},
 		{"cmapss_train_FD001.txt", table.Options{Subject: "1", Time: "2"}, "wide", 24, counts{100, 20631, 0}},
-		{"fitbit_hourly_steps.csv", table.Options{Subject: "Id", Time: "ActivityHour", Value: "StepTotal", Period: 24 * time.Hour},
+		{"fitbit_hourly_steps.csv", table.Options{Subject: "Id", Time: "ActivityHour", TimeFormat: "mdy", Value: "StepTotal", Period: 24 * time.Hour},
 			"series", 24, counts{33, 934, 31}},
 	} {
 		t.Run(c.file, func(t *testing.T) {

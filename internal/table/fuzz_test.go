@@ -33,7 +33,8 @@ func FuzzRead(f *testing.F) {
 		for _, v := range got.visits {
 			checkVisit(t, v, got.Layout)
 		}
-		if proposal, layout, _, err := guess.Settings(path, table.Options{}); err == nil {
+		if guessed, err := guess.Settings(path, table.Options{}); err == nil {
+			proposal, layout := guessed.Options, guessed.Layout
 			if again, err := readAll(proposal, path); err != nil || again.Points != layout.Points {
 				t.Errorf("the proposal %+v gives %d points and %v, want %d", proposal, again.Points, err, layout.Points)
 			}

@@ -13,8 +13,8 @@ import (
 
 func wantGuess(t *testing.T, path string, want table.Options, kind string, points int) table.Options {
 	t.Helper()
-	got, layout, sentences, err := guess.Settings(path, table.Options{})
-	testkit.Check(t, err)
+	result := testkit.Must(guess.Settings(path, table.Options{}))(t)
+	got, layout, sentences := result.Options, result.Layout, result.Sentences
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Errorf("options (-want +got):\n%s", diff)
 	}
@@ -33,7 +33,7 @@ func TestGuess(t *testing.T) {
 	}{
 		{"no header", rows(wideRow), table.Options{Subject: "1", Time: "2"}, "wide"},
 		{"a family of columns", "seen,pump,age,s1,s2,s3,s4\n" + rows("{time},{subject},9,{0},{1},{2},{3}"),
-			table.Options{Subject: "pump", Time: "seen", Profile: []string{"s1", "s2", "s3", "s4"}}, "wide"},
+			table.Options{Subject: "pump", Time: "seen", Profile: []string{"s[0-9]*"}}, "wide"},
 		{"unix times", wideHeader + rows("{subject},{unix},{0},{1},{2},{3}"), table.Options{Subject: "subject", Time: "time", TimeFormat: "unix"}, "wide"},
 		{"long", "id,day,side,mm,load\n" + rows("{subject},{time},l,1,{0}\n{subject},{time},l,2,{1}\n{subject},{time},r,1,{2}\n{subject},{time},r,2,{3}"),
 			table.Options{Subject: "id", Time: "day", Position: "mm", Value: "load", Channel: "side"}, "long"},

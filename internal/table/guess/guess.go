@@ -1,4 +1,8 @@
 // Package guess proposes the settings that read an unknown file, and says why. It is the first step of init.
+//
+// It finds the time first, then the subject, and then the layout. Each step samples the files as the settings so far
+// read them. A column's name is a hint, and its values decide: measurements are never taken for a subject or a time.
+// What the files cannot tell is a [Doubt].
 package guess
 
 import (
@@ -16,76 +20,126 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/source"
 )
 
-// Settings proposes the columns and the layout of an unknown file, keeping whatever o already sets.
-// It reads the file with its proposal, and says in sentences what it guessed and found.
-func Settings(path string, o table.Options) (table.Options, table.Layout, []string, error) {
+// Result is a proposal, and what reading the files with it gave.
+type Result struct {
+	Options table.Options
+	Layout  table.Layout
+	// Sentences say what was guessed and found.
+	Sentences []string
+	Doubts    []Doubt
+}
+
+// Doubt is a guess that may be wrong.
+type Doubt struct {
+	// Guess states what was taken, and Remedy names the setting that changes it.
+	Guess, Remedy string
+	// Others are the other ways to read the files.
+	Others []Choice
+}
+
+// Choice is one way to read the files.
+type Choice struct {
+	Text string
+	// Settings holds the value of each key, such as columns.subject.
+	Settings map[string]string
+}
+
+// Settings proposes the columns and the layout of an unknown file or folder, keeping whatever o already sets.
+func Settings(path string, o table.Options) (Result, error) {
 	var n table.Notes
-	files, checked, err := sheet.List([]string{path}, o, &n)
+	files, checked, err := sheet.ListIncomplete([]string{path}, o, &n)
 	if err != nil {
-		return o, table.Layout{}, nil, err
+		return Result{}, err
 	}
 	defer files.Close()
-	g := guesser{proposal: checked}
-	if err := g.study(files[0]); err != nil {
-		return o, table.Layout{}, nil, err
+	g := guesser{files: files, proposal: checked, subjectGiven: o.Subject != ""}
+	if err := g.study(); err != nil {
+		return Result{}, err
+	}
+	if g.proposal.Restarts == "continue" {
+		files.SortNaturally()
+	}
+	if g.proposal, err = sheet.Checked(g.proposal); err != nil {
+		return Result{}, err
 	}
 	r, err := layouts.OpenFiles(files, g.proposal, &n)
 	if err != nil {
-		return o, table.Layout{}, nil, err
+		return Result{}, err
 	}
 	for err == nil {
 		_, err = r.Next()
 	}
 	if closeErr := r.Close(); !errors.Is(err, io.EOF) || closeErr != nil {
-		return o, table.Layout{}, nil, errors.Join(err, closeErr)
+		return Result{}, errors.Join(err, closeErr)
 	}
 	for _, note := range r.Notes() {
 		g.say("Note: %s.", note)
 	}
 	g.proposal.Zone = o.Zone
-	return g.proposal, r.Layout(), g.sentences, nil
+	return Result{g.proposal, r.Layout(), g.sentences, g.doubts}, nil
 }
 
-// guesser works from a sample of rows that is larger than the head.
+// guesser holds a sample of the files, as the proposal so far reads them. Its sheet is that of the first file.
 type guesser struct {
 	*sheet.Sheet
-	sample        []source.Record
-	proposal      table.Options
-	sentences     []string
+	files source.Files
+	// sample holds rows of several files in the sheet's columns, and origins the file of each.
+	sample  []source.Record
+	origins []*source.File
+	// subject and time are columns, or sheet.Absent while they are unknown.
 	subject, time int
+	// paths is what the files' names say.
+	paths pathGuess
+	// subjectGiven says that the user chose the subject, and headersTaken that the user gave the headers a role.
+	subjectGiven, headersTaken bool
+
+	proposal  table.Options
+	sentences []string
+	doubts    []Doubt
 }
 
 func (g *guesser) say(format string, args ...any) {
 	g.sentences = append(g.sentences, fmt.Sprintf(format, args...))
 }
 
-func (g *guesser) study(file *source.File) (err error) {
-	const sampleCells = 500_000
-	quiet := g.proposal
-	quiet.Progress = nil
-	if g.Sheet, err = sheet.Open(file, quiet, &table.Notes{}); err != nil {
-		return err
+// doubt records a guess and its remedy, which the format separates with its last semicolon.
+func (g *guesser) doubt(others []Choice, format string, args ...any) {
+	text := fmt.Sprintf(format, args...)
+	end := strings.LastIndex(text, "; ")
+	g.doubts = append(g.doubts, Doubt{text[:end], text[end+len("; "):], others})
+}
+
+// choices offers each of some columns for a setting.
+func (g *guesser) choices(key string, columns []int) (choices []Choice) {
+	const most = 8
+	for _, column := range columns[:min(len(columns), most)] {
+		choices = append(choices, choose(key, g.label(column)))
 	}
-	defer g.Rows.Close()
-	if g.IsArchive() {
+	return choices
+}
+
+func choose(key, value string) Choice {
+	return Choice{key + ": " + value, map[string]string{key: value}}
+}
+
+func (g *guesser) study() error {
+	if sheet.HoldsArchive(g.files[0]) {
 		g.say("The file is an archive of visits, which needs no settings.")
 		return nil
 	}
-	if err := g.Survey(func(row source.Record) bool {
-		g.sample = append(g.sample, cells.Keep(row))
-		return len(g.sample)*len(g.Names) < sampleCells
-	}); err != nil {
-		return err
-	}
-	if g.Headerless {
-		g.say("The file has no header; columns.names can name its %d columns.", len(g.Names))
+	if g.proposal.Pattern == "" {
+		g.paths = studyPaths(g.files)
 	}
 	if err := g.guessKeys(); err != nil {
 		return err
 	}
-	if o := g.proposal; o.Value == "" && o.Profile == nil {
-		g.guessLayout()
+	if g.Headerless {
+		g.say("The file has no header, so its columns go by their numbers; columns.names can name them.")
 	}
+	g.guessTimeFormat()
+	g.guessIDs()
+	g.guessLayout()
+	g.guessRestarts()
 	return nil
 }
 
@@ -100,10 +154,19 @@ func (g *guesser) label(column int) string {
 	return cells.NumberedName(column)
 }
 
+// labels is how a setting refers to several columns.
+func (g *guesser) labels(columns ...int) string {
+	texts := make([]string, len(columns))
+	for i, column := range columns {
+		texts[i] = g.label(column)
+	}
+	return strings.Join(texts, sheet.Separator)
+}
+
 // free lists the named columns that have no role and are of a kind.
 func (g *guesser) free(kind func(cells.Census) bool) (columns []int) {
 	for column, name := range g.Names {
-		if g.Roles[column] == "" && !sheet.Unnamed.MatchString(name) && cells.Fold(name) != "op" && kind(g.CensusOf(g.Head, column)) {
+		if g.Roles[column] == "" && !sheet.Unnamed.MatchString(name) && cells.Fold(name) != "op" && kind(g.Kinds[column]) {
 			columns = append(columns, column)
 		}
 	}
@@ -112,38 +175,19 @@ func (g *guesser) free(kind func(cells.Census) bool) (columns []int) {
 
 func isLabels(c cells.Census) bool { return c.Words > c.Numbers+c.Dates+c.Lists }
 
-func (g *guesser) guessKeys() error {
-	subject, when := sheet.SubjectRole(g.proposal), sheet.TimeRole(g.proposal)
-	for _, r := range []sheet.Role{subject, when} {
-		if _, err := g.Find(r); r.Setting != "" && err != nil {
-			return err
-		}
-	}
-	g.subject, g.time = sheet.Absent, sheet.Absent
-	take := func(column *int, r sheet.Role, reason string, candidates []int) {
-		candidates = slices.DeleteFunc(slices.Clone(candidates), func(c int) bool { return g.Roles[c] != "" })
-		if *column == sheet.Absent && len(candidates) > 0 {
-			*column, g.Roles[candidates[0]] = candidates[0], r.Name
-			if r.Setting == "" {
-				g.say("The %s is column %q, %s.", r.Name, g.label(*column), reason)
-			}
-		}
-	}
-	take(&g.subject, subject, "going by its name", g.Candidates(subject))
-	if named := g.Candidates(when); len(named) == 1 && (when.Setting != "" || !isLabels(g.CensusOf(g.Head, named[0]))) {
-		take(&g.time, when, "going by its name", named)
-	}
-	take(&g.time, when, "the first that holds dates", g.free(cells.Census.Dated))
-	take(&g.time, when, "going by its name", g.Candidates(when))
-	take(&g.subject, subject, "the first that could hold ids", g.free(func(c cells.Census) bool { return isLabels(c) || c.Numeric() }))
-	take(&g.time, when, "the first other column of numbers", g.free(cells.Census.Numeric))
-	if g.subject == sheet.Absent || g.time == sheet.Absent {
-		return g.Errorf("found no columns for a subject and a time: %s", g.Inventory())
-	}
-	g.proposal.Subject, g.proposal.Time = g.label(g.subject), g.label(g.time)
-	if g.StartClock(g.time); strings.HasPrefix(g.Clock.Likely, "unix") || (g.Clock.Likely != "" && strings.Contains(cells.Fold(g.Names[g.time]), "date")) {
-		g.proposal.TimeFormat, g.Clock.Format = g.Clock.Likely, g.Clock.Likely
-		g.say("The times look like dates in the format %s.", g.Clock.Likely)
-	}
-	return nil
+func isLabelsOrNumbers(c cells.Census) bool { return isLabels(c) || c.Numeric() }
+
+// where returns the columns that pass a test.
+func where(columns []int, test func(column int) bool) []int {
+	return slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return !test(column) })
+}
+
+// without returns the columns that are not among others.
+func without(columns []int, others ...int) []int {
+	return where(columns, func(column int) bool { return !slices.Contains(others, column) })
+}
+
+// called returns the columns whose names pass a test.
+func (g *guesser) called(columns []int, test func(name string) bool) []int {
+	return where(columns, func(column int) bool { return test(g.Names[column]) })
 }

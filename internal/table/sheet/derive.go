@@ -120,3 +120,6 @@ func (s *Sheet) derived(row source.Record) []source.Record {
 	}
 	return rows
 }
+
+// IsDerived reports whether a column is none of the file's own.
+func (s *Sheet) IsDerived(column int) bool { return column >= s.own }

@@ -132,18 +132,18 @@ func (s *Sheet) startsWithSubjectName(b body, names []string) bool {
 }
 
 // headerBelow looks past a row of a preamble that looks like data. It returns the place of a full row of
-// names with the subject's or the time's among them, or -1 if there is none before the rows become a table.
+// names with the subject's or the time's among them, or -1. With only one of the two, the rows above must not look like a table.
 func (s *Sheet) headerBelow(b body, start int) int {
 	const tableRows = 20
 	fitting := 0
-	for i := start; i < len(s.Head) && fitting < tableRows; i++ {
+	for i := start; i < len(s.Head); i++ {
 		row := s.Head[i]
 		if cells.Width(row) != b.columns {
 			continue
 		}
 		if b.fits(row) {
 			fitting++
-		} else if s.rolesNamed(s.namesIn(row)) > 0 && 2*fitting < i {
+		} else if roles := s.rolesNamed(s.namesIn(row)); roles == 2 || roles == 1 && fitting < tableRows && 2*fitting < i {
 			return i
 		}
 	}

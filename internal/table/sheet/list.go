@@ -13,9 +13,17 @@ import (
 
 // List checks the options, fills in their defaults and finds the files.
 func List(paths []string, o table.Options, n *table.Notes) (source.Files, table.Options, error) {
-	o, err := checked(o)
+	o, err := Checked(o)
 	if err != nil {
 		return nil, o, err
+	}
+	return ListIncomplete(paths, o, n)
+}
+
+// ListIncomplete is [List] for options whose layout is yet to be completed. It leaves [Checked] to the caller.
+func ListIncomplete(paths []string, o table.Options, n *table.Notes) (source.Files, table.Options, error) {
+	if o.Zone == nil {
+		o.Zone = time.UTC
 	}
 	files, err := source.List(paths, o.Stdin, source.Settings{
 		Encoding: o.Encoding, Delimiter: o.Delimiter, Sheet: o.Sheet, Missing: o.Missing,
@@ -24,8 +32,8 @@ func List(paths []string, o table.Options, n *table.Notes) (source.Files, table.
 	return files, o, err
 }
 
-// checked refuses options that contradict each other, and fills in defaults.
-func checked(o table.Options) (table.Options, error) {
+// Checked refuses options that contradict each other, and fills in defaults.
+func Checked(o table.Options) (table.Options, error) {
 	if o.Zone == nil {
 		o.Zone = time.UTC
 	}

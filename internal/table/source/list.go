@@ -52,7 +52,7 @@ func List(paths []string, stdin io.Reader, settings Settings, note func(kind, te
 			return nil, errors.Join(err, files.Close())
 		}
 		if settings.NaturalOrder {
-			sortNaturally(found)
+			found.SortNaturally()
 		}
 		files = append(files, found...)
 	}

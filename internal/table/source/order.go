@@ -8,8 +8,8 @@ import (
 
 var digits = regexp.MustCompile(`\d+`)
 
-// sortNaturally puts files in the order of their names, with numbers by their size: run2 before run10.
-func sortNaturally(files Files) {
+// SortNaturally puts files in the order of their names, with numbers by their size: run2 before run10.
+func (files Files) SortNaturally() {
 	const width = 20
 	keys := map[*File]string{}
 	for _, f := range files {

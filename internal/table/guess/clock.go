@@ -1,0 +1,69 @@
+package guess
+
+import (
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/sheet"
+	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/words"
+)
+
+// takeDate adds to a date the column that holds its time of day, if there is one.
+func (g *guesser) takeDate(setting, reason string) error {
+	if err := g.takeTime(setting, ""); err != nil {
+		return err
+	}
+	hasClock := slices.ContainsFunc(g.spread(), func(row source.Record) bool {
+		t := g.TimeOf(row)
+		return t.Dated && cells.WallOf(cells.InstantOf(t.Value), g.Options.Zone).Unix()%86400 != 0
+	})
+	if clock := g.clockColumns(); !hasClock && clock != nil {
+		return g.takeTime(setting+sheet.Separator+g.labels(clock...), "a date and a time of day")
+	}
+	g.say("The time is %q, %s.", setting, reason)
+	return nil
+}
+
+// clockColumns returns the first column of times of day, or those of the hour and the minute, or nil.
+func (g *guesser) clockColumns() []int {
+	all := g.free(func(cells.Census) bool { return true })
+	if clocks := where(all, func(c int) bool { return g.HoldsClocks(c) && !durations.In(g.Names[c]) }); len(clocks) > 0 {
+		return clocks[:1]
+	}
+	numbers := where(g.free(cells.Census.Numeric), g.isClockNumber)
+	if len(numbers) == 0 {
+		return nil
+	}
+	minutes := g.called(g.free(cells.Census.Numeric), words.List{"minute", "min", "mn"}.Names)
+	return append(numbers[:1:1], where(minutes, g.holdsWholeNumbers)...)
+}
+
+var durations = words.List{"duration", "length", "elapsed", "total", "sleep", "dauer", "duree"}
+
+// isClockNumber reports whether a column of numbers is named as the hour or the time of day, and stays within a day.
+func (g *guesser) isClockNumber(column int) bool {
+	found := slices.DeleteFunc(words.Of(g.Names[column]), words.List{"start", "of", "day", "ending", "beginning", "local"}.Has)
+	if len(found) != 1 || g.distinct(column) < 2 || 2*g.distinct(column) > len(g.sample) {
+		return false
+	}
+	highest := 0.0
+	for _, row := range g.sample {
+		number, _ := cells.Rough(cells.At(row, column))
+		highest = max(highest, number)
+	}
+	if slices.Contains([]string{"hour", "hr", "stunde", "heure", "hora", "ora", "uur"}, found[0]) {
+		return highest <= 2400
+	}
+	return slices.Contains([]string{"time", "clock", "zeit", "uhrzeit", "hhmm"}, found[0]) && highest <= 86400 && g.hasBareDates()
+}
+
+// hasBareDates reports whether a column of dates has few values, so that each date has several rows.
+func (g *guesser) hasBareDates() bool {
+	for column, kind := range g.Kinds {
+		if kind.Dated() && 4*g.distinct(column) <= len(g.sample) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,217 @@
+package guess
+
+import (
+	"fmt"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/sheet"
+	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/spell"
+	"github.com/meanwatch/meanwatch/internal/table/words"
+)
+
+// pathGuess is what differs between the paths of the files, cut into pieces.
+type pathGuess struct {
+	pieces []piece
+	// use says which of them the proposal needs.
+	use fieldUse
+}
+
+// piece is the same stretch of every path.
+type piece struct {
+	kind  pieceKind
+	texts []string
+}
+
+type pieceKind int
+
+const (
+	plainPiece pieceKind = iota
+	slashPiece
+	datePiece
+	// counterPiece is a stretch such as "run_3", and keyPiece a folder such as "site=north".
+	counterPiece
+	keyPiece
+)
+
+var (
+	counter     = `(?i:` + strings.Join(words.Counters, "|") + `)[-_ ]?\d+`
+	monthInName = `(?:19|20)\d\d[-_](?:0[1-9]|1[0-2])`
+	// The first group is a date. Months, and the parts that Spark and Arrow write, count as counters.
+	special    = regexp.MustCompile(`(` + cells.DateInName.String() + `)|part-\d+.*|` + counter + `|` + monthInName)
+	lastNumber = regexp.MustCompile(`\d+$`)
+	runOfText  = regexp.MustCompile(`[\pL\d]+`)
+)
+
+// studyPaths compares the paths below the folder that the files share. Unless all have the same kinds of
+// piece in the same order, it compares only whole folders and names.
+func studyPaths(files source.Files) pathGuess {
+	paths := make([]string, len(files))
+	for i, file := range files {
+		paths[i] = sheet.PathOf(file)
+	}
+	shared := strings.LastIndex(commonPrefix(paths), "/") + 1
+	for i := range paths {
+		paths[i] = paths[i][shared:]
+	}
+	if p, ok := align(paths, cutPath); ok {
+		return p
+	}
+	if p, ok := align(paths, cutAtSlashes); ok {
+		return p
+	}
+	for i := range paths {
+		paths[i] = path.Base(paths[i])
+	}
+	return pathGuess{pieces: []piece{{plainPiece, paths}}}
+}
+
+func align(paths []string, cut func(string) []piece) (p pathGuess, ok bool) {
+	p.pieces = cut(paths[0])
+	for _, other := range paths[1:] {
+		pieces := cut(other)
+		if !slices.EqualFunc(p.pieces, pieces, func(a, b piece) bool { return a.kind == b.kind }) {
+			return p, false
+		}
+		for i := range pieces {
+			p.pieces[i].texts = append(p.pieces[i].texts, pieces[i].texts[0])
+		}
+	}
+	return p, true
+}
+
+func cutAtSlashes(name string) (pieces []piece) {
+	for element := range strings.SplitSeq(name, "/") {
+		kind := plainPiece
+		if strings.Contains(element, "=") {
+			kind = keyPiece
+		}
+		pieces = append(pieces, piece{slashPiece, []string{"/"}}, piece{kind, []string{element}})
+	}
+	return pieces[1:]
+}
+
+// cutPath also cuts dates and counters out of names, where they are not within a longer word or number.
+func cutPath(name string) (pieces []piece) {
+	for _, element := range cutAtSlashes(name) {
+		if element.kind != plainPiece {
+			pieces = append(pieces, element)
+			continue
+		}
+		text, done := element.texts[0], 0
+		for _, m := range special.FindAllStringSubmatchIndex(text, -1) {
+			kind := counterPiece
+			if m[2] >= 0 {
+				kind = datePiece
+			}
+			start, end := m[0], m[1]
+			if start > 0 && sameClass(text[start-1], text[start]) || end < len(text) && sameClass(text[end-1], text[end]) {
+				continue
+			}
+			pieces, done = append(pieces, piece{plainPiece, []string{text[done:start]}}, piece{kind, []string{text[start:end]}}), end
+		}
+		pieces = append(pieces, piece{plainPiece, []string{text[done:]}})
+	}
+	return pieces
+}
+
+func sameClass(a, b byte) bool {
+	both := func(is func(rune) bool) bool { return is(rune(a)) && is(rune(b)) }
+	return both(unicode.IsDigit) || both(unicode.IsLetter)
+}
+
+func commonPrefix(texts []string) string {
+	prefix := texts[0]
+	for _, text := range texts {
+		for !strings.HasPrefix(text, prefix) {
+			prefix = prefix[:len(prefix)-1]
+		}
+	}
+	return prefix
+}
+
+func commonSuffix(texts []string) string {
+	suffix := texts[0]
+	for _, text := range texts {
+		for !strings.HasSuffix(text, suffix) {
+			suffix = suffix[1:]
+		}
+	}
+	return suffix
+}
+
+func (p piece) varies() bool {
+	return slices.ContainsFunc(p.texts, func(text string) bool { return text != p.texts[0] })
+}
+
+// around returns the words before and after the id in a piece such as "logger_u01_raw". It leaves "unit_01" whole.
+func (p piece) around() (before, after string) {
+	const separators = "_ -."
+	before, after = commonPrefix(p.texts), commonSuffix(p.texts)
+	leading := before[:len(before)-len(strings.TrimLeft(before, separators))]
+	trailing := after[len(strings.TrimRight(after, separators)):]
+	before = before[:max(len(leading), strings.LastIndexAny(before, "_ ")+1)]
+	if i := strings.IndexAny(after, "_ "); i >= 0 && len(after)-i > len(trailing) {
+		trailing = after[i:]
+	}
+	for _, text := range p.texts {
+		if len(before)+len(trailing) >= len(text) {
+			return "", ""
+		}
+		if spell.Digits(text[len(before) : len(text)-len(trailing)]) {
+			before = leading
+		}
+	}
+	return before, trailing
+}
+
+// last returns the place of the last piece of a kind that varies, or -1. A date counts even if it does not vary.
+func (p pathGuess) last(kind pieceKind) int {
+	for i, one := range slices.Backward(p.pieces) {
+		if one.kind == kind && (one.varies() || kind == datePiece) {
+			return i
+		}
+	}
+	return -1
+}
+
+// fieldUse says which fields a pattern is to have.
+type fieldUse struct {
+	ids bool
+	// date is a field for the last date, and number one for the last counter.
+	date, number bool
+}
+
+// pattern writes file.pattern with the fields wanted, and returns the names of those that hold ids.
+func (p pathGuess) pattern() (pattern string, ids []string) {
+	use := p.use
+	literal := strings.NewReplacer("{", "*", "}", "*").Replace
+	for i, one := range p.pieces {
+		text := one.texts[0]
+		switch {
+		case use.date && i == p.last(datePiece):
+			pattern += "{date}"
+		case use.number && i == p.last(counterPiece):
+			pattern += literal(lastNumber.ReplaceAllString(text, "")) + "{number}"
+		case one.kind == datePiece, one.kind == counterPiece && spell.Digits(text[:1]):
+			pattern += runOfText.ReplaceAllString(text, "*")
+		case one.kind == counterPiece:
+			// The word stays, so that an id before it ends there.
+			pattern += commonPrefix(one.texts)[:min(len(commonPrefix(one.texts)), strings.IndexAny(text, "0123456789"))] + "*"
+		case !one.varies():
+			pattern += literal(text)
+		case one.kind == plainPiece && use.ids:
+			before, after := one.around()
+			ids = append(ids, strings.TrimSuffix(fmt.Sprint("subject_", len(ids)+1), "_1"))
+			pattern += literal(before) + "{" + ids[len(ids)-1] + "}" + literal(after)
+		default:
+			pattern += "*"
+		}
+	}
+	return pattern, ids
+}

@@ -1,0 +1,209 @@
+package guess
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/sheet"
+	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/spell"
+	"github.com/meanwatch/meanwatch/internal/table/words"
+)
+
+// guessTime looks for dates, and for counts that are named as times. Other counts wait for the subject: see guessCount.
+func (g *guesser) guessTime() error {
+	if g.time != sheet.Absent {
+		return nil
+	}
+	dates := g.dateColumns()
+	counts := g.called(g.free(cells.Census.Numeric), isTimeName)
+	named := where(g.Candidates(sheet.TimeRole(g.proposal)), func(c int) bool { return g.Roles[c] == "" })
+	if parts := g.calendarColumns(); parts != nil && len(dates) == 0 {
+		return g.takeDate(g.labels(parts...), "which hold the year, the month and the day")
+	}
+	switch {
+	case len(named) == 1 && slices.Contains(dates, named[0]):
+		return g.takeDate(g.label(named[0]), "going by its name")
+	case len(named) == 1 && g.Kinds[named[0]].Numeric() && !g.restartsWithEachDate(named[0]) && (len(dates) == 0 || !g.isClockNumber(named[0])):
+		return g.takeTime(g.label(named[0]), "going by its name")
+	case len(dates) > 0:
+		return g.takeFirstDate(dates)
+	case !g.headersTaken && g.headersAreDates():
+		return g.takeHeadersAsTimes()
+	case len(counts) > 0 && !g.restartsWithEachDate(counts[0]) && !g.isClockNumber(counts[0]):
+		if len(counts) > 1 {
+			g.doubt(g.choices("columns.time", counts[1:]), "the time is taken from %q, though %s could hold it too; set columns.time to choose",
+				g.label(counts[0]), cells.Listed(g.NamesOf(counts[1:])))
+		}
+		return g.takeTime(g.label(counts[0]), "going by its name")
+	}
+	if fact := g.dateOutside(); fact != "" {
+		return g.takeDate(fact, "as no column holds dates")
+	}
+	if len(named) > 0 {
+		return g.takeTime(g.label(named[0]), "going by its name")
+	}
+	return nil
+}
+
+// isTimeName accepts "Cycle_Index" and "Time (s)", but not "cycle time" or "hour_1", which are measured.
+func isTimeName(name string) bool {
+	found := slices.DeleteFunc(words.Of(name), func(word string) bool {
+		return words.Identifiers.Has(word) || slices.Contains([]string{"index", "idx", "count", "unix", "epoch", "utc", "s", "ms", "h", "d"}, word)
+	})
+	return len(found) == 1 && words.Times.Has(found[0]) && !strings.ContainsAny(name, "0123456789")
+}
+
+// dateColumns lists the columns of dates. One that hardly varies, such as the date of the export, is listed only if all are so.
+func (g *guesser) dateColumns() []int {
+	dates := g.free(cells.Census.Dated)
+	for _, column := range g.called(g.free(cells.Census.Numeric), words.Times.In) {
+		if lowest, whole := sheet.WholeNumbers(g.sample, column); whole && lowest > 19000101 && lowest < 21000000 {
+			dates = append(dates, column)
+		}
+	}
+	// A data frame's index is often written without a name.
+	if len(dates) == 0 && g.Kinds[0].Dated() && g.Roles[0] == "" {
+		dates = []int{0}
+	}
+	most := 0
+	for _, column := range dates {
+		most = max(most, g.distinct(column))
+	}
+	return where(dates, func(column int) bool { return most < 4 || g.distinct(column) > 1 })
+}
+
+// calendarColumns returns the columns of the year, the month and the day, or nil.
+func (g *guesser) calendarColumns() (parts []int) {
+	for _, names := range []words.List{{"year", "yr", "jahr", "annee", "ano"}, {"month", "mo", "monat", "mois", "mes"}, {"day", "dy", "tag", "jour", "dia"}} {
+		found := g.called(g.free(cells.Census.Numeric), names.Names)
+		if len(found) != 1 {
+			return nil
+		}
+		parts = append(parts, found[0])
+	}
+	return parts
+}
+
+// takeFirstDate chooses among columns of dates, and passes over those such as a birthday.
+func (g *guesser) takeFirstDate(dates []int) error {
+	if fitting := g.called(dates, func(name string) bool { return !otherDates.In(name) }); len(fitting) > 0 {
+		dates = fitting
+	}
+	// Of a day and a stamp within it, the stamp says more.
+	first := dates[0]
+	for _, column := range dates[1:] {
+		if g.distinct(column) > 2*g.distinct(first) {
+			first = column
+		}
+	}
+	if others := where(without(dates, first), func(c int) bool { return g.distinct(first, c) > g.distinct(first) }); len(others) > 0 {
+		g.doubt(g.choices("columns.time", others), "the time is taken from %q, though %s holds dates too; set columns.time to choose",
+			g.label(first), cells.Listed(g.NamesOf(others)))
+	}
+	return g.takeDate(g.label(first), "going by the dates there")
+}
+
+// otherDates are words in the names of dates that are not those of visits.
+var otherDates = words.List{"birth", "dob", "installed", "installation", "created", "updated", "modified", "exported", "received", "end", "stop"}
+
+// restartsWithEachDate reports whether a column such as "time (s)" runs within each file, while the files' names hold the dates.
+func (g *guesser) restartsWithEachDate(column int) bool {
+	if words.Counters.In(g.Names[column]) || g.paths.last(datePiece) < 0 || len(g.files) < 2 {
+		return false
+	}
+	for row := range g.sample {
+		if (row == 0 || g.origins[row] != g.origins[row-1]) && g.text(row, column) != g.text(0, column) {
+			return false
+		}
+	}
+	return true
+}
+
+// takeTime proposes the time, and gives the reason unless that is empty.
+func (g *guesser) takeTime(setting, reason string) error {
+	if g.proposal.Time = setting; reason != "" {
+		g.say("The time is %q, %s.", setting, reason)
+	}
+	return g.load()
+}
+
+func (g *guesser) headersAreDates() bool {
+	numbers := g.free(cells.Census.Numeric)
+	dates := g.called(numbers, isDate)
+	return len(dates) >= 2 && 2*len(dates) > len(numbers)
+}
+
+func isDate(text string) bool {
+	_, ok := spell.ParseStamp(text)
+	return ok
+}
+
+// takeHeadersAsTimes reads a table with a column for each time, and a row for each subject or position.
+func (g *guesser) takeHeadersAsTimes() error {
+	o := &g.proposal
+	if err := g.guessSubject(); err != nil {
+		return err
+	}
+	if rest := g.called(g.free(cells.Census.Numeric), func(name string) bool { return !isDate(name) }); len(rest) > 0 && o.Position == "" &&
+		g.distinct(g.subject, rest[0]) > g.distinct(g.subject) {
+		o.Position = g.label(rest[0])
+	}
+	o.Value = g.selection(g.called(g.free(cells.Census.Numeric), isDate))
+	return g.takeTime(sheet.HeaderName, "as the columns' names are dates")
+}
+
+// dateOutside finds a date that holds for a whole file: in a hive key, in its name, or above its header.
+func (g *guesser) dateOutside() string {
+	keys := sheet.HiveKeys(g.File)
+	var parts []string
+	for _, key := range keys {
+		if isDate(key.Value) || key.Name == "date" {
+			return key.Name
+		}
+		if slices.Contains([]string{"year", "month", "day", "hour"}, strings.ToLower(key.Name)) {
+			parts = append(parts, key.Name)
+		}
+	}
+	if len(parts) >= 3 {
+		return strings.Join(parts, sheet.Separator)
+	}
+	if g.paths.last(datePiece) >= 0 && g.Named("date") == nil {
+		g.paths.use.date = true
+		g.proposal.Pattern, _ = g.paths.pattern()
+		return "date"
+	}
+	for _, fact := range g.Preamble() {
+		if isDate(fact.Value) && !otherDates.In(fact.Name) {
+			return fact.Name
+		}
+	}
+	return ""
+}
+
+// guessTimeFormat notices dates that are written as numbers. It also writes down the order of day and month,
+// since a later file with only the first twelve days of a month would not tell.
+func (g *guesser) guessTimeFormat() {
+	o := &g.proposal
+	likely := g.Clock.Likely
+	switch {
+	case o.TimeFormat != "":
+	case strings.HasPrefix(likely, "unix") || (likely != "" && strings.Contains(cells.Fold(g.Names[g.time]), "date")):
+		o.TimeFormat, g.Clock.Format = likely, likely
+		g.say("The times look like dates in the format %s.", likely)
+	case g.hasOpenDates():
+		if order := sheet.DateOrders(g.files, *o); slices.Contains(spell.Orders[:], order) {
+			o.TimeFormat, g.Options.TimeFormat = order.String(), order.String()
+			g.StartClock(g.time)
+			g.say("The dates are in the order %s, the only one that fits them all.", order)
+		}
+	}
+}
+
+func (g *guesser) hasOpenDates() bool {
+	return slices.ContainsFunc(g.spread(), func(row source.Record) bool {
+		stamp, _ := spell.ParseStamp(cells.Text(cells.At(row, g.time)))
+		return stamp.Open != 0
+	})
+}
