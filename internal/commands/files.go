@@ -89,7 +89,6 @@ func load(cmd *cobra.Command, flags *cli.Flags, paths []string, history *intake.
 	if err != nil {
 		return nil, err
 	}
-	codes, err := starter.CodeWarnings(&data.state, data.settings)
-	data.warnings = append(data.warnings, codes...)
-	return data, err
+	data.warnings = append(data.warnings, starter.CodeWarnings(&data.state)...)
+	return data, nil
 }

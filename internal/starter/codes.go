@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
@@ -39,21 +38,12 @@ func missingCodes(sample sufficient.Sample) (codes []string) {
 }
 
 // CodeWarnings warns of codes for "no reading" that visits hold as values.
-func CodeWarnings(state *sufficient.State, m config.Monitor) ([]string, error) {
-	if state.Visits() == 0 {
-		return nil, nil
-	}
-	m.Profile.Wild = "keep"
-	pool, err := poolOf(state, m)
-	if err != nil || len(pool.Profiles) == 0 {
-		return nil, err
-	}
-	var warnings []string
-	for _, code := range missingCodes(pool.Sample) {
+func CodeWarnings(state *sufficient.State) (warnings []string) {
+	for _, code := range missingCodes(state.Sample(false)) {
 		warnings = append(warnings, fmt.Sprintf(`%s is read as a value, but it is a common code for "no reading" and lies far from all others; `+
 			"if it is one, list it in profile.missing_values", code))
 	}
-	return warnings, nil
+	return warnings
 }
 
 // codesIn returns the known codes that a sample holds, in one quick pass.

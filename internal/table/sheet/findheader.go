@@ -103,7 +103,11 @@ func (s *Sheet) findHeader() (header, data int) {
 			spans = len(names) == b.columns
 		}
 		_, texts := b.tally(row)
-		if score := cells.Distinct(names) + roles*b.columns; score > bestScore && (roles == 2 || (spans && (texts > 0 || b.valued == nil))) {
+		score := cells.Distinct(names) + roles*b.columns
+		if b.columns == 2 && roles == 1 && SubjectRole(s.Options).mayBe(names[0]) {
+			score = 1 // "Serial,u01" is as wide as the header of two columns, and gives way to it
+		}
+		if score > bestScore && (roles == 2 || (spans && (texts > 0 || b.valued == nil))) {
 			header, bestScore = i, score
 		}
 	}

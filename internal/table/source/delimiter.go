@@ -31,6 +31,27 @@ func chooseDelimiter(sample []byte, setting string) (byte, error) {
 	if m := separatorLine.FindSubmatch(sample); m != nil {
 		return m[1][0], nil
 	}
+	best := bestDelimiter(sample)
+	// A long preamble may outvote the table. It has done so if the last lines have numbers only by another delimiter.
+	const lastLines = 8
+	end := lastWholeLines(sample, lastLines)
+	if other := bestDelimiter(end); other != ' ' && scoreDelimiter(end, best) < 1 && scoreDelimiter(end, other) >= lastLines {
+		return other, nil
+	}
+	return best, nil
+}
+
+// lastWholeLines returns up to count lines from the end of a sample, without the last, which may be cut.
+func lastWholeLines(sample []byte, count int) []byte {
+	sample = sample[:max(0, bytes.LastIndexByte(sample, '\n'))]
+	start := len(sample)
+	for ; count > 0 && start > 0; count-- {
+		start = max(0, bytes.LastIndexByte(sample[:start], '\n'))
+	}
+	return sample[start:]
+}
+
+func bestDelimiter(sample []byte) byte {
 	best, bestScore := byte(','), 0.0
 	for _, candidate := range []byte(",\t;| ") {
 		score := scoreDelimiter(sample, candidate)
@@ -42,7 +63,7 @@ func chooseDelimiter(sample []byte, setting string) (byte, error) {
 			best, bestScore = candidate, score
 		}
 	}
-	return best, nil
+	return best
 }
 
 // scoreDelimiter counts little for a line with one number, since a long preamble may have many such lines.

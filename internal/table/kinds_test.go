@@ -1,0 +1,199 @@
+package table_test
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	gocmp "github.com/google/go-cmp/cmp"
+
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/guess"
+	"github.com/meanwatch/meanwatch/internal/testkit"
+)
+
+// A kind is one way to export the same fleet: four units, read four times a day for four days.
+// Its texts are templates, which placeholders fills for every reading. A file has each distinct row once.
+type kind struct {
+	name, path, header, row string
+	// subject is the id that each unit must get, {u} by default. counted says that the times are the cycles 1 to 4.
+	subject string
+	counted bool
+	// options are what the user gives, and doubt is part of what must be doubted or warned of.
+	options table.Options
+	doubt   string
+}
+
+const kindSize = 4
+
+func readingOf(unit, day, slot int) int { return 100 + (37*unit+11*day+53*slot+7*unit*day*slot)%90 }
+
+func dayOf(day int) time.Time { return time.Date(2026, 3, 11+day, 0, 0, 0, 0, time.UTC) }
+
+func placeholders(unit, day, slot int) *strings.Replacer {
+	var profile, units []string
+	total := 0
+	for i := range kindSize {
+		profile, units = append(profile, fmt.Sprint(readingOf(unit, day, i))), append(units, fmt.Sprint(readingOf(i, day, slot)))
+		total += readingOf(unit, day, i)
+	}
+	falling := slices.Clone(profile)
+	slices.Reverse(falling)
+	at := dayOf(day).Add(time.Duration(6*slot) * time.Hour)
+	pairs := []string{
+		"{u}", fmt.Sprint("u", unit), "{n}", fmt.Sprint(unit + 1), "{site}", []string{"east", "west"}[unit/2], "{local}", fmt.Sprint(unit % 2),
+		"{cycle}", fmt.Sprint(day + 1), "{run}", fmt.Sprint(9 + day/2), "{lap}", fmt.Sprint(1 + day%2), "{point}", fmt.Sprint(400 + 10*slot),
+		"{zeros}", []string{"", "00"}[day%2], "{decimals}", []string{"", ".0"}[day%2], "{seconds}", fmt.Sprint(at.Sub(dayOf(0)).Seconds()),
+		"{v}", fmt.Sprint(readingOf(unit, day, slot)), "{other}", fmt.Sprint(readingOf(slot, unit, day)), "{flag}", fmt.Sprint(slot / 3),
+		"{profile}", strings.Join(profile, ","), "{falling}", strings.Join(falling, ","), "{units}", strings.Join(units, ","), "{total}", fmt.Sprint(total),
+	}
+	for name, layout := range map[string]string{
+		"{date}": time.DateOnly, "{stamp}": time.DateTime, "{dmy}": "02.01.2006", "{mdy}": "01/02/2006", "{ymd}": "20060102",
+		"{clock}": "15:04", "{ampm}": "3:04 PM", "{hhmm}": "1504", "{hour}": "15", "{day}": "2",
+	} {
+		pairs = append(pairs, name, at.Format(layout))
+	}
+	return strings.NewReplacer(pairs...)
+}
+
+// write makes the kind's files, and returns their folder.
+func (k kind) write(t *testing.T) string {
+	dir, files := t.TempDir(), map[string][]string{}
+	for i := range kindSize * kindSize * kindSize {
+		fill := placeholders(i/kindSize/kindSize, i/kindSize%kindSize, i%kindSize).Replace
+		path, row := filepath.Join(dir, fill(cmp.Or(k.path, "data.csv"))), fill(k.row)
+		if files[path] == nil {
+			files[path] = []string{fill(k.header)}
+		}
+		if !slices.Contains(files[path], row) {
+			files[path] = append(files[path], row)
+		}
+	}
+	for path, lines := range files {
+		testkit.Check(t, os.MkdirAll(filepath.Dir(path), 0o700))
+		testkit.Check(t, os.WriteFile(path, []byte(strings.Join(lines, "\n")+"\n"), 0o600))
+	}
+	return dir
+}
+
+// check fails unless the options read exactly the fleet's visits.
+func (k kind) check(t *testing.T, o table.Options, dir string) result {
+	t.Helper()
+	var want []string
+	for i := range kindSize * kindSize {
+		when := "{date}T00:00"
+		if k.counted {
+			when = "{cycle}"
+		}
+		line := placeholders(i/kindSize, i%kindSize, 0).Replace(cmp.Or(k.subject, "{u}") + " " + when + " [{profile}]")
+		want = append(want, strings.ReplaceAll(line, ",", " "))
+	}
+	got := testkit.Must(readAll(o, dir))(t)
+	if diff := gocmp.Diff(want, slices.Sorted(slices.Values(got.lines()))); diff != "" {
+		t.Errorf("with %+v, the visits (-want +got):\n%s", o, diff)
+	}
+	return got
+}
+
+func TestGuessesReadEveryKindOfExport(t *testing.T) {
+	const points = "p1,p2,p3,p4"
+	for _, k := range []kind{
+		{name: "a file for each unit", path: "logger_{u}_raw.csv", header: "Zeit;Leistung", row: "{dmy} {clock};{v}"},
+		{name: "two readings in each", path: "{u}.csv", header: "at,movement,light", row: "{stamp},{v},{other}", doubt: `not from "light"`},
+		{name: "a file for each unit and day", path: "pump_{n}_{ymd}.csv", header: "time,flow", row: "{clock},{v}", subject: "pump_{n}"},
+		{name: "a folder for each unit", path: "{u}/{date}.csv", header: "ts,counts", row: "{stamp},{v}"},
+		{name: "a file for each visit", path: "{dmy} {u}.txt", header: "nm\tA", row: "{point}\t{v}"},
+		{name: "numbered visits", path: "{u}_visit{cycle}.csv", header: "Weg,Kraft", row: "{point},{v}", counted: true},
+		{name: "keys above the header", path: "scan{n}{cycle}.txt", header: "Serial: {u}\nDate = {date}\nnm,A", row: "{point},{v}"},
+		{name: "a file for each day", path: "{date}.csv", header: "meter,0,6,12,18", row: "{u},{profile}"},
+		{name: "only hive keys", path: "turbine={u}/dt={date}/part-0.csv", header: points, row: "{profile}"},
+		{name: "a date in three keys", path: "year=2026/month=3/day={day}/a.csv", header: "id," + points, row: "{u},{profile}"},
+		{name: "a key that tells ids apart", path: "site={site}/a.csv", header: "id,date," + points, row: "{local},{date},{profile}", subject: "{site}/{local}"},
+		{name: "a folder that does", path: "{site}/a.csv", header: "id,date," + points, row: "{local},{date},{profile}", subject: "{site}/{local}", doubt: "different folders"},
+		{name: "a column that does", header: "site,meter,ts,kwh", row: "{site},{local},{stamp},{v}", subject: "{site}/{local}"},
+		{name: "a column for each unit", header: "Date,Time,u0,u1,u2,u3", row: "{mdy},{ampm},{units}", doubt: "taken for a subject"},
+		{name: "the same, as the user says", header: "at,u0,u1,u2,u3", row: "{stamp},{units}", options: table.Options{Subject: "header"}},
+		{name: "spectra side by side", path: "{date}.csv", header: "wavelength,u0,u1,u2,u3", row: "{point},{units}", doubt: "taken for a subject"},
+		{name: "a column for each time", path: "{day}.csv", header: "meter,{date} 00:00,{date} 06:00,{date} 12:00,{date} 18:00", row: "{u},{profile}"},
+		{name: "the clock first", header: "Heure;Compteur;Jour;Conso", row: "{hour}h00;{u};{dmy};{v}"},
+		{name: "stretches of time", header: "id,date,interval,kwh", row: "{u},{ymd},{clock}-{hour}:59,{v}"},
+		{name: "a clock without a colon", header: "id,date,time,load", row: "{u},{date},{hhmm},{v}"},
+		{name: "a time in four columns", header: "year,month,day,hour,PM2.5,station", row: "2026,3,{day},{hour},{v},{u}"},
+		{name: "a series with ids and flags", header: "Unit,Meter_No,at,Import,Quality,lat", row: "kWh,500000{n},{stamp},{v},{flag},50.{n}", subject: "500000{n}"},
+		{name: "a total in another language", header: "Kunde,Datum,Yhteensä," + points + ",Mittari", row: "{u},{dmy},{total},{profile},900000{n}"},
+		{name: "ids with no telling name", header: "wann,druck,pumpe", row: "{stamp},{v},{n}", subject: "{n}", doubt: "behave as ids"},
+		{name: "ids as floats", header: "id,date," + points, row: "{n}{decimals},{date},{profile}", subject: "{n}"},
+		{name: "ids with zeros", header: "id,date," + points, row: "{zeros}{n},{date},{profile}", subject: "{n}", doubt: "columns.ids"},
+		{name: "runs 9 and 10", path: "run{run}.csv", header: "cell,Cycle_Index,soc,volts", row: "{u},{lap},{point},{v}", counted: true, doubt: "time.restarts"},
+		{name: "runs in one file", header: "id,cycle," + points, row: "{u},{lap},{profile}", counted: true, doubt: "time.restarts"},
+		{name: "falling positions", header: "id,date,4000,3900,2000,400", row: "{u},{date},{falling}"},
+		{name: "a long preamble", header: strings.Repeat("Range 1 from 0 to 5 V, on\n", 1500) + "id;date;x;y", row: "{u};{date};{point};{v}"},
+		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
+	} {
+		t.Run(k.name, func(t *testing.T) {
+			dir := k.write(t)
+			guessed := testkit.Must(guess.Settings(dir, k.options))(t)
+			k.check(t, guessed.Options, dir)
+			if wantText(t, fmt.Sprint(guessed.Doubts), k.doubt); k.doubt == "" && guessed.Doubts != nil {
+				t.Errorf("doubts = %v, want none", guessed.Doubts)
+			}
+		})
+	}
+}
+
+func TestSettingsReadKeysOutsideTheColumns(t *testing.T) {
+	const day = 24 * time.Hour
+	for _, k := range []kind{
+		{name: "hive keys need none", path: "subject={u}/date={date}/a.csv", header: "a,b,c,d", row: "{profile}"},
+		{name: "a date and a clock need none", header: "id,Date,Time,y", row: "{u},{mdy},{ampm},{v}", options: daily, doubt: "together"},
+		{name: "other files tell the order", path: "{day}.csv", header: "id,date,a,b,c,d", row: "{u},{dmy},{profile}"},
+		{name: "a pattern", path: "{site}/x_{local}_{date}_00-00.csv", header: "x,y", row: "{point},{v}", subject: "{site}/x_{local}",
+			options: table.Options{Pattern: "{place}/{unit}_{date}", Subject: "place, unit", Position: "x", Value: "y"}},
+		{name: "a pattern for headers", header: "time,u0 kWh,u1 kWh,u2 kWh,u3 kWh,cost", row: "{stamp},{units},1", options: table.Options{Value: "{subject} kWh", Period: day}},
+		{name: "channels in headers", header: "id,date,a,b,c,d,e", row: "{u},{date},{profile},1", options: table.Options{Channel: "header", Value: "a, 4-6"}},
+		{name: "a start and the time since", path: "{n}.csv", header: "Serial Number,{u}\nStart Date 2026-03-11\nStart Time 00:00:00\nElapsed (s),y", row: "{seconds},{v}",
+			options: table.Options{Subject: "serial number", Time: "Start Date, Start Time, Elapsed (s)", Value: "y", Period: day}},
+		{name: "skipped lines", header: "\"never closed\n1;2;3;4;5;6\nid,date,a,b,c,d", row: "{u},{date},{profile}", options: table.Options{Skip: 2}},
+		{name: "extras stay out", header: "id,date,Total,a,b,c,d,Serial_No,QC", row: "{u},{date},{total},{profile},{n},0", doubt: `"Total" out of the profile`},
+	} {
+		t.Run(k.name, func(t *testing.T) { wantText(t, k.check(t, k.options, k.write(t)).notes, k.doubt) })
+	}
+}
+
+func TestKeysThatMisleadAreWarnedOfOrRefused(t *testing.T) {
+	const header = "id,date,a,b,c,d"
+	for _, k := range []kind{
+		{name: "an unused key", path: "site={site}/a.csv", header: header, row: "{local},{date},{profile}", doubt: "set columns.subject to [site, id]"},
+		{name: "an unused folder", path: "{site}/a.csv", header: header, row: "{local},{date},{profile}", doubt: "add file or folder"},
+		{name: "a restart", path: "{run}.csv", header: "id,cycle,a,b,c,d", row: "{u},{lap},{profile}", doubt: "set time.restarts"},
+		{name: "a total that the points count", header: header + ",sum", row: "{u},{date},{profile},{total}", options: table.Options{Points: 5}, doubt: `"sum" is in the profile`},
+		{name: "falling names in their order", header: "id,date,9,7,3,1", row: "{u},{date},{profile}", options: table.Options{KeepOrder: true}, doubt: "set profile.grid"},
+		{name: "a stray file", path: "{u}.csv", header: "a,b,c,d", row: "{profile}", options: table.Options{Pattern: "{id}_{date}"}, doubt: "does not fit file.pattern"},
+		{name: "a field like a column", path: "{u}.csv", header: header, row: "{u},{date},{profile}", options: table.Options{Pattern: "{id}"}, doubt: "rename the field"},
+		{name: "one header twice", header: "time,a,b,a,c", row: "{stamp},{units}", options: table.Options{Subject: "header", Value: "*"}, doubt: `called "a"`},
+	} {
+		t.Run(k.name, func(t *testing.T) {
+			got, err := readAll(k.options, k.write(t))
+			wantText(t, fmt.Sprint(got.notes, err), k.doubt)
+		})
+	}
+}
+
+func TestAMeasurementIsNeitherSubjectNorTime(t *testing.T) {
+	var device, timeless strings.Builder
+	for i := range 48 {
+		fmt.Fprintf(&device, "%d,%s,%s\n", 60+i*i%7, []string{"walk", "rest"}[i/5%2], dayOf(0).Add(time.Duration(i)*time.Hour).Format(time.DateTime))
+		fmt.Fprintf(&timeless, "u%d,%d,%d\n", i/12, readingOf(0, i, 0), readingOf(0, 0, i))
+	}
+	guessed := testkit.Must(guess.Settings(testkit.File(t, "watch.csv", "bpm,doing,at\n"+device.String()), table.Options{}))(t)
+	if o := guessed.Options; o.Subject != "file" || o.Value != "bpm" || len(guessed.Doubts) != 1 {
+		t.Errorf("got %+v", guessed)
+	}
+	_, err := guess.Settings(testkit.File(t, "f.csv", "id,a,b\n"+timeless.String()), table.Options{})
+	wantText(t, fmt.Sprint(err), "set columns.time")
+}
