@@ -74,7 +74,7 @@ func (c *Cleaner) Close() { c.feed.Close() }
 // Run cleans whenever that is due, until ctx ends. A clean-up that fails is logged and tried again.
 // The only error is that the broker has stopped.
 func (c *Cleaner) Run(ctx context.Context) error {
-	for {
+	for ctx.Err() == nil {
 		err := c.Step(ctx, time.Now())
 		if errors.Is(err, broker.ErrStopped) {
 			return err
@@ -82,10 +82,9 @@ func (c *Cleaner) Run(ctx context.Context) error {
 		if err != nil && ctx.Err() == nil {
 			c.log.Error("could not clean the embedded broker's folder; until that works it grows, and keeps erased visits", zap.Error(err))
 		}
-		if sleep.For(ctx, checkEvery) != nil {
-			return nil
-		}
+		_ = sleep.For(ctx, checkEvery) // the loop's condition sees the end of ctx
 	}
+	return nil
 }
 
 // Step does what is due at a time: it notes how far each partition has got, and cleans.
@@ -142,6 +141,9 @@ func (c *Cleaner) clean(ctx context.Context, logs []store.Log, now time.Time) (t
 	var rewrites []*store.Rewrite
 	var failures error
 	for _, l := range logs {
+		if ctx.Err() != nil {
+			break
+		}
 		rewrite, err := p.prepare(ctx, l)
 		failures = errors.Join(failures, err)
 		if rewrite == nil {

@@ -215,6 +215,17 @@ func TestWhatARepairCannotSaveIsRebuiltOrCountedAsLost(t *testing.T) {
 	}
 }
 
+func TestAnUnreadableLookDoesNotHoldUpCleanUps(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, t.TempDir(), small, Defaults)
+	r.must(r.feed.Publish(r.ctx, feed.Estimates, "fleet", []kafkaio.Message{{Key: []byte("fleet"), Value: []byte("noise")}}))
+	r.pass(0)
+	r.pass(8 * day)
+	if first, _ := r.bounds(r.feed.Topic(feed.Estimates)); first != 1 {
+		t.Errorf("the estimates start at %d", first)
+	}
+}
+
 func TestFairShare(t *testing.T) {
 	for room, want := range map[int64]int64{30: 10, 100: 45, 160: 100, 260: math.MaxInt64} {
 		if got := fairShare([]int64{200, 10, 50}, room); got != want {

@@ -77,10 +77,11 @@ func (c *Cleaner) mark(ctx context.Context, logs []store.Log, now time.Time) err
 		}
 		next.Ends[nameOf(l)] = end
 	}
+	marks = append(marks, next)
 	for len(marks) > 1 && now.Sub(marks[1].At) >= max(c.limits.Age, keepTombstones) {
 		marks = marks[1:]
 	}
-	c.history.Marks = append(marks, next)
+	c.history.Marks = marks
 	return c.saveHistory()
 }
 

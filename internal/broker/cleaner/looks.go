@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 
+	"go.uber.org/zap"
+
 	"github.com/meanwatch/meanwatch/arrowio"
 	"github.com/meanwatch/meanwatch/internal/broker/store"
 	"github.com/meanwatch/meanwatch/internal/feed"
@@ -37,11 +39,17 @@ func (p *plan) keepNewestLooks(ctx context.Context, l store.Log, before int64) e
 
 func (p *plan) keepNewestLook(ctx context.Context, l store.Log, before int64, monitor string) error {
 	look, err := p.feed.Latest(ctx, monitor)
-	if errors.Is(err, feed.ErrNoLook) {
+	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case errors.Is(err, feed.ErrNoLook):
 		return nil
-	}
-	if err != nil || l.Topic == p.feed.Topic(feed.Tests) && len(look.Tests) == 0 {
-		return err
+	case err != nil:
+		// A repair may have taken a part of it. That must not hold up every clean-up from now on.
+		p.log.Warn("a monitor's newest look cannot be read, so the clean-up does not keep it", zap.String("monitor", monitor), zap.Error(err))
+		return nil
+	case l.Topic == p.feed.Topic(feed.Tests) && len(look.Tests) == 0:
+		return nil
 	}
 	// A look's records are written in order, so all of it stays if its first record does.
 	stays := false
