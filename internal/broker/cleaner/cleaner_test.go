@@ -1,6 +1,7 @@
 package cleaner
 
 import (
+	"bytes"
 	"errors"
 	"math"
 	"os"
@@ -153,13 +154,12 @@ func TestAReleasedFolderIsLeftWholeForAWeek(t *testing.T) {
 	}
 }
 
-// damage flips a bit among the records of the batch that a partition's first file starts with.
+// damage flips a bit in the first batch of a topic that has a visit.
 func (r *rig) damage(topic string) {
-	file := testkit.Must(os.OpenFile(filepath.Join(r.dir, "partitions", topic+"-0", "0.dat"), os.O_RDWR, 0))(r)
-	one := make([]byte, 1)
-	testkit.Must(file.ReadAt(one, 70))(r)
-	testkit.Must(file.WriteAt([]byte{one[0] ^ 1}, 70))(r)
-	r.must(file.Close())
+	path := filepath.Join(r.dir, "partitions", topic+"-0", "0.dat")
+	content := testkit.Must(os.ReadFile(path))(r)
+	content[bytes.Index(content, []byte("unit-0"))] ^= 1
+	r.must(os.WriteFile(path, content, 0o600))
 }
 
 func TestADamagedFolderIsNotCleaned(t *testing.T) {
