@@ -13,6 +13,13 @@ var exports = []export{
 	{folder: "one-file-per-unit", warning: `not from "steps"; set columns.value`, want: rightValues{12, 72, 12, 117.348, "consistent"}},
 	{folder: "one-id-two-spellings", want: rightValues{12, 72, 10, 14.5232, "consistent"}},
 	{folder: "total-and-meter-number", want: rightValues{12, 72, 12, 16.5204, "departed"}},
+	{folder: "cumulative-register", warning: "series.values is cumulative", want: rightValues{12, 72, 12, 11.7837, "consistent"}},
+	{folder: "epoch-length-change", warning: "series.values is sum", want: rightValues{12, 72, 12, 23.5835, "consistent"}},
+	{folder: "interval-end-stamps", warning: "series.stamps is end", want: rightValues{12, 72, 12, 11.7458, "consistent"}},
+	{folder: "non-wear-zeros", warning: "series.zeros is skip", want: rightValues{12, 54, 12, 11.7978, "consistent"}},
+	{folder: "offsets-across-dst", warning: "time.zone is Europe/Berlin", want: rightValues{12, 48, 24, 11.7212, "consistent"}},
+	{folder: "one-row-per-block", warning: "the parts of a block", want: rightValues{12, 72, 12, 11.7852, "consistent"}},
+	{folder: "unavailable-state", want: rightValues{12, 72, 12, 11.8201, "consistent"}},
 	{folder: "missing-code", want: rightValues{12, 72, 10, 15.6334, "departed"}},
 	{folder: "series-without-config", want: rightValues{12, 72, 12, 11.8031, "consistent"}},
 }

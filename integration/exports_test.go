@@ -2,8 +2,10 @@ package integration
 
 import (
 	"encoding/json"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -113,10 +115,38 @@ func TestExportsThatMisleadAreWarnedOf(t *testing.T) {
 	for folder, warning := range map[string]string{
 		"ids-in-scientific-notation": `id "1.70E+12" has been rounded`,
 		"one-id-two-spellings":       `ids "1" and "1.0" are read as two subjects; set columns.ids to loose`,
+		"curves-cut-short":           "may lie in filled values",
+		"series-without-config":      "columns.period to 24h",
 		"missing-code":               "-999 is read as a value",
 		"cycle-count-restarts":       "set time.restarts to continue",
 		"total-and-meter-number":     `left column "Meter_No" out of the profile`,
 	} {
 		s.mentions(strings.Join(s.printedLook("analyze", export{folder: folder}.find(t, "case")).Warnings, "\n"), warning)
+	}
+}
+
+// The files are cut by the date of each stamp, so each day's last slot needs the first row of the next file.
+func TestARegisterPublishedADayAtATime(t *testing.T) {
+	s := newSite(t, "monitors: [{name: fleet, every: 100ms, columns: {value: value, period: 24h}, series: {values: cumulative}, profile: {points: 12, range: [0, 22]}}]")
+	file := export{folder: "cumulative-register"}.find(t, "case")
+	whole := s.printedLook("analyze", file)
+	header, rows, _ := strings.Cut(string(testkit.Must(os.ReadFile(file))(t)), "\n")
+	days := map[string]string{}
+	for row := range strings.Lines(rows) {
+		date := strings.Split(row, ",")[1][:len("2026-02-11")]
+		days[date] += row
+	}
+	var after []string
+	for _, date := range slices.Sorted(maps.Keys(days)) {
+		path := testkit.File(s, date+".csv", header+"\n"+days[date])
+		s.run(append([]string{"publish", path}, after...)...)
+		after = []string{"--after", path}
+	}
+	s.start("meanwatch", "run")
+	// Each visit is sent twice: without its last slot, and then whole.
+	s.awaitRows(2 * whole.Input.Rows)
+	got := s.printedLook("latest")
+	if diff := cmp.Diff(whole.Estimate.Mean, got.Estimate.Mean, cmpopts.EquateApprox(1e-9, 1e-9)); diff != "" || got.Filled+got.Rejected > 0 {
+		t.Errorf("%d values are filled and %d rows rejected; the means (-whole +daily):\n%.3000s", got.Filled, got.Rejected, diff)
 	}
 }

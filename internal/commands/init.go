@@ -18,7 +18,7 @@ import (
 
 func initialise() *cobra.Command {
 	var flags cli.Flags
-	var out, period string
+	var out, period, zone string
 	var noQuestions bool
 	m := config.Default(anyMonitor).Monitors[0]
 	cmd := &cobra.Command{
@@ -36,6 +36,9 @@ func initialise() *cobra.Command {
 			m.Name = flags.Monitor
 			if err := m.Columns.Period.Parse(cmp.Or(period, "0s")); err != nil {
 				return config.Errorf("--period: %w", err)
+			}
+			if err := m.Time.Zone.Parse(zone); err != nil {
+				return config.Errorf("--zone: %w", err)
 			}
 			proposal, err := propose(cmd, starter.Request{Path: args[0], Monitor: m}, !noQuestions)
 			if err != nil {
@@ -66,6 +69,10 @@ func initialise() *cobra.Command {
 	set.StringVar(&m.Columns.Channel, "channel", "", "sets columns.channel")
 	set.StringVar(&m.Columns.Position, "position", "", "sets columns.position")
 	set.StringVar(&period, "period", "", "sets columns.period")
+	set.StringVar(&m.Series.Stamps, "stamps", "", "sets series.stamps")
+	set.StringVar(&m.Series.Values, "values", "", "sets series.values")
+	set.StringVar(&m.Series.Zeros, "zeros", "", "sets series.zeros")
+	set.StringVar(&zone, "zone", "UTC", "sets time.zone")
 	set.StringVar(&m.File.Pattern, "pattern", "", "sets file.pattern")
 	set.IntVar(&m.File.Skip, "skip", 0, "sets file.skip")
 	set.BoolVar(&noQuestions, "no-questions", false, "ask nothing, even on a terminal")

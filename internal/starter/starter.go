@@ -125,6 +125,10 @@ func Propose(ctx context.Context, r Request) (proposal Proposal, err error) {
 	layout := guessed.Layout
 	s := sample{path: path, given: m, options: guessed.Options, guesses: guessed.Sentences}
 	s.given.Columns.Value = s.options.Value // a channel or a period that the user gave needs it
+	s.given.Time.Zone.Location = s.options.Zone
+	if s.options.Series != (table.Series{}) {
+		s.given.Columns.Period.Duration = s.options.Period // the settings under series need it
+	}
 	p.Doubts, proposal.Doubts = r.sortDoubts(guessed.Doubts)
 	if err := s.settle(ctx, layout); err != nil {
 		return Proposal{}, err

@@ -41,8 +41,8 @@ func TestPublicDataSets(t *testing.T) {
 	}{
 		// With the weather, the fleet's daily mean wanders by 1 kWh an hour before it doubles in a cold spell.
 		"households_hourly.csv": {"unchanged cycle={7 false} trend=false window={56 false} points=24 range=[0 23] scale=none measure=trapezoid codes=[]", nil, 0.8, 2},
-		// People take 320 steps an hour on average, and the fleet shares little but its week.
-		"fitbit_hourly_steps.csv": {"unchanged cycle={604800 true} trend=false window={4.8384e+06 true} points=24 range=[0 23] scale=none measure=trapezoid codes=[]", nil, 20, 100},
+		// People take 320 steps an hour on average. Without the days not worn, a month is too short to show their week.
+		"fitbit_hourly_steps.csv": {"unchanged cycle={0 false} trend=false window={4.8384e+06 true} points=24 range=[0 23] scale=none measure=trapezoid codes=[]", nil, 20, 100},
 		// The time is an engine's age, and an engine wears by several times its noise before it fails.
 		"cmapss_train_FD001.txt": {"unchanged cycle={0 false} trend=true window={0 false} points=21 range=[] scale=standardize measure=uniform codes=[]", []string{"6-26"}, 0.2, 1},
 	} {
@@ -53,6 +53,16 @@ func TestPublicDataSets(t *testing.T) {
 				t.Errorf("got  %s, columns %v, tolerance %g\nwant %s\n%s", got, m.Columns.Profile, tolerance, c.outline, said)
 			}
 		})
+	}
+}
+
+func TestTheWeekOfStepsShowsWithDaysOfZerosKept(t *testing.T) {
+	given := config.Default("m").Monitors[0]
+	given.Series.Zeros = "keep"
+	proposal := testkit.Must(starter.Propose(t.Context(), starter.Request{Path: testkit.Data(t, "fitbit_hourly_steps.csv"), Monitor: given}))(t)
+	m := testkit.Must(config.Parse(proposal.YAML))(t).Monitors[0]
+	if m.Series.Zeros != "keep" || m.Tests[0].Cycle.Value != 7*24*60*60 || len(proposal.Doubts) > 0 {
+		t.Errorf("want zeros kept, a cycle of a week and no doubts:\n%s", proposal.YAML)
 	}
 }
 

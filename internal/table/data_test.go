@@ -24,8 +24,9 @@ func TestPublicDataSetsReadUnedited(t *testing.T) {
 		{"dti_followup.csv", table.Options{Subject: "subject", Time: "time"}, "wide", 93, counts{100, 235, 0}},
 		{"dti_all.csv", table.Options{Subject: "id", Time: "days", Profile: []string{"cca_*"}}, "wide", 93, counts{142, 382, 6}},
 		{"cmapss_train_FD001.txt", table.Options{Subject: "1", Time: "2"}, "wide", 24, counts{100, 20631, 0}},
-		{"fitbit_hourly_steps.csv", table.Options{Subject: "Id", Time: "ActivityHour", TimeFormat: "mdy", Value: "StepTotal", Period: 24 * time.Hour},
-			"series", 24, counts{33, 934, 31}},
+		// Of its 934 days, 79 have no step at all.
+		{"fitbit_hourly_steps.csv", table.Options{Subject: "Id", Time: "ActivityHour", TimeFormat: "mdy", Value: "StepTotal", Period: 24 * time.Hour, Series: table.Series{Zeros: "skip"}},
+			"series", 24, counts{33, 855, 28}},
 	} {
 		t.Run(c.file, func(t *testing.T) {
 			path := testkit.Data(t, c.file)

@@ -44,8 +44,8 @@ type Choice struct {
 	Settings map[string]string
 }
 
-// Settings proposes the columns and the layout of an unknown file or folder, keeping whatever o already sets.
-func Settings(path string, o table.Options) (Result, error) {
+// settingsOnce makes a proposal, and reads the files with it.
+func settingsOnce(path string, o table.Options) (Result, error) {
 	var n table.Notes
 	files, checked, err := sheet.ListIncomplete([]string{path}, o, &n)
 	if err != nil {

@@ -104,6 +104,7 @@ func (g *guesser) splitRows(values []int) {
 	if !enough && o.Position == "" {
 		if position := g.splitter(&key, "position", without(numbers, channels...), words.Positions); position != sheet.Absent {
 			o.Position = g.label(position)
+			g.guessBlocks(members)
 		}
 	}
 	if o.Channel != "" {
