@@ -79,7 +79,9 @@ func TestOneMonitorsFailureStopsNoOther(t *testing.T) {
 
 func TestMetricsAndRoutes(t *testing.T) {
 	hook := newWebhook(t)
-	s := newSite(t, fleet+"notify: {webhooks: [{url: "+hook.URL+"}]}\n")
+	// Coefficient blocks and the alerts about units have metrics only where they are configured.
+	everything := strings.Replace(fleet, "every:", "time: {domain: [0, 1]}, estimate: {density: uniform}, alerts: {quiet: 0.9, units: 6}, every:", 1)
+	s := newSite(t, everything+"notify: {webhooks: [{url: "+hook.URL+"}]}\n")
 	ingest, aggregator := s.startStages()
 	s.send(simulated(20, 1))
 	s.produce(0, kafkaio.Message{Value: []byte("noise")})
