@@ -11,6 +11,7 @@ import (
 	"time"
 
 	gocmp "github.com/google/go-cmp/cmp"
+	"github.com/xuri/excelize/v2"
 
 	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/table/guess"
@@ -49,6 +50,7 @@ func placeholders(unit, day, slot int) *strings.Replacer {
 		"{u}", fmt.Sprint("u", unit), "{n}", fmt.Sprint(unit + 1), "{site}", []string{"east", "west"}[unit/2], "{local}", fmt.Sprint(unit % 2),
 		"{cycle}", fmt.Sprint(day + 1), "{run}", fmt.Sprint(9 + day/2), "{lap}", fmt.Sprint(1 + day%2), "{point}", fmt.Sprint(400 + 10*slot),
 		"{zeros}", []string{"", "00"}[day%2], "{decimals}", []string{"", ".0"}[day%2], "{seconds}", fmt.Sprint(at.Sub(dayOf(0)).Seconds()),
+		"{serial}", fmt.Sprint(25569 + float64(at.Unix())/86400),
 		"{v}", fmt.Sprint(readingOf(unit, day, slot)), "{other}", fmt.Sprint(readingOf(slot, unit, day)), "{flag}", fmt.Sprint(slot / 3),
 		"{profile}", strings.Join(profile, ","), "{falling}", strings.Join(falling, ","), "{units}", strings.Join(units, ","), "{total}", fmt.Sprint(total),
 	}
@@ -124,6 +126,7 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "stretches of time", header: "id,date,interval,kwh", row: "{u},{ymd},{clock}-{hour}:59,{v}"},
 		{name: "a clock without a colon", header: "id,date,time,load", row: "{u},{date},{hhmm},{v}"},
 		{name: "a time in four columns", header: "year,month,day,hour,PM2.5,station", row: "2026,3,{day},{hour},{v},{u}"},
+		{name: "a spreadsheet's dates", header: "id,time,load", row: "{u},{serial},{v}", doubt: "time.format"},
 		{name: "a series with ids and flags", header: "Unit,Meter_No,at,Import,Quality,lat", row: "kWh,500000{n},{stamp},{v},{flag},50.{n}", subject: "500000{n}"},
 		{name: "a total in another language", header: "Kunde,Datum,Yhteensä," + points + ",Mittari", row: "{u},{dmy},{total},{profile},900000{n}"},
 		{name: "ids with no telling name", header: "wann,druck,pumpe", row: "{stamp},{v},{n}", subject: "{n}", doubt: "behave as ids"},
@@ -196,4 +199,17 @@ func TestAMeasurementIsNeitherSubjectNorTime(t *testing.T) {
 	}
 	_, err := guess.Settings(testkit.File(t, "f.csv", "id,a,b\n"+timeless.String()), table.Options{})
 	wantText(t, fmt.Sprint(err), "set columns.time")
+}
+
+// A workbook keeps a date as a day, and a time of day as a fraction of one.
+func TestADateAndAClockInAWorkbook(t *testing.T) {
+	book, dir := excelize.NewFile(), t.TempDir()
+	testkit.Check(t, book.SetSheetRow("Sheet1", "A1", &[]string{"Meter", "Date", "Start", "kWh"}))
+	for i := range kindSize * kindSize * kindSize {
+		unit, day, slot := i/kindSize/kindSize, i/kindSize%kindSize, i%kindSize
+		row := []any{fmt.Sprint("u", unit), dayOf(day), float64(slot) / kindSize, readingOf(unit, day, slot)}
+		testkit.Check(t, book.SetSheetRow("Sheet1", fmt.Sprint("A", i+2), &row))
+	}
+	testkit.Check(t, book.SaveAs(filepath.Join(dir, "meters.xlsx")))
+	kind{}.check(t, testkit.Must(guess.Settings(dir, table.Options{}))(t).Options, dir)
 }

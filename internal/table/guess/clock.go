@@ -2,6 +2,7 @@ package guess
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
@@ -44,6 +45,9 @@ var durations = words.List{"duration", "length", "elapsed", "total", "sleep", "d
 // isClockNumber reports whether a column of numbers is named as the hour or the time of day, and stays within a day.
 func (g *guesser) isClockNumber(column int) bool {
 	found := slices.DeleteFunc(words.Of(g.Names[column]), words.List{"start", "of", "day", "ending", "beginning", "local"}.Has)
+	if strings.EqualFold(g.Names[column], "start") {
+		found = []string{"time"}
+	}
 	if len(found) != 1 || g.distinct(column) < 2 || 2*g.distinct(column) > len(g.sample) {
 		return false
 	}

@@ -1,6 +1,7 @@
 package guess
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -182,6 +183,8 @@ func (g *guesser) dateOutside() string {
 	return ""
 }
 
+var dateName = regexp.MustCompile(`(?i)date|stamp|datum|fecha`)
+
 // guessTimeFormat notices dates that are written as numbers. It also writes down the order of day and month,
 // since a later file with only the first twelve days of a month would not tell.
 func (g *guesser) guessTimeFormat() {
@@ -189,9 +192,12 @@ func (g *guesser) guessTimeFormat() {
 	likely := g.Clock.Likely
 	switch {
 	case o.TimeFormat != "":
-	case strings.HasPrefix(likely, "unix") || (likely != "" && strings.Contains(cells.Fold(g.Names[g.time]), "date")):
+	case strings.HasPrefix(likely, "unix") || likely != "" && dateName.MatchString(g.Names[g.time]):
 		o.TimeFormat, g.Clock.Format = likely, likely
 		g.say("The times look like dates in the format %s.", likely)
+	case likely != "" && !g.holdsWholeNumbers(g.time) && cells.MedianGap(g.timesBy(g.subjectOf)) < 1:
+		o.TimeFormat, g.Clock.Format = likely, likely
+		g.doubt(nil, "the numbers in %q are taken for a spreadsheet's dates; remove time.format if they are plain numbers", o.Time)
 	case g.hasOpenDates():
 		if order := sheet.DateOrders(g.files, *o); slices.Contains(spell.Orders[:], order) {
 			o.TimeFormat, g.Options.TimeFormat = order.String(), order.String()

@@ -47,7 +47,7 @@ func bindWide(s *sheet.Sheet, first *wide) (*wide, error) {
 		return w, w.align(first, expected)
 	}
 	w.orderByPosition()
-	if shape, others, ok := cells.Family(s.NamesOf(w.columns)); ok && len(others) > 0 && s.Options.Profile == nil {
+	if shape, others, ok := cells.Family(s.NamesOf(w.columns)); ok && len(others) > 0 && 3*len(others) < len(w.columns) && s.Options.Profile == nil {
 		s.Notes.Once("the profile includes %s beside the numbered columns %q; set columns.profile to choose", cells.Listed(others), shape)
 	}
 	return w, nil

@@ -119,9 +119,9 @@ func (s *Sheet) Find(r Role) (int, error) {
 // Inventory lists the columns, for an error.
 func (s *Sheet) Inventory() string {
 	if s.Headerless && s.Options.Names == nil {
-		return fmt.Sprintf("the file has no header, so its columns go by the numbers 1 to %d, or by columns.names", len(s.Names))
+		return fmt.Sprintf("the file has no header, so its columns go by the numbers 1 to %d, or by columns.names", len(s.own))
 	}
-	return "the columns are " + cells.Listed(s.Names)
+	return "the columns are " + cells.Listed(s.own)
 }
 
 // NamesOf returns the names of columns.

@@ -122,4 +122,4 @@ func (s *Sheet) derived(row source.Record) []source.Record {
 }
 
 // IsDerived reports whether a column is none of the file's own.
-func (s *Sheet) IsDerived(column int) bool { return column >= s.own }
+func (s *Sheet) IsDerived(column int) bool { return column >= len(s.own) }

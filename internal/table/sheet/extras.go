@@ -17,6 +17,9 @@ func (s *Sheet) Extras(rows []source.Record, columns []int) map[int]string {
 	if s.Headerless && s.Options.Names == nil || numbered && len(others) == 0 {
 		return nil
 	}
+	// A second family, such as max_1 to max_9 beside min_1 to min_9, is measured as the first is.
+	_, _, several := cells.Family(others)
+	numbered = numbered && !several
 	var members []int
 	if numbered {
 		members = slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return cells.Shape(s.Names[c]) != shape })
@@ -31,14 +34,16 @@ func (s *Sheet) Extras(rows []source.Record, columns []int) map[int]string {
 		}
 	}
 	rest := slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return extras[c] != "" })
+	summed := members
+	if !numbered {
+		summed = slices.DeleteFunc(slices.Clone(rest), func(c int) bool { return words.Totals.In(s.Names[c]) })
+	}
+	sums := sumRows(rows, summed)
 	for _, column := range rest {
-		named := words.Totals.In(s.Names[column])
-		_, isMember := slices.BinarySearch(members, column)
-		switch {
-		case isMember:
-		case numbered && (named || sumsUp(rows, column, members)):
-			extras[column] = "it sums up other columns"
-		case named && sumsUp(rows, column, slices.DeleteFunc(slices.Clone(rest), func(c int) bool { return words.Totals.In(s.Names[c]) })):
+		if _, isSummed := slices.BinarySearch(summed, column); isSummed {
+			continue
+		}
+		if numbered && words.Totals.In(s.Names[column]) || sumsUp(rows, column, sums) {
 			extras[column] = "it sums up other columns"
 		}
 	}
@@ -89,25 +94,35 @@ func (s *Sheet) fixedForEachSubject(rows []source.Record, column int) bool {
 	return subjects < len(rows) && cells.DistinctRows(rows, append(subject, column)...) == subjects
 }
 
-// sumsUp reports whether a column is the sum or the mean of others in nine rows of ten, but for rounding.
-func sumsUp(rows []source.Record, column int, others []int) bool {
-	var sums, means, telling int
-	for _, row := range rows[:min(len(rows), MinHeadRows)] {
-		var sum, n float64
-		for _, other := range others {
-			if number, ok := cells.Rough(cells.At(row, other)); ok {
-				sum, n = sum+number, n+1
+// rowSum is the sum and the count of a row's numbers in some columns.
+type rowSum struct{ sum, count float64 }
+
+// sumRows adds up the columns in each of the first rows.
+func sumRows(rows []source.Record, columns []int) []rowSum {
+	sums := make([]rowSum, min(len(rows), MinHeadRows))
+	for i := range sums {
+		for _, column := range columns {
+			if number, ok := cells.Rough(cells.At(rows[i], column)); ok {
+				sums[i] = rowSum{sums[i].sum + number, sums[i].count + 1}
 			}
 		}
-		total, ok := cells.Rough(cells.At(row, column))
-		if !ok || n < 2 || total == 0 {
+	}
+	return sums
+}
+
+// sumsUp reports whether a column is the sum or the mean of others in nine rows of ten, but for rounding.
+func sumsUp(rows []source.Record, column int, others []rowSum) bool {
+	var sums, means, telling int
+	for i, other := range others {
+		total, ok := cells.Rough(cells.At(rows[i], column))
+		if !ok || other.count < 2 || total == 0 {
 			continue
 		}
 		telling++
-		if math.Abs(total-sum) <= 2e-3*math.Abs(total) {
+		if math.Abs(total-other.sum) <= 2e-3*math.Abs(total) {
 			sums++
 		}
-		if math.Abs(total-sum/n) <= 5e-4*math.Abs(total) {
+		if math.Abs(total-other.sum/other.count) <= 5e-4*math.Abs(total) {
 			means++
 		}
 	}

@@ -85,7 +85,7 @@ func (s *Sheet) valueColumns(keys []int, pattern *cells.Pattern) (values []value
 		}
 	}
 	seen := map[string]bool{}
-	for column, name := range s.Names[:s.own] {
+	for column, name := range s.own {
 		texts := []string{name}
 		if pattern != nil {
 			fields, matched := pattern.Match(name)

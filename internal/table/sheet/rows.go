@@ -93,7 +93,7 @@ func isTotal(row source.Record) bool {
 
 // shapeProblem refuses a row whose cells may have slipped out of their columns.
 func (s *Sheet) shapeProblem(row source.Record) string {
-	switch n := s.own; {
+	switch n := len(s.own); {
 	case row.Problem != "":
 		return row.Problem
 	case cells.Width(row) > n:

@@ -35,9 +35,8 @@ type Sheet struct {
 	Options table.Options
 	Notes   *table.Notes
 
-	// Names starts with the file's own columns, of which there are own, unless the table was melted.
-	Names []string
-	own   int
+	// Names starts with the file's own columns, unless the table was melted. own keeps those as they were.
+	Names, own []string
 	// steps derive columns and rows from the file's own, and ready holds derived rows that are yet to be returned.
 	steps []step
 	ready []source.Record
@@ -86,7 +85,7 @@ func Open(file *source.File, o table.Options, n *table.Notes) (*Sheet, error) {
 	if err != nil {
 		return nil, errors.Join(err, rows.Close())
 	}
-	s.Pending, s.own = s.Head, len(s.Names)
+	s.Pending, s.own = s.Head, s.Names
 	if len(s.Head) > 0 {
 		s.firstLine = s.Head[0].Line
 	}
