@@ -155,7 +155,7 @@ func Propose(ctx context.Context, r Request) (proposal Proposal, err error) {
 	if test := result.Tests[0]; test.Verdict == schemas.Insufficient {
 		p.Guesses = append(p.Guesses, "The sample is not enough for a verdict: "+test.Reason+".")
 	}
-	proposal.YAML, proposal.Guesses = out.Bytes(), append(p.Guesses, unitNotes(result.Summary, s.monitor.Alerts)...)
+	proposal.YAML, proposal.Guesses = out.Bytes(), slices.Concat(p.Guesses, unitNotes(result.Summary, s.monitor.Alerts))
 	for _, doubt := range p.Doubts {
 		proposal.Guesses = append(proposal.Guesses, "Not sure: "+doubt+".")
 	}

@@ -38,8 +38,10 @@ var unitsOfMeasure = regexp.MustCompile(`^(?:[kMm]?(?:W|Wh|WH|V|A|Ah|VA|VAh|[Vv]
 // couldHoldIDs rules out measurements, units of measure, and the numbers of rows.
 func (g *guesser) couldHoldIDs(column int) bool {
 	if g.Kinds[column].Numeric() {
-		return (g.holdsWholeNumbers(column) || cells.LostDigits(g.text(0, column)) || cells.Fold(g.Names[column]) == "subject") &&
-			!(g.numbersRows(column) && g.ticksAlone())
+		if g.numbersRows(column) && g.ticksAlone() {
+			return false
+		}
+		return g.holdsWholeNumbers(column) || cells.Fold(g.Names[column]) == "subject"
 	}
 	for row := range g.sample {
 		if !unitsOfMeasure.MatchString(g.text(row, column)) {
@@ -55,8 +57,9 @@ func (g *guesser) subjectByName() (setting, reason string) {
 	wellKnown := where(g.Candidates(sheet.SubjectRole(g.proposal)), func(c int) bool { return slices.Contains(free, c) || g.Kinds[c].Empty() })
 	things := g.called(free, func(name string) bool { return words.Subjects.Names(name) && !strings.ContainsAny(name, "0123456789") })
 	others := g.called(free, func(name string) bool {
-		return words.IsIdentifier(name) && !words.Flags.In(name) && !isTimeName(name) && !words.Counters.In(name) && !words.Positions.In(name) &&
-			!(words.Channels.In(name) && !slices.Contains(words.Of(name), "sensor"))
+		channel := words.Channels.In(name) && !slices.Contains(words.Of(name), "sensor")
+		otherKey := channel || isTimeName(name) || words.Counters.In(name) || words.Positions.In(name)
+		return words.IsIdentifier(name) && !words.Flags.In(name) && !otherKey
 	})
 	others = where(others, func(c int) bool { return g.distinct(c) < len(g.sample) && !g.changesUnderOneClock(c) })
 	var found []int

@@ -13,8 +13,9 @@ import (
 
 var (
 	columnRange = regexp.MustCompile(`^(\d+) *- *(\d+)$`)
-	Unnamed     = regexp.MustCompile(`^(Unnamed: \d+|__index_level_\d+__|\.\.\.\d+|#)?$`)
-	withUnit    = regexp.MustCompile(`^([$€£¥] ?-?\d[\d.,]*|[-−]?\d[\d.,]*( ?[%°€]\pL?|[ \x{a0}]\pL\S*))$`)
+	// Unnamed matches the names that tools give to a column that has none.
+	Unnamed  = regexp.MustCompile(`^(Unnamed: \d+|__index_level_\d+__|\.\.\.\d+|#)?$`)
+	withUnit = regexp.MustCompile(`^([$€£¥] ?-?\d[\d.,]*|[-−]?\d[\d.,]*( ?[%°€]\pL?|[ \x{a0}]\pL\S*))$`)
 )
 
 // ProfileColumns chooses a wide table's profile, in the file's order. Its columns are all lists

@@ -15,6 +15,8 @@ import (
 type List []string
 
 // The kinds of name.
+//
+//nolint:misspell // the words are in several languages
 var (
 	// Subjects are the things that a fleet is made of.
 	Subjects List = strings.Fields(`subject subj unit device patient participant user machine asset engine serial sn meter
