@@ -85,15 +85,20 @@ func spend(w *schemas.Watch, e evidence, wanted bool, budget float64, t tick) (e
 	w.Removed = slices.Clone(w.Removed)
 	for {
 		d := highest(e.draws, w.Removed)
-		// A tie goes against the alert. The observed path is put back afterwards, to be judged again.
-		observed := wanted && !enough && (d < 0 || e.statistic > e.draws[d])
-		if observed && w.Removals < e.removable(e.statistic, budget, t.progress) {
+		// A tie goes against the alert.
+		if wanted && !enough && (d < 0 || e.statistic > e.draws[d]) {
+			if w.Removals >= e.removable(e.statistic, budget, t.progress) {
+				break
+			}
+			// The observed path counts as a removal, but is put back to be judged again.
 			enough = true
-		} else if !observed && d >= 0 && w.Removals < e.removable(e.draws[d], budget, t.progress) {
-			w.Removed[d/8] |= 1 << (d % 8)
-		} else {
+			w.Removals++
+			continue
+		}
+		if d < 0 || w.Removals >= e.removable(e.draws[d], budget, t.progress) {
 			break
 		}
+		w.Removed[d/8] |= 1 << (d % 8)
 		w.Removals++
 	}
 	if t.fresh {

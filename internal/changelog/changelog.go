@@ -52,7 +52,8 @@ func (k Key) Append(dst []byte) []byte {
 	if dst = append(dst, byte(k.Kind)); k.Kind == Alerts {
 		return dst
 	}
-	if dst = strconv.AppendInt(append(dst, '/'), k.Offset, 10); k.Kind != Contribution {
+	dst = strconv.AppendInt(append(dst, '/'), k.Offset, 10)
+	if k.Kind != Contribution {
 		return dst
 	}
 	dst = strconv.AppendInt(append(dst, '/'), int64(k.Part), 10)

@@ -132,7 +132,8 @@ func (a *accepting) await(cmd *cobra.Command, f *feed.Feed, waiting []schemas.Al
 	for {
 		board, err := f.Board(ctx)
 		if err == nil {
-			if waiting, err = stillWaiting(cmd, board, waiting); err != nil || len(waiting) == 0 {
+			waiting, err = stillWaiting(cmd, board, waiting)
+			if err != nil || len(waiting) == 0 {
 				return err
 			}
 			err = sleep.For(ctx, pause)

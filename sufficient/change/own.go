@@ -130,8 +130,8 @@ func (o *own) addCurve(s shape) {
 func (o *own) extendBasis(basis [][]float64, curve, weights []float64, least float64) [][]float64 {
 	last := len(basis)
 	basis = slices.Grow(basis, 1)[:last+1] // This reuses the storage of an earlier subject's row.
-	row := append(basis[last][:0], curve...)
-	basis[last] = row
+	basis[last] = append(basis[last][:0], curve...)
+	row := basis[last]
 	o.subtractLevels(row, weights)
 	for _, earlier := range basis[:last] {
 		kernel.AddScaled(row, -o.weightedDot(earlier, row, weights), earlier)

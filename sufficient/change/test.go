@@ -118,14 +118,14 @@ const noVariation = "the subjects' profiles do not vary, so there is no noise to
 
 // tooFewSubjects says why too few subjects can be compared with themselves, or returns nothing if enough can.
 func (s stretch) tooFewSubjects() string {
-	o, comparable := newOwn(s), 0
-	for subject := 0; subject < len(s.visits) && comparable < MinSubjects; subject++ {
+	o, compared := newOwn(s), 0
+	for subject := 0; subject < len(s.visits) && compared < MinSubjects; subject++ {
 		if o.load(subject) {
-			comparable++
+			compared++
 		}
 	}
 	switch {
-	case comparable == MinSubjects:
+	case compared == MinSubjects:
 		return ""
 	case len(s.visits) < MinSubjects:
 		return fmt.Sprintf("a test needs %d subjects, and there are %d", MinSubjects, len(s.visits))
@@ -138,7 +138,7 @@ func (s stretch) tooFewSubjects() string {
 		needed += " at the same place in the cycle"
 	}
 	return fmt.Sprintf("this test compares each subject with itself, so it needs %d subjects with %s or more, and there are %d; "+
-		"hypothesis constant needs only one visit from each", MinSubjects, needed, comparable)
+		"hypothesis constant needs only one visit from each", MinSubjects, needed, compared)
 }
 
 // run tests the search's stretch.
