@@ -77,6 +77,9 @@ func (r *relay) readRequest(in *bufio.Reader) error {
 // lost or applied twice. Those that wait for other clients could hold it up for ever. They are safe
 // to repeat, so they are put to the next engine instead.
 func (r *relay) exchange() error {
+	if typeOf(r.request) == kmsg.DeleteRecords && r.broker.dir != "" {
+		return r.deleteRecords()
+	}
 	mayWait := slices.Contains([]kmsg.Key{kmsg.Fetch, kmsg.JoinGroup, kmsg.SyncGroup}, typeOf(r.request))
 	for {
 		r.broker.serving.RLock()

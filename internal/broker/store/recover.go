@@ -34,6 +34,23 @@ func (l Log) readSnapshot() snapshot {
 	return s
 }
 
+func (l Log) saveSnapshot(s snapshot) error {
+	text, err := json.Marshal(s)
+	if err != nil {
+		return err
+	}
+	return writeFile(l.snapshotPath(), text)
+}
+
+// MoveStart stores that a log's records before an offset are deleted, so that [Recover] does not bring
+// them back. The broker may be running.
+func MoveStart(dir, topic string, partition int, start int64) error {
+	l := Log{dir: logFolder(dir, topic, partition)}
+	s := l.readSnapshot()
+	s.Start = max(s.Start, start)
+	return l.saveSnapshot(s)
+}
+
 // Recover makes a folder ready for kfake, however the last process ended. It removes unfinished
 // writes, which were never acknowledged, and aborts the transactions that a kill interrupted.
 // If the folder is damaged it changes nothing, and returns a [*DamageError].
@@ -158,9 +175,5 @@ func (l *logInspection) writeSnapshot(stable int64) error {
 	if reflect.DeepEqual(s, l.previous) {
 		return nil
 	}
-	text, err := json.Marshal(s)
-	if err != nil {
-		return err
-	}
-	return writeFile(l.snapshotPath(), text)
+	return l.saveSnapshot(s)
 }

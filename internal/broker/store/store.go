@@ -59,12 +59,15 @@ func Logs(dir string) ([]Log, error) {
 	var logs []Log
 	for _, topic := range list.Topics {
 		for partition := range topic.Partitions {
-			name := fmt.Sprintf("%s-%d", url.PathEscape(topic.Name), partition)
-			logs = append(logs, Log{Topic: topic.Name, TopicID: topic.ID, Partition: partition, dir: filepath.Join(dir, "partitions", name)})
+			logs = append(logs, Log{Topic: topic.Name, TopicID: topic.ID, Partition: partition, dir: logFolder(dir, topic.Name, partition)})
 		}
 	}
 	slices.SortStableFunc(logs, func(a, b Log) int { return cmp.Compare(a.Topic, b.Topic) })
 	return logs, nil
+}
+
+func logFolder(dir, topic string, partition int) string {
+	return filepath.Join(dir, "partitions", fmt.Sprintf("%s-%d", url.PathEscape(topic), partition))
 }
 
 // Size returns the bytes of the log's segments.
