@@ -16,6 +16,11 @@ import (
 
 // beginEpoch writes the checkpoint from which a replaced log is read, and returns errRestoreAgain.
 func (in *ingest) beginEpoch(ctx context.Context, l *ledger, out *sink) error {
+	if l.missing > l.checkpoint.Repairing {
+		// Looking for the divergence brings back superseded records, which would hide the gap from the next count.
+		l.checkpoint.Repairing = l.missing
+		return in.restartFrom(l, out)
+	}
 	visits := visitsOf(in.feed, l)
 	held, err := in.readHoldings(ctx, l)
 	if err != nil {
@@ -29,17 +34,16 @@ func (in *ingest) beginEpoch(ctx context.Context, l *ledger, out *sink) error {
 	c, stopped := &l.checkpoint, l.offset()
 	// Contributions that a crash left without a checkpoint cannot be read again now, so they are counted here.
 	for id, parts := range held.parts {
-		for _, rows := range parts {
-			if id.position >= c.Next {
-				c.Rows, c.Stored = c.Rows+rows, c.Stored+rows
-				c.Clock = max(c.Clock, held.samples[id.position].clock)
-			}
+		if rows := changelog.RowsIn(parts); rows > 0 && id.position >= c.Next {
+			c.Rows, c.Stored = c.Rows+rows, c.Stored+rows
+			c.Clock = max(c.Clock, held.samples[id.position].clock)
 		}
 	}
 	unread := c.Unread
 	c.Lost, c.Unread = c.Lost+int(unread), 0
 	epochs := append(slices.Clone(l.epochs), start)
 	c.Epochs, c.Next = epochs.String(), epochs.Position(start)
+	c.LostBefore = min(c.LostBefore, start)
 	l.setBookmark(bookmark)
 
 	log := in.log.With(zap.String("topic", visits.Topic), zap.Int("partition", l.partition))

@@ -80,11 +80,8 @@ func sumOf(profile []float64) (sum float64) {
 }
 
 // rows returns how many rows of a contribution are there.
-func (h holdings) rows(c sufficient.Contribution) (rows int) {
-	for _, count := range h.parts[contributionID{c.Origin.Offset, c.Subject}] {
-		rows += count
-	}
-	return rows
+func (h holdings) rows(c sufficient.Contribution) int {
+	return changelog.RowsIn(h.parts[contributionID{c.Origin.Offset, c.Subject}])
 }
 
 // positions returns those of the messages that have a sample, in ascending order.

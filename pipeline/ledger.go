@@ -144,6 +144,9 @@ func (l *ledger) apply(batch kafkaio.Batch, out *sink) {
 	}
 	l.checkpoint.Next, l.checkpoint.Unread = l.epochs.Position(batch.Next), max(0, batch.End-batch.Next)
 	l.checkpoint.Lost += int(batch.Lost + batch.Gaps)
+	if batch.Lost > 0 {
+		l.checkpoint.LostBefore = batch.From
+	}
 	l.expire(&l.state)
 }
 

@@ -32,6 +32,8 @@ func (in *ingest) repair(ctx context.Context, l *ledger, out *sink) error {
 	if err != nil {
 		return err
 	}
+	// Messages that have come back since they were counted as lost must not make up for other rows.
+	first = max(first, c.LostBefore)
 	done, err := in.rewrite(ctx, l, held, first, l.offset(), out)
 	if err != nil {
 		return err
@@ -44,6 +46,7 @@ func (in *ingest) repair(ctx context.Context, l *ledger, out *sink) error {
 	c.Rows, c.Stored = c.Rows-lost, c.Stored-lost
 	c.Lost, c.Vanished, c.Repairing = c.Lost+lost, c.Vanished+lost, 0
 	if lost > 0 {
+		c.LostBefore = min(first, l.offset())
 		in.counts.lost.WithLabelValues(l.monitor.Name).Add(float64(lost))
 		log.Error("DATA LOST: rows are missing from the changelog, and the visits topic no longer has them; send them again, with any erasures, and check the changelog's settings",
 			zap.Int("rows", lost))

@@ -99,8 +99,8 @@ func (r *replica) merge(partition int, batch kafkaio.Batch) (err error) {
 		case record.Tombstone:
 			r.remove(partition, record.Key)
 		case record.Checkpoint != nil:
-			if stock.restored && record.Checkpoint.Vanished > r.checkpoints[partition].Vanished {
-				return errRestoreAgain // The replica still has rows that the changelog has lost.
+			if stock.restored && endsRepair(r.checkpoints[partition], *record.Checkpoint) {
+				return errRestoreAgain // The replica still has rows, or a count of removals, that the changelog has lost.
 			}
 			r.advance(partition, *record.Checkpoint)
 		case record.Removal != nil:

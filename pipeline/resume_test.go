@@ -39,6 +39,16 @@ func (r *rig) sendTimes(sent time.Time, times ...float64) {
 	}
 }
 
+// recordOf returns the changelog's record of a message from sendTimes, with a visit at each time.
+func recordOf(sent time.Time, offset int64, times ...float64) kafkaio.Message {
+	c := sufficient.Contribution{Subject: "a", Origin: sufficient.Origin{Clock: sent.UnixMilli(), Offset: offset}}
+	for row, at := range times {
+		c.Changes = append(c.Changes, sufficient.Change{Row: int32(row), Time: at, Profile: []float64{1, 2}})
+	}
+	key := changelog.Key{Kind: changelog.Contribution, Offset: offset, Subject: "a"}
+	return kafkaio.Message{Key: key.Append(nil), Value: arrowio.AppendContribution(nil, c, nil, 2)}
+}
+
 // storeUncounted leaves the topics as a release without counts does: three visits, one of them sent
 // twice, and a compacted changelog that no longer has the repeat.
 func (r *rig) storeUncounted() {
@@ -46,12 +56,7 @@ func (r *rig) storeUncounted() {
 	r.sendTimes(sent, 1, 1, 2, 3)
 	var records []kafkaio.Message
 	for offset := int64(1); offset < 4; offset++ {
-		c := sufficient.Contribution{
-			Subject: "a", Origin: sufficient.Origin{Clock: sent.UnixMilli(), Offset: offset},
-			Changes: []sufficient.Change{{Time: float64(offset), Profile: []float64{1, 2}}},
-		}
-		key := changelog.Key{Kind: changelog.Contribution, Offset: offset, Subject: "a"}
-		records = append(records, kafkaio.Message{Key: key.Append(nil), Value: arrowio.AppendContribution(nil, c, nil, 2)})
+		records = append(records, recordOf(sent, offset, float64(offset)))
 	}
 	checkpoint := schemas.Checkpoint{Next: 4, Clock: sent.UnixMilli(), Tally: schemas.Tally{Rows: 4, Values: 8, LastVisit: sent}, Shape: schemas.Shape{Points: 2, Channels: 1}}
 	records = append(records, testkit.Must(changelog.CheckpointMessage(checkpoint))(r))

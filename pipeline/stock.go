@@ -6,6 +6,7 @@ import (
 
 	"github.com/meanwatch/meanwatch/internal/changelog"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/schemas"
 )
 
 // stock is what a replica knows of the completeness of one partition.
@@ -48,6 +49,11 @@ func (r *replica) reached(partition int, bookmark kafkaio.Bookmark, restored boo
 // missing returns how many rows a partition lacks that its checkpoint does not count as lost. It needs the lock.
 func (r *replica) missing(partition int) int {
 	return max(r.checkpoints[partition].Repairing, r.stockOf(partition).Missing())
+}
+
+// endsRepair reports whether ingest has finished a repair between two checkpoints.
+func endsRepair(before, after schemas.Checkpoint) bool {
+	return after.Vanished > before.Vanished || before.Repairing > 0 && after.Repairing == 0
 }
 
 // takeRemoval keeps the higher of two counts of removed rows, and has the record of the other removed. It needs the lock.

@@ -11,6 +11,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/changelog"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
 	"github.com/meanwatch/meanwatch/internal/testkit"
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
 )
 
 // compacted returns what compaction leaves of a log.
@@ -74,6 +76,45 @@ func TestOnlyARecordThatHasGoneIsMissing(t *testing.T) {
 		gone := slices.IndexFunc(log, func(m kafkaio.Message) bool { return changelog.KindOf(m) == changelog.Contribution })
 		if missing := restored(slices.Delete(log, gone, gone+1)).missing(0); missing != 1 {
 			t.Errorf("seed %d: %d rows are missing, want 1", seed, missing)
+		}
+	}
+}
+
+// A replay under another message limit cuts a record differently, and the changelog then has both cuts.
+func TestARecordAndItsHalvesCountOnce(t *testing.T) {
+	halve := func(m kafkaio.Message) []kafkaio.Message {
+		halves, _, err := changelog.Halve(m)
+		testkit.Check(t, err)
+		return halves
+	}
+	whole := recordOf(time.Now(), 0, 1, 2, 3, 4)
+	halves := halve(whole)
+	quarters := slices.Concat(halve(halves[0]), halve(halves[1]))
+	checkpoint := testkit.Must(changelog.CheckpointMessage(schemas.Checkpoint{Next: 1, Stored: 4}))(t)
+	for name, c := range map[string]struct {
+		log  []kafkaio.Message
+		rows int
+	}{
+		"the whole, then its halves":    {[]kafkaio.Message{whole, halves[0], halves[1]}, 4},
+		"the quarters, then the whole":  {append(slices.Clone(quarters), whole), 4},
+		"a half and the other quarters": {[]kafkaio.Message{halves[0], quarters[2], quarters[3]}, 4},
+		"a half and its own quarters":   {[]kafkaio.Message{halves[1], quarters[2], quarters[3]}, 2},
+		"the whole has been removed":    {[]kafkaio.Message{whole, halves[0], {Key: whole.Key}}, 2},
+	} {
+		var inventory changelog.Inventory
+		held := holdings{samples: map[int64]sampleRow{}, parts: map[contributionID]map[int]int{}}
+		for _, message := range append(c.log, checkpoint) {
+			record := testkit.Must(changelog.Decode(message))(t)
+			inventory.Take(&record)
+			if record.Kind == changelog.Contribution {
+				held.take(&record)
+			}
+		}
+		if inventory.Held() != c.rows || inventory.Missing() != 4-c.rows {
+			t.Errorf("%s: the inventory has %d rows and misses %d, want %d of 4", name, inventory.Held(), inventory.Missing(), c.rows)
+		}
+		if rows := held.rows(sufficient.Contribution{Subject: "a"}); rows != c.rows {
+			t.Errorf("%s: a repair finds %d rows, want %d", name, rows, c.rows)
 		}
 	}
 }

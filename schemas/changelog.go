@@ -58,6 +58,9 @@ type Checkpoint struct {
 	Mark    string `json:"mark"`
 	// Unread counts the offsets from Next on that the log was known to have.
 	Unread int64 `json:"unread"`
+	// LostBefore is where the visits' log began when rows were last counted as lost. If earlier messages
+	// come back they are not read again, since they would hide as many other missing rows.
+	LostBefore int64 `json:"lost_before"`
 
 	// Stored counts the rows in all contributions before Next, with those that have since been removed.
 	Stored int `json:"stored"`

@@ -42,3 +42,25 @@ func Halve(m kafkaio.Message) (smaller []kafkaio.Message, blockLeftOut bool, err
 	}
 	return nil, false, nil
 }
+
+// isRepeat reports whether a part was cut from a larger one that is there too. That happens when a
+// message is read again after the topic's limit has changed.
+func isRepeat(part int, isThere func(part int) bool) bool {
+	for part >= halvingUnit {
+		part = (part/halvingUnit-1)*halvingUnit + part%halvingUnit/2
+		if isThere(part) {
+			return true
+		}
+	}
+	return false
+}
+
+// RowsIn returns the number of different rows in a contribution, given the number in each of its parts.
+func RowsIn(parts map[int]int) (rows int) {
+	for part, count := range parts {
+		if !isRepeat(part, func(larger int) bool { return parts[larger] > 0 }) {
+			rows += count
+		}
+	}
+	return rows
+}

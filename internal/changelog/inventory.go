@@ -24,6 +24,8 @@ type Inventory struct {
 	total int
 	// ahead lists the records that no checkpoint covers yet.
 	ahead []recordID
+	// halves has the records that [Halve] has made. Only these can repeat the rows of another.
+	halves map[recordID]bool
 }
 
 // recordID is a contribution's key in less room.
@@ -70,12 +72,15 @@ func (v *Inventory) cover() {
 
 func (v *Inventory) add(key Key, rows int) {
 	if v.rows == nil {
-		v.rows = map[recordID]int32{}
+		v.rows, v.halves = map[recordID]int32{}, map[recordID]bool{}
 	}
 	id := idOf(key)
 	before, known := v.rows[id]
 	v.rows[id] = int32(rows)
 	v.total += rows - int(before)
+	if key.Part >= halvingUnit {
+		v.halves[id] = true
+	}
 	if !known && !v.Covers(key.Offset) {
 		v.ahead = append(v.ahead, id)
 	}
@@ -88,6 +93,7 @@ func (v *Inventory) drop(key Key) {
 		return
 	}
 	v.total -= int(rows)
+	delete(v.halves, id)
 	if v.Covers(key.Offset) {
 		delete(v.rows, id)
 	} else {
@@ -103,6 +109,12 @@ func (v *Inventory) Held() int {
 	held := v.total
 	for _, id := range v.ahead {
 		held -= int(v.rows[id])
+	}
+	for id := range v.halves {
+		isThere := func(part int) bool { return v.rows[recordID{id.position, id.subject, part}] > 0 }
+		if v.Covers(id.position) && isRepeat(id.part, isThere) {
+			held -= int(v.rows[id])
+		}
 	}
 	return held
 }
