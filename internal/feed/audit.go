@@ -91,6 +91,13 @@ type topicSettings map[string]string
 
 func (s topicSettings) compacts() bool { return strings.Contains(s["cleanup.policy"], "compact") }
 
+// compactsLate reports whether Kafka may put off compaction for more than a week. By default it may for ever.
+func (s topicSettings) compactsLate() bool {
+	const week = 7 * 24 * time.Hour
+	lag, err := strconv.ParseInt(s["max.compaction.lag.ms"], 10, 64)
+	return err == nil && lag > week.Milliseconds()
+}
+
 // limit returns retention.ms or retention.bytes, and whether Kafka deletes records by it.
 func (s topicSettings) limit(name string) (value int64, applies bool) {
 	value, err := strconv.ParseInt(s[name], 10, 64)
@@ -146,6 +153,8 @@ func judgeChangelog(a *Audit, s topicSettings) {
 		a.loss(s.show("cleanup.policy")+" with "+expiry, "Kafka deletes stored visits", "cleanup.policy=compact")
 	case !s.compacts():
 		a.risk(s.show("cleanup.policy"), "it only grows, and erased visits stay in it", "cleanup.policy=compact")
+	case s.compactsLate():
+		a.risk(s.show("max.compaction.lag.ms"), "erased visits can stay in it for more than a week", "max.compaction.lag.ms=86400000")
 	}
 	judgeElections(a, s)
 }

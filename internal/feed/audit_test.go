@@ -22,6 +22,8 @@ func TestSettingsAreJudgedByWhatTheyCost(t *testing.T) {
 		{judgeChangelog, "cleanup.policy=compact,delete retention.ms=0 retention.bytes=5", "retention.ms=0 and retention.bytes=5", ""},
 		{judgeChangelog, "cleanup.policy=delete retention.ms=-1 retention.bytes=5", "with retention.bytes=5", ""},
 		{judgeChangelog, "cleanup.policy=delete retention.ms=-1 retention.bytes=-1", "", "erased visits stay"},
+		{judgeChangelog, "cleanup.policy=compact max.compaction.lag.ms=86400000", "", ""},
+		{judgeChangelog, "cleanup.policy=compact max.compaction.lag.ms=9223372036854775807", "", "erased visits can stay"},
 		{judgeEstimates, "cleanup.policy=compact", "", "all parts"},
 		{judgeTests, "cleanup.policy=delete retention.ms=3600000", "", "quiet monitor"},
 		{judgeAlerts, "cleanup.policy=delete retention.ms=604800000", "", "still firing"},
