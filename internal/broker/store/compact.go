@@ -11,6 +11,8 @@ import (
 // compaction decides which records of a log stay.
 type compaction struct {
 	before, tombstonesBefore int64
+	// start is the log's first offset. Its first file can still hold earlier records, which a client has deleted.
+	start int64
 	// newest has the offset of each key's last record, unless that is a tombstone. So it grows
 	// with the keys that are alive, and not with all that there have been.
 	newest map[string]int64
@@ -18,6 +20,7 @@ type compaction struct {
 
 // Compact prepares to remove each record that a later one with the same key replaces, where both
 // lie before an offset. Tombstones go too if they lie before tombstonesBefore, which is no later.
+// So do deleted records, for which no reader would ever write a tombstone.
 // The log keeps its first offset, as it does under Kafka's compaction.
 func (l Log) Compact(before, tombstonesBefore int64) (*Rewrite, error) {
 	r := &Rewrite{log: l}
@@ -25,7 +28,7 @@ func (l Log) Compact(before, tombstonesBefore int64) (*Rewrite, error) {
 	if err != nil {
 		return r, err
 	}
-	c := compaction{before: before, tombstonesBefore: tombstonesBefore, newest: map[string]int64{}}
+	c := compaction{before: before, tombstonesBefore: tombstonesBefore, start: l.readSnapshot().Start, newest: map[string]int64{}}
 	dirty, err := c.index(l, segments)
 	if err != nil {
 		return r, err
@@ -75,6 +78,10 @@ func (c *compaction) index(l Log, segments []segment) (dirty []bool, err error) 
 			_, records, err := c.recordsOf(b)
 			for _, record := range records {
 				offset := b.first() + int64(record.OffsetDelta)
+				if offset < c.start {
+					dirty[n] = true
+					continue
+				}
 				if replaced, exists := c.newest[string(record.Key)]; exists {
 					dirty[sort.Search(n+1, func(i int) bool { return segments[i].First > replaced })-1] = true
 				}
@@ -95,6 +102,9 @@ func (c *compaction) index(l Log, segments []segment) (dirty []bool, err error) 
 }
 
 func (c *compaction) keeps(record kmsg.Record, offset int64) bool {
+	if offset < c.start {
+		return false
+	}
 	if record.Value == nil {
 		return offset >= c.tombstonesBefore
 	}

@@ -170,6 +170,15 @@ func TestProducersWithoutMessagesAreForgotten(t *testing.T) {
 	}
 }
 
+func TestCompactionTakesDeletedRecordsOffTheDisk(t *testing.T) {
+	dir, l := folderOf(t, slices.Concat(batchOf(0, "a=1"), batchOf(1, "b=2", "c=3")))
+	testkit.Check(t, MoveStart(dir, "log", 0, 2))
+	testkit.Check(t, testkit.Must(l.Compact(3, 3))(t).Commit())
+	if got, s := recordsIn(t, dir, l); !maps.Equal(got, map[int64]string{2: "c=3"}) || s.Start != 2 || s.End != 3 {
+		t.Errorf("the files have %v, and the log goes from %d to %d", got, s.Start, s.End)
+	}
+}
+
 // randomLog returns segments of random writes and tombstones, and their records by offset.
 func randomLog(random *rand.Rand) (segments [][]byte, records map[int64]string) {
 	records = map[int64]string{}
