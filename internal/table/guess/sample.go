@@ -144,6 +144,17 @@ func (g *guesser) timesBy(key func(row int) string) map[string][]float64 {
 func (g *guesser) fileOf(row int) string    { return g.origins[row].Name }
 func (g *guesser) subjectOf(row int) string { return g.text(row, g.subject) }
 
+// byFile returns a key for the rows of the sample, which is worked out once for each file.
+func (g *guesser) byFile(key func(*source.File) string) func(row int) string {
+	keys := map[*source.File]string{}
+	for _, file := range g.origins {
+		if _, known := keys[file]; !known {
+			keys[file] = key(file)
+		}
+	}
+	return func(row int) string { return keys[g.origins[row]] }
+}
+
 // dated reports whether the times are dates.
 func (g *guesser) dated() bool {
 	return g.time != sheet.Absent && slices.ContainsFunc(g.spread(), func(row source.Record) bool { return g.TimeOf(row).Dated })

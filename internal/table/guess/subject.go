@@ -10,6 +10,7 @@ import (
 
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
+	"github.com/meanwatch/meanwatch/internal/table/source"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
@@ -188,7 +189,7 @@ func (g *guesser) completeSubject() error {
 	o := &g.proposal
 	before := o.Subject
 	for _, key := range g.varyingKeys() {
-		if g.Named(key) != nil || !g.sharesTimesAcross(func(row int) string { return keyOf(g.origins[row], key) }) {
+		if g.Named(key) != nil || !g.sharesTimesAcross(g.byFile(func(file *source.File) string { return keyOf(file, key) })) {
 			continue
 		}
 		if words.Channels.Names(key) && o.Channel == "" && o.Profile == nil && len(g.measurements()) == 1 {
@@ -199,7 +200,7 @@ func (g *guesser) completeSubject() error {
 		o.Subject = key + sheet.Separator + o.Subject
 		g.say("The key %q in the folders' names is part of the subject, as it tells equal ids apart.", key)
 	}
-	folderOf := func(row int) string { return path.Dir(sheet.PathOf(g.origins[row])) }
+	folderOf := g.byFile(func(file *source.File) string { return path.Dir(sheet.PathOf(file)) })
 	if o.Subject == before && o.Channel == g.Options.Channel && g.paths.last(keyPiece) < 0 && g.dated() && g.sharesTimesAcross(folderOf) {
 		o.Subject = sheet.FolderName + sheet.Separator + o.Subject
 		g.doubt([]Choice{choose("columns.subject", before)},

@@ -26,7 +26,12 @@ type Clock struct {
 	// lastText and last remember one date, which a long table repeats on many rows.
 	lastText string
 	last     Moment
+	// known remembers the first dates by their text, since the subjects of a series have the same ones.
+	known map[string]Moment
 }
+
+// mostKnownTimes holds a year of quarter hours, in a few megabytes.
+const mostKnownTimes = 40_000
 
 // Moment is a time as read. Its value is NaN if it is missing or there is a problem.
 type Moment struct {
@@ -61,7 +66,12 @@ func (s *Sheet) TimeOf(row source.Record) Moment {
 		return s.fromSeconds(c.Number, c.Naive, row.Line)
 	case c.Kind == arrowio.Text && c.Text == s.Clock.lastText:
 		return s.Clock.last
-	case strings.Contains(format, "%"):
+	}
+	if m, known := s.Clock.known[c.Text]; known && c.Kind == arrowio.Text {
+		s.Clock.lastText, s.Clock.last = c.Text, m
+		return m
+	}
+	if strings.Contains(format, "%") {
 		return s.remember(c, s.fromPattern(cells.Text(c), row.Line))
 	}
 	number, ok := s.Number(&c, row.Line)
@@ -85,6 +95,12 @@ func (s *Sheet) TimeOf(row source.Record) Moment {
 
 func (s *Sheet) remember(c arrowio.Cell, m Moment) Moment {
 	s.Clock.lastText, s.Clock.last = c.Text, m
+	if s.Clock.known == nil {
+		s.Clock.known = map[string]Moment{}
+	}
+	if c.Kind == arrowio.Text && m.Problem == "" && len(s.Clock.known) < mostKnownTimes {
+		s.Clock.known[strings.Clone(c.Text)] = m
+	}
 	return m
 }
 
