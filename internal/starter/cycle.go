@@ -43,7 +43,7 @@ func (f *fleet) removeCycles() (first cycle, found bool) {
 		if len(f.subjects) < 2 || f.slotOf(c, f.times[len(f.times)-1])-f.slotOf(c, f.times[0])+1 < 2*c.slots {
 			continue
 		}
-		if !repeats(f.swings(c, true)) {
+		if swings := f.swings(c, true); !repeats(swings) && !f.hasWeekends(c, swings) {
 			continue
 		}
 		f.subtract(c)
@@ -146,6 +146,40 @@ func (f *fleet) subtract(c cycle) {
 // Weather raises and lowers whole profiles, and would hide that people get up later on Sundays.
 func repeats(swings [][]average) bool {
 	return agree(flatten(swings, false)) || agree(flatten(swings, true))
+}
+
+// hasWeekends reports whether Saturdays and Sundays differ from the other days by more than any two days in a row,
+// picked at random in each week, would. It asks less than repeats, and so finds a week in a month of noisy data.
+func (f *fleet) hasWeekends(c cycle, swings [][]average) bool {
+	const draws, level, fewestWeeks = 1999, 0.005, 3
+	// Day 0 of Unix time was a Thursday.
+	const firstSaturday = 2
+	if !f.dated || c.length() != 7*day {
+		return false
+	}
+	weeks, bands := flatten(swings, false)
+	if len(weeks) < fewestWeeks || len(weeks[0]) != 7*bands {
+		return false
+	}
+	sum := make([]float64, bands)
+	contrast := func(firstDay func() int) float64 {
+		clear(sum)
+		for _, week := range weeks {
+			first := firstDay()
+			floats.Add(sum, week[first*bands:][:bands])
+			floats.Add(sum, week[(first+1)%7*bands:][:bands])
+		}
+		return floats.Dot(sum, sum)
+	}
+	saturday := ((firstSaturday-f.firstSlot(c))%7 + 7) % 7
+	observed := contrast(func() int { return saturday })
+	rng, asLarge := rand.New(rand.NewPCG(1, 1)), 1.0
+	for range draws {
+		if contrast(func() int { return rng.IntN(7) }) >= observed*(1-1e-9) {
+			asLarge++
+		}
+	}
+	return asLarge <= level*(draws+1)
 }
 
 // agree reports whether cycles are more alike than when each is turned by a random number of phases.

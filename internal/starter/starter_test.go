@@ -41,8 +41,8 @@ func TestPublicDataSets(t *testing.T) {
 	}{
 		// With the weather, the fleet's daily mean wanders by 1 kWh an hour before it doubles in a cold spell.
 		"households_hourly.csv": {"unchanged cycle={7 false} trend=false window={56 false} points=24 range=[0 23] scale=none measure=trapezoid codes=[]", nil, 0.8, 2},
-		// People take 320 steps an hour on average. Without the days not worn, a month is too short to show their week.
-		"fitbit_hourly_steps.csv": {"unchanged cycle={0 false} trend=false window={4.8384e+06 true} points=24 range=[0 23] scale=none measure=trapezoid codes=[]", nil, 20, 100},
+		// People take 320 steps an hour on average. At weekends they walk less in the morning, and more at noon.
+		"fitbit_hourly_steps.csv": {"unchanged cycle={604800 true} trend=false window={4.8384e+06 true} points=24 range=[0 23] scale=none measure=trapezoid codes=[]", nil, 20, 100},
 		// The time is an engine's age, and an engine wears by several times its noise before it fails.
 		"cmapss_train_FD001.txt": {"unchanged cycle={0 false} trend=true window={0 false} points=21 range=[] scale=standardize measure=uniform codes=[]", []string{"6-26"}, 0.2, 1},
 	} {
