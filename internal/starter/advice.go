@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/meanwatch/meanwatch/internal/display"
+	"github.com/meanwatch/meanwatch/internal/rhythm"
 	"github.com/meanwatch/meanwatch/internal/settings"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
@@ -96,7 +97,9 @@ func advise(pool *sufficient.Pool, m config.Monitor) (a advice) {
 	}
 	a.chooseTolerance(f, m.Profile.Scale == "standardize")
 	// The window has room for four cycles and ten visits of a subject, even if the sample has not.
-	a.chooseWindow(pool.Sample, max(4*c.length(), 10*f.usualGap()))
+	// Where visits are irregular it must also outlast the silence that alerts.quiet allows a unit.
+	patience := rhythm.Judge(pool.Sample, m.Time.Quorum).Patience
+	a.chooseWindow(pool.Sample, max(4*c.length(), 10*f.usualGap(), 2*patience))
 	return a
 }
 

@@ -157,3 +157,16 @@ func TestOddSamplesStillGiveAConfiguration(t *testing.T) {
 		})
 	}
 }
+
+func TestTheWindowOutlastsAnIrregularUnitsSilence(t *testing.T) {
+	text := "subject,day,a,b\n"
+	for subject := range 12 {
+		for _, day := range []int{0, 1, 2, 3, 30, 31} {
+			text += fmt.Sprintf("s%d,%d,%d,%d\n", subject, day+subject, (subject+day)%7, subject*day%5)
+		}
+	}
+	// A unit is overdue after twice its longest gap, and the window must hold twice that.
+	if m, said := propose(t, testkit.File(t, "visits.csv", text)); m.Time.Window.Value < 100 {
+		t.Errorf("%s\n%s", outline(m), said)
+	}
+}
