@@ -18,13 +18,20 @@ const (
 )
 
 // departure reads the look's test at an index.
-func (r *Rule) departure(w *schemas.Watch, t tick, i int) reading {
-	if r.Monitor.Tests[i].Hypothesis == config.Unchanged {
+func (r *Rule) departure(w *schemas.Watch, t tick, i int) (read reading) {
+	test := r.Monitor.Tests[i]
+	if test.Hypothesis == config.Unchanged {
 		w.Sighting = nil
-		return r.change(w, t, r.Monitor.Tests[i])
+		read = r.change(w, t, test)
+	} else {
+		w.Normal = nil
+		read = r.misfit(w, t, i)
 	}
-	w.Normal = nil
-	return r.misfit(w, t, i)
+	// The caution comes first, since a long summary is cut to fit a message.
+	if (read.fire || read.worse) && t.latest.MayLieInFilled(test.Name) {
+		read.alert.Summary = "This may lie in filled values, as the complete visits alone do not show it. " + read.alert.Summary
+	}
+	return read
 }
 
 // misfit reads one of the paper's tests, which ask whether the mean fits a hypothesis over the whole domain.

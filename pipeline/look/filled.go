@@ -2,6 +2,7 @@ package look
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/meanwatch/meanwatch/internal/display"
 	"github.com/meanwatch/meanwatch/schemas"
@@ -51,10 +52,14 @@ func (m *Monitor) checkFilled(r *Result, c counted, filled filledVisits) {
 		if where == "" || m.departs(t, *complete) {
 			continue
 		}
+		r.inFilled = append(r.inFilled, t.Name)
 		r.warn("the departure of test %q may lie in filled values: %s, and the complete visits alone do not show it; "+
 			"set profile.missing to reject to count only those, or leave the points that are often missing out of the profile", t.Name, where)
 	}
 }
+
+// MayLieInFilled reports whether a test departs, and the visits without filled values do not.
+func (r Result) MayLieInFilled(test string) bool { return slices.Contains(r.inFilled, test) }
 
 // describeFilled says how many of the visits behind a test have filled values. It is empty if none has.
 func describeFilled(complete view, c counted, t test) string {

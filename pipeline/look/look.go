@@ -127,6 +127,8 @@ type Result struct {
 	// pool and unchanged, which is by the tests' names, serve the methods of further.go and level.go.
 	pool      *sufficient.Pool
 	unchanged map[string]*unchangedTest
+	// inFilled names the tests whose departure may lie in filled values.
+	inFilled []string
 }
 
 // Take takes a look. Only its At and Seconds depend on the clock.
