@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 )
 
 const (
@@ -43,7 +42,7 @@ func (f *fleet) removeCycles() (first cycle, found bool) {
 		if len(f.subjects) < 2 || f.slotOf(c, f.times[len(f.times)-1])-f.slotOf(c, f.times[0])+1 < 2*c.slots {
 			continue
 		}
-		if swings := f.swings(c, true); !repeats(swings) && !f.hasWeekends(c, swings) {
+		if swings := f.swings(c, true); !f.repeats(swings) && !f.hasWeekends(c, swings) {
 			continue
 		}
 		f.subtract(c)
@@ -144,38 +143,41 @@ func (f *fleet) subtract(c cycle) {
 
 // repeats reports whether the swings repeat from cycle to cycle, as they are or in their shape alone.
 // Weather raises and lowers whole profiles, and would hide that people get up later on Sundays.
-func repeats(swings [][]average) bool {
-	return agree(flatten(swings, false)) || agree(flatten(swings, true))
+func (f *fleet) repeats(swings [][]average) bool {
+	return agree(flatten(swings, nil)) || agree(flatten(swings, f.rise))
 }
 
 // hasWeekends reports whether Saturdays and Sundays differ from the other days by more than any two days in a row,
 // picked at random in each week, would. It asks less than repeats, and so finds a week in a month of noisy data.
+// It goes by the profiles' shapes, since a step in the level near one weekend would help chance along.
 func (f *fleet) hasWeekends(c cycle, swings [][]average) bool {
-	const draws, level, fewestWeeks = 1999, 0.005, 3
+	const draws, level, fewestWeeks = 1999, 0.002, 4
 	// Day 0 of Unix time was a Thursday.
 	const firstSaturday = 2
 	if !f.dated || c.length() != 7*day {
 		return false
 	}
-	weeks, bands := flatten(swings, false)
+	weeks, bands := flatten(swings, f.rise)
 	if len(weeks) < fewestWeeks || len(weeks[0]) != 7*bands {
 		return false
 	}
-	sum := make([]float64, bands)
-	contrast := func(firstDay func() int) float64 {
+	// Only the products of different weeks count, so one week with a step in it cannot pass for a pattern.
+	sum, pair := make([]float64, bands), make([]float64, bands)
+	contrast := func(firstDay func() int) (agreement float64) {
 		clear(sum)
 		for _, week := range weeks {
 			first := firstDay()
-			floats.Add(sum, week[first*bands:][:bands])
-			floats.Add(sum, week[(first+1)%7*bands:][:bands])
+			floats.AddTo(pair, week[first*bands:][:bands], week[(first+1)%7*bands:][:bands])
+			agreement += floats.Dot(sum, pair)
+			floats.Add(sum, pair)
 		}
-		return floats.Dot(sum, sum)
+		return agreement
 	}
 	saturday := ((firstSaturday-f.firstSlot(c))%7 + 7) % 7
 	observed := contrast(func() int { return saturday })
 	rng, asLarge := rand.New(rand.NewPCG(1, 1)), 1.0
 	for range draws {
-		if contrast(func() int { return rng.IntN(7) }) >= observed*(1-1e-9) {
+		if contrast(func() int { return rng.IntN(7) }) >= observed {
 			asLarge++
 		}
 	}
@@ -224,9 +226,9 @@ func agree(cycles [][]float64, bands int) bool {
 }
 
 // flatten writes each cycle as one vector: for each phase that is ever occupied, its swing summed over
-// bands of neighbouring points. With shapeOnly, each swing's average over the points is taken out.
+// bands of neighbouring points. Unless rise is nil, each swing's part in that direction is taken out, which leaves its shape.
 // No cycle is left larger than the median one, so that a step does not drown the others.
-func flatten(swings [][]average, shapeOnly bool) (cycles [][]float64, bands int) {
+func flatten(swings [][]average, rise []float64) (cycles [][]float64, bands int) {
 	const mostBands = 24
 	var occupied []int
 	for phase := range swings[0] {
@@ -239,12 +241,13 @@ func flatten(swings [][]average, shapeOnly bool) (cycles [][]float64, bands int)
 	for _, one := range swings {
 		vector := make([]float64, len(occupied)*bands)
 		for i, phase := range occupied {
-			swing, offset := one[phase], 0.0
-			if shapeOnly && swing.mean != nil {
-				offset = stat.Mean(swing.mean, nil)
+			swing := one[phase]
+			if rise != nil && swing.mean != nil {
+				swing.mean = slices.Clone(swing.mean)
+				floats.AddScaled(swing.mean, -floats.Dot(swing.mean, rise), rise)
 			}
 			for point, value := range swing.mean {
-				vector[i*bands+point*bands/len(swing.mean)] += (value - offset) * math.Sqrt(swing.weight)
+				vector[i*bands+point*bands/len(swing.mean)] += value * math.Sqrt(swing.weight)
 			}
 		}
 		if floats.Norm(vector, 2) > 0 {

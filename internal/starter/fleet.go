@@ -30,6 +30,8 @@ type fleet struct {
 	zone   *time.Location
 	// noise is the usual size of a visit's residual, judged from successive visits.
 	noise float64
+	// rise is the residual of a visit whose points are all higher by one amount, scaled to a norm of 1.
+	rise []float64
 }
 
 // subject is one subject's visits, in time order.
@@ -45,6 +47,10 @@ type subject struct {
 func newFleet(pool *sufficient.Pool, zone *time.Location) *fleet {
 	f := &fleet{points: pool.Points(), dated: pool.Dated, zone: zone, subjects: repeatedSubjects(pool)}
 	scales := f.scales(pool.Metric)
+	total := floats.Sum(pool.Metric.Measure)
+	for _, weight := range pool.Metric.Measure {
+		f.rise = append(f.rise, math.Sqrt(weight/total))
+	}
 	var steps []float64
 	for _, s := range f.subjects {
 		f.times = append(f.times, s.times...)

@@ -160,7 +160,7 @@ func TestOddSamplesStillGiveAConfiguration(t *testing.T) {
 
 func TestTheWindowOutlastsAnIrregularUnitsSilence(t *testing.T) {
 	text := "subject,day,a,b\n"
-	for subject := range 12 {
+	for subject := range 30 {
 		for _, day := range []int{0, 1, 2, 3, 30, 31} {
 			text += fmt.Sprintf("s%d,%d,%d,%d\n", subject, day+subject, (subject+day)%7, subject*day%5)
 		}
