@@ -14,7 +14,7 @@ func TestAnAlertSaysThatItMayLieInFilledValues(t *testing.T) {
 	const step, units = 12, 30
 	for _, hypothesis := range []string{"unchanged", "constant"} {
 		// From the step on, the last point is lower. It was either filled, or read.
-		for _, filled := range []int{1, 0} {
+		for _, filled := range []int32{1, 0} {
 			settings := "every: 1h, tests: [{hypothesis: " + hypothesis + "}]"
 			line, rng := start(t, settings), rand.New(rand.NewPCG(1, 2))
 			_, monitor := monitorWith(t, settings)

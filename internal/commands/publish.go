@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/display"
 	"github.com/meanwatch/meanwatch/internal/feed"
 	"github.com/meanwatch/meanwatch/internal/intake"
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 
 func publish() *cobra.Command {
@@ -41,7 +44,7 @@ func publish() *cobra.Command {
 				defer bar.End()
 				return preview.copy(files, sender)
 			})
-			for _, note := range append(files.Notes(), preview.notes()...) {
+			for _, note := range slices.Concat(files.Notes(), preview.notes(), notesOnOtherFiles(files.Layout(), m)) {
 				say(cmd, "note: %s", note)
 			}
 			return err
@@ -51,6 +54,22 @@ func publish() *cobra.Command {
 	flags.AddMonitor(cmd)
 	cmd.Flags().StringArrayVar(&earlier, "after", nil, "a `FILE` that was published before, whose rows complete the periods that these files share with it")
 	return cmd
+}
+
+// notesOnOtherFiles says where publishing files one by one would not give the look of all of them together.
+func notesOnOtherFiles(layout table.Layout, m config.Monitor) (notes []string) {
+	if layout.OpenStart {
+		notes = append(notes, "these files start within a period; if an earlier file has its first part, publish again with --after and that file, "+
+			"or the period is sent without that part")
+	}
+	if layout.OpenEnd {
+		notes = append(notes, "these files end within a period; give them to --after when you publish the next, or the period stays incomplete")
+	}
+	if m.Time.Restarts == "continue" {
+		notes = append(notes, "time.restarts counts on only within one publish; if a subject's earlier runs were left out, "+
+			"this run has replaced their visits, so publish all of them together")
+	}
+	return notes
 }
 
 // preview counts the rows that the monitor will reject.

@@ -163,3 +163,25 @@ func TestARowForEachBlock(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+func TestASeriesThatStartsOrEndsWithinAPeriodIsKnown(t *testing.T) {
+	register, ends := table.Series{Values: "cumulative"}, table.Series{Stamps: "end"}
+	for name, c := range map[string]struct {
+		start, values string
+		series        table.Series
+		want          [2]bool
+	}{
+		"a whole day":                   {midnight, "1 2 3 4", table.Series{}, [2]bool{}},
+		"read late in each slot":        {"2026-03-01T05:00Z", "1 2 3 4", table.Series{}, [2]bool{}},
+		"cut at another midnight":       {"2026-03-01T06:00Z", "1 2 3 4", table.Series{}, [2]bool{true, true}},
+		"a whole day of ends":           {"2026-03-01T06:00Z", "1 2 3 4", ends, [2]bool{}},
+		"ends, cut by their dates":      {midnight, "1 2 3 4", ends, [2]bool{true, true}},
+		"a register that is closed":     {midnight, "1 2 3 4 5", register, [2]bool{}},
+		"a register that is not closed": {midnight, "1 2 3 4", register, [2]bool{false, true}},
+	} {
+		got := testkit.Must(readAll(dailyWith(4, c.series), seriesFile(t, readings(t, c.start, 6*time.Hour, c.values))))(t)
+		if open := [2]bool{got.OpenStart, got.OpenEnd}; open != c.want {
+			t.Errorf("%s: the start and the end are open: %v, want %v", name, open, c.want)
+		}
+	}
+}

@@ -77,6 +77,9 @@ type Layout struct {
 	Dated bool
 	// Signs lists what a series' readings suggest for the settings that were left out.
 	Signs []Sign
+	// OpenStart and OpenEnd say that some subject's series starts or ends within a period, so that other files may
+	// hold the rest of that period. The files of [Options.Earlier] settle the start.
+	OpenStart, OpenEnd bool
 }
 
 // Visit is a row and where it starts. Line counts rows in formats that have no lines.

@@ -73,6 +73,7 @@ func (st *stack) cutSeries(layout *table.Layout, channels int) (*series, error) 
 	case settings.Stamps == "end":
 		se.lead = -se.lead - 1
 	}
+	se.findOpenEnds(layout, tracks, step)
 	for i := range st.readings {
 		if r := &st.readings[i]; !math.IsNaN(r.time) {
 			start, _ := se.locate(r.time)
@@ -89,6 +90,24 @@ func (st *stack) cutSeries(layout *table.Layout, channels int) (*series, error) 
 		layout.Positions[i] = float64(i) * st.options.Period.Hours() / float64(se.slots)
 	}
 	return se, nil
+}
+
+// findOpenEnds looks for tracks that start or end within a period. The step is in seconds.
+func (se *series) findOpenEnds(layout *table.Layout, tracks []track, step float64) {
+	period := se.options.Period.Seconds()
+	for _, t := range tracks {
+		_, first := se.locate(t[0].time)
+		_, last := se.locate(t[len(t)-1].time)
+		before, after := float64(first)/1e6, period-float64(last)/1e6
+		// There is room for one more reading of the period, before the first or after the last.
+		openStart, openEnd := before >= step, after > step
+		if se.options.Series.Values == "cumulative" {
+			// A register must be read on the boundary, since both periods need its value there.
+			openStart, openEnd = before > 0, last > 0
+		}
+		layout.OpenStart = layout.OpenStart || openStart && len(se.earlier) == 0
+		layout.OpenEnd = layout.OpenEnd || openEnd
+	}
 }
 
 // samplingStep returns the median gap in seconds between a subject's readings, or 0 if there is none.
