@@ -124,7 +124,7 @@ func TestLayouts(t *testing.T) {
 		{"subject,time,p,q\n", table.Options{}, table.Layout{Kind: "wide", Points: 2, Names: []string{"p", "q"}}},
 		{"subject,time,c,x,y\na,1,v,5,1\na,1,u,7,1\n", table.Options{Position: "x", Value: "y", Channel: "c"},
 			table.Layout{Kind: "long", Points: 4, Positions: []float64{5, 7}, Channels: []string{"u", "v"}}},
-		{"subject,time,y\na,2026-01-01 00:00,1\na,2026-01-01 08:00,1\n", daily, table.Layout{Kind: "series", Points: 3, Positions: []float64{0, 8, 16}, Dated: true}},
+		{"subject,time,y\na,2026-01-01 00:00,1\na,2026-01-01 08:00,1\n", daily, table.Layout{Kind: "series", Points: 3, Positions: []float64{0, 8, 16}, Dated: true, OpenEnd: true}},
 	} {
 		got, err := readAll(c.options, testkit.File(t, "f", c.content))
 		testkit.Check(t, err)
