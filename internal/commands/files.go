@@ -89,6 +89,6 @@ func load(cmd *cobra.Command, flags *cli.Flags, paths []string, history *intake.
 	if err != nil {
 		return nil, err
 	}
-	data.warnings = append(data.warnings, starter.CodeWarnings(&data.state)...)
+	data.warnings = append(data.warnings, starter.Misreadings(&data.state, data.settings)...)
 	return data, nil
 }

@@ -11,7 +11,8 @@ import (
 
 // knownCodes are numbers that loggers write in place of a reading.
 var knownCodes = []float64{-99, -99.9, -99.99, -999, -999.25, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768, -32767,
-	999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 65535}
+	999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 65535,
+	-888, -8888, -3276.8, 3276.7, 6553.5, -2147483648, 2147483647, 4294967295, 1e20, -1e30, 1e30, 1e36, 9.96921e36, 9.9e37, -3.4028235e38, 3.4028235e38}
 
 // missingCodes returns the known codes that a sample holds and that cannot be readings, since hardly
 // any other value is near them. A code that fills most of one point is taken for that point's level.
@@ -31,19 +32,75 @@ func missingCodes(sample sufficient.Sample) (codes []string) {
 			}
 		}
 		if count > 10*near && 2*slices.Max(atPoint) < len(sample.Profiles) {
-			codes = append(codes, strconv.FormatFloat(code, 'f', -1, 64))
+			codes = append(codes, spellCode(code))
 		}
 	}
 	return codes
 }
 
-// CodeWarnings warns of codes for "no reading" that visits hold as values.
-func CodeWarnings(state *sufficient.State) (warnings []string) {
-	for _, code := range missingCodes(state.Sample(false)) {
-		warnings = append(warnings, fmt.Sprintf(`%s is read as a value, but it is a common code for "no reading" and lies far from all others; `+
-			"if it is one, list it in profile.missing_values", code))
+func spellCode(code float64) string {
+	if math.Abs(code) >= 1e15 {
+		return strconv.FormatFloat(code, 'g', -1, 64)
+	}
+	return strconv.FormatFloat(code, 'f', -1, 64)
+}
+
+// codeWarnings warns of codes for "no reading" that visits hold as values.
+func codeWarnings(sample sufficient.Sample) (warnings []string) {
+	const remedy = "if it is one, list it in profile.missing_values"
+	for _, code := range missingCodes(sample) {
+		warnings = append(warnings, code+` is read as a value, but it is a common code for "no reading" and lies far from all others; `+remedy)
+	}
+	if warnings != nil {
+		return warnings
+	}
+	for _, sign := range []float64{-1, 1} {
+		if code, found := strayExtreme(sample, sign); found {
+			warnings = append(warnings, fmt.Sprintf(`%s is read as a value, but it keeps coming and lies apart from all others, as a code for "no reading" does; %s`,
+				spellCode(code), remedy))
+		}
 	}
 	return warnings
+}
+
+// strayExtreme returns the highest value, or with a sign of -1 the lowest, if it behaves as a code does. It is not zero,
+// it comes several times but fills no point, and it lies further from the other values than those spread.
+// Being the only negative value counts as lying that far.
+func strayExtreme(sample sufficient.Sample, sign float64) (code float64, found bool) {
+	const leastCount, leastKinds = 3, 20
+	top, next, bottom := math.Inf(-1), math.Inf(-1), math.Inf(1)
+	kinds := map[float64]bool{}
+	for _, profile := range sample.Profiles {
+		for _, value := range profile {
+			value *= sign
+			switch {
+			case value > top:
+				top, next = value, top
+			case value > next && value < top:
+				next = value
+			}
+			if value < bottom {
+				bottom = value
+			}
+			if len(kinds) < leastKinds {
+				kinds[value] = true
+			}
+		}
+	}
+	onlyNegative := sign < 0 && top >= 1 && next <= 0
+	if len(kinds) < leastKinds || top == 0 || top-next <= next-bottom && !onlyNegative {
+		return 0, false
+	}
+	count, atPoint := 0, make([]int, len(sample.Profiles[0]))
+	for _, profile := range sample.Profiles {
+		for point, value := range profile {
+			if value*sign == top {
+				count++
+				atPoint[point]++
+			}
+		}
+	}
+	return top * sign, count >= leastCount && 2*slices.Max(atPoint) < len(sample.Profiles)
 }
 
 // codesIn returns the known codes that a sample holds, in one quick pass.

@@ -72,6 +72,13 @@ func (s *sample) settle(ctx context.Context, layout table.Layout) error {
 			return err
 		}
 	}
+	if labels, grid := betterPoints(s.monitor.Profile.Labels); labels != nil && s.monitor.Profile.Scale != "standardize" {
+		s.given.Profile.Labels, s.given.Profile.Grid, s.given.Profile.Points = labels, grid, len(labels)
+		s.say("The points follow the numbers in the columns' names, from %q to %q.", labels[0], labels[len(labels)-1])
+		if err := s.read(ctx); err != nil {
+			return err
+		}
+	}
 	if s.tally.Rejected > 0 {
 		s.say("These settings reject %d of the sample's %s; meanwatch analyze says why.", s.tally.Rejected, display.Count(s.tally.Rows, "row"))
 	}

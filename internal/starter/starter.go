@@ -133,6 +133,7 @@ func Propose(ctx context.Context, r Request) (proposal Proposal, err error) {
 	if err := s.settle(ctx, layout); err != nil {
 		return Proposal{}, err
 	}
+	p.Doubts = append(p.Doubts, Misreadings(s.state, s.monitor)...)
 	p.Table, p.Profile, p.Dated, p.Unordered = s.options, s.monitor.Profile, layout.Dated, layout.Positions == nil
 	p.advice = advise(s.pool, s.monitor)
 	p.chooseUnitAlerts()

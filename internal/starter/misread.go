@@ -1,0 +1,130 @@
+package starter
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// Misreadings warns of visits that were read without a fault, and yet may not be what they are taken for.
+// It leaves out what the monitor's doubts say already, since every look repeats those.
+func Misreadings(state *sufficient.State, m config.Monitor) []string {
+	sample := state.Sample(false)
+	warnings := slices.Concat(codeWarnings(sample), totalWarnings(sample), registerWarnings(sample, m), labelWarnings(m.Profile))
+	return slices.DeleteFunc(warnings, func(warning string) bool { return slices.Contains(m.Columns.Doubts, warning) })
+}
+
+// totalNames are what exports call the rows that sum up all units.
+//
+//nolint:misspell // the words are in several languages
+var totalNames = strings.Fields("total totals grandtotal subtotal sum all average mean summe gesamt alle somme suma totale totaal")
+
+// totalWarnings warns of a subject that seems to sum up the others.
+func totalWarnings(sample sufficient.Sample) []string {
+	const leastSubjects = 3
+	i := slices.IndexFunc(sample.Subjects, func(subject string) bool { return slices.Contains(totalNames, cells.Fold(subject)) })
+	if i < 0 || len(sample.Subjects) < leastSubjects {
+		return nil
+	}
+	return []string{fmt.Sprintf("%q is read as a subject like any other; if it sums up the others, remove its rows", sample.Subjects[i])}
+}
+
+// registerWarnings warns of values that only rise, both along each visit and from one visit to the next.
+// The reader of a series looks for that itself.
+func registerWarnings(sample sufficient.Sample, m config.Monitor) []string {
+	const leastRises = 20
+	if m.Columns.Period.Duration != 0 || !sample.Dated {
+		return nil
+	}
+	type moves struct{ rises, falls int }
+	var within, between moves
+	count := func(in *moves, from, to float64) {
+		if to > from {
+			in.rises++
+		} else if to < from {
+			in.falls++
+		}
+	}
+	last := slices.Repeat([]float64{math.NaN()}, len(sample.Subjects))
+	for visit, profile := range sample.Profiles {
+		subject := sample.Subject[visit]
+		count(&between, last[subject], profile[0])
+		for point := 1; point < len(profile); point++ {
+			count(&within, profile[point-1], profile[point])
+		}
+		last[subject] = profile[len(profile)-1]
+		if 50*within.falls > len(sample.Profiles)*len(profile) {
+			return nil
+		}
+	}
+	repeated := len(sample.Profiles) >= 2*len(sample.Subjects)
+	if !repeated || within.rises+between.rises < leastRises || 50*within.falls > within.rises || 20*between.falls > min(len(sample.Profiles), within.rises+between.rises) {
+		return nil
+	}
+	return []string{"the values only rise, from each visit to the next too; if they are those of a cumulative register, " +
+		"read them as a series, with columns.value, columns.period and series.values: cumulative"}
+}
+
+// numberedLabel cuts a label at its first number.
+var numberedLabel = regexp.MustCompile(`^(\D*)(\d+(?:\.\d+)?)(.*)$`)
+
+// labelNumbers returns the numbers in labels that are otherwise alike, or nil. With measured, they come first and a unit follows.
+func labelNumbers(labels []string) (numbers []float64, measured bool) {
+	var first []string
+	for _, label := range labels {
+		parts := numberedLabel.FindStringSubmatch(label)
+		if first == nil {
+			first = parts
+		}
+		if parts == nil || parts[1] != first[1] || parts[3] != first[3] {
+			return nil, false
+		}
+		number, _ := strconv.ParseFloat(parts[2], 64) // the pattern allows only numbers
+		numbers = append(numbers, number)
+	}
+	return numbers, first != nil && first[1] == "" && !strings.HasPrefix(first[3], ":")
+}
+
+// betterPoints returns labels in the order of their numbers, if they are sorted as text (h1, h10, h2) or are positions
+// with a unit (400 nm) that are uneven. Where they are positions, it returns those too. Otherwise it returns nil.
+func betterPoints(labels []string) (ordered []string, grid []float64) {
+	numbers, measured := labelNumbers(labels)
+	grid = slices.Sorted(slices.Values(numbers))
+	if len(numbers) < 3 || len(slices.Compact(slices.Clone(grid))) < len(grid) {
+		return nil, nil
+	}
+	step, even := (grid[len(grid)-1]-grid[0])/float64(len(grid)-1), true
+	for i, position := range grid {
+		even = even && math.Abs(position-grid[0]-float64(i)*step) <= step/10
+	}
+	sortedAsText := slices.IsSorted(labels) && !slices.IsSorted(numbers)
+	if !sortedAsText && (!measured || even) {
+		return nil, nil
+	}
+	numberOf := map[string]float64{}
+	for i, label := range labels {
+		numberOf[label] = numbers[i]
+	}
+	ordered = slices.SortedFunc(slices.Values(labels), func(a, b string) int { return cmp.Compare(numberOf[a], numberOf[b]) })
+	if !measured {
+		grid = nil
+	}
+	return ordered, grid
+}
+
+// labelWarnings warns of points that are taken in an order, or at a spacing, that their names contradict.
+func labelWarnings(p config.Profile) []string {
+	if ordered, _ := betterPoints(p.Labels); ordered == nil || p.Grid != nil || p.Range != nil || p.Scale == "standardize" {
+		return nil
+	}
+	return []string{"the points are taken as equally spaced and in the columns' order, which the numbers in their names are not; " +
+		"if they lie along a curve, set profile.labels and profile.grid, as meanwatch init does"}
+}

@@ -1,0 +1,71 @@
+package starter_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/meanwatch/meanwatch/internal/testkit"
+)
+
+// datedFile writes six days of some subjects, with a value for each column.
+func datedFile(t *testing.T, subjects, columns string, value func(visit, point int) float64) string {
+	text := "subject,date," + columns
+	for i, subject := range strings.Fields(subjects) {
+		for day := range 6 {
+			text += fmt.Sprintf("\n%s,2026-03-1%d", subject, day)
+			for point := range strings.Count(columns, ",") + 1 {
+				text += fmt.Sprint(",", value(6*i+day, point))
+			}
+		}
+	}
+	return testkit.File(t, "visits.csv", text)
+}
+
+func wavy(visit, point int) float64 { return 20 + 5*math.Sin(float64(7*visit+3*point)) }
+
+func TestValuesThatMayBeMisreadAreDoubted(t *testing.T) {
+	const units, columns = "a b c d", "p1,p2,p3,p4"
+	coded := func(code float64) func(visit, point int) float64 {
+		return func(visit, point int) float64 {
+			if visit%7 == point && point < 2 {
+				return code
+			}
+			return wavy(visit, point)
+		}
+	}
+	for name, c := range map[string]struct{ file, doubt string }{
+		"plain values":         {datedFile(t, units, columns, wavy), ""},
+		"an uncommon code":     {datedFile(t, units, columns, coded(-200)), "-200 is read as a value"},
+		"a code near by":       {datedFile(t, units, columns, func(v, p int) float64 { return max(-1, 4*coded(0)(v, p)-60) }), "-1 is read as a value"},
+		"some zeros":           {datedFile(t, units, columns, coded(0)), ""},
+		"a row of totals":      {datedFile(t, "a b c Total", columns, wavy), `"Total" is read as a subject`},
+		"a register":           {datedFile(t, units, columns, func(v, p int) float64 { return float64(100*(4*v+p)) + wavy(v, p) }), "cumulative register"},
+		"a register read once": {datedFile(t, units+" e", "kwh", func(v, p int) float64 { return float64(100*v) + wavy(v, p) }), "cumulative register"},
+		"curves that rise":     {datedFile(t, units, columns, func(v, p int) float64 { return float64(100*p) + wavy(v, p) }), ""},
+	} {
+		m, _ := propose(t, c.file)
+		if got := strings.Join(m.Columns.Doubts, "\n"); !strings.Contains(got, c.doubt) || (got == "") != (c.doubt == "") {
+			t.Errorf("%s: got the doubts %q, want %q", name, got, c.doubt)
+		}
+	}
+}
+
+func TestPointsFollowTheNumbersInTheirNames(t *testing.T) {
+	for columns, want := range map[string]struct {
+		labels string
+		grid   []float64
+	}{
+		"h1,h10,h2,h3":                  {"h1,h2,h3,h10", nil},
+		"4000 cm-1,3900 cm-1,400 cm-1":  {"400 cm-1,3900 cm-1,4000 cm-1", []float64{400, 3900, 4000}},
+		"sensor_2,sensor_3,sensor_9":    {"sensor_2,sensor_3,sensor_9", nil},
+		"00:00,08:00,09:00,12:00,23:00": {"00:00,08:00,09:00,12:00,23:00", nil},
+	} {
+		m, _ := propose(t, datedFile(t, "a b c d", columns, wavy))
+		if got := strings.Join(m.Profile.Labels, ","); got != want.labels || !slices.Equal(m.Profile.Grid, want.grid) || m.Columns.Doubts != nil {
+			t.Errorf("%s: got the labels %s, the grid %v and the doubts %q", columns, got, m.Profile.Grid, m.Columns.Doubts)
+		}
+	}
+}
