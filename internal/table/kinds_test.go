@@ -53,6 +53,7 @@ func placeholders(unit, day, slot int) *strings.Replacer {
 		"{serial}", fmt.Sprint(25569 + float64(at.Unix())/86400),
 		"{v}", fmt.Sprint(readingOf(unit, day, slot)), "{other}", fmt.Sprint(readingOf(slot, unit, day)), "{flag}", fmt.Sprint(slot / 3),
 		"{profile}", strings.Join(profile, ","), "{falling}", strings.Join(falling, ","), "{units}", strings.Join(units, ","), "{total}", fmt.Sprint(total),
+		"{flagged}", strings.Join(profile, fmt.Sprintf(",%d,", day%2*192)) + ",0",
 	}
 	for name, layout := range map[string]string{
 		"{date}": time.DateOnly, "{stamp}": time.DateTime, "{dmy}": "02.01.2006", "{mdy}": "01/02/2006", "{ymd}": "20060102",
@@ -113,6 +114,10 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "numbered visits", path: "{u}_visit{cycle}.csv", header: "Weg,Kraft", row: "{point},{v}", counted: true},
 		{name: "keys above the header", path: "scan{n}{cycle}.txt", header: "Serial: {u}\nDate = {date}\nnm,A", row: "{point},{v}"},
 		{name: "a file for each day", path: "{date}.csv", header: "meter,0,6,12,18", row: "{u},{profile}"},
+		{name: "folders for the date", path: "2026/03/{day}/{u}.csv", header: "freq,amp", row: "{point},{v}"},
+		{name: "the same, beside times", path: "2026/03/{day}/log_{u}.csv", header: "ts,amp", row: "{stamp},{v}"},
+		{name: "an id for each row", header: "id,sensor,at,value", row: "{n}{cycle}{hour},{u},{stamp},{v}", doubt: "not named as an id"},
+		{name: "a flag after each value", header: "id,date,v1,q1,v2,q2,v3,q3,v4,q4", row: "{u},{date},{flagged}"},
 		{name: "only hive keys", path: "turbine={u}/dt={date}/part-0.csv", header: points, row: "{profile}"},
 		{name: "a date in three keys", path: "year=2026/month=3/day={day}/a.csv", header: "id," + points, row: "{u},{profile}"},
 		{name: "a key that tells ids apart", path: "site={site}/a.csv", header: "id,date," + points, row: "{local},{date},{profile}", subject: "{site}/{local}"},
@@ -176,6 +181,8 @@ func TestKeysThatMisleadAreWarnedOfOrRefused(t *testing.T) {
 		{name: "a restart", path: "{run}.csv", header: "id,cycle,a,b,c,d", row: "{u},{lap},{profile}", doubt: "set time.restarts"},
 		{name: "a total that the points count", header: header + ",sum", row: "{u},{date},{profile},{total}", options: table.Options{Points: 5}, doubt: `"sum" is in the profile`},
 		{name: "falling names in their order", header: "id,date,9,7,3,1", row: "{u},{date},{profile}", options: table.Options{KeepOrder: true}, doubt: "set profile.grid"},
+		{name: "units that change", header: header + ",UoM", row: "{u},{date},{profile},{zeros}Wh", doubt: `says "00Wh" for subject "u0", and "Wh" before`},
+		{name: "rows flagged as bad", header: header + ",Quality", row: "{u},{date},{profile},{zeros}Bad", doubt: `says "Bad", but the row counts`},
 		{name: "a stray file", path: "{u}.csv", header: "a,b,c,d", row: "{profile}", options: table.Options{Pattern: "{id}_{date}"}, doubt: "does not fit file.pattern"},
 		{name: "a field like a column", path: "{u}.csv", header: header, row: "{u},{date},{profile}", options: table.Options{Pattern: "{id}"}, doubt: "rename the field"},
 		{name: "one header twice", header: "time,a,b,a,c", row: "{stamp},{units}", options: table.Options{Subject: "header", Value: "*"}, doubt: `called "a"`},
@@ -212,4 +219,31 @@ func TestADateAndAClockInAWorkbook(t *testing.T) {
 	}
 	testkit.Check(t, book.SaveAs(filepath.Join(dir, "meters.xlsx")))
 	kind{}.check(t, testkit.Must(guess.Settings(dir, table.Options{}))(t).Options, dir)
+}
+
+func TestLongCurvesInNumberedFilesAreVisits(t *testing.T) {
+	curve, dir := "soc,volts\n", t.TempDir()
+	for point := range 50 {
+		curve += fmt.Sprintf("%d,%d.5\n", 2*point, readingOf(0, 0, point))
+	}
+	for i := range 6 {
+		testkit.Check(t, os.WriteFile(filepath.Join(dir, fmt.Sprintf("u%d_cycle%d.csv", i/3, i%3)), []byte(curve), 0o600))
+	}
+	got := testkit.Must(readAll(testkit.Must(guess.Settings(dir, table.Options{}))(t).Options, dir))(t)
+	if len(got.visits) != 6 || got.Points != 50 {
+		t.Errorf("got %d visits of %d points, want 6 of 50", len(got.visits), got.Points)
+	}
+}
+
+func TestARowForEachHourIsPartOfADay(t *testing.T) {
+	text := "meter,date,hour,m00,m15,m30,m45\n"
+	for i := range 48 {
+		text += fmt.Sprintf("u%d,2026-03-0%d,%d,%d,2,3,4\n", i/24, 1+i/8%3, i%8, readingOf(i, 0, 0))
+	}
+	file := testkit.File(t, "hours.csv", text)
+	guessed := testkit.Must(guess.Settings(file, table.Options{}))(t)
+	got := testkit.Must(readAll(guessed.Options, file))(t)
+	if len(got.visits) != 6 || got.Points != 32 || len(guessed.Doubts) != 1 {
+		t.Errorf("got %d visits of %d points and the doubts %v, want 6 of 32 and one doubt", len(got.visits), got.Points, guessed.Doubts)
+	}
 }

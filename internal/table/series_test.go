@@ -110,6 +110,8 @@ func TestSignsInASeries(t *testing.T) {
 		"zeros":                 {readings(t, midnight, 2*time.Hour, day+strings.Repeat("0 ", 12)), "series.zeros: skip"},
 		"counts in a new epoch": {slices.Concat(first, readings(t, "2026-03-03T00:00Z", time.Hour, strings.Repeat("2 3 ", 12))), "series.values: sum"},
 		"levels in a new epoch": {slices.Concat(first, readings(t, "2026-03-03T00:00Z", time.Hour, day+day)), ""},
+		"a steady offset":       {[]string{"a,2026-03-07T00:00+09:00,1", "a,2026-03-07T02:00+09:00,2"}, "time.zone: Etc/GMT-9"},
+		"end stamps up to now":  {[]string{"a,2026-03-07 02:00,1", "a,2026-03-07 04:00,2", "a,2026-03-07 06:00,1", "b,2026-03-07 02:00,1", "b,2026-03-07 04:00,2", "b,2026-03-07 06:00,1"}, "series.stamps: end"},
 		"daylight saving":       {[]string{"a,2026-03-07T00:00-05:00,1", "a,2026-03-08T00:00-05:00,2", "a,2026-03-09T00:00-04:00,1"}, "time.zone: America/New_York"},
 	} {
 		got := testkit.Must(readAll(dailyWith(12, table.Series{}), seriesFile(t, c.rows)))(t)
@@ -182,6 +184,28 @@ func TestASeriesThatStartsOrEndsWithinAPeriodIsKnown(t *testing.T) {
 		got := testkit.Must(readAll(dailyWith(4, c.series), seriesFile(t, readings(t, c.start, 6*time.Hour, c.values))))(t)
 		if open := [2]bool{got.OpenStart, got.OpenEnd}; open != c.want {
 			t.Errorf("%s: the start and the end are open: %v, want %v", name, open, c.want)
+		}
+	}
+}
+
+func TestATimeThatIsCalledAnEndIsASign(t *testing.T) {
+	o := daily
+	o.Time = "Interval End"
+	got := testkit.Must(readAll(o, testkit.File(t, "s.csv", "subject,Interval End,y\n"+strings.Join(readings(t, midnight, 6*time.Hour, "3 1 2"), "\n"))))(t)
+	if len(got.Signs) != 1 || got.Signs[0].Value != "end" || got.Signs[0].Weak {
+		t.Errorf("got the signs %+v", got.Signs)
+	}
+}
+
+func TestVisitsOfZerosInAWideTable(t *testing.T) {
+	file := testkit.File(t, "wide.csv", "subject,time,a,b,c,d\nu,1,0,0,0,2\nu,2,0,0,NA,0\n")
+	for setting, want := range map[string]struct {
+		visits int
+		note   string
+	}{"": {2, "set series.zeros to skip"}, "skip": {1, "1 of 2 visits hold only zeros, and were skipped"}, "keep": {2, ""}} {
+		got := testkit.Must(readAll(table.Options{Series: table.Series{Zeros: setting}}, file))(t)
+		if wantText(t, got.notes, want.note); len(got.visits) != want.visits || want.note == "" && got.notes != "" {
+			t.Errorf("%q gives %d visits and the notes %q", setting, len(got.visits), got.notes)
 		}
 	}
 }

@@ -27,7 +27,7 @@ func NamePattern(text string) (Pattern, error) { return compile(text, `^`, `.`, 
 func PathPattern(text string) (Pattern, error) { return compile(text, `(?:^|/)`, `[^/]`, `$`) }
 
 // dateInName matches a date as it is written in a name, with or without a time of day.
-const dateInName = `(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|[0-3]\d[-_.][0-3]\d[-_.](?:19|20)\d\d)(?:[T_ -][0-2]\d[-_.:h]?[0-5]\d(?:[-_.:]?[0-5]\d)?Z?)?`
+const dateInName = `(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|(?:19|20)\d\d/[01]\d/[0-3]\d|[0-3]\d[-_.][0-3]\d[-_.](?:19|20)\d\d)(?:[T_ -][0-2]\d[-_.:h]?[0-5]\d(?:[-_.:]?[0-5]\d)?Z?)?`
 
 // DateInName finds a date in a file's name.
 var DateInName = regexp.MustCompile(dateInName)

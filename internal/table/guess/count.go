@@ -28,7 +28,9 @@ func (g *guesser) guessCount() error {
 	}
 	numbers := g.free(cells.Census.Numeric)
 	numbers = without(numbers, g.family(numbers)...)
-	rising := where(numbers, func(c int) bool { return g.risesWithinSubjects(c) && !words.Quantities.In(g.Names[c]) })
+	rising := where(numbers, func(c int) bool {
+		return g.risesWithinSubjects(c) && !words.Quantities.In(g.Names[c]) && (!words.Positions.In(g.Names[c]) || isTimeName(g.Names[c]) || len(g.files) == 1)
+	})
 	if len(rising) == 0 {
 		return &table.Ambiguity{Setting: "columns.time", Choices: g.someLabels(numbers), Text: g.Errorf(
 			"no column holds dates or a count that rises within each subject; set columns.time, or file.pattern if the time is in the file's name: %s", g.Inventory()).Error()}
@@ -40,7 +42,29 @@ func (g *guesser) guessCount() error {
 
 // hasCountAcrossFiles reports whether a column goes on rising from one file to the next.
 func (g *guesser) hasCountAcrossFiles() bool {
-	return slices.ContainsFunc(g.free(cells.Census.Numeric), func(c int) bool { return g.holdsWholeNumbers(c) && g.risesWithinSubjects(c) })
+	return slices.ContainsFunc(g.free(cells.Census.Numeric), func(c int) bool {
+		return g.holdsWholeNumbers(c) && g.risesWithinSubjects(c) && !g.restartsWithEachFile(c)
+	})
+}
+
+// restartsWithEachFile reports whether all of a subject's files start a column at one value, as they do a curve's positions.
+func (g *guesser) restartsWithEachFile(column int) bool {
+	starts, restarts := map[string]string{}, 0
+	for row := range g.sample {
+		if row > 0 && g.origins[row] == g.origins[row-1] {
+			continue
+		}
+		start, seen := starts[g.subjectOf(row)]
+		switch {
+		case !seen:
+			starts[g.subjectOf(row)] = g.text(row, column)
+		case start != g.text(row, column):
+			return false
+		default:
+			restarts++
+		}
+	}
+	return restarts > 0
 }
 
 func (g *guesser) someLabels(columns []int) (labels []string) {

@@ -24,6 +24,7 @@ func (g *guesser) guessLayout() {
 		return
 	}
 	if o.Period == 0 {
+		g.guessHourBlocks(values)
 		g.splitRows(values)
 	}
 	values = where(values, func(c int) bool { return g.Roles[c] == "" })

@@ -46,14 +46,22 @@ var (
 	special    = regexp.MustCompile(`(` + cells.DateInName.String() + `)|part-\d+.*|` + counter + `|` + monthInName)
 	lastNumber = regexp.MustCompile(`\d+$`)
 	runOfText  = regexp.MustCompile(`[\pL\d]+`)
+
+	dateFolders = regexp.MustCompile(`/(?:19|20)\d\d/[01]\d/[0-3]\d/`)
 )
+
+// hiddenSlash is a character that no path can hold.
+const hiddenSlash = "\x00"
 
 // studyPaths compares the paths below the folder that the files share. Unless all have the same kinds of
 // piece in the same order, it compares only whole folders and names.
 func studyPaths(files source.Files) pathGuess {
 	paths := make([]string, len(files))
 	for i, file := range files {
-		paths[i] = sheet.PathOf(file)
+		// Folders for the year, the month and the day are one piece, so their slashes are hidden while paths are cut.
+		paths[i] = dateFolders.ReplaceAllStringFunc(sheet.PathOf(file), func(folders string) string {
+			return "/" + strings.ReplaceAll(strings.Trim(folders, "/"), "/", hiddenSlash) + "/"
+		})
 	}
 	shared := strings.LastIndex(commonPrefix(paths), "/") + 1
 	for i := range paths {
@@ -90,6 +98,8 @@ func cutAtSlashes(name string) (pieces []piece) {
 		kind := plainPiece
 		if strings.Contains(element, "=") {
 			kind = keyPiece
+		} else if strings.Contains(element, hiddenSlash) {
+			kind, element = datePiece, strings.ReplaceAll(element, hiddenSlash, "/")
 		}
 		pieces = append(pieces, piece{slashPiece, []string{"/"}}, piece{kind, []string{element}})
 	}

@@ -66,3 +66,22 @@ func (g *guesser) guessBlocks(members []int) {
 		"if they are separate measurements, set columns.position to %[2]q and columns.value to one of them", shape, o.Position)
 	o.Value, o.Position = strings.Replace(shape, "*", "{part}", 1), o.Position+sheet.Separator+"part"
 }
+
+// guessHourBlocks knows a day that is cut into a row for each hour, with a column for each quarter or other part of it.
+func (g *guesser) guessHourBlocks(values []int) {
+	o, members := &g.proposal, g.family(values)
+	date, hour, joined := strings.Cut(o.Time, sheet.Separator)
+	if !joined || words.Seconds(hour) != 3600 || g.columnOf(hour) == sheet.Absent || !g.Kinds[g.columnOf(hour)].Numeric() ||
+		o.Position != "" || o.Channel != "" || !slices.Contains([]int{4, 6, 12}, len(members)) {
+		return
+	}
+	whole := o.Time
+	o.Time, o.Position = date, hour
+	g.guessBlocks(members)
+	if o.Value == "" {
+		o.Time, o.Position = whole, ""
+		return
+	}
+	g.say("Each day is a visit, so the time is %q alone.", date)
+	g.doubts[len(g.doubts)-1].Others = []Choice{{"each row is a visit", map[string]string{"columns.time": whole, "columns.profile": g.labels(members...)}}}
+}

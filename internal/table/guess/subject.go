@@ -81,6 +81,9 @@ func (g *guesser) subjectByName() (setting, reason string) {
 	if g.distinct(best) == 1 && g.paths.last(plainPiece) >= 0 && g.filesOverlap() {
 		return "", "" // every file says the same, such as "channel 1"
 	}
+	if cells.Fold(g.Names[best]) != "subject" && g.distinct(best) == len(g.sample) && slices.ContainsFunc(g.free(isLabels), g.makesPanel) {
+		return "", "" // it is the id of the row, as a database gives one
+	}
 	// Two columns that cut the rows alike leave no doubt.
 	rivals := where(without(repeating, best), func(c int) bool {
 		return g.distinct(best, c) != g.distinct(best) && !words.Groups.Names(g.Names[c]) && g.distinct(g.time, best, c) == g.distinct(g.time, best)
@@ -90,6 +93,12 @@ func (g *guesser) subjectByName() (setting, reason string) {
 			g.label(best), cells.Listed(g.NamesOf(rivals)))
 	}
 	return g.label(best), "going by its name"
+}
+
+// makesPanel reports whether rows share their times, and a column's few values tell those rows apart.
+func (g *guesser) makesPanel(column int) bool {
+	rows := len(g.sample)
+	return 2*g.distinct(g.time) <= rows && 2*g.distinct(column) <= rows && 50*g.distinct(g.time, column) >= 49*rows && g.couldHoldIDs(column)
 }
 
 // changesUnderOneClock reports whether a column of numbers keeps changing while each file records one clock.

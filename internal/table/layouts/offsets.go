@@ -1,6 +1,9 @@
 package layouts
 
 import (
+	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"time"
 
@@ -25,13 +28,18 @@ func (o offsets) add(seconds float64, offset time.Duration) {
 	o[offsetDay{int64(seconds / 86400), offset}] = seconds
 }
 
-// change reports whether there are several offsets.
-func (o offsets) change() bool {
+// distinct returns the different offsets.
+func (o offsets) distinct() []time.Duration {
 	seen := map[time.Duration]bool{}
 	for key := range o {
 		seen[key.offset] = true
 	}
-	return len(seen) > 1
+	return slices.Collect(maps.Keys(seen))
+}
+
+// steadyZones returns zones that may keep an offset all year. Those under Etc count westwards.
+func steadyZones(offset time.Duration) []string {
+	return []string{fmt.Sprintf("Etc/GMT%+d", -offset/time.Hour), "Asia/Kolkata", "Asia/Kathmandu", "Asia/Yangon", "Asia/Kabul", "Australia/Darwin"}
 }
 
 // fit reports whether a zone has all the offsets at their instants.
@@ -48,19 +56,25 @@ func (o offsets) fit(name string) bool {
 	return true
 }
 
-// noticeOffsets warns where periods are cut in UTC, while the times follow daylight saving.
+// noticeOffsets warns where periods are cut in UTC, while the times are written in another clock.
 // Etc/UTC is the way to ask for UTC in so many words.
 func (st *stack) noticeOffsets() {
-	if st.options.Zone != time.UTC || !st.offsets.change() {
+	written := st.offsets.distinct()
+	if st.options.Zone != time.UTC || len(written) == 0 || len(written) == 1 && written[0]%st.options.Period == 0 {
 		return
 	}
 	sign := table.Sign{
 		Seen: "the times' offsets from UTC differ", Meaning: "periods are to follow a local clock",
 		Key: "time.zone", Value: "its zone", Default: "Etc/UTC", Weak: true,
 	}
-	for _, name := range seasonalZones {
+	zones, seen := seasonalZones, "the times' offsets from UTC change with daylight saving"
+	if len(written) == 1 {
+		sign.Seen = fmt.Sprintf("the times are written %+g hours from UTC", written[0].Hours())
+		zones, seen = steadyZones(written[0]), sign.Seen+" (name your own zone if it has daylight saving)"
+	}
+	for _, name := range zones {
 		if st.offsets.fit(name) {
-			sign.Seen, sign.Value, sign.Weak = "the times' offsets from UTC change with daylight saving", name, false
+			sign.Seen, sign.Value, sign.Weak = seen, name, false
 			break
 		}
 	}

@@ -66,6 +66,9 @@ func open(files source.Files, o table.Options, n *table.Notes, earlier map[strin
 	if err := start(); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
+	if o.Period == 0 {
+		r.settleZeroVisits()
+	}
 	r.layout.Dated = r.stream.Dated()
 	return r, nil
 }

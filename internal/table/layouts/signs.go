@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
 // notice records a sign for init, and warns of it.
@@ -114,9 +115,13 @@ func meanAtStep(epochs []epoch, step float64) float64 {
 	return sum / count
 }
 
-// noticeEndStamps looks for tracks that start one step into a period, and end on the first instant of another.
+// endWords name a column of times as the ends of intervals.
+var endWords = words.List{"end", "ending", "until", "ende", "bis", "fin"}
+
+// noticeEndStamps goes by the time's name, or looks for tracks that start one step into a period. That is enough
+// to choose the setting by only if they also end on the first instant of a period.
 func (se *series) noticeEndStamps(tracks []track) {
-	ending := 0
+	starting, ending := 0, 0
 	for _, t := range tracks {
 		if len(t) < 3 {
 			continue
@@ -124,16 +129,26 @@ func (se *series) noticeEndStamps(tracks []track) {
 		step := t[1].time - t[0].time
 		_, first := se.locate(t[0].time)
 		_, last := se.locate(t[len(t)-1].time)
-		if step > 0 && alike(float64(first-se.lead)/1e6, step) && math.Abs(float64(last-se.lead)/1e6) <= step/10 {
+		if step <= 0 || !alike(float64(first-se.lead)/1e6, step) {
+			continue
+		}
+		starting++
+		if math.Abs(float64(last-se.lead)/1e6) <= step/10 {
 			ending++
 		}
 	}
-	if 2*ending > len(tracks) {
-		se.notice(table.Sign{
-			Seen: "the readings start one step into a period, and end exactly where one ends", Meaning: "each time marks the end of its interval",
-			Key: "series.stamps", Value: "end", Default: "start",
-		})
+	sign := table.Sign{Meaning: "each time marks the end of its interval", Key: "series.stamps", Value: "end", Default: "start"}
+	switch {
+	case 2*ending > len(tracks):
+		sign.Seen = "the readings start one step into a period, and end exactly where one ends"
+	case endWords.In(se.options.Time):
+		sign.Seen = fmt.Sprintf("the time is called %q", se.options.Time)
+	case 2*starting > len(tracks) && starting > 1:
+		sign.Seen, sign.Weak = "most subjects' readings start one step into a period", true
+	default:
+		return
 	}
+	se.notice(sign)
 }
 
 // settleZeros applies series.zeros to the periods.

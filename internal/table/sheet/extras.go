@@ -31,6 +31,8 @@ func (s *Sheet) Extras(rows []source.Record, columns []int) map[int]string {
 		}
 		if reason := s.labelReason(rows, column, numbered); reason != "" {
 			extras[column] = reason
+		} else if several && s.isNumberedFlag(rows, column, columns) {
+			extras[column] = "it holds flags"
 		}
 	}
 	rest := slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return extras[c] != "" })
@@ -68,6 +70,20 @@ func (s *Sheet) labelReason(rows []source.Record, column int, besideFamily bool)
 		return "it holds ids"
 	}
 	return ""
+}
+
+// isNumberedFlag reports whether a column such as q7 has a few whole numbers, and follows one of other readings such as v7.
+func (s *Sheet) isNumberedFlag(rows []source.Record, column int, columns []int) bool {
+	const mostFlags = 4
+	name := s.Names[column]
+	stem := cells.Stem(name)
+	if !slices.Contains([]string{"q", "f"}, cells.Fold(stem)) || !slices.Contains(columns, column-1) {
+		return false
+	}
+	before := s.Names[column-1]
+	_, whole := WholeNumbers(rows, column)
+	return whole && before[len(cells.Stem(before)):] == name[len(stem):] &&
+		cells.DistinctRows(rows, column) <= mostFlags && cells.DistinctRows(rows, column-1) > mostFlags
 }
 
 // WholeNumbers reports whether a column has numbers and all are whole, and returns the least.

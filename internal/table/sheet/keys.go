@@ -20,6 +20,7 @@ type Keys struct {
 	// channel and position are the layout's columns, or Absent. With place, they let a roster follow the rows.
 	channel, position int
 	place             *place
+	remarks           remarks
 	// dated is a column of meanwatch's own archive, and archived is nil for any other file.
 	dated    int
 	Archived *Archived

@@ -71,6 +71,7 @@ func (st *Stream) start(s *Sheet) error {
 		return err
 	}
 	k.channel, k.position, k.place = s.columnOf("channel"), s.columnOf("position"), s.place()
+	k.remarks = s.findRemarks()
 	st.Current = k
 	return nil
 }

@@ -37,6 +37,8 @@ type track struct {
 	position string
 	// shift is added to the times, since the count last restarted.
 	shift float64
+	// unit is the first unit of measure that a row named.
+	unit string
 }
 
 // place is a file, with the keys in its path that no setting uses.
@@ -68,8 +70,10 @@ func (r *roster) follow(k *Keys, row source.Record, v table.Visit) float64 {
 		key.channel = strings.Clone(key.channel)
 		r.last = &track{origin: k.place, file: k.place, first: v.Time, latest: v.Time, position: strings.Clone(cells.Text(cells.At(row, k.position)))}
 		r.tracks[key] = r.last
+		r.last.checkRemarks(k, row, v.Subject)
 		return v.Time
 	}
+	t.checkRemarks(k, row, v.Subject)
 	newFile := t.file != k.place
 	if newFile {
 		t.checkKeys(k, v)

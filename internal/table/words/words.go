@@ -44,7 +44,7 @@ var (
 		visit age datum zeit zeitstempel uhrzeit zyklus woche monat jahr stunde horodatage horodate heure jour semaine mois annee
 		fecha hora dia semana ciclo giorno ora tijd`)
 	// Counters number the parts of one subject's record.
-	Counters List = strings.Fields(`run visit cycle day week month part session scan export chunk segment lauf teil besuch visite`)
+	Counters List = strings.Fields(`run visit cycle cyc day week month part session scan export chunk segment lauf teil besuch visite`)
 	// Identifiers end or start the name of a column of ids.
 	Identifiers List = strings.Fields(`id ids no nr num number numero nummer serial sn code key uuid mpan nmi ean imei`)
 	// Flags say how good a reading is.
