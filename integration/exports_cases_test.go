@@ -5,6 +5,7 @@ var exports = []export{
 	{folder: "cycle-count-restarts", warning: "set time.restarts", want: rightValues{12, 96, 8, 3.15924, "departed"}},
 	{folder: "date-and-clock-columns", want: rightValues{12, 72, 12, 11.7508, "consistent"}},
 	{folder: "decreasing-wavenumbers", want: rightValues{12, 72, 10, 19.815, "consistent"}},
+	{folder: "duckdb-parquet-v2", want: rightValues{12, 72, 10, 14.4845, "consistent"}},
 	{folder: "header-below-line-90", want: rightValues{12, 72, 10, 14.4845, "consistent"}},
 	{folder: "hive-by-unit", want: rightValues{12, 72, 6, 13.6973, "departed"}},
 	{folder: "influx-annotated", want: rightValues{12, 48, 12, 26.5134, "consistent"}},

@@ -161,12 +161,14 @@ func (i *interview) apply(settings map[string]string) error {
 		"columns.subject": &m.Columns.Subject, "columns.time": &m.Columns.Time, "columns.value": &m.Columns.Value,
 		"columns.channel": &m.Columns.Channel, "columns.ids": &m.Columns.IDs,
 		"series.stamps": &m.Series.Stamps, "series.values": &m.Series.Values, "series.zeros": &m.Series.Zeros,
-		"time.format": &m.Time.Format, "time.restarts": &m.Time.Restarts, "file.decimal": &m.File.Decimal,
+		"time.format": &m.Time.Format, "time.restarts": &m.Time.Restarts, "file.decimal": &m.File.Decimal, "file.sheet": &m.File.Sheet,
 	}
 	for key, value := range settings {
 		switch target := targets[key]; {
 		case key == "columns.profile":
 			m.Columns.Profile = strings.Split(value, sheet.Separator)
+		case key == "columns.where":
+			m.Columns.Where = append(slices.Clip(m.Columns.Where), value)
 		case key == "time.zone":
 			if err := m.Time.Zone.Parse(value); err != nil {
 				return err

@@ -27,6 +27,7 @@ func TableOptions(m config.Monitor) table.Options {
 		Points: m.Profile.Points, Missing: missingRule(m.Profile),
 		Series: table.Series(m.Series),
 		IDs:    c.IDs, Pattern: f.Pattern, Skip: f.Skip, Restarts: m.Time.Restarts,
+		Step: m.Time.Step, Where: c.Where, Align: c.Align,
 	}
 	// Without a grid, a stream's messages and its stored visits have the order of the files' columns.
 	o.KeepOrder = (m.Profile.Points > 0 || m.Profile.Labels != nil) && m.Profile.Grid == nil && m.Profile.Range == nil

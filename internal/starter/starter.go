@@ -124,7 +124,8 @@ func Propose(ctx context.Context, r Request) (proposal Proposal, err error) {
 	}
 	layout := guessed.Layout
 	s := sample{path: path, given: m, options: guessed.Options, guesses: guessed.Sentences}
-	s.given.Columns.Value = s.options.Value // a channel or a period that the user gave needs it
+	s.given.Columns.Value = s.options.Value       // a channel or a period that the user gave needs it
+	s.given.Columns.Position = s.options.Position // and columns.align needs this
 	s.given.Time.Zone.Location = s.options.Zone
 	if s.options.Series != (table.Series{}) {
 		s.given.Columns.Period.Duration = s.options.Period // the settings under series need it

@@ -28,6 +28,12 @@ type Options struct {
 	Skip int
 	// Restarts is time.restarts: continue, replace, or empty for replace with a warning.
 	Restarts string
+	// Step is time.step: the time between rows, as a duration or as a name above the header.
+	Step string
+	// Where is columns.where, whose entries are written as COLUMN=VALUE.
+	Where []string
+	// Align is columns.align: start, stretch, or empty for positions as they are written.
+	Align string
 	// KeepOrder says that the monitor's points follow the order of the columns, even if their names are falling numbers.
 	KeepOrder bool
 	// Profile is columns.profile: names, globs or ranges of column numbers such as "6-26".

@@ -35,6 +35,8 @@ type Columns struct {
 	Value    string   `key:"value" several:"true" doc:"Long and series layouts: the value. Where the subject, time, channel or position is header: names, globs, ranges or a pattern."`
 	Channel  string   `key:"channel" several:"true" doc:"Long and series layouts: the value's channel."`
 	Period   Duration `key:"period" doc:"Series layout: the stretch of time that makes one profile, such as 24h."`
+	Align    string   `key:"align" words:"start stretch" doc:"Long layout: positions count from each visit's first. With stretch, they also run from 0 to 1. Left out: as written."`
+	Where    []string `key:"where" doc:"Reads only the rows that have these values, each written as COLUMN=VALUE. Of several values for one column, any will do."`
 	Names    []string `key:"names" doc:"Names for the columns of a file without a header."`
 	IDs      string   `key:"ids" words:"exact loose" doc:"With loose, 7, 007 and 7.0 are one subject, and so are U1 and u1. Left out: exact, with a warning where loose would differ."`
 	Doubts   []string `key:"doubts" doc:"Guesses that init was not sure of. Each is a warning in every look until you remove it."`

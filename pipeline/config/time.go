@@ -122,6 +122,7 @@ type Time struct {
 	Zone   Zone     `key:"zone" default:"UTC" doc:"The zone of dates that name none, such as Europe/Paris."`
 	Format string   `key:"format" doc:"How files spell dates: dmy, mdy, ymd, unix, unix_ms, excel, or a pattern such as %d/%m/%Y."`
 
+	Step     string `key:"step" doc:"For files that give only a start: the time between rows, as a duration or as a name above the header."`
 	Restarts string `key:"restarts" words:"continue replace" doc:"For times that are counts, such as cycles. With continue, a count that falls back in a subject's files is read on from its last value. Left out: replace, with a warning."`
 }
 

@@ -92,6 +92,8 @@ type guesser struct {
 	paths pathGuess
 	// subjectGiven says that the user chose the subject, and headersTaken that the user gave the headers a role.
 	subjectGiven, headersTaken bool
+	// cycler says that the files are a battery cycler's logs.
+	cycler bool
 
 	proposal  table.Options
 	sentences []string
@@ -129,6 +131,9 @@ func (g *guesser) study() error {
 	}
 	if g.proposal.Pattern == "" {
 		g.paths = studyPaths(g.files)
+	}
+	if holdsNEM12(g.files[0]) {
+		return g.guessNEM12()
 	}
 	if err := g.guessKeys(); err != nil {
 		return err

@@ -37,6 +37,7 @@ func (g *guesser) guessLayout() {
 		g.chooseValue(values)
 		o.Period = period
 		g.say("The layout is a series, as %q is read many times a day: each day is a visit.", o.Value)
+		g.guessEpochSums()
 	case o.Value != "" || o.Channel != "":
 		g.chooseValue(values)
 		g.say("The layout is long: each row is one value of %q.", o.Value)
@@ -185,7 +186,8 @@ func (g *guesser) varying(columns []int) []int {
 // it is wide, unless it is a logger's or a meter's export with a main reading and a few beside it.
 func (g *guesser) isSeries(values []int) bool {
 	const few = 4
-	if values = g.varying(values); len(values) == 1 {
+	_, statesEpoch := g.stepFact()
+	if values = g.varying(values); len(values) == 1 || statesEpoch && g.IsDerived(g.subject) {
 		return true
 	}
 	return g.family(values) == nil && len(values) <= few && (g.IsDerived(g.subject) || len(g.called(values, words.Values.In)) > 0)

@@ -40,7 +40,7 @@ func (g *guesser) guessKeys() error {
 	if subjectThere {
 		o.Subject = given.Subject
 	}
-	o.Time, o.Channel, o.Position = cmp.Or(given.Time, o.Time), given.Channel, given.Position
+	o.Time, o.Channel, o.Position = cmp.Or(given.Time, o.Time), given.Channel, cmp.Or(given.Position, g.cyclePosition())
 	if o.Value = given.Value; o.Value == "" {
 		values := without(g.measurements(), g.columnOf(o.Position), g.columnOf(o.Channel))
 		if len(values) == 0 {
@@ -49,6 +49,14 @@ func (g *guesser) guessKeys() error {
 		o.Value = g.selection(values)
 	}
 	return g.load()
+}
+
+// cyclePosition returns the position that was chosen for a cycler's log, or "" for other files.
+func (g *guesser) cyclePosition() string {
+	if !g.cycler {
+		return ""
+	}
+	return g.proposal.Position
 }
 
 func runSteps(steps ...func() error) error {

@@ -97,7 +97,7 @@ func (g *guesser) namedByPaths() (setting, reason string) {
 	if g.paths.last(plainPiece) < 0 {
 		return "", ""
 	}
-	if fact, found := g.preambleID(); found && path.Base(sheet.PathOf(g.File)) != fact.Value && strings.Contains(sheet.PathOf(g.File), fact.Value) && len(fact.Value) > 2 {
+	if fact, found := g.preambleID(); found && path.Base(sheet.PathOf(g.File)) != fact.Value && g.namesOnlyThisPath(fact.Value) {
 		return fact.Name, "which stands above the header and in the file's name"
 	}
 	g.paths.use.ids = true
@@ -112,6 +112,12 @@ func (g *guesser) namedByPaths() (setting, reason string) {
 	}
 	g.proposal.Pattern = pattern
 	return strings.Join(ids, sheet.Separator), "the part of the files' names that differs, as no column holds ids"
+}
+
+// namesOnlyThisPath reports whether a text is in the sheet's path but not in all, as the name of a user's folder would be.
+func (g *guesser) namesOnlyThisPath(text string) bool {
+	lacks := func(file *source.File) bool { return !strings.Contains(sheet.PathOf(file), text) }
+	return len(text) > 2 && !lacks(g.File) && slices.ContainsFunc(g.files, lacks)
 }
 
 func (g *guesser) preambleID() (sheet.Fact, bool) {
@@ -241,6 +247,9 @@ func (g *guesser) onlySubject() (setting, reason string) {
 	setting = sheet.FileName
 	if len(g.files) > 1 {
 		setting = sheet.FolderName
+	}
+	if g.cycler && len(g.files) == 1 {
+		return setting, "the file's name, as a cycler writes a file for each cell"
 	}
 	g.doubt(g.choices("columns.subject", where(g.free(isLabelsOrNumbers), g.couldHoldIDs)),
 		"no column holds ids, so the whole %s is taken for one subject; set columns.subject to choose", setting)

@@ -23,6 +23,9 @@ const (
 func (g *guesser) load() error {
 	quiet := g.proposal
 	quiet.Progress = nil
+	if quiet.Time == "" {
+		quiet.Step = "" // there is no start to count from yet
+	}
 	g.Sheet, g.sample, g.origins = nil, nil, nil
 	files := someOf(g.files)
 	var empty error

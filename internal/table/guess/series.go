@@ -15,7 +15,7 @@ import (
 // Settings proposes the columns and the layout of an unknown file or folder, keeping whatever o already sets.
 // It follows the signs in a series one at a time, since each setting changes what the readings show next.
 func Settings(path string, o table.Options) (Result, error) {
-	result, err := settingsOnce(path, o)
+	result, err := settingsOfAnySheet(path, o)
 	i := slices.IndexFunc(result.Layout.Signs, func(sign table.Sign) bool { return !sign.Weak })
 	if err != nil || i < 0 {
 		return result, err

@@ -20,10 +20,14 @@ func (g *guesser) guessSubject() error {
 	if g.subject != sheet.Absent {
 		return nil
 	}
-	for _, find := range []func() (setting, reason string){
+	places := []func() (setting, reason string){
 		g.subjectByName, g.subjectInKeys, g.subjectOfSimultaneousFiles, g.subjectInLabels, g.subjectInNumbers,
 		g.subjectInHeaders, g.subjectInPaths, g.subjectInPreamble, g.onlySubject,
-	} {
+	}
+	if g.cycler {
+		places = []func() (setting, reason string){g.cellByName, g.subjectInKeys, g.namedByPaths, g.onlySubject}
+	}
+	for _, find := range places {
 		if setting, reason := find(); setting != "" {
 			g.proposal.Subject = setting
 			g.say("The subject is %q, %s.", setting, reason)

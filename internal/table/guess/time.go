@@ -14,8 +14,8 @@ import (
 
 // guessTime looks for dates, and for counts that are named as times. Other counts wait for the subject: see guessCount.
 func (g *guesser) guessTime() error {
-	if g.time != sheet.Absent {
-		return nil
+	if err := g.guessCycles(); err != nil || g.time != sheet.Absent {
+		return err
 	}
 	dates := g.dateColumns()
 	counts := g.called(g.free(cells.Census.Numeric), isTimeName)
@@ -30,6 +30,8 @@ func (g *guesser) guessTime() error {
 		return g.takeTime(g.label(named[0]), "going by its name")
 	case len(dates) > 0:
 		return g.takeFirstDate(dates)
+	case g.countsSteps():
+		return g.takeSteps()
 	case !g.headersTaken && g.headersAreDates():
 		return g.takeHeadersAsTimes()
 	case len(counts) > 0 && !g.restartsWithEachDate(counts[0]) && !g.isClockNumber(counts[0]):
@@ -198,7 +200,7 @@ func (g *guesser) guessTimeFormat() {
 	case likely != "" && !g.holdsWholeNumbers(g.time) && cells.MedianGap(g.timesBy(g.subjectOf)) < 1:
 		o.TimeFormat, g.Clock.Format = likely, likely
 		g.doubt(nil, "the numbers in %q are taken for a spreadsheet's dates; remove time.format if they are plain numbers", o.Time)
-	case g.hasOpenDates():
+	case g.hasOpenDates() && g.StatedOrder() == 0: // a file that states its order needs no setting
 		if order := sheet.DateOrders(g.files, *o); slices.Contains(spell.Orders[:], order) {
 			o.TimeFormat, g.Options.TimeFormat = order.String(), order.String()
 			g.StartClock(g.time)

@@ -36,13 +36,17 @@ func commonGrid(visits [][]float64) grid {
 	if 4*median >= 3*len(union) {
 		return grid{positions: union, union: true}
 	}
-	lo, hi := union[0], union[len(union)-1]
-	even := make([]float64, max(median, 2))
+	return grid{positions: evenPositions(union[0], union[len(union)-1], median)}
+}
+
+// evenPositions spreads a count of positions from lo to hi. There are two at least.
+func evenPositions(lo, hi float64, count int) []float64 {
+	even := make([]float64, max(count, 2))
 	for i := range even {
 		share := float64(i) / float64(len(even)-1)
 		even[i] = lo*(1-share) + hi*share
 	}
-	return grid{positions: even}
+	return even
 }
 
 // sameGrid reports whether positions are the grid's, but for rounding.

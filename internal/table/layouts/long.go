@@ -31,6 +31,8 @@ type longVisit struct {
 	values []longValue
 	// laterFiles is empty while all values are from the head's file.
 	laterFiles []fileStart
+	// start is the least position, and length how far the others reach. Both are 0 without columns.align.
+	start, length float64
 }
 
 type longValue struct {
@@ -102,12 +104,17 @@ func (l *long) finish(layout *table.Layout, ranks []int32) func() (table.Visit, 
 	if l.block != sheet.Absent && l.points != nil {
 		joinBlocks(l.points)
 	}
-	common := commonGrid(l.ownPositions())
+	var common grid
+	if l.options.Align != "" {
+		common = l.align()
+	} else {
+		common = commonGrid(l.ownPositions())
+	}
 	layout.Kind, layout.Points = "long", len(ranks)*len(common.positions)
 	if l.options.Position != "" {
 		layout.Positions = common.positions
 	}
-	if !common.union && common.positions != nil {
+	if !common.union && common.positions != nil && l.options.Align == "" {
 		l.notes.Once("visits differ in their positions, so the common grid is %d equally spaced points", len(common.positions))
 	}
 	visits := slices.DeleteFunc(l.visits, func(v *longVisit) bool {
@@ -146,7 +153,7 @@ func (l *long) ownPositions() (own [][]float64) {
 // positionsOf appends a visit's distinct positions, in order, to an empty list.
 func (l *long) positionsOf(v *longVisit, positions []float64) []float64 {
 	for _, value := range v.values {
-		positions = append(positions, l.points[value.point].position)
+		positions = append(positions, l.positionOf(v, value))
 	}
 	slices.Sort(positions)
 	return slices.Compact(positions)
@@ -161,7 +168,7 @@ func (l *long) shape(v *longVisit, common grid, channels int) (profile, position
 	seen := make([]bool, len(profile))
 	for i, value := range v.values {
 		p := l.points[value.point]
-		place, _ := slices.BinarySearch(positions, p.position)
+		place, _ := slices.BinarySearch(positions, l.positionOf(v, value))
 		if place += int(p.channel) * len(positions); seen[place] {
 			l.noteRepeat(&reading{file: v.fileOf(i), line: int(value.line)})
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
 	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/spell"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
@@ -122,6 +123,11 @@ func (st *stack) bind(s *sheet.Sheet) error {
 		if *c.column = column; !c.numeric {
 			continue
 		}
+		if c.Name == "position" && len(s.Head) > 0 {
+			if _, timed := spell.Stopwatch(cells.At(s.Head[0], column).Text); timed {
+				continue
+			}
+		}
 		if kind := s.CensusOf(s.Head, column); !kind.Empty() && !kind.Numeric() {
 			line, text := s.FirstWords(column)
 			return s.ErrorAt(line, "columns.%s needs numbers, but column %q holds %.40q; a column of names goes under columns.channel",
@@ -189,6 +195,9 @@ func (st *stack) readCells(s *sheet.Sheet, row source.Record, r *reading) (probl
 func readPosition(s *sheet.Sheet, row source.Record, column int) (position float64, problem string) {
 	cell := cells.At(row, column)
 	position, ok := s.Number(&cell, row.Line)
+	if !ok {
+		position, ok = spell.Stopwatch(cell.Text)
+	}
 	switch {
 	case !ok:
 		return 0, s.NumberProblem(cell, column)

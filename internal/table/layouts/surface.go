@@ -23,7 +23,7 @@ import (
 // and so are a time column and profile columns that the file does not have by name.
 func ReadSurface(path string, o table.Options) (times []float64, layout table.Layout, profiles [][]float64, err error) {
 	o.Subject, o.Position, o.Value, o.Channel, o.Period = "", "", "", "", 0
-	o.Pattern, o.Skip = "", 0
+	o.Pattern, o.Skip, o.Step, o.Where, o.Align = "", 0, "", nil, ""
 	var n table.Notes
 	files, o, err := sheet.List([]string{path}, o, &n)
 	if err != nil {

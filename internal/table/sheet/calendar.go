@@ -49,6 +49,10 @@ func (s *Sheet) StartClock(column int) {
 		format = "unix"
 	case lowest > 9e11 && highest < 4e12:
 		format = "unix_ms"
+	case lowest > 9e14 && highest < 4e15:
+		format = "unix_us"
+	case lowest > 9e17 && highest < 4e18:
+		format = "unix_ns"
 	case lowest > 30_000 && highest < 60_000:
 		format = "excel"
 	}
@@ -67,6 +71,9 @@ func (s *Sheet) settleOrder() error {
 		return err
 	}
 	open := func(d doubt) bool { return possible&d.orders == d.orders }
+	if stated := s.StatedOrder(); possible&stated != 0 {
+		possible = stated
+	}
 	if slices.ContainsFunc(doubts, open) && s.siblingOrders != nil && possible&s.siblingOrders() != 0 {
 		possible &= s.siblingOrders()
 	}

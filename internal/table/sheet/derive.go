@@ -24,6 +24,9 @@ func (s *Sheet) derive() error {
 	if err := s.addFacts(); err != nil {
 		return err
 	}
+	if err := s.filter(); err != nil {
+		return err
+	}
 	if err := s.melt(); err != nil {
 		return err
 	}
@@ -33,7 +36,7 @@ func (s *Sheet) derive() error {
 			return err
 		}
 	}
-	return nil
+	return s.addSteps()
 }
 
 // keyRoles are the roles that say which value of which visit a row holds.

@@ -86,6 +86,12 @@ func (s *Sheet) findHeader() (header, data int) {
 		if header < 0 && s.startsWithSubjectName(b, names) {
 			return i, i + 1
 		}
+		if isRule(names) && header >= 0 && i > header+2 && !s.isSureHeader(b, s.Head[header]) {
+			header, bestScore = -1, 0 // the rule closes a preamble, since it is too far down to underline a header
+		}
+		if isRule(names) {
+			continue
+		}
 		if roles < 2 && b.fits(row) && !s.isComment(row) {
 			// A short row such as "Exported,2026-01-31" may still be a title.
 			if values, _ := b.tally(row); 2*values > len(b.valued) && len(names) > min(2, b.columns-1) && i > sureHeader {
@@ -122,6 +128,18 @@ func (s *Sheet) findHeader() (header, data int) {
 		return header, header + 2
 	}
 	return header, header + 1
+}
+
+// isSureHeader reports whether a row has a name for each column, with the subject's or the time's among them.
+func (s *Sheet) isSureHeader(b body, row source.Record) bool {
+	names := s.namesIn(row)
+	return len(names) == b.columns && s.rolesNamed(names) > 0
+}
+
+// isRule reports whether a row is one line of dashes or the like.
+func isRule(names []string) bool {
+	const shortest = 10
+	return len(names) == 1 && len(names[0]) >= shortest && strings.Trim(names[0], "-=_*") == ""
 }
 
 // startsWithSubjectName knows a header such as "meter,0,1,2", which would otherwise pass for a row of data.

@@ -16,6 +16,9 @@ import (
 func (s *Sheet) Next() (source.Record, error) {
 	for len(s.ready) == 0 {
 		row, err := s.nextOwn()
+		if errors.Is(err, io.EOF) {
+			s.noteNoneKept()
+		}
 		if err != nil || s.steps == nil {
 			return row, err
 		}
@@ -52,8 +55,9 @@ func (s *Sheet) nextOwn() (row source.Record, err error) {
 		}
 		if skipped == "" {
 			row.Problem = s.shapeProblem(row)
-			return row, nil
+			return row, s.checkSteps(row)
 		}
+		s.stepCount.skippedLine = row.Line
 		s.note(skipped, row.Line, "skipped "+skipped)
 	}
 }

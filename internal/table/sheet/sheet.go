@@ -63,6 +63,9 @@ type Sheet struct {
 	whole     bool
 	firstLine int
 	sawTotal  bool
+	// stepCount serves time.step, and anyKept says that some row has fitted columns.where.
+	stepCount stepCount
+	anyKept   bool
 
 	// decimal is the decimal mark, or 0 until a cell needs it. The numeric columns settle it.
 	decimal byte

@@ -28,6 +28,9 @@ type Clock struct {
 	last     Moment
 	// known remembers the first dates by their text, since the subjects of a series have the same ones.
 	known map[string]Moment
+	// startText and start remember the date that elapsed times count from.
+	startText string
+	start     Moment
 }
 
 // mostKnownTimes holds a year of quarter hours, in a few megabytes.
@@ -72,17 +75,12 @@ func (s *Sheet) TimeOf(row source.Record) Moment {
 		return m
 	}
 	if strings.Contains(format, "%") {
-		return s.remember(c, s.fromPattern(cells.Text(c), row.Line))
+		return s.remember(c, s.fromText(cells.Text(c), s.fromPattern, row.Line))
 	}
 	number, ok := s.Number(&c, row.Line)
 	switch {
 	case !ok:
-		start, elapsed := cutElapsed(cells.Text(c))
-		t := s.fromStamp(start, row.Line)
-		if elapsed != 0 && t.Problem == "" {
-			t = s.fromSeconds(t.Value+elapsed, false, row.Line)
-		}
-		return s.remember(c, t)
+		return s.remember(c, s.fromText(cells.Text(c), s.fromStamp, row.Line))
 	case format == "excel" && math.Abs(number) < maxSeconds/86400:
 		return s.fromWall(spell.FromSerial(number, false), number != math.Trunc(number), row.Line)
 	case unitsPerSecond[format] > 0:
@@ -91,6 +89,21 @@ func (s *Sheet) TimeOf(row source.Record) Moment {
 		return s.fromCompact(cells.Text(c), row.Line)
 	}
 	return Moment{Value: number}
+}
+
+// fromText reads a date, and adds any seconds since. All the rows of a recording have one start, so it is read only once.
+func (s *Sheet) fromText(text string, read func(text string, line int) Moment, line int) Moment {
+	start, elapsed := cutElapsed(text)
+	if elapsed == 0 {
+		return read(start, line)
+	}
+	if start != s.Clock.startText {
+		s.Clock.startText, s.Clock.start = start, read(start, line)
+	}
+	if s.Clock.start.Problem != "" {
+		return s.Clock.start
+	}
+	return s.fromSeconds(s.Clock.start.Value+elapsed, false, line)
 }
 
 func (s *Sheet) remember(c arrowio.Cell, m Moment) Moment {

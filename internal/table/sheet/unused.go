@@ -32,6 +32,10 @@ func (s *Sheet) mayUse() []bool {
 		return slices.Repeat([]bool{true}, len(s.Names))
 	}
 	settings := slices.Concat(o.Profile, s.partsOf(o.Value), []string{"op", "positions"})
+	for _, condition := range o.Where {
+		name, _, _ := cutCondition(condition)
+		settings = append(settings, name)
+	}
 	var columns []int
 	for _, r := range s.keyRoles() {
 		settings = append(settings, s.partsOf(r.Setting)...)

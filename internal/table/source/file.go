@@ -56,6 +56,8 @@ type Rows struct {
 	Names []string
 	// Delimiter separates the cells of a text table. It is ' ' for whitespace, 0 for other formats.
 	Delimiter byte
+	// IsNEM12 says that the rows are the intervals of a NEM12 file.
+	IsNEM12 bool
 	// Next returns the next row, or io.EOF.
 	Next func() (Record, error)
 

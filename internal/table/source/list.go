@@ -13,7 +13,7 @@ import (
 )
 
 var tableExtensions = []string{
-	".csv", ".tsv", ".tab", ".psv", ".txt", ".dat", ".xlsx", ".xlsm", ".json", ".jsonl", ".ndjson",
+	".csv", ".tsv", ".tab", ".psv", ".txt", ".dat", ".mpt", ".xlsx", ".xlsm", ".json", ".jsonl", ".ndjson",
 	".parquet", ".pq", ".arrow", ".arrows", ".feather", ".ipc", ".zip",
 }
 
@@ -22,6 +22,18 @@ var compressedEnding = regexp.MustCompile(`(\.gz|\.zst|\.zstd)+$`)
 
 func hasTableExtension(name string) bool {
 	return slices.Contains(tableExtensions, filepath.Ext(compressedEnding.ReplaceAllString(strings.ToLower(name), "")))
+}
+
+// numberedEnding matches the extension that a Maccor cycler gives an export: the number of its channel, from 001.
+var numberedEnding = regexp.MustCompile(`\.(00[1-9]|0[1-9]\d|[1-9]\d\d)(\.gz|\.zst|\.zstd)*$`)
+
+// tableTest returns the test for the tables among some names. Backups and the parts of archives have numbers
+// for extensions too, so those count only where there is no other table.
+func tableTest(names []string) func(name string) bool {
+	if slices.ContainsFunc(names, hasTableExtension) {
+		return hasTableExtension
+	}
+	return numberedEnding.MatchString
 }
 
 // isHidden knows how editors and data tools mark their own files: .DS_Store, _SUCCESS, ~$book.xlsx.
@@ -103,7 +115,7 @@ func spool(name string, in io.Reader) (Files, error) {
 }
 
 func walk(root string, note func(kind, text string)) (Files, error) {
-	var files Files
+	var paths []string
 	err := fs.WalkDir(os.DirFS(root), ".", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || name == "." {
 			return err
@@ -114,15 +126,22 @@ func walk(root string, note func(kind, text string)) (Files, error) {
 		case hidden && entry.IsDir():
 			return fs.SkipDir
 		case hidden || entry.IsDir():
-		case hasTableExtension(name):
-			files = append(files, &File{Name: path, path: path})
 		default:
-			note("extension", path+": skipped, as its extension is not a table's; name the file to read it")
+			paths = append(paths, path)
 		}
 		return nil
 	})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", root, err)
+	}
+	var files Files
+	isTable := tableTest(paths)
+	for _, path := range paths {
+		if isTable(path) {
+			files = append(files, &File{Name: path, path: path})
+		} else {
+			note("extension", path+": skipped, as its extension is not a table's; name the file to read it")
+		}
 	}
 	if len(files) == 0 {
 		return nil, fmt.Errorf("%s holds no table: no file under it ends in %s", root, strings.Join(tableExtensions, ", "))

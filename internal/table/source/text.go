@@ -23,8 +23,13 @@ func (f *File) textRows(in *bufio.Reader, observer Observer) (*Rows, error) {
 	if err != nil {
 		return nil, err
 	}
-	if startsAsJSON.Match(sample) {
+	switch {
+	case startsAsJSON.Match(sample):
 		return f.jsonRows(text)
+	case startsAsNEM12.Match(sample):
+		return f.nem12Rows(text, observer), nil
+	case startsAsNEM13.Match(sample):
+		return nil, errNEM13
 	}
 	return delimitedRows(text, sample, f.settings.Delimiter)
 }

@@ -94,7 +94,14 @@ func (f *File) scanSheet(book *workbook, sheet worksheet, visit func([]arrowio.C
 // chooseSheet takes the sheet that file.sheet gives by name or number, or else the one that holds a table.
 func (f *File) chooseSheet(book *workbook) (worksheet, error) {
 	sheets := book.sheets
-	if setting := f.settings.Sheet; setting != "" {
+	if start, found := strings.CutSuffix(f.settings.Sheet, "*"); found {
+		sheets = slices.DeleteFunc(slices.Clone(sheets), func(sheet worksheet) bool {
+			return !strings.HasPrefix(strings.ToLower(sheet.name), strings.ToLower(start))
+		})
+		if len(sheets) == 0 {
+			return worksheet{}, fmt.Errorf("file.sheet %q fits none of the sheets %q", f.settings.Sheet, sheetNames(book.sheets))
+		}
+	} else if setting := f.settings.Sheet; setting != "" {
 		i := slices.IndexFunc(sheets, func(sheet worksheet) bool { return strings.EqualFold(trim(sheet.name), trim(setting)) })
 		if number, err := strconv.Atoi(setting); i < 0 && err == nil && number <= len(sheets) {
 			i = number - 1
@@ -127,7 +134,14 @@ func (f *File) chooseSheet(book *workbook) (worksheet, error) {
 	case 1:
 		return tables[0], nil
 	}
-	return worksheet{}, fmt.Errorf("the sheets %q each hold a table; set file.sheet", sheetNames(tables))
+	return worksheet{}, SeveralSheetsError(sheetNames(tables))
+}
+
+// SeveralSheetsError lists the sheets that could be meant, where file.sheet does not choose one.
+type SeveralSheetsError []string
+
+func (names SeveralSheetsError) Error() string {
+	return fmt.Sprintf("the sheets %q each hold a table; set file.sheet", []string(names))
 }
 
 func isNumber(cell arrowio.Cell) bool {

@@ -105,8 +105,13 @@ func (f *File) tablesIn(archive *zip.Reader, note func(kind, text string)) ([]*z
 		}
 	}
 	slices.SortStableFunc(visible, func(a, b *zip.File) int { return slices.Compare(paths[a], paths[b]) })
+	names := make([]string, len(visible))
+	for i, entry := range visible {
+		names[i] = entry.Name
+	}
+	isTable := tableTest(names)
 	for _, entry := range visible {
-		if len(visible) == 1 || hasTableExtension(entry.Name) {
+		if len(visible) == 1 || isTable(entry.Name) {
 			tables = append(tables, entry)
 		} else {
 			note("extension", f.nameOf(entry)+": skipped, as its extension is not a table's; unpack and name the file to read it")

@@ -43,6 +43,8 @@ var (
 	Times List = strings.Fields(`time date datetime timestamp ts dt cycle cycles day days week weeks month months year hour
 		visit age datum zeit zeitstempel uhrzeit zyklus woche monat jahr stunde horodatage horodate heure jour semaine mois annee
 		fecha hora dia semana ciclo giorno ora tijd`)
+	// Steps name the time between one reading and the next.
+	Steps List = strings.Fields(`epoch interval intervall intervalle intervalo`)
 	// Counters number the parts of one subject's record.
 	Counters List = strings.Fields(`run visit cycle cyc day week month part session scan export chunk segment lauf teil besuch visite`)
 	// Identifiers end or start the name of a column of ids.

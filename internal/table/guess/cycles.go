@@ -1,0 +1,134 @@
+package guess
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/sheet"
+	"github.com/meanwatch/meanwatch/internal/table/spell"
+	"github.com/meanwatch/meanwatch/internal/table/words"
+)
+
+// This file knows the log of a battery cycler: a row for each reading, with the cycle's number, the test's clock
+// and a voltage among many other columns. Each cycle is a visit. Its steps and states are no subjects.
+
+var (
+	cycleWords = words.List{"cycle", "cyc", "zyklus"}
+	// Maccor has "Cycle P", which a procedure may reset, beside "Cycle C".
+	cycleEndings   = words.List{"index", "number", "no", "nr", "id", "count", "c"}
+	voltageWords   = words.List{"voltage", "volts", "volt", "ewe", "ecell", "potential", "spannung"}
+	notVoltages    = words.List{"aux", "min", "max", "delta", "avg", "mean", "end"}
+	currentWords   = words.List{"current", "amps", "i", "strom"}
+	capacityWords  = words.List{"capacity", "cap", "amp"}
+	wholeTestWords = words.List{"test", "total", "cumulative"}
+	otherClocks    = words.List{"step", "date", "dpt", "stamp"}
+)
+
+func isCycleName(name string) bool {
+	found := words.Of(name)
+	return len(found) > 0 && cycleWords.Has(found[0]) && len(slices.DeleteFunc(found[1:], cycleEndings.Has)) == 0
+}
+
+func (g *guesser) voltages() []int {
+	return g.called(g.free(cells.Census.Numeric), func(name string) bool { return voltageWords.In(name) && !notVoltages.In(name) })
+}
+
+// guessCycles takes the cycle for the time and the test's clock for the position, if the files are a cycler's.
+// What the user has set stays, and a layout of another kind rules this out.
+func (g *guesser) guessCycles() error {
+	o := &g.proposal
+	cycles := g.called(g.free(func(c cells.Census) bool { return c.Numeric() || c.Empty() }), isCycleName)
+	if g.time != sheet.Absent {
+		cycles = g.called([]int{g.time}, isCycleName)
+	}
+	hasValue := len(g.voltages()) > 0 || o.Value != ""
+	if len(cycles) == 0 || !hasValue || o.Profile != nil || o.Period != 0 {
+		return nil
+	}
+	cycle := cycles[0]
+	clocks := g.testClocks(cycle)
+	if len(clocks) == 0 {
+		return nil
+	}
+	if g.Kinds[cycle].Empty() {
+		return &table.Ambiguity{Setting: "columns.time", Text: g.Errorf(
+			"column %q is empty, so the readings cannot be cut into cycles; export it with its numbers, or set columns.time", g.label(cycle)).Error()}
+	}
+	g.cycler = true
+	g.chooseCurve(clocks[0])
+	return g.takeTime(g.label(cycle), "as the rows are readings within cycles")
+}
+
+// testClocks lists the columns of elapsed time that rise within each cycle, from the likeliest.
+func (g *guesser) testClocks(cycle int) []int {
+	const leastReadings = 4
+	if leastReadings*g.runs(cycle) > len(g.sample) {
+		return nil
+	}
+	clocks := g.called(g.free(func(cells.Census) bool { return true }), func(name string) bool {
+		timed := slices.Contains(words.Of(name), "time") || wholeTestWords.In(name) && words.Seconds(name) > 0
+		return timed && !otherClocks.In(name)
+	})
+	clocks = where(clocks, func(c int) bool { return g.risesWithinCycles(c, cycle) })
+	return slices.Concat(g.called(clocks, wholeTestWords.In), clocks)
+}
+
+func (g *guesser) risesWithinCycles(column, cycle int) bool {
+	elapsed := func(row int) (float64, bool) {
+		if seconds, ok := spell.Stopwatch(g.text(row, column)); ok {
+			return seconds, true
+		}
+		return cells.Rough(cells.At(g.sample[row], column))
+	}
+	var rises, falls int
+	for row := 1; row < len(g.sample); row++ {
+		before, known := elapsed(row - 1)
+		now, ok := elapsed(row)
+		switch {
+		case !known || !ok || g.origins[row] != g.origins[row-1] || g.text(row, cycle) != g.text(row-1, cycle):
+		case now > before:
+			rises++
+		case now < before:
+			falls++
+		}
+	}
+	return 4*rises > len(g.sample) && 50*falls <= rises
+}
+
+// chooseCurve proposes the voltage against the time since the cycle began, or an impedance against its frequency.
+func (g *guesser) chooseCurve(clock int) {
+	o := &g.proposal
+	numbers := g.free(cells.Census.Numeric)
+	values := slices.Concat(g.voltages(), g.called(numbers, currentWords.In), g.called(numbers, capacityWords.In))
+	sweeps := where(g.called(numbers, words.List{"freq", "frequency"}.In), func(c int) bool { return 2*g.runs(c) > len(g.sample) })
+	impedances := g.called(numbers, words.List{"z"}.In)
+	switch {
+	case o.Position != "":
+	case len(sweeps) > 0 && len(impedances) > 0:
+		o.Position, values = g.label(sweeps[0]), impedances
+	default:
+		o.Position, o.Align = g.label(clock), cmp.Or(o.Align, "start")
+	}
+	values = without(values, g.columnOf(o.Position))
+	if o.Value == "" && !g.headersTaken && len(values) > 0 {
+		o.Value = g.label(values[0])
+		g.doubt(g.choices("columns.value", values[1:]),
+			"each cycle's profile is taken to be %q along %q, and no other column; set columns.value, columns.position or columns.where to choose", o.Value, o.Position)
+	}
+	if o.Align == "start" {
+		g.say("The layout is long: each cycle is a visit, along %q since the cycle began.", o.Position)
+	}
+}
+
+// cellByName takes only a column that is plainly named as the cell, since a cycler's other ids are those of steps and tests.
+func (g *guesser) cellByName() (setting, reason string) {
+	named := where(g.called(g.free(isLabelsOrNumbers), func(name string) bool {
+		return words.Subjects.Names(name) || cells.Fold(name) == "id"
+	}), g.couldHoldIDs)
+	if len(named) == 0 || g.distinct(named[0]) == 1 && len(g.files) > 1 && g.paths.last(plainPiece) >= 0 {
+		return "", ""
+	}
+	return g.label(named[0]), "going by its name"
+}

@@ -1,0 +1,109 @@
+package guess
+
+import (
+	"slices"
+
+	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/sheet"
+	"github.com/meanwatch/meanwatch/internal/table/spell"
+	"github.com/meanwatch/meanwatch/internal/table/words"
+)
+
+// This file knows loggers, such as activity monitors, that state their start and their epoch above the header.
+
+var (
+	startWords = words.List{"start", "started", "begin", "beginn", "debut", "inicio"}
+	// countWords are in the names of what an activity monitor adds up over an epoch.
+	countWords = words.List{"axis", "steps", "counts", "activity", "vm", "magnitude"}
+)
+
+// stepFact finds the line above the header that gives the time between rows.
+func (g *guesser) stepFact() (sheet.Fact, bool) {
+	for _, fact := range g.Preamble() {
+		if _, ok := fact.Seconds(); ok && words.Steps.In(fact.Name) {
+			return fact, true
+		}
+	}
+	return sheet.Fact{}, false
+}
+
+// statedStart returns the setting for a start above the header, which is one stamp, or a date and a time of day.
+func (g *guesser) statedStart() string {
+	date, clock := "", ""
+	for _, fact := range g.Preamble() {
+		if !startWords.In(fact.Name) {
+			continue
+		}
+		stamp, dated := spell.ParseStamp(fact.Value)
+		_, isClock := spell.ParseStamp("2000-01-01 " + fact.Value)
+		switch {
+		case dated && stamp.HasClock:
+			return fact.Name
+		case dated:
+			date = fact.Name
+		case isClock && !spell.IsNumber(fact.Value):
+			clock = fact.Name
+		}
+	}
+	if date == "" || clock == "" {
+		return ""
+	}
+	return date + sheet.Separator + clock
+}
+
+// countsSteps reports whether the rows have no times or positions of their own, and follow a stated start at a known step.
+func (g *guesser) countsSteps() bool {
+	_, stated := g.stepFact()
+	positioned := slices.ContainsFunc(g.free(cells.Census.Numeric), func(c int) bool { return g.runsOneWay(c) && !g.numbersRows(c) })
+	return g.statedStart() != "" && (g.proposal.Step != "" || stated && !positioned && g.proposal.Position == "")
+}
+
+// runsOneWay reports whether a column rises from each row of a file to the next, or falls.
+func (g *guesser) runsOneWay(column int) bool {
+	var rises, falls, pairs int
+	for i := 1; i < len(g.sample); i++ {
+		if g.origins[i] != g.origins[i-1] {
+			continue
+		}
+		before, _ := cells.Rough(cells.At(g.sample[i-1], column))
+		number, _ := cells.Rough(cells.At(g.sample[i], column))
+		pairs++
+		if number > before {
+			rises++
+		} else if number < before {
+			falls++
+		}
+	}
+	return pairs > 2 && max(rises, falls) == pairs
+}
+
+func (g *guesser) takeSteps() error {
+	o := &g.proposal
+	if o.Step == "" && g.Headerless && g.Rows.Delimiter == ' ' && len(g.Names) > 1 {
+		// An ActiGraph .dat file fills each line with as many epochs as fit.
+		return g.Errorf("a line has %d numbers and no header says whether they are one epoch or several; "+
+			"export the file as CSV, or set time.step if each line is one epoch", len(g.Names))
+	}
+	if fact, stated := g.stepFact(); stated && o.Step == "" {
+		o.Step = fact.Name
+	}
+	g.say("The rows have no times, so each is taken to come one step of %q after the last.", o.Step)
+	return g.takeTime(g.statedStart(), "which stands above the header")
+}
+
+// guessEpochSums reads counts for each epoch as amounts, so that a later file with another epoch agrees with these.
+func (g *guesser) guessEpochSums() {
+	const minute = 60
+	o := &g.proposal
+	fact, stated := g.stepFact()
+	counted := countWords.In(o.Value) || g.Headerless && o.Names == nil
+	if !stated || !counted || !slices.Contains(words.Of(fact.Name), "epoch") || o.Series.Values != "" {
+		return
+	}
+	o.Series.Values = "sum"
+	g.say("The values are taken for counts in each epoch, so a slot is their sum.")
+	if seconds, _ := fact.Seconds(); seconds > 0 && seconds < minute && o.Points == 0 && o.Channel == "" {
+		o.Points = int(o.Period.Seconds() / minute)
+		g.say("Epochs of %g seconds are added up to minutes; profile.points chooses other slots.", seconds)
+	}
+}

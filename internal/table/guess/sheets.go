@@ -1,0 +1,39 @@
+package guess
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/words"
+)
+
+// sideSheets are words in the names of sheets that describe the readings or sum them up.
+var sideSheets = words.List{"info", "information", "metadata", "settings", "statistics", "statistic", "summary"}
+
+// settingsOfAnySheet is settingsOnce, but where several sheets hold tables it takes the only one that is named as data.
+func settingsOfAnySheet(path string, o table.Options) (Result, error) {
+	result, err := settingsOnce(path, o)
+	var names source.SeveralSheetsError
+	if o.Sheet != "" || !errors.As(err, &names) {
+		return result, err
+	}
+	data := slices.DeleteFunc(slices.Clone(names), sideSheets.In)
+	if len(data) != 1 {
+		return result, &table.Ambiguity{Text: err.Error(), Setting: "file.sheet", Choices: names}
+	}
+	// The next workbook's sheet may have another number, as Channel_7 has.
+	o.Sheet = data[0]
+	if i := strings.IndexAny(o.Sheet, "0123456789"); i > 0 {
+		o.Sheet = o.Sheet[:i] + "*"
+	}
+	result, err = settingsOnce(path, o)
+	result.Doubts = append(result.Doubts, Doubt{
+		Guess:  fmt.Sprintf("the sheet %q is read, as the others are named as descriptions or summaries", o.Sheet),
+		Remedy: "set file.sheet to choose",
+	})
+	return result, err
+}
