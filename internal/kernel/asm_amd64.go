@@ -8,6 +8,36 @@ package kernel
 func tileAVX2_1x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
 
 //go:noescape
+func tileAVX2_2x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX2_3x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX2_4x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX2_5x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX2_6x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX2_1x16(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX2_1x24(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX2_1x32(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX2_1x40(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
+func tileAVX2_1x48(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+
+//go:noescape
 func tileAVX512_1x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
 
 //go:noescape
@@ -24,9 +54,6 @@ func tileAVX512_1x40(c *float64, cStride int, a *float64, aRow int, aStep int, b
 
 //go:noescape
 func tileAVX512_1x48(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
-
-//go:noescape
-func tileAVX2_2x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
 
 //go:noescape
 func tileAVX512_2x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
@@ -47,9 +74,6 @@ func tileAVX512_2x40(c *float64, cStride int, a *float64, aRow int, aStep int, b
 func tileAVX512_2x48(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
 
 //go:noescape
-func tileAVX2_3x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
-
-//go:noescape
 func tileAVX512_3x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
 
 //go:noescape
@@ -66,9 +90,6 @@ func tileAVX512_3x40(c *float64, cStride int, a *float64, aRow int, aStep int, b
 
 //go:noescape
 func tileAVX512_3x48(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
-
-//go:noescape
-func tileAVX2_4x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
 
 //go:noescape
 func tileAVX512_4x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
@@ -89,19 +110,19 @@ func tileAVX512_4x40(c *float64, cStride int, a *float64, aRow int, aStep int, b
 func tileAVX512_4x48(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
 
 //go:noescape
-func centreAVX2(dst *float64, x *float64, centre *float64, scale *float64, n int)
+func centreVectors(dst *float64, x *float64, centre *float64, scale *float64, n int)
 
 //go:noescape
-func subtractAVX2(dst *float64, x *float64, y *float64, z *float64, n int)
+func subtractVectors(dst *float64, x *float64, y *float64, z *float64, n int)
 
 //go:noescape
-func addScaledAVX2(dst *float64, factor float64, x *float64, n int)
+func addScaledVectors(dst *float64, factor float64, x *float64, n int)
 
 //go:noescape
-func addMomentsAVX2(sum *float64, squares *float64, x *float64, centre *float64, n int)
+func addMomentsVectors(sum *float64, squares *float64, x *float64, centre *float64, n int)
 
 //go:noescape
-func dotAVX2(lanes *[4]float64, x *float64, y *float64, n int)
+func dotVectors(lanes *[4]float64, x *float64, y *float64, n int)
 
 //go:noescape
-func prefetchAVX2(x *float64, n int)
+func prefetchLines(x *float64, n int)

@@ -24,23 +24,657 @@ TEXT ·tileAVX2_1x8(SB), NOSPLIT, $0-72
 	VMOVUPD (R11), Y0
 	VMOVUPD 32(R11), Y1
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), BX
 
 step:
 	MOVLQSX      (R9), BX
 	IMULQ        R8, BX
 	ADDQ         DI, BX
-	VMOVUPD      (BX), Y2
-	VMOVUPD      32(BX), Y3
-	VBROADCASTSD (DX), Y4
-	VFMADD231PD  Y2, Y4, Y0
-	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (DX), Y2
+	VFMADD231PD  (BX), Y2, Y0
+	VFMADD231PD  32(BX), Y2, Y1
 	ADDQ         SI, DX
 	ADDQ         $0x04, R9
 	DECQ         R10
 	JNZ          step
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX2_2x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, FMA3
+TEXT ·tileAVX2_2x8(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y2
+	VMOVUPD 32(R11), Y3
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Y4
+	VMOVUPD      32(R11), Y5
+	VBROADCASTSD (DX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (DX)(BX*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX2_3x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, FMA3
+TEXT ·tileAVX2_3x8(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y2
+	VMOVUPD 32(R11), Y3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y4
+	VMOVUPD 32(R11), Y5
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R11
+	IMULQ        R8, R11
+	ADDQ         DI, R11
+	VMOVUPD      (R11), Y6
+	VMOVUPD      32(R11), Y7
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD  Y6, Y8, Y0
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD (DX)(BX*1), Y8
+	VFMADD231PD  Y6, Y8, Y2
+	VFMADD231PD  Y7, Y8, Y3
+	VBROADCASTSD (DX)(BX*2), Y8
+	VFMADD231PD  Y6, Y8, Y4
+	VFMADD231PD  Y7, Y8, Y5
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX2_4x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, FMA3
+TEXT ·tileAVX2_4x8(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y2
+	VMOVUPD 32(R11), Y3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y4
+	VMOVUPD 32(R11), Y5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y6
+	VMOVUPD 32(R11), Y7
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R12
+	IMULQ        R8, R12
+	ADDQ         DI, R12
+	VMOVUPD      (R12), Y8
+	VMOVUPD      32(R12), Y9
+	VBROADCASTSD (DX), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (DX)(BX*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (DX)(BX*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (DX)(R11*1), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y7, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX2_5x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, FMA3
+TEXT ·tileAVX2_5x8(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y2
+	VMOVUPD 32(R11), Y3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y4
+	VMOVUPD 32(R11), Y5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y6
+	VMOVUPD 32(R11), Y7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y8
+	VMOVUPD 32(R11), Y9
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R12
+	IMULQ        R8, R12
+	ADDQ         DI, R12
+	VMOVUPD      (R12), Y10
+	VMOVUPD      32(R12), Y11
+	VBROADCASTSD (DX), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD (DX)(BX*1), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD (DX)(BX*2), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (DX)(R11*1), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD (DX)(BX*4), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y7, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y9, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX2_6x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, FMA3
+TEXT ·tileAVX2_6x8(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y2
+	VMOVUPD 32(R11), Y3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y4
+	VMOVUPD 32(R11), Y5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y6
+	VMOVUPD 32(R11), Y7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y8
+	VMOVUPD 32(R11), Y9
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y10
+	VMOVUPD 32(R11), Y11
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R12
+	LEAQ    (BX)(BX*2), R11
+
+step:
+	MOVLQSX      (R9), R13
+	IMULQ        R8, R13
+	ADDQ         DI, R13
+	VMOVUPD      (R13), Y12
+	VMOVUPD      32(R13), Y13
+	VBROADCASTSD (DX), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (DX)(BX*1), Y14
+	VFMADD231PD  Y12, Y14, Y2
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD (DX)(BX*2), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (DX)(R11*1), Y14
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD (DX)(BX*4), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (DX)(R12*1), Y14
+	VFMADD231PD  Y12, Y14, Y10
+	VFMADD231PD  Y13, Y14, Y11
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y7, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y9, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y11, 32(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX2_1x16(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, FMA3
+TEXT ·tileAVX2_1x16(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	VMOVUPD 96(R11), Y3
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
+	LEAQ    (BX)(BX*2), BX
+
+step:
+	MOVLQSX      (R9), BX
+	IMULQ        R8, BX
+	ADDQ         DI, BX
+	VBROADCASTSD (DX), Y4
+	VFMADD231PD  (BX), Y4, Y0
+	VFMADD231PD  32(BX), Y4, Y1
+	VFMADD231PD  64(BX), Y4, Y2
+	VFMADD231PD  96(BX), Y4, Y3
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX2_1x24(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, FMA3
+TEXT ·tileAVX2_1x24(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	VMOVUPD 96(R11), Y3
+	VMOVUPD 128(R11), Y4
+	VMOVUPD 160(R11), Y5
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
+	LEAQ    (BX)(BX*2), BX
+
+step:
+	MOVLQSX      (R9), BX
+	IMULQ        R8, BX
+	ADDQ         DI, BX
+	VBROADCASTSD (DX), Y6
+	VFMADD231PD  (BX), Y6, Y0
+	VFMADD231PD  32(BX), Y6, Y1
+	VFMADD231PD  64(BX), Y6, Y2
+	VFMADD231PD  96(BX), Y6, Y3
+	VFMADD231PD  128(BX), Y6, Y4
+	VFMADD231PD  160(BX), Y6, Y5
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX2_1x32(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, FMA3
+TEXT ·tileAVX2_1x32(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	VMOVUPD 96(R11), Y3
+	VMOVUPD 128(R11), Y4
+	VMOVUPD 160(R11), Y5
+	VMOVUPD 192(R11), Y6
+	VMOVUPD 224(R11), Y7
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
+	LEAQ    (BX)(BX*2), BX
+
+step:
+	MOVLQSX      (R9), BX
+	IMULQ        R8, BX
+	ADDQ         DI, BX
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD  (BX), Y8, Y0
+	VFMADD231PD  32(BX), Y8, Y1
+	VFMADD231PD  64(BX), Y8, Y2
+	VFMADD231PD  96(BX), Y8, Y3
+	VFMADD231PD  128(BX), Y8, Y4
+	VFMADD231PD  160(BX), Y8, Y5
+	VFMADD231PD  192(BX), Y8, Y6
+	VFMADD231PD  224(BX), Y8, Y7
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, 224(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX2_1x40(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, FMA3
+TEXT ·tileAVX2_1x40(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	VMOVUPD 96(R11), Y3
+	VMOVUPD 128(R11), Y4
+	VMOVUPD 160(R11), Y5
+	VMOVUPD 192(R11), Y6
+	VMOVUPD 224(R11), Y7
+	VMOVUPD 256(R11), Y8
+	VMOVUPD 288(R11), Y9
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
+	LEAQ    (BX)(BX*2), BX
+
+step:
+	MOVLQSX      (R9), BX
+	IMULQ        R8, BX
+	ADDQ         DI, BX
+	VBROADCASTSD (DX), Y10
+	VFMADD231PD  (BX), Y10, Y0
+	VFMADD231PD  32(BX), Y10, Y1
+	VFMADD231PD  64(BX), Y10, Y2
+	VFMADD231PD  96(BX), Y10, Y3
+	VFMADD231PD  128(BX), Y10, Y4
+	VFMADD231PD  160(BX), Y10, Y5
+	VFMADD231PD  192(BX), Y10, Y6
+	VFMADD231PD  224(BX), Y10, Y7
+	VFMADD231PD  256(BX), Y10, Y8
+	VFMADD231PD  288(BX), Y10, Y9
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, 224(AX)
+	VMOVUPD      Y8, 256(AX)
+	VMOVUPD      Y9, 288(AX)
+	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func tileAVX2_1x48(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
+// Requires: AVX, FMA3
+TEXT ·tileAVX2_1x48(SB), NOSPLIT, $0-72
+	MOVQ    c+0(FP), AX
+	MOVQ    cStride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    a+16(FP), DX
+	MOVQ    aRow+24(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    aStep+32(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    b+40(FP), DI
+	MOVQ    bStride+48(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    pick+56(FP), R9
+	MOVQ    depth+64(FP), R10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	VMOVUPD 96(R11), Y3
+	VMOVUPD 128(R11), Y4
+	VMOVUPD 160(R11), Y5
+	VMOVUPD 192(R11), Y6
+	VMOVUPD 224(R11), Y7
+	VMOVUPD 256(R11), Y8
+	VMOVUPD 288(R11), Y9
+	VMOVUPD 320(R11), Y10
+	VMOVUPD 352(R11), Y11
+	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
+	LEAQ    (BX)(BX*2), BX
+
+step:
+	MOVLQSX      (R9), BX
+	IMULQ        R8, BX
+	ADDQ         DI, BX
+	VBROADCASTSD (DX), Y12
+	VFMADD231PD  (BX), Y12, Y0
+	VFMADD231PD  32(BX), Y12, Y1
+	VFMADD231PD  64(BX), Y12, Y2
+	VFMADD231PD  96(BX), Y12, Y3
+	VFMADD231PD  128(BX), Y12, Y4
+	VFMADD231PD  160(BX), Y12, Y5
+	VFMADD231PD  192(BX), Y12, Y6
+	VFMADD231PD  224(BX), Y12, Y7
+	VFMADD231PD  256(BX), Y12, Y8
+	VFMADD231PD  288(BX), Y12, Y9
+	VFMADD231PD  320(BX), Y12, Y10
+	VFMADD231PD  352(BX), Y12, Y11
+	ADDQ         SI, DX
+	ADDQ         $0x04, R9
+	DECQ         R10
+	JNZ          step
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, 224(AX)
+	VMOVUPD      Y8, 256(AX)
+	VMOVUPD      Y9, 288(AX)
+	VMOVUPD      Y10, 320(AX)
+	VMOVUPD      Y11, 352(AX)
 	ADDQ         CX, AX
 	VZEROUPPER
 	RET
@@ -64,15 +698,15 @@ TEXT ·tileAVX512_1x8(SB), NOSPLIT, $0-72
 	MOVQ    AX, R11
 	VMOVUPD (R11), Z0
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), BX
 
 step:
 	MOVLQSX      (R9), BX
 	IMULQ        R8, BX
 	ADDQ         DI, BX
-	VMOVUPD      (BX), Z1
-	VBROADCASTSD (DX), Z2
-	VFMADD231PD  Z1, Z2, Z0
+	VBROADCASTSD (DX), Z1
+	VFMADD231PD  (BX), Z1, Z0
 	ADDQ         SI, DX
 	ADDQ         $0x04, R9
 	DECQ         R10
@@ -102,17 +736,16 @@ TEXT ·tileAVX512_1x16(SB), NOSPLIT, $0-72
 	VMOVUPD (R11), Z0
 	VMOVUPD 64(R11), Z1
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), BX
 
 step:
 	MOVLQSX      (R9), BX
 	IMULQ        R8, BX
 	ADDQ         DI, BX
-	VMOVUPD      (BX), Z2
-	VMOVUPD      64(BX), Z3
-	VBROADCASTSD (DX), Z4
-	VFMADD231PD  Z2, Z4, Z0
-	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (DX), Z2
+	VFMADD231PD  (BX), Z2, Z0
+	VFMADD231PD  64(BX), Z2, Z1
 	ADDQ         SI, DX
 	ADDQ         $0x04, R9
 	DECQ         R10
@@ -144,19 +777,17 @@ TEXT ·tileAVX512_1x24(SB), NOSPLIT, $0-72
 	VMOVUPD 64(R11), Z1
 	VMOVUPD 128(R11), Z2
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), BX
 
 step:
 	MOVLQSX      (R9), BX
 	IMULQ        R8, BX
 	ADDQ         DI, BX
-	VMOVUPD      (BX), Z3
-	VMOVUPD      64(BX), Z4
-	VMOVUPD      128(BX), Z5
-	VBROADCASTSD (DX), Z6
-	VFMADD231PD  Z3, Z6, Z0
-	VFMADD231PD  Z4, Z6, Z1
-	VFMADD231PD  Z5, Z6, Z2
+	VBROADCASTSD (DX), Z3
+	VFMADD231PD  (BX), Z3, Z0
+	VFMADD231PD  64(BX), Z3, Z1
+	VFMADD231PD  128(BX), Z3, Z2
 	ADDQ         SI, DX
 	ADDQ         $0x04, R9
 	DECQ         R10
@@ -190,21 +821,18 @@ TEXT ·tileAVX512_1x32(SB), NOSPLIT, $0-72
 	VMOVUPD 128(R11), Z2
 	VMOVUPD 192(R11), Z3
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), BX
 
 step:
 	MOVLQSX      (R9), BX
 	IMULQ        R8, BX
 	ADDQ         DI, BX
-	VMOVUPD      (BX), Z4
-	VMOVUPD      64(BX), Z5
-	VMOVUPD      128(BX), Z6
-	VMOVUPD      192(BX), Z7
-	VBROADCASTSD (DX), Z8
-	VFMADD231PD  Z4, Z8, Z0
-	VFMADD231PD  Z5, Z8, Z1
-	VFMADD231PD  Z6, Z8, Z2
-	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (DX), Z4
+	VFMADD231PD  (BX), Z4, Z0
+	VFMADD231PD  64(BX), Z4, Z1
+	VFMADD231PD  128(BX), Z4, Z2
+	VFMADD231PD  192(BX), Z4, Z3
 	ADDQ         SI, DX
 	ADDQ         $0x04, R9
 	DECQ         R10
@@ -240,23 +868,19 @@ TEXT ·tileAVX512_1x40(SB), NOSPLIT, $0-72
 	VMOVUPD 192(R11), Z3
 	VMOVUPD 256(R11), Z4
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), BX
 
 step:
 	MOVLQSX      (R9), BX
 	IMULQ        R8, BX
 	ADDQ         DI, BX
-	VMOVUPD      (BX), Z5
-	VMOVUPD      64(BX), Z6
-	VMOVUPD      128(BX), Z7
-	VMOVUPD      192(BX), Z8
-	VMOVUPD      256(BX), Z9
-	VBROADCASTSD (DX), Z10
-	VFMADD231PD  Z5, Z10, Z0
-	VFMADD231PD  Z6, Z10, Z1
-	VFMADD231PD  Z7, Z10, Z2
-	VFMADD231PD  Z8, Z10, Z3
-	VFMADD231PD  Z9, Z10, Z4
+	VBROADCASTSD (DX), Z5
+	VFMADD231PD  (BX), Z5, Z0
+	VFMADD231PD  64(BX), Z5, Z1
+	VFMADD231PD  128(BX), Z5, Z2
+	VFMADD231PD  192(BX), Z5, Z3
+	VFMADD231PD  256(BX), Z5, Z4
 	ADDQ         SI, DX
 	ADDQ         $0x04, R9
 	DECQ         R10
@@ -294,25 +918,20 @@ TEXT ·tileAVX512_1x48(SB), NOSPLIT, $0-72
 	VMOVUPD 256(R11), Z4
 	VMOVUPD 320(R11), Z5
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), BX
 
 step:
 	MOVLQSX      (R9), BX
 	IMULQ        R8, BX
 	ADDQ         DI, BX
-	VMOVUPD      (BX), Z6
-	VMOVUPD      64(BX), Z7
-	VMOVUPD      128(BX), Z8
-	VMOVUPD      192(BX), Z9
-	VMOVUPD      256(BX), Z10
-	VMOVUPD      320(BX), Z11
-	VBROADCASTSD (DX), Z12
-	VFMADD231PD  Z6, Z12, Z0
-	VFMADD231PD  Z7, Z12, Z1
-	VFMADD231PD  Z8, Z12, Z2
-	VFMADD231PD  Z9, Z12, Z3
-	VFMADD231PD  Z10, Z12, Z4
-	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (DX), Z6
+	VFMADD231PD  (BX), Z6, Z0
+	VFMADD231PD  64(BX), Z6, Z1
+	VFMADD231PD  128(BX), Z6, Z2
+	VFMADD231PD  192(BX), Z6, Z3
+	VFMADD231PD  256(BX), Z6, Z4
+	VFMADD231PD  320(BX), Z6, Z5
 	ADDQ         SI, DX
 	ADDQ         $0x04, R9
 	DECQ         R10
@@ -323,56 +942,6 @@ step:
 	VMOVUPD      Z3, 192(AX)
 	VMOVUPD      Z4, 256(AX)
 	VMOVUPD      Z5, 320(AX)
-	ADDQ         CX, AX
-	VZEROUPPER
-	RET
-
-// func tileAVX2_2x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
-// Requires: AVX, FMA3
-TEXT ·tileAVX2_2x8(SB), NOSPLIT, $0-72
-	MOVQ    c+0(FP), AX
-	MOVQ    cStride+8(FP), CX
-	SHLQ    $0x03, CX
-	MOVQ    a+16(FP), DX
-	MOVQ    aRow+24(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    aStep+32(FP), SI
-	SHLQ    $0x03, SI
-	MOVQ    b+40(FP), DI
-	MOVQ    bStride+48(FP), R8
-	SHLQ    $0x03, R8
-	MOVQ    pick+56(FP), R9
-	MOVQ    depth+64(FP), R10
-	MOVQ    AX, R11
-	VMOVUPD (R11), Y0
-	VMOVUPD 32(R11), Y1
-	ADDQ    CX, R11
-	VMOVUPD (R11), Y2
-	VMOVUPD 32(R11), Y3
-	ADDQ    CX, R11
-	LEAQ    (BX)(BX*2), R11
-
-step:
-	MOVLQSX      (R9), R11
-	IMULQ        R8, R11
-	ADDQ         DI, R11
-	VMOVUPD      (R11), Y4
-	VMOVUPD      32(R11), Y5
-	VBROADCASTSD (DX), Y6
-	VFMADD231PD  Y4, Y6, Y0
-	VFMADD231PD  Y5, Y6, Y1
-	VBROADCASTSD (DX)(BX*1), Y6
-	VFMADD231PD  Y4, Y6, Y2
-	VFMADD231PD  Y5, Y6, Y3
-	ADDQ         SI, DX
-	ADDQ         $0x04, R9
-	DECQ         R10
-	JNZ          step
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      Y2, (AX)
-	VMOVUPD      Y3, 32(AX)
 	ADDQ         CX, AX
 	VZEROUPPER
 	RET
@@ -398,6 +967,7 @@ TEXT ·tileAVX512_2x8(SB), NOSPLIT, $0-72
 	ADDQ    CX, R11
 	VMOVUPD (R11), Z1
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -443,6 +1013,7 @@ TEXT ·tileAVX512_2x16(SB), NOSPLIT, $0-72
 	VMOVUPD (R11), Z2
 	VMOVUPD 64(R11), Z3
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -495,6 +1066,7 @@ TEXT ·tileAVX512_2x24(SB), NOSPLIT, $0-72
 	VMOVUPD 64(R11), Z4
 	VMOVUPD 128(R11), Z5
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -554,6 +1126,7 @@ TEXT ·tileAVX512_2x32(SB), NOSPLIT, $0-72
 	VMOVUPD 128(R11), Z6
 	VMOVUPD 192(R11), Z7
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -620,6 +1193,7 @@ TEXT ·tileAVX512_2x40(SB), NOSPLIT, $0-72
 	VMOVUPD 192(R11), Z8
 	VMOVUPD 256(R11), Z9
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -693,6 +1267,7 @@ TEXT ·tileAVX512_2x48(SB), NOSPLIT, $0-72
 	VMOVUPD 256(R11), Z10
 	VMOVUPD 320(R11), Z11
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -740,65 +1315,6 @@ step:
 	VZEROUPPER
 	RET
 
-// func tileAVX2_3x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
-// Requires: AVX, FMA3
-TEXT ·tileAVX2_3x8(SB), NOSPLIT, $0-72
-	MOVQ    c+0(FP), AX
-	MOVQ    cStride+8(FP), CX
-	SHLQ    $0x03, CX
-	MOVQ    a+16(FP), DX
-	MOVQ    aRow+24(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    aStep+32(FP), SI
-	SHLQ    $0x03, SI
-	MOVQ    b+40(FP), DI
-	MOVQ    bStride+48(FP), R8
-	SHLQ    $0x03, R8
-	MOVQ    pick+56(FP), R9
-	MOVQ    depth+64(FP), R10
-	MOVQ    AX, R11
-	VMOVUPD (R11), Y0
-	VMOVUPD 32(R11), Y1
-	ADDQ    CX, R11
-	VMOVUPD (R11), Y2
-	VMOVUPD 32(R11), Y3
-	ADDQ    CX, R11
-	VMOVUPD (R11), Y4
-	VMOVUPD 32(R11), Y5
-	ADDQ    CX, R11
-	LEAQ    (BX)(BX*2), R11
-
-step:
-	MOVLQSX      (R9), R11
-	IMULQ        R8, R11
-	ADDQ         DI, R11
-	VMOVUPD      (R11), Y6
-	VMOVUPD      32(R11), Y7
-	VBROADCASTSD (DX), Y8
-	VFMADD231PD  Y6, Y8, Y0
-	VFMADD231PD  Y7, Y8, Y1
-	VBROADCASTSD (DX)(BX*1), Y8
-	VFMADD231PD  Y6, Y8, Y2
-	VFMADD231PD  Y7, Y8, Y3
-	VBROADCASTSD (DX)(BX*2), Y8
-	VFMADD231PD  Y6, Y8, Y4
-	VFMADD231PD  Y7, Y8, Y5
-	ADDQ         SI, DX
-	ADDQ         $0x04, R9
-	DECQ         R10
-	JNZ          step
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      Y2, (AX)
-	VMOVUPD      Y3, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      Y4, (AX)
-	VMOVUPD      Y5, 32(AX)
-	ADDQ         CX, AX
-	VZEROUPPER
-	RET
-
 // func tileAVX512_3x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
 // Requires: AVX, AVX512F
 TEXT ·tileAVX512_3x8(SB), NOSPLIT, $0-72
@@ -822,6 +1338,7 @@ TEXT ·tileAVX512_3x8(SB), NOSPLIT, $0-72
 	ADDQ    CX, R11
 	VMOVUPD (R11), Z2
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -874,6 +1391,7 @@ TEXT ·tileAVX512_3x16(SB), NOSPLIT, $0-72
 	VMOVUPD (R11), Z4
 	VMOVUPD 64(R11), Z5
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -936,6 +1454,7 @@ TEXT ·tileAVX512_3x24(SB), NOSPLIT, $0-72
 	VMOVUPD 64(R11), Z7
 	VMOVUPD 128(R11), Z8
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -1008,6 +1527,7 @@ TEXT ·tileAVX512_3x32(SB), NOSPLIT, $0-72
 	VMOVUPD 128(R11), Z10
 	VMOVUPD 192(R11), Z11
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -1090,6 +1610,7 @@ TEXT ·tileAVX512_3x40(SB), NOSPLIT, $0-72
 	VMOVUPD 192(R11), Z13
 	VMOVUPD 256(R11), Z14
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -1182,6 +1703,7 @@ TEXT ·tileAVX512_3x48(SB), NOSPLIT, $0-72
 	VMOVUPD 256(R11), Z16
 	VMOVUPD 320(R11), Z17
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -1243,74 +1765,6 @@ step:
 	VZEROUPPER
 	RET
 
-// func tileAVX2_4x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
-// Requires: AVX, FMA3
-TEXT ·tileAVX2_4x8(SB), NOSPLIT, $0-72
-	MOVQ    c+0(FP), AX
-	MOVQ    cStride+8(FP), CX
-	SHLQ    $0x03, CX
-	MOVQ    a+16(FP), DX
-	MOVQ    aRow+24(FP), BX
-	SHLQ    $0x03, BX
-	MOVQ    aStep+32(FP), SI
-	SHLQ    $0x03, SI
-	MOVQ    b+40(FP), DI
-	MOVQ    bStride+48(FP), R8
-	SHLQ    $0x03, R8
-	MOVQ    pick+56(FP), R9
-	MOVQ    depth+64(FP), R10
-	MOVQ    AX, R11
-	VMOVUPD (R11), Y0
-	VMOVUPD 32(R11), Y1
-	ADDQ    CX, R11
-	VMOVUPD (R11), Y2
-	VMOVUPD 32(R11), Y3
-	ADDQ    CX, R11
-	VMOVUPD (R11), Y4
-	VMOVUPD 32(R11), Y5
-	ADDQ    CX, R11
-	VMOVUPD (R11), Y6
-	VMOVUPD 32(R11), Y7
-	ADDQ    CX, R11
-	LEAQ    (BX)(BX*2), R11
-
-step:
-	MOVLQSX      (R9), R12
-	IMULQ        R8, R12
-	ADDQ         DI, R12
-	VMOVUPD      (R12), Y8
-	VMOVUPD      32(R12), Y9
-	VBROADCASTSD (DX), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD (DX)(BX*1), Y10
-	VFMADD231PD  Y8, Y10, Y2
-	VFMADD231PD  Y9, Y10, Y3
-	VBROADCASTSD (DX)(BX*2), Y10
-	VFMADD231PD  Y8, Y10, Y4
-	VFMADD231PD  Y9, Y10, Y5
-	VBROADCASTSD (DX)(R11*1), Y10
-	VFMADD231PD  Y8, Y10, Y6
-	VFMADD231PD  Y9, Y10, Y7
-	ADDQ         SI, DX
-	ADDQ         $0x04, R9
-	DECQ         R10
-	JNZ          step
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      Y2, (AX)
-	VMOVUPD      Y3, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      Y4, (AX)
-	VMOVUPD      Y5, 32(AX)
-	ADDQ         CX, AX
-	VMOVUPD      Y6, (AX)
-	VMOVUPD      Y7, 32(AX)
-	ADDQ         CX, AX
-	VZEROUPPER
-	RET
-
 // func tileAVX512_4x8(c *float64, cStride int, a *float64, aRow int, aStep int, b *float64, bStride int, pick *int32, depth int)
 // Requires: AVX, AVX512F
 TEXT ·tileAVX512_4x8(SB), NOSPLIT, $0-72
@@ -1336,6 +1790,7 @@ TEXT ·tileAVX512_4x8(SB), NOSPLIT, $0-72
 	ADDQ    CX, R11
 	VMOVUPD (R11), Z3
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -1395,6 +1850,7 @@ TEXT ·tileAVX512_4x16(SB), NOSPLIT, $0-72
 	VMOVUPD (R11), Z6
 	VMOVUPD 64(R11), Z7
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -1467,6 +1923,7 @@ TEXT ·tileAVX512_4x24(SB), NOSPLIT, $0-72
 	VMOVUPD 64(R11), Z10
 	VMOVUPD 128(R11), Z11
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -1552,6 +2009,7 @@ TEXT ·tileAVX512_4x32(SB), NOSPLIT, $0-72
 	VMOVUPD 128(R11), Z14
 	VMOVUPD 192(R11), Z15
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -1650,6 +2108,7 @@ TEXT ·tileAVX512_4x40(SB), NOSPLIT, $0-72
 	VMOVUPD 192(R11), Z18
 	VMOVUPD 256(R11), Z19
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -1761,6 +2220,7 @@ TEXT ·tileAVX512_4x48(SB), NOSPLIT, $0-72
 	VMOVUPD 256(R11), Z22
 	VMOVUPD 320(R11), Z23
 	ADDQ    CX, R11
+	LEAQ    (BX)(BX*4), R11
 	LEAQ    (BX)(BX*2), R11
 
 step:
@@ -1836,9 +2296,9 @@ step:
 	VZEROUPPER
 	RET
 
-// func centreAVX2(dst *float64, x *float64, centre *float64, scale *float64, n int)
+// func centreVectors(dst *float64, x *float64, centre *float64, scale *float64, n int)
 // Requires: AVX
-TEXT ·centreAVX2(SB), NOSPLIT, $0-40
+TEXT ·centreVectors(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), AX
 	MOVQ x+8(FP), CX
 	MOVQ centre+16(FP), DX
@@ -1857,9 +2317,9 @@ step:
 	VZEROUPPER
 	RET
 
-// func subtractAVX2(dst *float64, x *float64, y *float64, z *float64, n int)
+// func subtractVectors(dst *float64, x *float64, y *float64, z *float64, n int)
 // Requires: AVX
-TEXT ·subtractAVX2(SB), NOSPLIT, $0-40
+TEXT ·subtractVectors(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), AX
 	MOVQ x+8(FP), CX
 	MOVQ y+16(FP), DX
@@ -1878,9 +2338,9 @@ step:
 	VZEROUPPER
 	RET
 
-// func addScaledAVX2(dst *float64, factor float64, x *float64, n int)
+// func addScaledVectors(dst *float64, factor float64, x *float64, n int)
 // Requires: AVX, AVX2, FMA3, SSE2
-TEXT ·addScaledAVX2(SB), NOSPLIT, $0-32
+TEXT ·addScaledVectors(SB), NOSPLIT, $0-32
 	MOVSD        factor+8(FP), X0
 	VBROADCASTSD X0, Y0
 	MOVQ         dst+0(FP), AX
@@ -1898,9 +2358,9 @@ step:
 	VZEROUPPER
 	RET
 
-// func addMomentsAVX2(sum *float64, squares *float64, x *float64, centre *float64, n int)
+// func addMomentsVectors(sum *float64, squares *float64, x *float64, centre *float64, n int)
 // Requires: AVX, FMA3
-TEXT ·addMomentsAVX2(SB), NOSPLIT, $0-40
+TEXT ·addMomentsVectors(SB), NOSPLIT, $0-40
 	MOVQ sum+0(FP), AX
 	MOVQ squares+8(FP), CX
 	MOVQ x+16(FP), DX
@@ -1923,9 +2383,9 @@ step:
 	VZEROUPPER
 	RET
 
-// func dotAVX2(lanes *[4]float64, x *float64, y *float64, n int)
+// func dotVectors(lanes *[4]float64, x *float64, y *float64, n int)
 // Requires: AVX, FMA3
-TEXT ·dotAVX2(SB), NOSPLIT, $0-32
+TEXT ·dotVectors(SB), NOSPLIT, $0-32
 	VXORPD Y0, Y0, Y0
 	MOVQ   x+8(FP), AX
 	MOVQ   y+16(FP), CX
@@ -1943,9 +2403,9 @@ step:
 	VZEROUPPER
 	RET
 
-// func prefetchAVX2(x *float64, n int)
+// func prefetchLines(x *float64, n int)
 // Requires: AVX, MMX+
-TEXT ·prefetchAVX2(SB), NOSPLIT, $0-16
+TEXT ·prefetchLines(SB), NOSPLIT, $0-16
 	MOVQ x+0(FP), AX
 	MOVQ n+8(FP), CX
 

@@ -6,4 +6,5 @@
 // assembly out.
 package kernel
 
-//go:generate go run -tags avo ./gen -out asm_amd64.s -stubs asm_amd64.go -pkg kernel
+//go:generate go run -tags avo ./gen/amd64 -out asm_amd64.s -stubs asm_amd64.go -pkg kernel
+//go:generate go run ./gen/arm64

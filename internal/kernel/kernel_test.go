@@ -29,7 +29,7 @@ func sameAtEveryLevel(t *testing.T, compute func() []float64) {
 	defer func() { level = best }()
 	level = portable
 	want := compute()
-	for level = avx2; level <= best; level++ {
+	for level = vectors; level <= best; level++ {
 		if !slices.Equal(compute(), want) {
 			t.Fatalf("instruction set %d differs from its pure Go twin", level)
 		}
@@ -39,7 +39,7 @@ func sameAtEveryLevel(t *testing.T, compute func() []float64) {
 func TestProductsMatchGonumAndLeaveGuardCellsAlone(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 60 {
-		rows, depth, cols := 1+rng.IntN(13), 1+rng.IntN(300), 1+rng.IntN(110)
+		rows, depth, cols := 1+rng.IntN(19), 1+rng.IntN(300), 1+rng.IntN(110)
 		a, b := random(rng, rows, depth), random(rng, depth, cols)
 		var want mat.Dense
 		want.Mul(dense(a), dense(b))
@@ -74,7 +74,7 @@ func TestProductsMatchGonumAndLeaveGuardCellsAlone(t *testing.T) {
 
 func TestLookups(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 5))
-	for _, cols := range []int{3, 48, 50} {
+	for _, cols := range []int{3, 16, 20, 32, 40, 48, 50} {
 		tables, keys := random(rng, 2*Patterns, cols), []uint8{5, 63, 99, 0, 17}
 		sameAtEveryLevel(t, func() []float64 {
 			c := NewMatrix(2, cols)
@@ -166,6 +166,6 @@ func BenchmarkCross(b *testing.B) {
 	best := level
 	defer func() { level = best }()
 	for level = portable; level <= best; level++ {
-		run([]string{"portable", "avx2", "avx512"}[level], func() { AddCross(c, w, y) })
+		run([]string{"portable", "vectors", "wide vectors"}[level], func() { AddCross(c, w, y) })
 	}
 }

@@ -2,12 +2,6 @@ package kernel
 
 import "math"
 
-// tile adds to a small block of c the sum over k < depth of a[row*aRow + k*aStep] times row pick[k] of b.
-type tile func(c *float64, cStride int, a *float64, aRow, aStep int, b *float64, bStride int, pick *int32, depth int)
-
-// tileSet lists the tiles by rows, from one to four, and then by width: 8 columns, 16, and so on.
-type tileSet [4][]tile
-
 // depthBlock is how many rows of the right factor are used at a time, to stay in cache.
 const depthBlock = 128
 
@@ -65,8 +59,8 @@ func AddLookups(c Matrix, factors []float64, tables Matrix, keys []uint8, stride
 	var pick [depthBlock]int32
 	tables = tables.Slice(0, len(factors)*Patterns)
 	var run tile
-	if vectors := Padded(c.Cols) / lane; vectors <= len(tiles[level][0]) && c.Cols == tables.Cols {
-		run = tiles[level][0][vectors-1] // one tile spans a row, so spare each the way through multiply
+	if lanes := Padded(c.Cols) / lane; level != portable && lanes <= len(tiles[level][0]) && c.Cols == tables.Cols {
+		run = tiles[level][0][lanes-1] // One tile spans a row, which spares each row the way through multiply.
 		_ = tables.Row(tables.Rows - 1)
 	}
 	for i := range c.Rows {
@@ -94,20 +88,22 @@ func multiply(c Matrix, a []float64, aRow, aStep int, b Matrix, pick []int32) {
 		multiplyPortable(c, a, aRow, aStep, b, pick)
 		return
 	}
-	set := &tiles[level]
-	for col := 0; col < width; {
-		// Equal strips beat wide ones followed by a sliver.
-		vectors, widest := (width-col)/lane, len(set[0])
-		if vectors > widest {
-			strips := (vectors + widest - 1) / widest
-			vectors = (vectors + strips - 1) / strips
-		}
-		for row := 0; row < c.Rows; row += len(set) {
-			run := set[min(len(set), c.Rows-row)-1][vectors-1]
+	set := tiles[level]
+	height := evenPart(c.Rows, len(set))
+	lanes := evenPart(width/lane, len(set[height-1]))
+	for col := 0; col < width; col += lanes * lane {
+		for row := 0; row < c.Rows; row += height {
+			run := set[min(height, c.Rows-row)-1][min(lanes, (width-col)/lane)-1]
 			run(&c.data[row*c.stride+col], c.stride, &a[row*aRow], aRow, aStep, &b.data[col], b.stride, &pick[0], len(pick))
 		}
-		col += vectors * lane
 	}
+}
+
+// evenPart returns the least size that cuts n into as few parts as the largest size does.
+// Tiles of about equal size are faster than large ones followed by a very small one.
+func evenPart(n, largest int) int {
+	parts := (n + largest - 1) / largest
+	return (n + parts - 1) / parts
 }
 
 func multiplyPortable(c Matrix, a []float64, aRow, aStep int, b Matrix, pick []int32) {

@@ -15,7 +15,7 @@ func Centre(dst, x, centre, scale []float64) {
 	x, centre, scale = x[:len(dst)], centre[:len(dst)], scale[:len(dst)]
 	n := vectorised(len(dst))
 	if n > 0 {
-		centreAVX2(&dst[0], &x[0], &centre[0], &scale[0], n)
+		centreVectors(&dst[0], &x[0], &centre[0], &scale[0], n)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] = (x[i] - centre[i]) * scale[i]
@@ -27,7 +27,7 @@ func Subtract(dst, x, y, z []float64) {
 	x, y, z = x[:len(dst)], y[:len(dst)], z[:len(dst)]
 	n := vectorised(len(dst))
 	if n > 0 {
-		subtractAVX2(&dst[0], &x[0], &y[0], &z[0], n)
+		subtractVectors(&dst[0], &x[0], &y[0], &z[0], n)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] = x[i] - y[i] - z[i]
@@ -39,7 +39,7 @@ func AddScaled(dst []float64, factor float64, x []float64) {
 	x = x[:len(dst)]
 	n := vectorised(len(dst))
 	if n > 0 {
-		addScaledAVX2(&dst[0], factor, &x[0], n)
+		addScaledVectors(&dst[0], factor, &x[0], n)
 	}
 	for i := n; i < len(dst); i++ {
 		dst[i] = math.FMA(factor, x[i], dst[i])
@@ -51,7 +51,7 @@ func AddMoments(sum, squares, x, centre []float64) {
 	squares, x, centre = squares[:len(sum)], x[:len(sum)], centre[:len(sum)]
 	n := vectorised(len(sum))
 	if n > 0 {
-		addMomentsAVX2(&sum[0], &squares[0], &x[0], &centre[0], n)
+		addMomentsVectors(&sum[0], &squares[0], &x[0], &centre[0], n)
 	}
 	for i := n; i < len(sum); i++ {
 		d := x[i] - centre[i]
@@ -66,7 +66,7 @@ func Dot(x, y []float64) float64 {
 	var lanes [4]float64
 	n := vectorised(len(x))
 	if n > 0 {
-		dotAVX2(&lanes, &x[0], &y[0], n)
+		dotVectors(&lanes, &x[0], &y[0], n)
 	}
 	for i := n; i < len(x); i++ {
 		lanes[i&3] = math.FMA(x[i], y[i], lanes[i&3])
@@ -77,7 +77,7 @@ func Dot(x, y []float64) float64 {
 // Prefetch starts bringing x into cache.
 func Prefetch(x []float64) {
 	if level != portable && len(x) > 0 {
-		prefetchAVX2(&x[0], len(x))
+		prefetchLines(&x[0], len(x))
 	}
 }
 

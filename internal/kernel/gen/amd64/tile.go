@@ -37,13 +37,17 @@ func tile(isa string, rows, vectors, lanes int, vector func() reg.VecVirtual) {
 	}
 	eachSum(func(cell operand.Mem, sum reg.VecVirtual) { asm.VMOVUPD(cell, sum) })
 
-	threeRows := asm.GP64()
+	// An address can hold 1, 2 or 4 times a register, so the other multiples need registers of their own.
+	threeRows, fiveRows := asm.GP64(), asm.GP64()
+	asm.LEAQ(operand.Mem{Base: aRow, Index: aRow, Scale: 4}, fiveRows)
 	asm.LEAQ(operand.Mem{Base: aRow, Index: aRow, Scale: 2}, threeRows)
 	factors := []operand.Mem{
 		{Base: a},
 		{Base: a, Index: aRow, Scale: 1},
 		{Base: a, Index: aRow, Scale: 2},
 		{Base: a, Index: threeRows, Scale: 1},
+		{Base: a, Index: aRow, Scale: 4},
+		{Base: a, Index: fiveRows, Scale: 1},
 	}
 
 	asm.Label("step")
@@ -51,10 +55,14 @@ func tile(isa string, rows, vectors, lanes int, vector func() reg.VecVirtual) {
 	asm.MOVLQSX(operand.Mem{Base: pick}, bRow)
 	asm.IMULQ(bStride, bRow)
 	asm.ADDQ(b, bRow)
-	values := make([]reg.VecVirtual, vectors)
+	values := make([]operand.Op, vectors)
 	for j := range values {
-		values[j] = vector()
-		asm.VMOVUPD(at(bRow, j*lanes), values[j])
+		values[j] = at(bRow, j*lanes)
+		if rows > 1 { // Several rows use the value, so it is worth a register.
+			loaded := vector()
+			asm.VMOVUPD(values[j], loaded)
+			values[j] = loaded
+		}
 	}
 	for i := range rows {
 		factor := vector()

@@ -41,7 +41,7 @@ func fetch(cell operand.Mem) reg.VecVirtual {
 }
 
 func vectorRoutines() {
-	routine("centreAVX2", "func(dst, x, centre, scale *float64, n int)", func() {
+	routine("centreVectors", "func(dst, x, centre, scale *float64, n int)", func() {
 		fourAtATime([]string{"dst", "x", "centre", "scale"}, func(cell cursor) {
 			v := fetch(cell("x"))
 			asm.VSUBPD(cell("centre"), v, v)
@@ -49,7 +49,7 @@ func vectorRoutines() {
 			asm.VMOVUPD(v, cell("dst"))
 		})
 	})
-	routine("subtractAVX2", "func(dst, x, y, z *float64, n int)", func() {
+	routine("subtractVectors", "func(dst, x, y, z *float64, n int)", func() {
 		fourAtATime([]string{"dst", "x", "y", "z"}, func(cell cursor) {
 			v := fetch(cell("x"))
 			asm.VSUBPD(cell("y"), v, v)
@@ -57,7 +57,7 @@ func vectorRoutines() {
 			asm.VMOVUPD(v, cell("dst"))
 		})
 	})
-	routine("addScaledAVX2", "func(dst *float64, factor float64, x *float64, n int)", func() {
+	routine("addScaledVectors", "func(dst *float64, factor float64, x *float64, n int)", func() {
 		factor := asm.YMM()
 		asm.VBROADCASTSD(asm.Load(asm.Param("factor"), asm.XMM()), factor)
 		fourAtATime([]string{"dst", "x"}, func(cell cursor) {
@@ -66,7 +66,7 @@ func vectorRoutines() {
 			asm.VMOVUPD(v, cell("dst"))
 		})
 	})
-	routine("addMomentsAVX2", "func(sum, squares, x, centre *float64, n int)", func() {
+	routine("addMomentsVectors", "func(sum, squares, x, centre *float64, n int)", func() {
 		fourAtATime([]string{"sum", "squares", "x", "centre"}, func(cell cursor) {
 			v, sum, squares := fetch(cell("x")), fetch(cell("sum")), fetch(cell("squares"))
 			asm.VSUBPD(cell("centre"), v, v)
@@ -76,13 +76,13 @@ func vectorRoutines() {
 			asm.VMOVUPD(squares, cell("squares"))
 		})
 	})
-	routine("dotAVX2", "func(lanes *[4]float64, x, y *float64, n int)", func() {
+	routine("dotVectors", "func(lanes *[4]float64, x, y *float64, n int)", func() {
 		sum := asm.YMM()
 		asm.VXORPD(sum, sum, sum)
 		fourAtATime([]string{"x", "y"}, func(cell cursor) { asm.VFMADD231PD(cell("y"), fetch(cell("x")), sum) })
 		asm.VMOVUPD(sum, at(load("lanes"), 0))
 	})
-	routine("prefetchAVX2", "func(x *float64, n int)", func() {
+	routine("prefetchLines", "func(x *float64, n int)", func() {
 		x, n := load("x"), load("n")
 		asm.Label("line")
 		asm.PREFETCHT0(at(x, 0))

@@ -1,6 +1,6 @@
 //go:build avo
 
-// Command gen writes the kernel package's amd64 assembly. Run it with go generate.
+// Command amd64 writes the kernel package's amd64 assembly. Run it with go generate.
 package main
 
 import (
@@ -11,8 +11,13 @@ import (
 
 func main() {
 	asm.ConstraintExpr("amd64,!purego")
-	for rows := 1; rows <= 4; rows++ {
+	for rows := 1; rows <= 6; rows++ {
 		tile("AVX2", rows, 2, 4, asm.YMM)
+	}
+	for vectors := 4; vectors <= 12; vectors += 2 {
+		tile("AVX2", 1, vectors, 4, asm.YMM)
+	}
+	for rows := 1; rows <= 4; rows++ {
 		for vectors := 1; vectors <= 6; vectors++ {
 			tile("AVX512", rows, vectors, 8, asm.ZMM)
 		}
