@@ -49,11 +49,13 @@ type deadRecord struct {
 }
 
 func newReplica(points int) *replica {
-	return &replica{
+	r := &replica{
 		points: points, next: map[int]int64{}, checkpoints: map[int]schemas.Checkpoint{}, acceptances: map[int64]schemas.Acceptance{},
 		records: map[string][]stored{}, suspects: map[string]bool{}, dead: map[deadRecord]bool{},
 		stocks: map[int]*stock{}, tombstonedAt: map[int]time.Time{},
 	}
+	r.state.Pack()
+	return r
 }
 
 // position returns the offset to read a partition from.

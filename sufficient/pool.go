@@ -29,6 +29,9 @@ func Trapezoid(points int) []float64 {
 	return weights
 }
 
+// runVisits is the length of the runs of visits whose sums a pool keeps, for [Pool.Sum].
+const runVisits = 256
+
 // Pool is a sample made ready for estimation and testing. It is immutable.
 type Pool struct {
 	Sample
@@ -46,6 +49,8 @@ type Pool struct {
 
 	spans   []kernel.Span
 	moments []kernel.Matrix // of each span, about the first profile: the sums, then the sums of squares
+	// runSums has a row for each whole run of runVisits visits: the plain sum of their profiles.
+	runSums kernel.Matrix
 }
 
 // NewPool pools a sample's visits from time lo to time hi. There must be one at least.
@@ -79,13 +84,20 @@ func (p *Pool) Points() int { return len(p.Measure) }
 // and costs a large offset no precision.
 func (p *Pool) summarise() {
 	first := p.Profiles[0]
-	p.spans = kernel.Split(len(p.T), 256)
+	p.spans = kernel.Split((len(p.T)+runVisits-1)/runVisits, 1)
+	for s, runs := range p.spans {
+		p.spans[s] = kernel.Span{From: runs.From * runVisits, To: min(runs.To*runVisits, len(p.T))}
+	}
+	p.runSums = kernel.NewMatrix(len(p.T)/runVisits, p.Points())
 	p.moments = make([]kernel.Matrix, len(p.spans))
 	kernel.Parallel(len(p.spans), func(s int) {
 		m, profiles := kernel.NewMatrix(2, p.Points()), p.Profiles[p.spans[s].From:p.spans[s].To]
 		for i, profile := range profiles {
 			kernel.Ahead(profiles, i, kernel.Span{To: len(first)})
 			kernel.AddMoments(m.Row(0), m.Row(1), profile, first)
+			if run := (p.spans[s].From + i) / runVisits; run < p.runSums.Rows {
+				kernel.AddScaled(p.runSums.Row(run), 1, profile)
+			}
 		}
 		p.moments[s] = m
 	})
@@ -105,6 +117,22 @@ func (p *Pool) summarise() {
 		}
 		p.Mean, p.Variance, p.Scale = append(p.Mean, first[u]+shift), append(p.Variance, variance), append(p.Scale, scale)
 	}
+}
+
+// Sum returns the sum of the profiles of the visits with indexes from from up to, but not including, to.
+func (p *Pool) Sum(from, to int) []float64 {
+	sum := make([]float64, p.Points())
+	for i := from; i < to; {
+		if i%runVisits == 0 && i+runVisits <= to {
+			kernel.AddScaled(sum, 1, p.runSums.Row(i/runVisits))
+			i += runVisits
+		} else {
+			kernel.Ahead(p.Profiles[:to], i, kernel.Span{To: len(sum)})
+			kernel.AddScaled(sum, 1, p.Profiles[i])
+			i++
+		}
+	}
+	return sum
 }
 
 // Dominant finds a visit that alone makes up over half of the profiles' variance, overall or,

@@ -14,6 +14,8 @@ type State struct {
 	visits   int
 	digest   uint64
 	changed  []*subject
+	// slabs holds the profiles of a state that is packed, and is nil in any other.
+	slabs *slabs
 
 	// The last sample, its subjects and whether its times were ages: the next one starts from it.
 	sample Sample
@@ -33,7 +35,7 @@ func (s *State) Add(c Contribution) (news bool) {
 	}
 	s.edit(sub, func() {
 		for _, change := range c.Changes {
-			news = sub.apply(c.Origin, change) || news
+			news = sub.apply(c.Origin, change, s.slabs) || news
 		}
 	})
 	return news
@@ -69,16 +71,25 @@ func (s *State) Forget(subject string, partition int32, offset int64) {
 }
 
 func (s *State) drop(sub *subject, dead func(*entry) bool) {
-	s.edit(sub, func() { sub.drop(dead) })
+	s.edit(sub, func() { sub.drop(dead, s.slabs) })
 	if len(sub.entries) == 0 && sub.erasure == nil {
 		delete(s.subjects, sub.name)
 	}
 }
 
+// edit runs a change to one subject, and keeps the state's sums and storage in step with it.
 func (s *State) edit(sub *subject, change func()) {
 	s.visits, s.digest = s.visits-sub.visits, s.digest-sub.digest
 	change()
 	s.visits, s.digest = s.visits+sub.visits, s.digest+sub.digest
+	s.markChanged(sub)
+	if s.slabs != nil && s.slabs.wasteful() {
+		s.repack()
+	}
+}
+
+// markChanged has the next sample read a subject again.
+func (s *State) markChanged(sub *subject) {
 	if s.listed != nil && !sub.changed {
 		sub.changed = true
 		s.changed = append(s.changed, sub)

@@ -17,6 +17,8 @@ type entry struct {
 	partition, row, filled int32
 	op                     Op
 	dated                  bool
+	// slab is the number of the slab that holds the profile, or 0.
+	slab uint16
 }
 
 func (e *entry) origin() Origin {
@@ -51,8 +53,8 @@ func (s *subject) find(time float64) (int, bool) {
 	return slices.BinarySearchFunc(s.entries, time, func(e entry, time float64) int { return cmp.Compare(e.time, time) })
 }
 
-// apply merges one change, and reports whether it was news.
-func (s *subject) apply(origin Origin, c Change) bool {
+// apply merges one change, and reports whether it was news. Storage is nil unless the state is packed.
+func (s *subject) apply(origin Origin, c Change, storage *slabs) bool {
 	e := entry{
 		time: c.Time, profile: c.Profile, clock: origin.Clock, offset: origin.Offset,
 		partition: origin.Partition, row: c.Row, filled: c.Filled, op: c.Op, dated: c.Dated,
@@ -63,7 +65,7 @@ func (s *subject) apply(origin Origin, c Change) bool {
 	if e.op == Erase {
 		erasure := e
 		s.erasure = &erasure
-		s.drop(erasure.newerThan)
+		s.drop(erasure.newerThan, storage)
 		return true
 	}
 	i, found := s.find(e.time)
@@ -75,19 +77,24 @@ func (s *subject) apply(origin Origin, c Change) bool {
 		s.entries = slices.Insert(s.entries, i, e)
 	case e.newerThan(&s.entries[i]):
 		s.count(&s.entries[i], -1)
+		storage.release(&s.entries[i])
 		s.entries[i] = e
 	default:
 		return false
 	}
 	s.count(&e, +1)
+	if storage != nil && len(e.profile) > 0 {
+		storage.store(&s.entries[i])
+	}
 	return true
 }
 
-func (s *subject) drop(dead func(*entry) bool) {
+func (s *subject) drop(dead func(*entry) bool, storage *slabs) {
 	kept := 0
 	for i := range s.entries {
 		if e := &s.entries[i]; dead(e) {
 			s.count(e, -1)
+			storage.release(e)
 		} else {
 			s.entries[kept] = *e
 			kept++

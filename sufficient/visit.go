@@ -73,7 +73,7 @@ type Change struct {
 }
 
 // Contribution is what one message says about one subject. It is immutable: a [State]
-// keeps the profiles without copying them.
+// keeps the profiles without copying them, unless it is packed.
 type Contribution struct {
 	Subject string
 	Origin  Origin

@@ -75,6 +75,7 @@ func oneLook(hypothesis, fleetNumber string) error {
 		return err
 	}
 	var state sufficient.State
+	state.Pack()
 	for contribution := range changeFleets[i].Fleet() {
 		state.Add(contribution)
 	}

@@ -37,6 +37,7 @@ func compareLooks(ctx context.Context) error {
 	heading("Subjects", "Visits", "meanwatch", "NumPy", "Faster by", "Reading once", "Look / reading", "First sort")
 	for _, subjects := range []int{500, 10_000, 100_000} {
 		var state sufficient.State
+		state.Pack() // as the aggregator does
 		for c := range fleet(subjects).Fleet() {
 			state.Add(c)
 		}

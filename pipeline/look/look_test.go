@@ -47,6 +47,7 @@ func small(mean string, subjects int, seed uint64) simulate.Design {
 
 func stateOf(design simulate.Design) *sufficient.State {
 	var state sufficient.State
+	state.Pack()
 	for c := range design.Fleet() {
 		state.Add(c)
 	}

@@ -21,12 +21,11 @@ func addRawMeans(e *schemas.Estimate, pool *sufficient.Pool) {
 	e.RawFrom, e.RawTo = periodsOf(groups, pool.Times, step)
 	e.RawTimes, e.RawCounts, e.RawMean = make([]float64, len(groups)), make([]int, len(groups)), make([][]float64, len(groups))
 	kernel.Parallel(len(groups), func(g int) {
-		times, profiles := pool.Times[groups[g].From:groups[g].To], pool.Profiles[groups[g].From:groups[g].To]
-		mean, elapsed := make([]float64, pool.Points()), 0.0
-		for i, profile := range profiles {
-			kernel.Ahead(profiles, i, kernel.Span{To: len(mean)})
-			kernel.AddScaled(mean, 1, profile)
-			elapsed += times[i] - times[0]
+		times := pool.Times[groups[g].From:groups[g].To]
+		mean := pool.Sum(groups[g].From, groups[g].To)
+		elapsed := 0.0
+		for _, time := range times {
+			elapsed += time - times[0]
 		}
 		visits := float64(len(times))
 		for u := range mean {

@@ -95,7 +95,7 @@ func (r *Result) record(t test, outcome gof.Result) *schemas.Test {
 
 // explain says where a departure is largest, and who contributes most to it.
 func (m *Monitor) explain(result *schemas.Test, outcome gof.Result, pool *sufficient.Pool, axis display.Axis) {
-	const leaders = 10
+	const mostLeaders = 10
 	_, times := m.grid(pool)
 	d := &schemas.Departure{ByTime: make([]float64, len(times)), ByPoint: make([]float64, pool.Points()), Leaders: []schemas.Leader{}}
 	largest, measure := -1.0, 0.0
@@ -119,10 +119,11 @@ func (m *Monitor) explain(result *schemas.Test, outcome gof.Result, pool *suffic
 			squares[i] = math.Sqrt(square)
 		}
 	}
-	for _, leader := range outcome.Leaders(leaders) {
+	leaders, outline := outcome.Explain(mostLeaders)
+	for _, leader := range leaders {
 		d.Leaders = append(d.Leaders, schemas.Leader(leader))
 	}
 	d.Label = m.config.Profile.Describe(d.Point)
 	result.Departure = d
-	result.Reason = m.describeDeparture(result, outcome.Outline(), axis)
+	result.Reason = m.describeDeparture(result, outline, axis)
 }

@@ -30,6 +30,7 @@ type period struct {
 	weight float64
 }
 
+// newCells returns cells with no residual in them yet.
 func newCells(p *problem) *cells {
 	const mostGroups = 16
 	c := &cells{periods: cutPeriods(p)}
@@ -38,24 +39,21 @@ func newCells(p *problem) *cells {
 	for range groups {
 		c.sums = append(c.sums, kernel.NewMatrix(len(c.periods), points))
 	}
-	kernel.Parallel(len(c.periods), func(k int) {
-		period, residual, all := c.periods[k], make([]float64, points), kernel.Span{To: points}
-		for i := period.From; i < period.To; i++ {
-			group, side := int(p.Pool.Subject[i])%groups, p.sideOf(i)
-			weight := period.weight / period.sides[side]
-			if side == referenceSide {
-				weight = -weight
-			}
-			kernel.Ahead(p.Pool.Profiles, i, all)
-			p.Residual(residual, p.Pool.Profiles[i], int32(i), all)
-			kernel.AddScaled(c.sums[group].Row(k), weight, residual)
-			c.shares.Row(group)[k] += 1 / float64(period.Len())
-		}
-	})
-	for _, sum := range c.sums {
-		c.total.AddScaled(1, sum)
-	}
 	return c
+}
+
+// add counts a panel of the residual of a visit in period k. It leaves the total to the caller.
+func (c *cells) add(p *problem, k, visit int, panel kernel.Span, residual []float64) {
+	period := &c.periods[k]
+	group, side := int(p.Pool.Subject[visit])%len(c.sums), p.sideOf(visit)
+	weight := period.weight / period.sides[side]
+	if side == referenceSide {
+		weight = -weight
+	}
+	kernel.AddScaled(c.sums[group].Row(k)[panel.From:panel.To], weight, residual)
+	if panel.From == 0 {
+		c.shares.Row(group)[k] += 1 / float64(period.Len())
+	}
 }
 
 func (p *problem) sideOf(visit int) uint8 {

@@ -41,9 +41,52 @@ type Leader struct {
 // is positive. Rows of H would rank subjects too, but they vary so much with the gaps around a few
 // visits that they often miss a grossly faulty unit.
 func (r Result) Leaders(count int) (leaders []Leader) {
+	leaders, _ = r.Explain(count)
+	return leaders
+}
+
+// Explain returns the [Result.Leaders] and the departure's outline, from one pass over the profiles.
+func (r Result) Explain(count int) ([]Leader, Outline) {
 	p := r.problem
+	c := newCells(p)
+	defer kernel.Release(c.sums...)
+	pushes := make([]float64, len(p.Pool.T))
+	// The visits after the last period, of which a two-sample test can have some, count only for the pushes.
+	rest := kernel.Span{To: len(pushes)}
+	if len(c.periods) > 0 {
+		rest.From = c.periods[len(c.periods)-1].To
+	}
+	kernel.Parallel(len(c.periods)+1, func(k int) {
+		visits := rest
+		if k < len(c.periods) {
+			visits = c.periods[k].Span
+		}
+		if visits.Len() == 0 {
+			return
+		}
+		for _, panel := range sweep.Panels(p.Pool.Points()) {
+			push := r.pushesOver(visits, panel)
+			residual := make([]float64, panel.Len())
+			for i := visits.From; i < visits.To; i++ {
+				kernel.Ahead(p.Pool.Profiles, i, panel)
+				p.Residual(residual, p.Pool.Profiles[i], int32(i), panel)
+				pushes[i] += push(i, residual)
+				if k < len(c.periods) {
+					c.add(p, k, i, panel, residual)
+				}
+			}
+		}
+	})
+	for _, sum := range c.sums {
+		c.total.AddScaled(1, sum)
+	}
+	return p.leaders(pushes, count), p.outline(c)
+}
+
+// leaders ranks the subjects by the sums of their visits' pushes.
+func (p *problem) leaders(pushes []float64, count int) (leaders []Leader) {
 	bySubject, total := make([]float64, len(p.Pool.Subjects)), 0.0
-	for i, push := range r.pushes() {
+	for i, push := range pushes {
 		if push > 0 && (p.side == nil || p.side[i] == fleetSide) {
 			bySubject[p.Pool.Subject[i]] += push
 			total += push
@@ -62,26 +105,19 @@ func (r Result) Leaders(count int) (leaders []Leader) {
 	return leaders
 }
 
-// pushes reads the departure from a table with sixteen times to each turn of its fastest cosine.
-func (r Result) pushes() []float64 {
+// pushesOver returns a function that gives a residual's push on a panel of points, for any visit of a span.
+// It reads the departure from a table with sixteen times to each turn of its fastest cosine.
+func (r Result) pushesOver(visits, panel kernel.Span) func(visit int, residual []float64) float64 {
 	p := r.problem
-	steps := 8 * p.basis.Len()
-	functions := kernel.NewMatrix(steps+1, p.basis.Len())
-	for step, row := range functions.Lists() {
-		p.basis.At(row, float64(step)/float64(steps))
+	steps := float64(8 * p.basis.Len())
+	stepOf := func(visit int) int { return int(p.Pool.T[visit]*steps + 0.5) }
+	first := stepOf(visits.From)
+	functions := kernel.NewMatrix(stepOf(visits.To-1)-first+1, p.basis.Len())
+	for i, row := range functions.Lists() {
+		p.basis.At(row, float64(first+i)/steps)
 	}
-	pushes, spans := make([]float64, len(p.Pool.T)), kernel.Split(len(p.Pool.T), 1024)
-	for _, panel := range sweep.Panels(p.Pool.Points()) {
-		departure := kernel.Product(functions.Columns(p.first, p.first+p.Modes), r.shape.sum.Columns(panel.From, panel.To))
-		kernel.Parallel(len(spans), func(s int) {
-			residual := make([]float64, panel.Len())
-			for i := spans[s].From; i < spans[s].To; i++ {
-				kernel.Ahead(p.Pool.Profiles, i, panel)
-				p.Residual(residual, p.Pool.Profiles[i], int32(i), panel)
-				pushes[i] += kernel.Dot(residual, departure.Row(int(p.Pool.T[i]*float64(steps)+0.5)))
-			}
-		})
-		departure.Release()
+	departure := kernel.Product(functions.Columns(p.first, p.first+p.Modes), r.shape.sum.Columns(panel.From, panel.To))
+	return func(visit int, residual []float64) float64 {
+		return kernel.Dot(residual, departure.Row(stepOf(visit)-first))
 	}
-	return pushes
 }

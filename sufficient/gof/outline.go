@@ -41,11 +41,8 @@ type Outline struct {
 	Peak   float64
 }
 
-// Outline describes the departure. Time and point are judged separately.
-func (r Result) Outline() Outline {
-	p := r.problem
-	c := newCells(p)
-	defer kernel.Release(c.sums...)
+// outline describes the departure. Time and point are judged separately.
+func (p *problem) outline(c *cells) Outline {
 	o := Outline{Terms: max(p.free, min(p.first, 1))}
 	best := newPatternFit(c.periods, max(o.Terms, 1)).choose(c)
 	if best.clear {

@@ -59,6 +59,9 @@ func (b *Blocks) gather(profiles [][]float64, visits []int32) [][]float64 {
 	times := b.Pool.T
 	for _, i := range visits {
 		profiles = append(profiles, b.Pool.Profiles[i])
+	}
+	// In a loop of its own, so that the reads above can all wait for memory at once.
+	for _, i := range visits {
 		kernel.Prefetch(times[max(0, i-h):][:1])
 		kernel.Prefetch(times[min(int(i)+h, len(times)-1):][:1])
 	}

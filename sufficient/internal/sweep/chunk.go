@@ -37,13 +37,17 @@ type chunk struct {
 	locals map[int]*frame // in so many powers of time
 	*frame                // the one in use
 
-	span, near     kernel.Span // near is span and its halo
-	centre, radius float64     // of near's times
-	profiles       kernel.Matrix
-	place          []int32   // of each visit when sorted by fold
-	members        [][]int32 // each fold's visits
-	regular        []bool    // the visit's weights are the difference of two edges
-	kept, picked   []int32
+	// open is the local frame whose sums are not in the global ones yet, or nil.
+	// It covers the times within radius of centre.
+	open           *frame
+	centre, radius float64
+
+	span, near   kernel.Span // near is span and its halo
+	profiles     kernel.Matrix
+	place        []int32   // of each visit when sorted by fold
+	members      [][]int32 // each fold's visits
+	regular      []bool    // the visit's weights are the difference of two edges
+	kept, picked []int32
 
 	full     *weights.Cursor
 	training []*weights.Cursor
@@ -71,6 +75,7 @@ func (f *Folds) newChunk(panel kernel.Span) *chunk {
 
 // finish releases the workspace, and returns the sums.
 func (c *chunk) finish() []Moments {
+	c.expand()
 	c.profiles.Release()
 	c.global.release()
 	for _, local := range c.locals {
@@ -106,9 +111,6 @@ func (c *chunk) add(span kernel.Span) {
 			kernel.AddPicked(sums.Shift, c.shifts, c.profiles, c.picked)
 		}
 		from += len(members)
-	}
-	if c.frame != c.global {
-		c.expand()
 	}
 }
 

@@ -13,26 +13,34 @@ import (
 // to rounding error. The chunk is then summed against those, which are fewer and need no cosines,
 // and the sums are expanded by the dictionary's Taylor coefficients.
 //
-// orders lists how many powers serve, up to which angle of the fastest cosine from the chunk's
+// orders lists how many powers serve, up to which angle of the fastest cosine from the frame's
 // centre: angle^powers / powers! is below 1e-14.
 var orders = []struct {
 	powers int
 	angle  float64
 }{{8, 0.066}, {12, 0.36}}
 
+// chooseFrame picks the functions of time that the chunk is summed against.
+// A local frame stays open for as many chunks as it covers, because expanding its sums costs as much as a chunk does.
 func (c *chunk) chooseFrame() {
 	c.frame = c.global
-	first, last := c.Pool.T[c.near.From], c.Pool.T[c.near.To-1]
-	c.centre, c.radius = (first+last)/2, (last-first)/2
-	if c.Dictionary == 0 || c.radius == 0 || c.Design != nil && !c.edgesSuffice() {
+	if c.Dictionary == 0 || c.Design != nil && !c.edgesSuffice() {
 		return
 	}
+	first, last := c.Pool.T[c.near.From], c.Pool.T[c.near.To-1]
+	if c.open != nil && last <= c.centre+c.radius {
+		c.frame = c.open
+		return
+	}
+	c.expand()
 	for _, order := range orders {
-		if math.Pi*float64(c.Dictionary-1)*c.radius <= order.angle && 2*order.powers < c.Width {
+		radius := order.angle / (math.Pi * float64(c.Dictionary-1))
+		if last-first <= 2*radius && 2*order.powers < c.Width {
 			if c.locals[order.powers] == nil {
 				c.locals[order.powers] = newFrame(order.powers, c.panel.Len(), c.Count)
 			}
-			c.frame = c.locals[order.powers]
+			c.open = c.locals[order.powers]
+			c.frame, c.centre, c.radius = c.open, first+radius, radius
 			return
 		}
 	}
@@ -73,10 +81,13 @@ func (c *chunk) localEdges() {
 	}
 }
 
-// expand moves the local sums to the dictionary's.
+// expand closes the open frame, if there is one, and moves its sums to the dictionary's.
 func (c *chunk) expand() {
+	if c.open == nil {
+		return
+	}
 	taylor := c.taylor()
-	for v, local := range c.sums {
+	for v, local := range c.open.sums {
 		total := c.global.sums[v]
 		half := kernel.Product(local.Gram, taylor)
 		kernel.AddCross(total.Gram, taylor, half)
@@ -91,11 +102,12 @@ func (c *chunk) expand() {
 		}
 	}
 	taylor.Release()
+	c.open = nil
 }
 
-// taylor returns the coefficients, power by function, of the dictionary about the chunk's centre.
+// taylor returns the coefficients, power by function, of the dictionary about the open frame's centre.
 func (c *chunk) taylor() kernel.Matrix {
-	out := kernel.NewMatrix(c.features.Cols, c.Width)
+	out := kernel.NewMatrix(c.open.features.Cols, c.Width)
 	c.Dictionary.At(out.Row(0), c.centre)
 	c.Dictionary.Antiderivative(out.Row(1), c.centre)
 	var before, after [basis.Polynomials]float64

@@ -31,6 +31,7 @@ func TestLocalPowersGiveTheDictionarysMoments(t *testing.T) {
 	for from := 0; from < len(pool.T); from += chunkVisits {
 		c.add(kernel.Span{From: from, To: min(from+chunkVisits, len(pool.T))})
 	}
+	c.expand()
 	if len(c.locals) != len(orders) {
 		t.Fatalf("the sample used %d of the %d orders", len(c.locals), len(orders))
 	}
