@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"runtime/debug"
 	"strconv"
 
+	"github.com/meanwatch/meanwatch/internal/cli"
 	"github.com/meanwatch/meanwatch/internal/simulate"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
@@ -66,7 +66,7 @@ func oneLook(hypothesis, fleetNumber string) error {
 	if err != nil || i < 0 || i >= len(changeFleets) {
 		return fmt.Errorf("there is no fleet %q", fleetNumber)
 	}
-	debug.SetGCPercent(60) // as the aggregator does
+	cli.CollectAsAnAggregator(context.Background())
 	c := config.Default("bench")
 	m := c.Monitors[0]
 	m.Profile.Points, m.Tests[0].Hypothesis = changeFleets[i].Points, hypothesis

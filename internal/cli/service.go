@@ -5,9 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"os"
 	"regexp"
-	"runtime/debug"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
@@ -22,15 +20,11 @@ import (
 // NewStage makes a stage.
 type NewStage func(*config.Config, *zap.Logger, prometheus.Registerer) (*pipeline.Stage, error)
 
-// A heap of profiles is large and has few pointers, so it is cheap to collect often. One of visit
-// times alone is the reverse.
-const gcWithProfiles, gcWithTimes = 60, 400
-
 // Service is some stages, and whatever runs beside them.
 type Service struct {
 	// Routes has their metrics, health and readiness.
 	Routes    *http.ServeMux
-	gcPercent int
+	collector collectorRule
 	tasks     []func(context.Context) error
 }
 
@@ -43,7 +37,7 @@ func NewService(c *config.Config, log *zap.Logger, makers ...NewStage) (*Service
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 		buildInfo(),
 	)
-	s := &Service{Routes: http.NewServeMux(), gcPercent: gcWithProfiles}
+	s := &Service{Routes: http.NewServeMux(), collector: withProfiles}
 	var stages []*pipeline.Stage
 	for _, newStage := range makers {
 		stage, err := newStage(c, log, registry)
@@ -74,9 +68,7 @@ func (s *Service) Add(task func(context.Context) error) { s.tasks = append(s.tas
 
 // Run runs all tasks until ctx ends or one fails.
 func (s *Service) Run(ctx context.Context) error {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(s.gcPercent)
-	}
+	steerCollector(ctx, s.collector)
 	group, tasks := errgroup.WithContext(ctx)
 	for _, task := range s.tasks {
 		group.Go(func() error { return task(tasks) })

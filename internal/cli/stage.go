@@ -46,7 +46,7 @@ func stageCommand(name, short string, newStage NewStage) *cobra.Command {
 			}
 			// Ingest holds profiles only for the blocks of a known density.
 			if name == "ingest" && !slices.ContainsFunc(c.Monitors, func(m config.Monitor) bool { return m.Estimate.KnownDensity() != nil }) {
-				service.gcPercent = gcWithTimes
+				service.collector = withTimes
 			}
 			if address != "" {
 				server, err := Listen(address, false)

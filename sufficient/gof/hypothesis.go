@@ -154,8 +154,11 @@ func (p *problem) weighBy(designs []*weights.Design) {
 				}
 				cursor.Row(inDictionary, int(i))
 				p.basis.FromDictionary(inBasis, inDictionary)
-				clear(dst.Row(j))
-				kernel.AddScaled(dst.Row(j), sign, inBasis[p.first:])
+				row := dst.Row(j)
+				copy(row, inBasis[p.first:])
+				if sign < 0 {
+					kernel.AddScaled(row, -2, row)
+				}
 			}
 		}
 	}

@@ -11,8 +11,7 @@ import (
 // It is zero outside the periods of its span, and its largest value is one.
 type pattern struct {
 	kernel.Span
-	values []float64 // for every period
-	ramp   bool
+	ramp bool
 	// edges counts the times at which it starts or ends within the domain.
 	edges int
 }
@@ -21,30 +20,52 @@ type pattern struct {
 func listPatterns(periods []period) (all []pattern) {
 	n := len(periods)
 	for from := range n - 1 {
-		ramp := pattern{Span: kernel.Span{From: from, To: n}, values: make([]float64, n), ramp: true, edges: min(from, 1)}
-		for k := from; k < n; k++ {
-			ramp.values[k] = (periods[k].time - periods[from].time) / (periods[n-1].time - periods[from].time)
-		}
+		ramp := pattern{Span: kernel.Span{From: from, To: n}, ramp: true, edges: min(from, 1)}
 		if ramp.Len() > 2 {
 			all = append(all, ramp)
 		}
 		for to := from + 2; to <= n; to++ {
-			stretch := pattern{Span: kernel.Span{From: from + 1, To: to}, values: make([]float64, n), edges: 1 + min(n-to, 1)}
-			for k := stretch.From; k < to; k++ {
-				stretch.values[k] = 1
-			}
-			all = append(all, stretch)
+			all = append(all, pattern{Span: kernel.Span{From: from + 1, To: to}, edges: 1 + min(n-to, 1)})
 		}
 	}
 	return all
 }
 
-// form returns v'Mv for the pattern's values v and a matrix M of period by period.
-func (p pattern) form(m kernel.Matrix) (sum float64) {
+// valuesAt returns the pattern's value in every period.
+func (p pattern) valuesAt(periods []period) []float64 {
+	values := make([]float64, len(periods))
 	for k := p.From; k < p.To; k++ {
-		sum += p.values[k] * kernel.Dot(m.Row(k)[p.From:p.To], p.values[p.From:p.To])
+		values[k] = 1
+		if p.ramp {
+			values[k] = (periods[k].time - periods[p.From].time) / (periods[p.To-1].time - periods[p.From].time)
+		}
 	}
-	return sum
+	return values
+}
+
+// quadraticForms returns v'Mv for each pattern's values v, and a symmetric matrix M of period by period.
+func quadraticForms(patterns []pattern, periods []period, m kernel.Matrix) []float64 {
+	// For a step or a stretch that is the sum of a square of M. Row i, column j of squares has the square from i to j.
+	squares := kernel.NewMatrix(m.Rows, m.Rows)
+	defer squares.Release()
+	for last := range m.Rows {
+		row, before := m.Row(last), 0.0
+		squares.Row(last)[last] = row[last]
+		for first := last - 1; first >= 0; first-- {
+			before += row[first]
+			squares.Row(first)[last] = squares.Row(first)[last-1] + 2*before + row[last]
+		}
+	}
+	forms := make([]float64, len(patterns))
+	for i, p := range patterns {
+		if p.ramp {
+			values := p.valuesAt(periods)
+			forms[i] = kernel.Dot(values, combine(values, m))
+		} else {
+			forms[i] = squares.Row(p.From)[p.To-1]
+		}
+	}
+	return forms
 }
 
 // patternFit fits patterns to sums by weighted least squares, beside a polynomial in time.
@@ -82,10 +103,11 @@ func newPatternFit(periods []period, terms int) *patternFit {
 			f.rest.Row(k)[j] = metric.Row(k)[j] / period.weight
 		}
 	}
-	for _, pattern := range listPatterns(periods) {
+	patterns := listPatterns(periods)
+	for i, size := range quadraticForms(patterns, periods, metric) {
 		// A pattern that the polynomial can follow, as a line follows a full ramp, has no size left.
-		if size := pattern.form(metric); size > 1e-9*periods[0].weight {
-			f.patterns, f.sizes = append(f.patterns, pattern), append(f.sizes, size)
+		if size > 1e-9*periods[0].weight {
+			f.patterns, f.sizes = append(f.patterns, patterns[i]), append(f.sizes, size)
 		}
 	}
 	return f
@@ -100,8 +122,9 @@ func (f *patternFit) scores(sums kernel.Matrix) (scores []float64, total float64
 	for k, period := range f.periods {
 		total += gram.Row(k)[k] / period.weight
 	}
-	for i, pattern := range f.patterns {
-		scores = append(scores, pattern.form(gram)/f.sizes[i])
+	scores = quadraticForms(f.patterns, f.periods, gram)
+	for i, size := range f.sizes {
+		scores[i] /= size
 	}
 	return scores, total
 }
@@ -109,6 +132,8 @@ func (f *patternFit) scores(sums kernel.Matrix) (scores []float64, total float64
 // choice is the pattern that fits best.
 type choice struct {
 	pattern
+	// values has the pattern's value in every period.
+	values []float64
 	// contrast weighs the periods' sums so that they add up to the pattern's height.
 	contrast []float64
 	// clear says that it stands out from the noise, and explains more than it leaves.
@@ -144,6 +169,7 @@ func (f *patternFit) choose(c *cells) choice {
 		}
 	}
 	chosen := choice{pattern: f.patterns[best], contrast: make([]float64, len(f.periods)), variation: max(0, total-largestTotal)}
+	chosen.values = chosen.valuesAt(f.periods)
 	kernel.AddScaled(chosen.contrast, 1/f.sizes[best], combine(chosen.values, f.rest))
 	explained := scores[best] - typical
 	chosen.clear = explained > (1+0.5*float64(chosen.edges))*margin && 2*explained > chosen.variation
