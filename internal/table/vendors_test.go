@@ -122,3 +122,50 @@ func TestGuessPassesOverSheetsThatDescribeTheData(t *testing.T) {
 	_, err := readAll(got.Options, testkit.File(t, "u.xlsx", workbook(t, false, "Global_Info", "Channel_8_1", "Channel_8_2")))
 	wantText(t, fmt.Sprint(err), `["Channel_8_1" "Channel_8_2"] each hold a table`)
 }
+
+// eachStep joins the lines that are written for some steps from a start.
+func eachStep(count int, step time.Duration, line func(i int, at time.Time) string) (text string) {
+	for i := range count {
+		text += line(i, time.Date(2026, 2, 13, 9, 32, 20, 0, time.UTC).Add(time.Duration(i)*step)) + "\n"
+	}
+	return text
+}
+
+func TestGuessOtherFormsOfExports(t *testing.T) {
+	fields := ",result,table,_time,_value,_field,host\n" + eachStep(360, 10*time.Second, func(i int, at time.Time) string {
+		return fmt.Sprintf(",,0,%s,%d.5,co,h1\n,,1,%[1]s,%[2]d.1,rh,h1", at.Format(time.RFC3339), i%7)
+	})
+	const started = "EC-Lab ASCII FILE\nAcquisition started on : 02/13/2026 09:32:20.886\nDevice : SP-300 (SN 1)\n"
+	for name, c := range map[string]struct {
+		content     string
+		given, want table.Options
+		doubt       string
+	}{
+		"an hour of readings": {content: fields, doubt: "each ten minutes is taken for a visit",
+			want: table.Options{Subject: "host", Time: "_time", Value: "_value", Channel: "_field", Period: 10 * time.Minute}},
+		"fields with a given period": {content: fields, given: table.Options{Period: time.Minute},
+			want: table.Options{Subject: "host", Time: "_time", Value: "_value", Channel: "_field", Period: time.Minute}},
+		"pivoted fields": {want: table.Options{Subject: "host", Time: "_time", Profile: []string{"co", "rh"}},
+			content: ",result,table,_time,host,co,rh\n" + eachStep(20, time.Hour, func(i int, at time.Time) string {
+				return fmt.Sprintf(",,0,%s,h1,%d.5,4.%[2]d\n,,1,%[1]s,h2,%[2]d.1,5.%[2]d", at.Format(time.RFC3339), i%7)
+			})},
+		"a rest with no cycles": {doubt: `"Ewe/V" along "time/s"`,
+			want: table.Options{Subject: "file", Time: "Acquisition started on", TimeFormat: "mdy", Position: "time/s", Align: "start", Value: "Ewe/V"},
+			content: started + "mode\terror\ttime/s\tEwe/V\n" + eachStep(20, 0, func(i int, _ time.Time) string {
+				return fmt.Sprintf("3\t0\t%d.5\t3.%d", i, i%7)
+			})},
+		"impedance sweeps": {doubt: `"Re(Z)/Ohm" along "freq/Hz"`,
+			want: table.Options{Subject: "file", Time: "cycle number", Position: "freq/Hz", Value: "Re(Z)/Ohm"},
+			content: started + "freq/Hz\tRe(Z)/Ohm\t-Im(Z)/Ohm\ttime/s\t<Ewe>/V\tcycle number\n" + eachStep(24, 0, func(i int, _ time.Time) string {
+				return fmt.Sprintf("%d\t1.%d\t0.%[2]d\t%d.5\t3.4\t%d", 1024>>(i%8), i%7, i, 1+i/8)
+			})},
+	} {
+		t.Run(name, func(t *testing.T) {
+			got := testkit.Must(guess.Settings(testkit.File(t, "u.txt", c.content), c.given))(t)
+			if diff := cmp.Diff(c.want, got.Options); diff != "" {
+				t.Errorf("options (-want +got):\n%s", diff)
+			}
+			wantText(t, fmt.Sprint(got.Doubts), c.doubt)
+		})
+	}
+}

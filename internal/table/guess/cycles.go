@@ -19,6 +19,7 @@ var (
 	// Maccor has "Cycle P", which a procedure may reset, beside "Cycle C".
 	cycleEndings   = words.List{"index", "number", "no", "nr", "id", "count", "c"}
 	voltageWords   = words.List{"voltage", "volts", "volt", "ewe", "ecell", "potential", "spannung"}
+	electrodeWords = words.List{"ewe", "ecell"}
 	notVoltages    = words.List{"aux", "min", "max", "delta", "avg", "mean", "end"}
 	currentWords   = words.List{"current", "amps", "i", "strom"}
 	capacityWords  = words.List{"capacity", "cap", "amp"}
@@ -44,12 +45,19 @@ func (g *guesser) guessCycles() error {
 		cycles = g.called([]int{g.time}, isCycleName)
 	}
 	hasValue := len(g.voltages()) > 0 || o.Value != ""
-	if len(cycles) == 0 || !hasValue || o.Profile != nil || o.Period != 0 {
+	if !hasValue || o.Profile != nil || o.Period != 0 {
 		return nil
+	}
+	if len(cycles) == 0 {
+		return g.guessSingleRun()
 	}
 	cycle := cycles[0]
 	clocks := g.testClocks(cycle)
 	if len(clocks) == 0 {
+		if g.time == sheet.Absent && g.distinct(cycle) > 1 && g.groupsRows(cycle) {
+			g.doubt(nil, "the rows are not cut into cycles by %q, as no column holds the time elapsed; "+
+				"export that too, or set columns.time to the cycle and columns.position to what the profile runs along", g.label(cycle))
+		}
 		return nil
 	}
 	if g.Kinds[cycle].Empty() {
@@ -61,10 +69,30 @@ func (g *guesser) guessCycles() error {
 	return g.takeTime(g.label(cycle), "as the rows are readings within cycles")
 }
 
+// guessSingleRun knows a potentiostat's technique that has no cycles, such as a rest. The whole file is then one visit.
+func (g *guesser) guessSingleRun() error {
+	start := g.statedStart()
+	if g.time != sheet.Absent || start == "" || len(g.called(g.voltages(), electrodeWords.In)) == 0 {
+		return nil
+	}
+	clocks := g.testClocks(sheet.Absent)
+	if len(clocks) == 0 {
+		return nil
+	}
+	g.cycler = true
+	g.chooseCurve(clocks[0])
+	return g.takeTime(start, "as no column counts cycles, so that each file is one visit")
+}
+
+// groupsRows reports whether a column keeps each value for several rows.
+func (g *guesser) groupsRows(column int) bool {
+	const leastRows = 4
+	return leastRows*g.runs(column) <= len(g.sample)
+}
+
 // testClocks lists the columns of elapsed time that rise within each cycle, from the likeliest.
 func (g *guesser) testClocks(cycle int) []int {
-	const leastReadings = 4
-	if leastReadings*g.runs(cycle) > len(g.sample) {
+	if !g.groupsRows(cycle) {
 		return nil
 	}
 	clocks := g.called(g.free(func(cells.Census) bool { return true }), func(name string) bool {
@@ -115,10 +143,10 @@ func (g *guesser) chooseCurve(clock int) {
 	if o.Value == "" && !g.headersTaken && len(values) > 0 {
 		o.Value = g.label(values[0])
 		g.doubt(g.choices("columns.value", values[1:]),
-			"each cycle's profile is taken to be %q along %q, and no other column; set columns.value, columns.position or columns.where to choose", o.Value, o.Position)
+			"each visit's profile is taken to be %q along %q, and no other column; set columns.value, columns.position or columns.where to choose", o.Value, o.Position)
 	}
 	if o.Align == "start" {
-		g.say("The layout is long: each cycle is a visit, along %q since the cycle began.", o.Position)
+		g.say("The layout is long: a visit runs along %q, counted from its first row.", o.Position)
 	}
 }
 

@@ -102,7 +102,7 @@ func (g *guesser) guessEpochSums() {
 	}
 	o.Series.Values = "sum"
 	g.say("The values are taken for counts in each epoch, so a slot is their sum.")
-	if seconds, _ := fact.Seconds(); seconds > 0 && seconds < minute && o.Points == 0 && o.Channel == "" {
+	if seconds, _ := fact.Seconds(); seconds > 0 && seconds < minute && o.Points == 0 && o.Channel == "" && o.Period >= day {
 		o.Points = int(o.Period.Seconds() / minute)
 		g.say("Epochs of %g seconds are added up to minutes; profile.points chooses other slots.", seconds)
 	}

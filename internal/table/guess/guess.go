@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/table/cells"
@@ -27,6 +28,8 @@ type Result struct {
 	// Sentences say what was guessed and found.
 	Sentences []string
 	Doubts    []Doubt
+	// tooShort says that the files are a series in which no recording fills a period.
+	tooShort bool
 }
 
 // Doubt is a guess that may be wrong.
@@ -44,15 +47,15 @@ type Choice struct {
 	Settings map[string]string
 }
 
-// settingsOnce makes a proposal, and reads the files with it.
-func settingsOnce(path string, o table.Options) (Result, error) {
+// settingsOnce makes a proposal, and reads the files with it. A series gets the usual period unless o sets one.
+func settingsOnce(path string, o table.Options, usualPeriod time.Duration) (Result, error) {
 	var n table.Notes
 	files, checked, err := sheet.ListIncomplete([]string{path}, o, &n)
 	if err != nil {
 		return Result{}, err
 	}
 	defer files.Close()
-	g := guesser{files: files, proposal: checked, subjectGiven: o.Subject != ""}
+	g := guesser{files: files, proposal: checked, subjectGiven: o.Subject != "", usualPeriod: usualPeriod}
 	if err := g.study(); err != nil {
 		return Result{}, err
 	}
@@ -66,8 +69,11 @@ func settingsOnce(path string, o table.Options) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	var covered coverage
 	for err == nil {
-		_, err = r.Next()
+		var visit table.Visit
+		visit, err = r.Next()
+		covered.add(visit)
 	}
 	if closeErr := r.Close(); !errors.Is(err, io.EOF) || closeErr != nil {
 		return Result{}, errors.Join(err, closeErr)
@@ -76,7 +82,7 @@ func settingsOnce(path string, o table.Options) (Result, error) {
 		g.say("Note: %s.", note)
 	}
 	g.proposal.Zone = o.Zone
-	return Result{g.proposal, r.Layout(), g.sentences, g.doubts}, nil
+	return Result{g.proposal, r.Layout(), g.sentences, g.doubts, g.proposal.Period == usualPeriod && !covered.enough}, nil
 }
 
 // guesser holds a sample of the files, as the proposal so far reads them. Its sheet is that of the first file.
@@ -94,6 +100,8 @@ type guesser struct {
 	subjectGiven, headersTaken bool
 	// cycler says that the files are a battery cycler's logs.
 	cycler bool
+	// usualPeriod is the one that a series gets unless the user chose another.
+	usualPeriod time.Duration
 
 	proposal  table.Options
 	sentences []string

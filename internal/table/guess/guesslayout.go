@@ -15,7 +15,7 @@ import (
 // guessLayout completes whatever the user or the earlier steps have set of the layout.
 func (g *guesser) guessLayout() {
 	o := &g.proposal
-	if o.Profile != nil || o.Value != "" && (o.Position != "" || o.Period != 0) {
+	if o.Profile != nil || o.Value != "" && (o.Position != "" || o.Period != 0 && o.Channel != "") {
 		return
 	}
 	values := g.measurements()
@@ -25,8 +25,8 @@ func (g *guesser) guessLayout() {
 	}
 	if o.Period == 0 {
 		g.guessHourBlocks(values)
-		g.splitRows(values)
 	}
+	g.splitRows(values)
 	values = where(values, func(c int) bool { return g.Roles[c] == "" })
 	period := cmp.Or(o.Period, g.period())
 	switch {
@@ -36,7 +36,7 @@ func (g *guesser) guessLayout() {
 	case period > 0 && (o.Value != "" || o.Channel != "" || o.Period != 0 || g.isSeries(values)):
 		g.chooseValue(values)
 		o.Period = period
-		g.say("The layout is a series, as %q is read many times a day: each day is a visit.", o.Value)
+		g.say("The layout is a series, as %q is read many times a day: each %s is a visit.", o.Value, cmp.Or(periodNames[period], period.String()))
 		g.guessEpochSums()
 	case o.Value != "" || o.Channel != "":
 		g.chooseValue(values)
@@ -63,6 +63,8 @@ func (g *guesser) leftOut(numbers []int) map[int]string {
 		name := g.Names[column]
 		switch {
 		case g.Headerless || len(reasons) == len(numbers)-1:
+		case name == "table" && g.Named("result") != nil:
+			reasons[column] = "it numbers the tables of an InfluxDB query"
 		case g.numbersRows(column) && !words.Values.In(name) && !words.Quantities.In(name):
 			reasons[column] = "it numbers the rows"
 		case g.time != sheet.Absent && (isTimeName(name) || cells.Fold(name) == "weekday") && g.distinct(g.time, column) == g.distinct(g.time):
@@ -103,7 +105,7 @@ func (g *guesser) splitRows(values []int) {
 	labels := g.called(g.free(isLabels), func(name string) bool { return !words.Flags.In(name) })
 	channels := slices.Concat(labels, g.called(numbers, words.Channels.Names))
 	enough := slices.ContainsFunc(channels, func(c int) bool { return 50*g.distinct(append(slices.Clone(key), c)...) >= 49*len(g.sample) })
-	if !enough && o.Position == "" {
+	if !enough && o.Position == "" && o.Period == 0 {
 		if position := g.splitter(&key, "position", without(numbers, channels...), words.Positions); position != sheet.Absent {
 			o.Position = g.label(position)
 			g.guessBlocks(members)
@@ -123,7 +125,7 @@ func (g *guesser) splitRows(values []int) {
 		g.doubt([]Choice{choose("columns.subject", joined)},
 			"column %q is taken for the channel, as it tells a subject's rows apart; if it tells subjects apart, run init again with --subject %q", o.Channel, joined)
 	}
-	if shape := cells.Shape(g.Names[slices.Concat(members, key)[0]]); members != nil && o.Position == "" && strings.Count(shape, "*") == 1 {
+	if shape := cells.Shape(g.Names[slices.Concat(members, key)[0]]); members != nil && o.Position == "" && o.Period == 0 && strings.Count(shape, "*") == 1 {
 		o.Value, o.Position = strings.Replace(shape, "*", "{position}", 1), "position"
 	}
 }
@@ -193,14 +195,13 @@ func (g *guesser) isSeries(values []int) bool {
 	return g.family(values) == nil && len(values) <= few && (g.IsDerived(g.subject) || len(g.called(values, words.Values.In)) > 0)
 }
 
-// period proposes days for dated readings that come at least four times a day.
+// period proposes a period for dated readings that come at least four times a day.
 func (g *guesser) period() time.Duration {
-	const day = 24 * time.Hour
 	if !g.dated() {
 		return 0
 	}
 	if step := cells.MedianGap(g.timesBy(g.subjectOf)); step > 0 && step <= day.Seconds()/4 {
-		return day
+		return g.usualPeriod
 	}
 	return 0
 }

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/source"
@@ -27,7 +26,7 @@ func (g *guesser) guessNEM12() error {
 	}
 	o := &g.proposal
 	o.Subject, o.Time, o.Value = cmp.Or(o.Subject, source.NEM12Meter), cmp.Or(o.Time, source.NEM12Time), cmp.Or(o.Value, source.NEM12Value)
-	o.Period = cmp.Or(o.Period, 24*time.Hour)
+	o.Period = cmp.Or(o.Period, day)
 	g.say("The file is in the format NEM12: each NMI is a subject, and each day a visit.")
 	chosen := strings.Contains(strings.ToLower(strings.Join(o.Where, " ")+o.Channel+o.Subject), source.NEM12Channel)
 	if suffixes := g.commonSuffixes(); !chosen && len(suffixes) > 0 {

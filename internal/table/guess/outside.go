@@ -79,7 +79,9 @@ func (g *guesser) subjectOfSimultaneousFiles() (setting, reason string) {
 
 // subjectInPaths goes by the paths of files that follow one another in time, which may also be one subject's.
 func (g *guesser) subjectInPaths() (setting, reason string) {
-	if setting, reason = g.namedByPaths(); setting != "" && g.time != sheet.Absent && !g.paths.use.date {
+	setting, reason = g.namedByPaths()
+	id, stated := g.preambleID()
+	if setting != "" && g.time != sheet.Absent && !g.paths.use.date && (!stated || setting != id.Name) {
 		g.doubt([]Choice{{"all the files are one subject's", map[string]string{"columns.subject": sheet.FolderName}}},
 			"the files' names are taken for subjects, though no two cover the same time; set columns.subject to folder if they are one subject's")
 	}

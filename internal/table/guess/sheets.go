@@ -14,9 +14,9 @@ import (
 // sideSheets are words in the names of sheets that describe the readings or sum them up.
 var sideSheets = words.List{"info", "information", "metadata", "settings", "statistics", "statistic", "summary"}
 
-// settingsOfAnySheet is settingsOnce, but where several sheets hold tables it takes the only one that is named as data.
+// settingsOfAnySheet is settingsOfAnyLength, but where several sheets hold tables it takes the only one that is named as data.
 func settingsOfAnySheet(path string, o table.Options) (Result, error) {
-	result, err := settingsOnce(path, o)
+	result, err := settingsOfAnyLength(path, o)
 	var names source.SeveralSheetsError
 	if o.Sheet != "" || !errors.As(err, &names) {
 		return result, err
@@ -30,7 +30,7 @@ func settingsOfAnySheet(path string, o table.Options) (Result, error) {
 	if i := strings.IndexAny(o.Sheet, "0123456789"); i > 0 {
 		o.Sheet = o.Sheet[:i] + "*"
 	}
-	result, err = settingsOnce(path, o)
+	result, err = settingsOfAnyLength(path, o)
 	result.Doubts = append(result.Doubts, Doubt{
 		Guess:  fmt.Sprintf("the sheet %q is read, as the others are named as descriptions or summaries", o.Sheet),
 		Remedy: "set file.sheet to choose",

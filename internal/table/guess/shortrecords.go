@@ -1,0 +1,63 @@
+package guess
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/meanwatch/meanwatch/internal/table"
+)
+
+const day = 24 * time.Hour
+
+// shorterPeriods gives the next period to try, and periodNames what a sentence calls each.
+var (
+	shorterPeriods = map[time.Duration]time.Duration{day: time.Hour, time.Hour: 10 * time.Minute, 10 * time.Minute: time.Minute}
+	periodNames    = map[time.Duration]string{day: "day", time.Hour: "hour", 10 * time.Minute: "ten minutes", time.Minute: "minute"}
+)
+
+// coverage sees a series' visits, to tell whether the recordings are shorter than a period.
+type coverage struct {
+	visits map[string]int
+	// enough says that some visit is nearly whole, or that a subject has more visits than one short recording can touch.
+	enough bool
+}
+
+func (c *coverage) add(v table.Visit) {
+	if v.Profile == nil || c.enough {
+		return
+	}
+	if c.visits == nil {
+		c.visits = map[string]int{}
+	}
+	c.visits[v.Subject]++
+	gaps := 0
+	for _, value := range v.Profile {
+		if math.IsNaN(value) {
+			gaps++
+		}
+	}
+	c.enough = 5*gaps <= len(v.Profile) || c.visits[v.Subject] > 2
+}
+
+// settingsOfAnyLength takes days for a series' visits, or a shorter period if no recording fills a day.
+func settingsOfAnyLength(path string, o table.Options) (Result, error) {
+	const leastSlots = 4
+	period := day
+	result, err := settingsOnce(path, o, period)
+	for err == nil && result.tooShort && o.Period == 0 {
+		shorter := shorterPeriods[period]
+		if time.Duration(len(result.Layout.Positions))*shorter < leastSlots*period {
+			break
+		}
+		period = shorter
+		result, err = settingsOnce(path, o, period)
+	}
+	if period != day {
+		result.Doubts = append(result.Doubts, Doubt{
+			Guess:  fmt.Sprintf("each %s is taken for a visit, as the recordings are too short to fill a longer period", periodNames[period]),
+			Remedy: "run init on a longer sample, or with --period, to set columns.period",
+		})
+	}
+	return result, err
+}
