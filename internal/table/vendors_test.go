@@ -91,6 +91,7 @@ func TestNEM12(t *testing.T) {
 		"no data and estimates": {content: mixed, options: o, want: []string{first, "N1 2026-02-04T00:00 [1 NaN 3 4]"}, note: "line 4: the day has estimated"},
 		"only actual readings":  {content: mixed, options: actual, want: []string{first, "N1 2026-02-04T00:00 [1 NaN NaN 4]"}},
 		"cut short":             {content: top + day, options: o, want: []string{first}, note: "may have been cut short"},
+		"saved with semicolons": {content: strings.Replace(strings.ReplaceAll(top+day, ",", ";"), "1000", "1000,000", 1) + "900", options: o, want: []string{first}},
 		"no 100 record":         {content: "\n200,N1,E1,1,E1,N1,S1,Wh,360,\n" + day + "900\n", options: o, want: []string{first}, note: "converted to kWh"},
 		"a day broken over lines": {content: top + "300,20260202,1,\n2,3,4,V,,,,\n400,1,4,A,,\n" + day + "900\n", options: o,
 			want: []string{"line 3: the 300 record does not have 4 values and then a quality flag, as intervals of 360 minutes need", first}},

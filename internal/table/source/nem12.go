@@ -27,8 +27,8 @@ const (
 )
 
 var (
-	// Some retailers leave the 100 record out.
-	startsAsNEM12 = regexp.MustCompile(`^[\s\x{feff},]*("?100"?,"?NEM12\b|"?200"?,[^\r\n]*\s+"?300"?,"?\d{8}"?,)`)
+	// Some retailers leave the 100 record out, and a spreadsheet may have saved the file with another delimiter.
+	startsAsNEM12 = regexp.MustCompile(`^[\s\x{feff},;]*(?:sep=.\s+)?(?:"?100"?([,;\t]) *"?NEM12\b|"?200"?([,;\t])[^\r\n]*\s+"?300"?[,;\t] *"?\d{8}"?[,;\t])`)
 	startsAsNEM13 = regexp.MustCompile(`^[\s\x{feff},]*"?100"?,"?NEM13\b`)
 	// qualityFlag matches a letter for the quality, and the number of the method by which a value was estimated.
 	qualityFlag = regexp.MustCompile(`^[AEFNSV](\d\d)?$`)
@@ -61,8 +61,10 @@ type nem12Channel struct {
 	perKilo float64
 }
 
-func (f *File) nem12Rows(text *lines, observer Observer) *Rows {
-	r := &nem12Reader{splitter: splitter{lines: text, delimiter: ','}, note: func(kind string, line int, text string) {
+func (f *File) nem12Rows(text *lines, sample []byte, observer Observer) *Rows {
+	m := startsAsNEM12.FindSubmatch(sample)
+	delimiter := slices.Concat(m[1], m[2])[0]
+	r := &nem12Reader{splitter: splitter{lines: text, delimiter: delimiter}, note: func(kind string, line int, text string) {
 		observer.Note(kind, fmt.Sprintf("%s line %d: %s", f.Name, line, text))
 	}}
 	return &Rows{Names: []string{NEM12Meter, NEM12Channel, NEM12Time, NEM12Value, NEM12Quality}, IsNEM12: true, Next: r.next}
@@ -171,13 +173,24 @@ func (r *nem12Reader) startDay(record Record) error {
 		return nil
 	}
 	for i, value := range record.Cells[firstValue:][:intervals] {
-		if number, ok := spell.Number(value.Text, '.'); ok {
-			value = arrowio.Cell{Kind: arrowio.Number, Number: number / c.perKilo}
-		}
+		value = r.converted(value)
 		start := arrowio.Cell{Kind: arrowio.Instant, Naive: true, Number: float64(midnight.Unix()) + float64(60*c.minutes*i)}
 		r.day = append(r.day, Record{Line: record.Line, Cells: []arrowio.Cell{textCell(c.meter), textCell(c.suffix), start, value, textCell(quality[:1])}})
 	}
 	return nil
+}
+
+// converted returns a value in the channel's common unit. The format never groups thousands, so a comma is a decimal mark.
+func (r *nem12Reader) converted(value arrowio.Cell) arrowio.Cell {
+	mark := byte('.')
+	if strings.Contains(value.Text, ",") && !strings.Contains(value.Text, ".") {
+		mark = ','
+	}
+	number, ok := spell.Number(value.Text, mark)
+	if !ok {
+		return value
+	}
+	return arrowio.Cell{Kind: arrowio.Number, Number: number / r.channel.perKilo}
 }
 
 func textCell(text string) arrowio.Cell { return arrowio.Cell{Kind: arrowio.Text, Text: text} }

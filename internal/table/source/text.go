@@ -27,7 +27,7 @@ func (f *File) textRows(in *bufio.Reader, observer Observer) (*Rows, error) {
 	case startsAsJSON.Match(sample):
 		return f.jsonRows(text)
 	case startsAsNEM12.Match(sample):
-		return f.nem12Rows(text, observer), nil
+		return f.nem12Rows(text, sample, observer), nil
 	case startsAsNEM13.Match(sample):
 		return nil, errNEM13
 	}
