@@ -31,7 +31,7 @@ func studyCommand() *cobra.Command {
 		Use: "study [EXPERIMENT...]", Short: "Rerun the paper's experiments, and ours",
 		Long: "Rerun the paper's experiments, and those behind what meanwatch adds. With no experiment, list them.\n" +
 			"The same --seed and --runs give the same figures on any number of cores.\n" +
-			"heldout is followed by your files, which it reads as analyze does, and changes may be.",
+			"heldout is followed by your files, which it reads as analyze does, and changes and mixed may be.",
 		Example: `  meanwatch study level --runs 200
   meanwatch study power selection --out results
   meanwatch study heldout visits.csv --config meanwatch.yaml`,

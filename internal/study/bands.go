@@ -57,7 +57,12 @@ func cover(fleet sufficient.Sample, d simulate.Design) (covered bool, halfWidth 
 	}
 	w.send(fleet)
 	result, err := w.monitor.Take(w.monitor.Snapshot(&w.state), schemas.Tally{})
-	e := result.Estimate
+	covered, halfWidth = coverage(result.Estimate, d)
+	return covered, halfWidth, err
+}
+
+// coverage reports whether an estimate's band holds a design's whole mean, and its mean half-width.
+func coverage(e schemas.Estimate, d simulate.Design) (covered bool, halfWidth float64) {
 	covered = len(e.Lower) > 0
 	for i := range e.Lower {
 		for u, mean := range d.MeanAt(e.Times[i]) {
@@ -65,5 +70,5 @@ func cover(fleet sufficient.Sample, d simulate.Design) (covered bool, halfWidth 
 			halfWidth += (e.Upper[i][u] - e.Lower[i][u]) / float64(2*len(e.Lower)*d.Points)
 		}
 	}
-	return covered, halfWidth, err
+	return covered, halfWidth
 }

@@ -13,7 +13,7 @@ import (
 
 var heldout = Experiment{Name: "heldout", Summary: "Each estimator's error on held-out subjects of your file (paper)", Runs: 5, NeedsData: true, run: runHeldout}
 
-var heldoutMethods = []estimate.Method{estimate.SpacingsLiteral, estimate.Spacings, estimate.LocalLinear, estimate.PSpline}
+var heldoutMethods = []estimate.Method{estimate.SpacingsLiteral, estimate.Spacings, estimate.LocalLinear, estimate.PSpline, estimate.Mixed}
 
 // PoolOf returns the visits that a monitor's look at a state counts.
 func PoolOf(m config.Monitor, state *sufficient.State) (*sufficient.Pool, error) {

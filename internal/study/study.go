@@ -32,7 +32,7 @@ type Experiment struct {
 
 // Experiments lists the paper's, then ours.
 func Experiments() []Experiment {
-	return []Experiment{level, power, selection, heldout, riskBounds, robustness, alerts, reference, bands, locate, changes, pages}
+	return []Experiment{level, power, selection, heldout, riskBounds, robustness, alerts, reference, bands, locate, changes, pages, mixed}
 }
 
 // Options size an experiment. The same options give the same report on any number of cores.

@@ -61,9 +61,9 @@ type File struct {
 
 // Estimate chooses the estimator.
 type Estimate struct {
-	Method    string `key:"method" default:"spacings" words:"spacings spacings-literal spacings-point obs subj mc least-squares local-linear p-spline" doc:"The estimator."`
+	Method    string `key:"method" default:"spacings" words:"spacings spacings-literal spacings-point obs subj mc least-squares local-linear p-spline mixed" doc:"The estimator."`
 	Degree    Choice `key:"degree" default:"auto" words:"auto" or:"integer" min:"0" max:"2" doc:"Of the basis's polynomial part."`
-	Terms     Choice `key:"terms" default:"auto" words:"auto rate" or:"integer" min:"1" max:"200" doc:"auto tries 1 to 25. rate sets degree + terms to 2 M^(1/5), with degree 2 unless given."`
+	Terms     Choice `key:"terms" default:"auto" words:"auto rate" or:"integer" min:"1" max:"200" doc:"auto tries 1 to 25, and is 30 for mixed. rate sets degree + terms to 2 M^(1/5), with degree 2 unless given."`
 	Grid      int    `key:"grid" default:"50" min:"2" max:"2000" doc:"Equally spaced output times, both ends included."`
 	Density   Choice `key:"density" default:"kde" words:"uniform kde" or:"list" above:"0" doc:"Of visit times, for obs, subj, mc and known-density tests. A list gives it at equally spaced times."`
 	Bandwidth Choice `key:"bandwidth" default:"auto" words:"auto" or:"number" min:"0.0001" max:"10" doc:"For local-linear, as a share of the domain."`

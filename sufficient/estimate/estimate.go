@@ -1,5 +1,5 @@
 // Package estimate fits the mean surface: the paper's series estimators (section 3) and its two
-// competitors (section 6), each tuned by cross-validation over subjects.
+// competitors (section 6), each tuned by cross-validation over subjects, and a mixed model.
 package estimate
 
 import (
@@ -35,6 +35,10 @@ const (
 	LocalLinear Method = "local-linear"
 	// PSpline is a cubic spline on 20 interior knots with a second-difference penalty.
 	PSpline Method = "p-spline"
+	// Mixed gives each subject a random curve of its own, fits the fleet's by generalised least squares,
+	// and shrinks it by empirical Bayes. It selects no degree or terms: it takes the highest degree
+	// allowed, and 30 terms unless they are given. Folds serve only to measure its CVError.
+	Mixed Method = "mixed"
 )
 
 // fitter fills in a fit. It selects by cross-validation where the split allows.
@@ -50,6 +54,7 @@ var fitters = map[Method]fitter{
 	LeastSquares:    leastSquares,
 	LocalLinear:     localLinear,
 	PSpline:         pSpline,
+	Mixed:           mixedModel,
 }
 
 // valid reports whether m names an estimator.
@@ -94,7 +99,7 @@ type Fit struct {
 	// Bandwidth and Penalty describe the two smoothers.
 	Bandwidth, Penalty float64
 	// Validated says that cross-validation ran. CVError is then the chosen tuning's mean squared
-	// error on held-out subjects, and for a series Errors holds that of each degree, by terms from 1.
+	// error on held-out subjects, and for a series other than Mixed, Errors holds that of each degree, by terms from 1.
 	Validated bool
 	CVError   float64
 	Errors    [3][]float64

@@ -14,6 +14,7 @@ func poolOf(t testing.TB, s sufficient.Sample) *sufficient.Pool {
 	return testkit.Must(sufficient.NewPool(s, 0, 1, sufficient.Metric{Measure: sufficient.Trapezoid(len(s.Profiles[0]))}))(t)
 }
 
+// methods leaves out Mixed, whose folds keep the tuning of the whole sample.
 var methods = []estimate.Method{
 	estimate.Spacings, estimate.SpacingsLiteral, estimate.SpacingsPoint, estimate.Obs, estimate.Subj, estimate.MC,
 	estimate.LeastSquares, estimate.LocalLinear, estimate.PSpline,
@@ -52,7 +53,7 @@ func TestHeldOutErrorIsThatOfRefittingWithoutEachFold(t *testing.T) {
 func TestEveryMethodRecoversTheMean(t *testing.T) {
 	design := simulate.Design{Subjects: 1000, Points: 9, Mean: "mu3", Amplitude: 1}
 	pool := poolOf(t, design.Sample())
-	for _, method := range methods {
+	for _, method := range append(methods, estimate.Mixed) {
 		fit := testkit.Must(estimate.New(pool, estimate.Options{Method: method, Folds: pool.Folds(10, 0)}))(t)
 		var squares, size float64
 		for i := range 21 {
