@@ -45,7 +45,7 @@ func compareLooks(ctx context.Context) error {
 		snapshot := monitor.Snapshot(&state)
 		sorting := time.Since(began).Seconds()
 		ours := medianOfThree(func() error { _, err := monitor.Take(snapshot, schemas.Tally{}); return err })
-		times, err := alternate(ours, numpy(ctx, subjects, 1), numpy(ctx, subjects, runtime.NumCPU()), readOnce(state.Sample(false)))
+		times, err := alternate(ours, numpy(ctx, "baseline.py", subjects, 1), numpy(ctx, "baseline.py", subjects, runtime.NumCPU()), readOnce(state.Sample(false)))
 		if err != nil {
 			return err
 		}
@@ -95,9 +95,9 @@ func python(ctx context.Context, script string, args ...string) *exec.Cmd {
 	return exec.CommandContext(ctx, os.Getenv("MEANWATCH_PYTHON"), append([]string{filepath.Join("integration", "peers", script)}, args...)...)
 }
 
-func numpy(ctx context.Context, subjects, threads int) func() (float64, error) {
+func numpy(ctx context.Context, script string, subjects, threads int) func() (float64, error) {
 	return func() (float64, error) {
-		cmd := python(ctx, "baseline.py", strconv.Itoa(subjects), strconv.Itoa(points))
+		cmd := python(ctx, script, strconv.Itoa(subjects), strconv.Itoa(points))
 		// A setting that ties OpenBLAS to an older kernel would flatter us.
 		cmd.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "OPENBLAS_") })
 		cmd.Env = append(cmd.Env, fmt.Sprint("OPENBLAS_NUM_THREADS=", threads))

@@ -39,12 +39,12 @@ func run(ctx context.Context, args []string) error {
 		return oneLook(args[1], args[2])
 	}
 	if len(args) == 0 {
-		args = []string{"look", "change", "stream", "scale"}
+		args = []string{"look", "change", "mixed", "stream", "scale"}
 	}
-	parts := map[string]func(context.Context) error{"look": compareLooks, "change": compareHypotheses, "stream": onKafka(compareStreams), "scale": onKafka(measureScale)}
+	parts := map[string]func(context.Context) error{"look": compareLooks, "change": compareHypotheses, "mixed": compareMixed, "stream": onKafka(compareStreams), "scale": onKafka(measureScale)}
 	for _, name := range args {
 		if parts[name] == nil {
-			return fmt.Errorf("no part is called %q; there are look, change, stream and scale", name)
+			return fmt.Errorf("no part is called %q; there are look, change, mixed, stream and scale", name)
 		}
 		if err := parts[name](ctx); err != nil {
 			return fmt.Errorf("%s: %w", name, err)
