@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -20,6 +20,8 @@ type ingest struct {
 	feed    *feed.Feed
 	counts  ingestMetrics
 	written lastCheckpoints
+	// session is the newest. The work on a partition can outlast it.
+	session atomic.Pointer[kafkaio.Session]
 }
 
 // NewIngest returns the stage that validates visits and writes contributions and rejects.
@@ -37,36 +39,35 @@ func (in *ingest) consume(ctx context.Context, f *feed.Feed, monitors []config.M
 	in.feed = f
 	stopWatchingLag := in.metrics.lags.watch(ctx, f, f.Visits)
 	defer stopWatchingLag()
-	group := kafkaio.Group{ID: f.Name("ingest")}
+	group := kafkaio.Group{ID: f.Name("ingest"), Cooperative: true}
+	var shares []*monitorShare
 	for _, m := range monitors {
 		group.Topics = append(group.Topics, f.Visits(m.Name))
+		shares = append(shares, newMonitorShare(in, m))
 	}
+	defer releaseAll(shares)
 	return f.Consume(ctx, group, func(ctx context.Context, session *kafkaio.Session) error {
-		var tasks sync.WaitGroup
-		for _, m := range monitors {
-			partitions, shared := session.Partitions[f.Visits(m.Name)], newNeighbours(m)
-			placement := in.trackPlacement(ctx, &tasks, m, partitions)
-			for _, partition := range partitions {
-				name := partitionTask(m.Name, partition)
-				in.health.set(name, errRestoring)
-				tasks.Go(func() {
-					in.supervise(ctx, m.Name, name, func(ready func()) error {
-						l := newLedger(m, in.config.Limits, partition, shared)
-						if err := l.blocks.follow(ctx, placement); err != nil {
-							return err
-						}
-						return in.follow(ctx, session, l, ready)
-					})
-				})
-			}
-			in.log.Info("assigned", zap.String("monitor", m.Name), zap.Ints("partitions", partitions))
+		for _, share := range shares {
+			share.keepOnly(session.Partitions[f.Visits(share.monitor.Name)])
 		}
-		return in.holdUntil(ctx, &tasks)
+		in.session.Store(session)
+		for _, share := range shares {
+			share.acquire(session.Tenure, session.Partitions[f.Visits(share.monitor.Name)])
+		}
+		if !session.Interim {
+			in.health.set(groupTask, nil)
+		}
+		<-ctx.Done()
+		in.health.set(groupTask, errStarting)
+		if session.Tenure.Err() != nil {
+			releaseAll(shares)
+		}
+		return nil
 	})
 }
 
 // follow restores one partition's ledger, and then ingests its visits.
-func (in *ingest) follow(ctx context.Context, session *kafkaio.Session, l *ledger, ready func()) error {
+func (in *ingest) follow(ctx context.Context, l *ledger, ready func()) error {
 	monitor, f := l.monitor.Name, in.feed
 	defer l.close()
 	if err := in.awaitChangelog(ctx, monitor, l.partition); err != nil {
@@ -76,6 +77,7 @@ func (in *ingest) follow(ctx context.Context, session *kafkaio.Session, l *ledge
 	if err != nil {
 		return fmt.Errorf("restore from %s: %w", f.Changelog(monitor), err)
 	}
+	in.counts.restores.WithLabelValues(monitor).Inc()
 	if err := l.resume(f.Changelog(monitor)); err != nil {
 		return err
 	}
@@ -111,7 +113,7 @@ func (in *ingest) follow(ctx context.Context, session *kafkaio.Session, l *ledge
 			return err
 		}
 		// The checkpoint is what a restart resumes from. The group's offset only shows the lag.
-		if err := sink.commit(session, batch.Next); err != nil {
+		if err := sink.commit(in.session.Load(), batch.Next); err != nil {
 			return err
 		}
 	}

@@ -122,6 +122,15 @@ func (p *progress) waited(now time.Time) time.Duration {
 	return wait
 }
 
+// forget drops a partition that another instance may now have.
+func (l *lags) forget(monitor string, partition int) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	delete(l.partitions, monitorPartition{monitor, partition})
+	l.messages.DeleteLabelValues(monitor, strconv.Itoa(partition))
+	l.seconds.DeleteLabelValues(monitor, strconv.Itoa(partition))
+}
+
 // reset forgets all partitions, which other instances may now have.
 func (l *lags) reset() {
 	l.mu.Lock()

@@ -31,6 +31,14 @@ func (n *neighbours) report(partition, visits int) (elsewhere int) {
 	return elsewhere - visits
 }
 
+// forgetWindow is called when a partition has gone to another instance. An erasure there could take
+// back what moved the window, and this instance would not see it. The visits that follow move it again.
+func (n *neighbours) forgetWindow() {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.window = sufficient.Window{Length: n.window.Length, Quorum: n.window.Quorum}
+}
+
 // lateness tracks a sliding window for one partition. Ingest sees only part of the fleet, so its
 // window is never ahead of the aggregator's, and what it rejects as late would not have counted.
 type lateness struct {

@@ -50,15 +50,22 @@ func (m stageMetrics) observeLastVisit(monitor string, partition int, sent time.
 	}
 }
 
+// forget drops the gauges of a partition that another instance may now have.
+func (m stageMetrics) forget(monitor string, partition int) {
+	m.lags.forget(monitor, partition)
+	m.lastVisit.DeleteLabelValues(monitor, strconv.Itoa(partition))
+}
+
 type ingestMetrics struct {
 	accepted, rejects, lost *prometheus.CounterVec
-	withheld                *prometheus.CounterVec
+	withheld, restores      *prometheus.CounterVec
 }
 
 func newIngestMetrics(monitors []config.Monitor, registry prometheus.Registerer) ingestMetrics {
 	m := ingestMetrics{
 		accepted: counter(registry, "accepted_rows_total", "Rows written to the changelog."),
 		withheld: counter(registry, "withheld_blocks_total", "Contributions written without their coefficient block, which would have been wrong."),
+		restores: counter(registry, "restores_total", "Times that a partition has been restored from the changelog."),
 		rejects:  counter(registry, "rejects_total", "Rows and unreadable messages rejected.", "reason"),
 		lost:     counter(registry, "lost_messages_total", "Messages that left the visits topic unread, and rows that left the changelog for good."),
 	}
@@ -66,6 +73,7 @@ func newIngestMetrics(monitors []config.Monitor, registry prometheus.Registerer)
 	for _, monitor := range monitors {
 		m.accepted.WithLabelValues(monitor.Name)
 		m.lost.WithLabelValues(monitor.Name)
+		m.restores.WithLabelValues(monitor.Name)
 		for _, code := range intake.Codes {
 			m.rejects.WithLabelValues(monitor.Name, code)
 		}

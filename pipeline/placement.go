@@ -14,7 +14,6 @@ import (
 	"github.com/meanwatch/meanwatch/internal/changelog"
 	"github.com/meanwatch/meanwatch/internal/kafkaio"
 	"github.com/meanwatch/meanwatch/internal/sleep"
-	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 
 // placement knows which partitions hold each subject's records. A ledger sees one partition, so its
@@ -34,38 +33,46 @@ type placement struct {
 	homes    map[string]int // each subject's only partition, or scattered
 	complete bool           // whether homes is up to date with the changelog
 	logged   time.Time
+	// next says how far each partition has been read, in the topic with that id.
+	next    map[int]int64
+	topicID string
 }
 
 const scattered = -1
 
-// trackPlacement starts a task that keeps a placement up to date until ctx ends. It returns nil if
-// this instance writes no blocks for the monitor.
-func (in *ingest) trackPlacement(ctx context.Context, tasks *sync.WaitGroup, m config.Monitor, owned []int) *placement {
-	if len(owned) == 0 || newBlocks(m) == nil {
-		return nil
+func (in *ingest) newPlacement(monitor string) *placement {
+	return &placement{
+		log: in.log.With(zap.String("monitor", monitor)), withheld: in.counts.withheld.WithLabelValues(monitor),
+		settled: make(chan struct{}), homes: map[string]int{}, next: map[int]int64{},
 	}
-	p := &placement{
-		log: in.log.With(zap.String("monitor", m.Name)), withheld: in.counts.withheld.WithLabelValues(m.Name),
-		settled: make(chan struct{}), homes: map[string]int{},
-	}
-	tasks.Go(func() {
-		in.supervise(ctx, m.Name, m.Name+" coefficient blocks", func(ready func()) error {
-			err := in.readPlacement(ctx, p, m.Name, owned, ready)
-			if ctx.Err() == nil {
-				p.setComplete(false)
-			}
-			return err
-		})
+}
+
+// trackPlacement keeps a placement up to date until ctx ends. A later call goes on from where this one stopped.
+func (in *ingest) trackPlacement(ctx context.Context, p *placement, monitor string, owned []int) {
+	in.supervise(ctx, monitor, monitor+" coefficient blocks", func(ready func()) error {
+		err := in.readPlacement(ctx, p, monitor, owned, ready)
+		if ctx.Err() == nil {
+			p.setComplete(false)
+			clear(p.next)
+		}
+		return err
 	})
-	return p
 }
 
 // readPlacement returns only when it fails, or when ctx ends.
 func (in *ingest) readPlacement(ctx context.Context, p *placement, monitor string, owned []int, ready func()) error {
 	topic := in.feed.Changelog(monitor)
+	topicID, err := in.feed.TopicID(ctx, topic, 0)
+	if err != nil {
+		return err
+	}
+	if topicID != p.topicID {
+		p.topicID = topicID
+		clear(p.next)
+	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
-		// The changelog may grow later than the visits topic, and so within a generation.
+		// The changelog may grow later than the visits topic, and so without a rebalance.
 		for known := 0; ; {
 			partitions, err := in.feed.Partitions(ctx, topic)
 			if err != nil {
@@ -77,7 +84,7 @@ func (in *ingest) readPlacement(ctx context.Context, p *placement, monitor strin
 					p.noteBatch(partition, batch)
 					return nil
 				}
-				next, err := in.feed.Scan(ctx, topic, partition, kafkaio.First, note)
+				next, err := in.feed.Scan(ctx, topic, partition, p.position(partition), note)
 				if err != nil {
 					return err
 				}
@@ -106,6 +113,16 @@ func (p *placement) follow(ctx context.Context, source *kafkaio.Reader, partitio
 	}
 }
 
+// position returns the offset to read a partition from.
+func (p *placement) position(partition int) int64 {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if next, begun := p.next[partition]; begun {
+		return next
+	}
+	return kafkaio.First
+}
+
 func (p *placement) setComplete(complete bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -117,6 +134,7 @@ func (p *placement) noteBatch(partition int, batch kafkaio.Batch) {
 	defer batch.Release()
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.next[partition] = batch.Next
 	for _, message := range batch.Messages {
 		if subject, found := changelog.SubjectOf(message); found {
 			p.note(subject, partition)

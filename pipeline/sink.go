@@ -131,9 +131,16 @@ func (s *sink) finish(checkpoint schemas.Checkpoint) error {
 
 // commit keeps the group's offset, which tools read lag from, within a moment of the checkpoint.
 func (s *sink) commit(session *kafkaio.Session, next int64) error {
-	if next == s.committed || time.Since(s.committedAt) < 200*time.Millisecond {
+	if next == s.committed || time.Since(s.committedAt) < 200*time.Millisecond || session.Ended() {
 		return nil
 	}
-	s.committed, s.committedAt = next, time.Now()
-	return session.Commit(s.ctx, s.feed.Visits(s.monitor), s.partition, next)
+	s.committedAt = time.Now()
+	err := session.Commit(s.ctx, s.feed.Visits(s.monitor), s.partition, next)
+	if err == nil {
+		s.committed = next
+	}
+	if session.Ended() {
+		return nil // The next session commits it.
+	}
+	return err
 }

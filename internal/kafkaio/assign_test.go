@@ -8,7 +8,6 @@ import (
 )
 
 func TestAssign(t *testing.T) {
-	type shares = map[string]map[string][]int32
 	both, onlyX := map[string]int{"x": 2, "y": 2}, map[string]int{"x": 2}
 	for name, c := range map[string]struct {
 		claims   map[string]claim
@@ -17,6 +16,14 @@ func TestAssign(t *testing.T) {
 	}{
 		"each topic is spread": {
 			map[string]claim{"a": {Counts: both}, "b": {Counts: both}}, false,
+			shares{"a": {"x": {0}, "y": {0}}, "b": {"x": {1}, "y": {1}}},
+		},
+		"partitions stay with their owners": {
+			map[string]claim{"a": {onlyX, map[string][]int{"x": {1}}}, "b": {Counts: onlyX}}, false,
+			shares{"a": {"x": {1}}, "b": {"x": {0}}},
+		},
+		"a newcomer takes some of each topic": {
+			map[string]claim{"a": {Counts: both}, "b": {both, map[string][]int{"x": {0, 1}, "y": {0, 1}}}}, false,
 			shares{"a": {"x": {0}, "y": {0}}, "b": {"x": {1}, "y": {1}}},
 		},
 		"only subscribers get a topic": {
@@ -31,6 +38,22 @@ func TestAssign(t *testing.T) {
 		if diff := cmp.Diff(c.want, assign(c.claims, c.together)); diff != "" {
 			t.Errorf("%s:\n%s", name, diff)
 		}
+	}
+}
+
+func TestAPartitionThatMovesBelongsToNobodyAtFirst(t *testing.T) {
+	counts := map[string]int{"x": 5}
+	claims := map[string]claim{"a": {counts, map[string][]int{"x": {0, 1, 2, 3}}}, "b": {Counts: counts}}
+	first := assign(claims, false)
+	withheld := first.withholdMoves(claims)
+	if diff := cmp.Diff(shares{"a": {"x": {1, 2, 3}}, "b": {"x": {4}}}, first); diff != "" || !withheld {
+		t.Errorf("withheld: %t\n%s", withheld, diff)
+	}
+	claims = map[string]claim{"a": {counts, map[string][]int{"x": {1, 2, 3}}}, "b": {counts, map[string][]int{"x": {4}}}}
+	second := assign(claims, false)
+	withheld = second.withholdMoves(claims)
+	if diff := cmp.Diff(shares{"a": {"x": {1, 2, 3}}, "b": {"x": {0, 4}}}, second); diff != "" || withheld {
+		t.Errorf("withheld: %t\n%s", withheld, diff)
 	}
 }
 

@@ -10,6 +10,18 @@ import (
 	"github.com/segmentio/kafka-go/protocol/syncgroup"
 )
 
+// The strategies that members offer. The broker picks one that all of a group's members do.
+const (
+	// Under these two, members stop all work before they join.
+	spreadStrategy   = "meanwatch-spread"
+	togetherStrategy = "meanwatch-together"
+	// Under this one they work on. A partition that moves belongs to nobody for one generation, in which its owner stops.
+	cooperativeStrategy = "meanwatch-cooperative"
+)
+
+// interimMark is the user data of each assignment of a generation in which some partition belongs to nobody.
+const interimMark = "interim"
+
 // A claim is what a member tells the group's leader. It travels inside a standard subscription, and
 // is answered by a standard assignment, so Kafka's own tools can describe the group.
 type claim struct {
@@ -29,7 +41,7 @@ func encodeClaim(topics []string, c claim) ([]byte, error) {
 }
 
 // plan answers the members' claims. Only the leader is told of any.
-func plan(members []joingroup.ResponseMember, together bool) ([]syncgroup.RequestAssignment, error) {
+func plan(members []joingroup.ResponseMember, strategy string) ([]syncgroup.RequestAssignment, error) {
 	claims := map[string]claim{}
 	for _, m := range members {
 		var subscription consumer.Subscription
@@ -43,9 +55,14 @@ func plan(members []joingroup.ResponseMember, together bool) ([]syncgroup.Reques
 		}
 		claims[m.MemberID] = c
 	}
+	all := assign(claims, strategy == togetherStrategy)
+	var mark []byte
+	if strategy == cooperativeStrategy && all.withholdMoves(claims) {
+		mark = []byte(interimMark)
+	}
 	var assignments []syncgroup.RequestAssignment
-	for id, share := range assign(claims, together) {
-		var assignment consumer.Assignment
+	for id, share := range all {
+		assignment := consumer.Assignment{UserData: mark}
 		for topic, partitions := range share {
 			assignment.AssignedPartitions = append(assignment.AssignedPartitions, consumer.TopicPartition{Topic: topic, Partitions: partitions})
 		}
@@ -58,16 +75,16 @@ func plan(members []joingroup.ResponseMember, together bool) ([]syncgroup.Reques
 	return assignments, nil
 }
 
-func decodeAssignment(data []byte) (map[string][]int, error) {
+func decodeAssignment(data []byte) (share map[string][]int, interim bool, err error) {
 	var assignment consumer.Assignment
 	if err := protocol.Unmarshal(data, 0, &assignment); err != nil {
-		return nil, fmt.Errorf("read the assignment: %w", err)
+		return nil, false, fmt.Errorf("read the assignment: %w", err)
 	}
-	share := map[string][]int{}
+	share = map[string][]int{}
 	for _, t := range assignment.AssignedPartitions {
 		for _, p := range t.Partitions {
 			share[t.Topic] = append(share[t.Topic], int(p))
 		}
 	}
-	return share, nil
+	return share, string(assignment.UserData) == interimMark, nil
 }

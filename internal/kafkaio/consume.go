@@ -26,6 +26,10 @@ type Group struct {
 	// Together keeps all partitions of a topic on one member, and moves as few topics as an even
 	// spread allows. Otherwise the partitions of all topics are spread evenly.
 	Together bool
+	// Cooperative lets work on single partitions go on through a rebalance, under [Session.Tenure].
+	// Before it returns, each call of work must have stopped the work on the partitions that its session
+	// lacks, and on all of them if the tenure has ended.
+	Cooperative bool
 }
 
 // Consume joins a group and calls work once in each generation, with a context that ends with it.
@@ -41,11 +45,9 @@ func (c *Client) Consume(ctx context.Context, group Group, work func(ctx context
 	}
 	m := &member{client: c, group: group, target: target{group: group.ID}}
 	defer m.leave(ctx)
+	defer m.tenure.end()
 	for {
-		s, err := m.join(ctx)
-		if stale(err) {
-			continue
-		}
+		s, err := m.rejoin(ctx)
 		if err == nil {
 			err = m.serve(ctx, s, work)
 		}
@@ -60,16 +62,44 @@ func (c *Client) Consume(ctx context.Context, group Group, work func(ctx context
 	}
 }
 
+// rejoin returns the member's next session. If that takes long, the group may have gone on without
+// the member, so its tenure ends. A healthy group waits one session timeout at most, for a member that has died.
+func (m *member) rejoin(ctx context.Context) (*Session, error) {
+	if m.tenure.cancel != nil {
+		defer time.AfterFunc(2*m.client.sessionTimeout, m.tenure.cancel).Stop()
+	}
+	for {
+		s, err := m.join(ctx)
+		if !stale(err) {
+			return s, err
+		}
+	}
+}
+
 // serve runs one generation. It returns once work has, so two calls of work never overlap.
 func (m *member) serve(ctx context.Context, s *Session, work func(context.Context, *Session) error) error {
 	log := m.client.log.With(zap.String("group", m.group.ID), zap.Int32("generation", s.generation))
 	log.Debug("joined the group", zap.Any("partitions", s.Partitions))
-	s.ctx, s.end = context.WithCancelCause(ctx)
+	s.Tenure = m.tenure.renew(ctx)
+	s.ctx, s.end = context.WithCancelCause(s.Tenure)
+	if !m.tenure.cooperative {
+		// Work must see the tenure end with the generation, to stop everything before the next join.
+		s.Tenure = s.ctx
+	}
+	if s.mustRejoin {
+		s.end(errors.New("partitions are being handed over"))
+	}
 
 	// Heartbeats outlast the session's context, so that work keeps its place while it winds down.
 	alive, stop := context.WithCancel(context.WithoutCancel(ctx))
 	var helpers sync.WaitGroup
-	helpers.Go(func() { s.end(s.beat(alive)) })
+	helpers.Go(func() {
+		err := s.beat(alive)
+		if alive.Err() == nil {
+			log.Debug("lost its place in the group", zap.Error(err))
+			m.tenure.end()
+		}
+	})
 	helpers.Go(func() { s.end(m.watch(s.ctx)) })
 	defer helpers.Wait()
 	defer stop()

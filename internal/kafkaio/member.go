@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -29,6 +30,7 @@ type member struct {
 	id     string
 	counts map[string]int // partitions of each topic, as declared at the last join
 	owned  map[string][]int
+	tenure tenure
 }
 
 func rebalancing(err error) bool { return errors.Is(err, kafka.RebalanceInProgress) }
@@ -49,12 +51,13 @@ func (m *member) join(ctx context.Context) (s *Session, err error) {
 		if err != nil {
 			return err
 		}
+		m.tenure.enter(joined.GenerationID, joined.ProtocolName == cooperativeStrategy)
 		s = &Session{client: m.client, target: m.target, member: m.id, generation: joined.GenerationID}
-		s.Partitions, err = m.sync(ctx, address, joined)
-		return err
+		return m.sync(ctx, address, joined, s)
 	})
 	if errors.Is(err, kafka.UnknownMemberId) {
 		m.id, m.owned = "", nil
+		m.tenure.end()
 	}
 	if errors.Is(err, kafka.InvalidSessionTimeout) {
 		return nil, fmt.Errorf("%s: the broker does not allow a session timeout of %s; see its group.min.session.timeout.ms and group.max.session.timeout.ms",
@@ -63,6 +66,7 @@ func (m *member) join(ctx context.Context) (s *Session, err error) {
 	if err != nil {
 		return nil, err
 	}
+	s.mustRejoin = s.Interim && !includes(s.Partitions, m.owned)
 	m.owned = s.Partitions
 	for _, topic := range m.group.Topics {
 		if m.counts[topic] == 0 {
@@ -72,14 +76,35 @@ func (m *member) join(ctx context.Context) (s *Session, err error) {
 	return s, s.loadCommitted(ctx)
 }
 
+// includes reports whether a share has all the partitions of another.
+func includes(share, other map[string][]int) bool {
+	for topic, partitions := range other {
+		if slices.ContainsFunc(partitions, func(p int) bool { return !slices.Contains(share[topic], p) }) {
+			return false
+		}
+	}
+	return true
+}
+
+// strategies lists those that a member offers, the best first.
+func (g Group) strategies() []string {
+	switch {
+	case g.Together:
+		return []string{togetherStrategy}
+	case g.Cooperative:
+		return []string{cooperativeStrategy, spreadStrategy} // The first release knows only the second.
+	}
+	return []string{spreadStrategy}
+}
+
 func (m *member) enter(ctx context.Context, address string) (*joingroup.Response, error) {
 	subscription, err := encodeClaim(m.group.Topics, claim{Counts: m.counts, Owned: m.owned})
 	if err != nil {
 		return nil, permanent{err}
 	}
-	strategy := "meanwatch-spread"
-	if m.group.Together {
-		strategy = "meanwatch-together"
+	var offers []joingroup.RequestProtocol
+	for _, strategy := range m.group.strategies() {
+		offers = append(offers, joingroup.RequestProtocol{Name: strategy, Metadata: subscription})
 	}
 	joined, err := call[*joingroup.Response](ctx, m.client, address, rebalanceTimeout+requestTimeout, &joingroup.Request{
 		GroupID:            m.group.ID,
@@ -87,7 +112,7 @@ func (m *member) enter(ctx context.Context, address string) (*joingroup.Response
 		RebalanceTimeoutMS: milliseconds(rebalanceTimeout),
 		MemberID:           m.id,
 		ProtocolType:       protocolType,
-		Protocols:          []joingroup.RequestProtocol{{Name: strategy, Metadata: subscription}},
+		Protocols:          offers,
 	})
 	if err != nil {
 		return nil, err
@@ -98,11 +123,11 @@ func (m *member) enter(ctx context.Context, address string) (*joingroup.Response
 	return joined, refusal(joined.ErrorCode, "")
 }
 
-// sync hands in everyone's assignment if this member leads the group, and returns its own.
-func (m *member) sync(ctx context.Context, address string, joined *joingroup.Response) (map[string][]int, error) {
-	assignments, err := plan(joined.Members, m.group.Together)
+// sync hands in everyone's assignment if this member leads the group, and puts its own in the session.
+func (m *member) sync(ctx context.Context, address string, joined *joingroup.Response, s *Session) error {
+	assignments, err := plan(joined.Members, joined.ProtocolName)
 	if err != nil {
-		return nil, permanent{err}
+		return permanent{err}
 	}
 	synced, err := call[*syncgroup.Response](ctx, m.client, address, m.client.sessionTimeout+requestTimeout, &syncgroup.Request{
 		GroupID:      m.group.ID,
@@ -113,12 +138,13 @@ func (m *member) sync(ctx context.Context, address string, joined *joingroup.Res
 		Assignments:  assignments,
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if err := refusal(synced.ErrorCode, ""); err != nil {
-		return nil, err
+		return err
 	}
-	return decodeAssignment(synced.Assignments)
+	s.Partitions, s.Interim, err = decodeAssignment(synced.Assignments)
+	return err
 }
 
 // leave spares the others the wait for the session timeout. It tries once.

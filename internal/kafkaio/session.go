@@ -17,6 +17,14 @@ import (
 type Session struct {
 	// Partitions holds the assigned partitions of each topic, ascending. It must not be changed.
 	Partitions map[string][]int
+	// Interim says that partitions are on their way between members, so that another generation follows at once.
+	Interim bool
+	// Tenure is for work that outlasts the generation. While it is live, no other member has been
+	// given a partition that was in each of this member's sessions. Sessions of one tenure share it.
+	Tenure context.Context
+
+	// mustRejoin says that another member is waiting for a partition that this one has had to give up.
+	mustRejoin bool
 
 	client     *Client
 	target     target
@@ -73,6 +81,9 @@ func (s *Session) Commit(ctx context.Context, topic string, partition int, next 
 	s.committed[t] = next
 	return nil
 }
+
+// Ended reports whether the session's generation is over.
+func (s *Session) Ended() bool { return s.ctx.Err() != nil }
 
 // CommitAlone stores an offset for a group that has no members.
 func (c *Client) CommitAlone(ctx context.Context, group, topic string, partition int, next int64) error {
