@@ -17,6 +17,8 @@ import (
 var (
 	rounds  = flag.Int("rounds", 5, "alternating runs of each contender")
 	largest = flag.Int("visits", 7_000_000, "the largest sample of the scale part; it needs 3 kB of memory and 4 kB of disk for each")
+	sizes   = flag.String("each", "1,1000", "the rows of the stream part: how many visits are in a message")
+	delays  = flag.Bool("delay", true, "end the stream part with the time from a visit to its result")
 )
 
 const points = 100

@@ -28,6 +28,7 @@ type rig struct {
 	*feed.Feed
 	ctx         context.Context
 	broker, dir string
+	kafka       *process
 }
 
 func freeAddress() (string, error) {
@@ -54,6 +55,7 @@ func onKafka(part func(*rig) error) func(context.Context) error {
 			return err
 		}
 		defer kafka.stop()
+		r.kafka = kafka
 		settings := config.Default("bench").Kafka
 		settings.Brokers, settings.Partitions = []string{r.broker}, partitions
 		if err := r.await(kafka, func() (bool, error) {
@@ -91,6 +93,28 @@ func start(cmd *exec.Cmd) (*process, error) {
 func (p *process) stop() {
 	_ = p.cmd.Process.Signal(syscall.SIGTERM) // it may have ended already
 	<-p.done
+}
+
+// microseconds returns the processor time that a process and its running children have used.
+// It is zero on a system without Linux's /proc.
+func (p *process) microseconds() float64 { return microsecondsOf(strconv.Itoa(p.cmd.Process.Pid)) }
+
+func microsecondsOf(pid string) (total float64) {
+	// Counted from the end of the program's name, these fields are the user's and the system's time in hundredths of a second.
+	const userField, systemField, perTick = 11, 12, 10_000
+	stat, _ := os.ReadFile(filepath.Join("/proc", pid, "stat"))
+	_, afterName, _ := strings.Cut(string(stat), ") ")
+	if fields := strings.Fields(afterName); len(fields) > systemField {
+		for _, field := range fields[userField : systemField+1] {
+			ticks, _ := strconv.ParseFloat(field, 64)
+			total += ticks * perTick
+		}
+	}
+	children, _ := os.ReadFile(filepath.Join("/proc", pid, "task", pid, "children"))
+	for child := range strings.FieldsSeq(string(children)) {
+		total += microsecondsOf(child)
+	}
+	return total
 }
 
 // await polls until a condition holds.

@@ -7,6 +7,8 @@ import (
 	"os"
 	"os/exec"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/segmentio/kafka-go"
@@ -17,43 +19,86 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
+// A streamRun is what one run of a contender measured. Processor time is in microseconds for each visit.
+type streamRun struct{ rate, ownTime, brokerTime float64 }
+
+// A streamContender copies or ingests one monitor's visits, and keeps the figures of its runs.
+type streamContender struct {
+	measure func() (streamRun, error)
+	runs    []streamRun
+}
+
+func (c *streamContender) run() (rate float64, err error) {
+	run, err := c.measure()
+	c.runs = append(c.runs, run)
+	return run.rate, err
+}
+
+// processorTime returns the medians of the contender's own time and of the broker's.
+func (c *streamContender) processorTime() string {
+	var own, broker []float64
+	for _, run := range c.runs {
+		own, broker = append(own, run.ownTime), append(broker, run.brokerTime)
+	}
+	return fmt.Sprintf("%.1f + %.1f µs", quantile(own, 0.5), quantile(broker, 0.5))
+}
+
 func compareStreams(r *rig) error {
 	rows := slices.Collect(fleet(100_000).Rows())
 	slices.SortFunc(rows, func(a, b arrowio.Row) int { return cmp.Compare(a.Time, b.Time) })
-	heading("Visits in a message", "ingest", "Bare kafka-go", "ingest / bare", "Python", "ingest / Python")
-	for _, each := range []int{1, 1000} {
-		monitor := fmt.Sprint("each-", each)
-		messages, err := r.fill(monitor, rows, each)
-		if err != nil {
+	heading("Visits in a message", "ingest", "Bare kafka-go", "ingest / bare", "Python", "ingest / Python",
+		"Processor time for a visit, own + broker's: ingest", "Bare", "Python")
+	for i, size := range strings.Split(*sizes, ",") {
+		each, err := strconv.Atoi(size)
+		if err != nil || each < 1 {
+			return fmt.Errorf("-each has %q, which is not a number of visits", size)
+		}
+		if err := r.compareAt(each, rows, i == 0); err != nil {
 			return err
 		}
-		run := 0
-		peer := func(command func(source, target string) *exec.Cmd) func() (float64, error) {
-			return func() (float64, error) {
-				run++
-				target := r.Name(fmt.Sprint(monitor, ".copy-", run))
-				return r.rate(target, messages, len(rows), func() (*process, error) { return start(command(r.Visits(monitor), target)) })
-			}
-		}
-		ingest := func() (float64, error) {
-			return r.rate(r.Changelog(monitor), len(rows), len(rows), func() (*process, error) { return r.stage("ingest", monitor, "10s") })
-		}
-		bare := peer(func(source, target string) *exec.Cmd {
-			return exec.Command(os.Args[0], "copy", r.broker, source, target)
-		})
-		if each == 1 { // a new broker spends its first runs compiling itself, on the contenders' cores
-			if _, err := alternate(ingest, bare); err != nil {
-				return err
-			}
-		}
-		rates, err := alternate(ingest, bare,
-			peer(func(source, target string) *exec.Cmd { return python(r.ctx, "forward.py", r.broker, source, target) }))
-		if err != nil {
-			return err
-		}
-		fmt.Printf("| %d | %.0f/s | %.0f/s | %.2f | %.0f/s | %.2f |\n", each, rates[0], rates[1], rates[0]/rates[1], rates[2], rates[0]/rates[2])
+	}
+	if !*delays {
+		return nil
 	}
 	return r.delay()
+}
+
+// compareAt prints the row of the table for messages of so many visits. A broker that is new spends its
+// first runs compiling itself, on the contenders' cores, so those are not measured.
+func (r *rig) compareAt(each int, rows []arrowio.Row, newBroker bool) error {
+	monitor := fmt.Sprint("each-", each)
+	messages, err := r.fill(monitor, rows, each)
+	if err != nil {
+		return err
+	}
+	copies := 0
+	peer := func(command func(source, target string) *exec.Cmd) *streamContender {
+		return &streamContender{measure: func() (streamRun, error) {
+			copies++
+			target := r.Name(fmt.Sprint(monitor, ".copy-", copies))
+			return r.rate(target, messages, len(rows), func() (*process, error) { return start(command(r.Visits(monitor), target)) })
+		}}
+	}
+	ingest := &streamContender{measure: func() (streamRun, error) {
+		return r.rate(r.Changelog(monitor), len(rows), len(rows), func() (*process, error) { return r.stage("ingest", monitor, "10s") })
+	}}
+	bare := peer(func(source, target string) *exec.Cmd {
+		return exec.Command(os.Args[0], "copy", r.broker, source, target)
+	})
+	forward := peer(func(source, target string) *exec.Cmd { return python(r.ctx, "forward.py", r.broker, source, target) })
+	if newBroker {
+		if _, err := alternate(ingest.run, bare.run); err != nil {
+			return err
+		}
+		ingest.runs, bare.runs = nil, nil
+	}
+	rates, err := alternate(ingest.run, bare.run, forward.run)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("| %d | %.0f/s | %.0f/s | %.2f | %.0f/s | %.2f | %s | %s | %s |\n", each, rates[0], rates[1], rates[0]/rates[1], rates[2], rates[0]/rates[2],
+		ingest.processorTime(), bare.processorTime(), forward.processorTime())
+	return nil
 }
 
 // fill writes rows to a monitor's visits, each in its subject's partition, and counts the messages.
@@ -81,9 +126,9 @@ func (r *rig) fill(monitor string, rows []arrowio.Row, each int) (count int, err
 
 // rate returns a contender's visits a second while it writes from 10% to 90% of its records, which
 // leaves out its start. Its topic is deleted afterwards.
-func (r *rig) rate(topic string, records, visits int, contender func() (*process, error)) (rate float64, err error) {
+func (r *rig) rate(topic string, records, visits int, contender func() (*process, error)) (run streamRun, err error) {
 	if err := r.Ensure(r.ctx, kafkaio.Topic{Name: topic, Partitions: partitions, Config: map[string]string{"retention.ms": "-1"}}); err != nil {
-		return 0, err
+		return run, err
 	}
 	written := func() (share float64, err error) {
 		for partition := range partitions {
@@ -96,24 +141,30 @@ func (r *rig) rate(topic string, records, visits int, contender func() (*process
 		return share, nil
 	}
 	if _, err := written(); err != nil { // this waits for the partitions' leaders, which the bare loop would not
-		return 0, err
+		return run, err
 	}
 	p, err := contender()
 	if err != nil {
-		return 0, err
+		return run, err
 	}
 	var began time.Time
-	var first float64
+	var first, ownBefore, brokerBefore float64
 	err = r.await(p, func() (bool, error) {
 		done, err := written()
 		if began.IsZero() && done >= 0.1 {
+			ownBefore, brokerBefore = p.microseconds(), r.kafka.microseconds()
 			began, first = time.Now(), done
 		}
-		rate = (done - first) * float64(visits) / time.Since(began).Seconds()
-		return done >= 0.9, err
+		if done < 0.9 {
+			return false, err
+		}
+		moved := (done - first) * float64(visits)
+		run.rate = moved / time.Since(began).Seconds()
+		run.ownTime, run.brokerTime = (p.microseconds()-ownBefore)/moved, (r.kafka.microseconds()-brokerBefore)/moved
+		return true, err
 	})
 	p.stop()
-	return rate, errors.Join(err, r.remove(topic))
+	return run, errors.Join(err, r.remove(topic))
 }
 
 func (r *rig) remove(topics ...string) error {
