@@ -67,7 +67,7 @@ func (c *conn) within(ctx context.Context, timeout time.Duration, talk func() er
 // roundTrip returns the whole answer in a buffer of its own, starting with its size and serial number.
 func (c *conn) roundTrip(request protocol.Message) ([]byte, error) {
 	c.serial++
-	if err := protocol.WriteRequest(c.stream, c.versions[request.ApiKey()], c.serial, clientID, request); err != nil {
+	if err := c.write(request); err != nil {
 		return nil, broken(err)
 	}
 	var head [8]byte
@@ -83,6 +83,14 @@ func (c *conn) roundTrip(request protocol.Message) ([]byte, error) {
 		return nil, broken(err)
 	}
 	return frame, nil
+}
+
+func (c *conn) write(request protocol.Message) error {
+	version := c.versions[request.ApiKey()]
+	if own, ok := request.(*produceRequest); ok {
+		return own.writeTo(c.stream, version, c.serial)
+	}
+	return protocol.WriteRequest(c.stream, version, c.serial, clientID, request)
 }
 
 func broken(err error) error {

@@ -4,10 +4,8 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"math/bits"
-	"slices"
 	"time"
 
-	"github.com/klauspost/compress/s2"
 	"github.com/segmentio/kafka-go/compress"
 )
 
@@ -34,45 +32,99 @@ const (
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// encoder holds the buffers of one record batch.
-type encoder struct{ plain, packed []byte }
+// batchHead is the length of an encoded batch up to its records, with the size that precedes it.
+const batchHead = 4 + atRecords
 
-// encode returns messages as one record batch, preceded by its size. It is valid until the next call,
-// and must be numbered before it is sent.
-func (e *encoder) encode(messages []Message, now time.Time, compressed bool) []byte {
-	const head = 4 + atRecords
-	stamp := func(m Message) int64 {
-		if m.Time.IsZero() {
-			return now.UnixMilli()
-		}
-		return m.Time.UnixMilli()
+// maxDeflated is the most that goes into one compressed batch, however well it compresses.
+const maxDeflated = 4 << 20
+
+// encoder holds the buffers of one record batch. What its methods return is preceded by its size, is
+// valid until the next call, and must be numbered before it is sent.
+type encoder struct {
+	batch []byte
+	// block holds the records that are being compressed, and values where each one's value lies in it.
+	block  []byte
+	values []span
+}
+
+// encodeFitting returns a batch of about room bytes at most, and how many leading messages it has. That is at least one.
+func (e *encoder) encodeFitting(messages []Message, now time.Time, room int, compressed bool) (batch []byte, count int) {
+	if !compressed {
+		count, _ = fitting(messages, room)
+		return e.encode(messages[:count], now), count
 	}
-	e.plain = append(e.plain[:0], make([]byte, head)...)
-	out := e.plain
-	baseTime := stamp(messages[0])
+	e.begin()
+	e.batch = append(e.batch, snappyHeader...)
+	var blocks deflater
+	plainSize := batchHead
+	for count < len(messages) {
+		more, size := fitting(messages[count:], min(room, snappyBlockBytes))
+		if count > 0 && (len(e.batch)+size > room || plainSize+size > maxDeflated) {
+			break
+		}
+		e.block = e.appendRecords(e.block[:0], messages[:count+more], count, now)
+		e.batch = blocks.append(e.batch, e.block, e.values)
+		count, plainSize = count+more, plainSize+len(e.block)
+	}
+	if len(e.batch) >= plainSize {
+		return e.encode(messages[:count], now), count
+	}
+	return e.finish(messages[:count], now, compress.Snappy), count
+}
+
+// encode returns messages as one batch without compression.
+func (e *encoder) encode(messages []Message, now time.Time) []byte {
+	e.begin()
+	e.batch = e.appendRecords(e.batch, messages, 0, now)
+	return e.finish(messages, now, compress.None)
+}
+
+func (e *encoder) begin() { e.batch = append(e.batch[:0], make([]byte, batchHead)...) }
+
+// finish fills in the head of a batch whose records have been appended.
+func (e *encoder) finish(messages []Message, now time.Time, codec compress.Compression) []byte {
+	baseTime := stampOf(&messages[0], now)
 	maxTime := baseTime
-	for i, m := range messages {
-		at := stamp(m)
-		maxTime = max(maxTime, at)
-		out = appendRecord(out, m, int64(i), at-baseTime)
+	for i := range messages {
+		maxTime = max(maxTime, stampOf(&messages[i], now))
 	}
-
-	if e.plain = out; compressed {
-		if e.packed = deflateSnappy(append(e.packed[:0], out[:head]...), out[head:]); len(e.packed) < len(out) {
-			out = e.packed
-			binary.BigEndian.PutUint16(out[4+atAttributes:], uint16(compress.Snappy))
-		}
-	}
-
-	batch, order := out[4:], binary.BigEndian
-	order.PutUint32(out, uint32(len(batch)))
+	batch, order := e.batch[4:], binary.BigEndian
+	order.PutUint32(e.batch, uint32(len(batch)))
 	order.PutUint32(batch[atLength:], uint32(len(batch)-atEpoch))
 	order.PutUint32(batch[atEpoch:], ^uint32(0))
 	batch[atMagic] = batchMagic
+	order.PutUint16(batch[atAttributes:], uint16(codec))
 	order.PutUint32(batch[atLastDelta:], uint32(len(messages)-1))
 	order.PutUint64(batch[atBaseTime:], uint64(baseTime))
 	order.PutUint64(batch[atMaxTime:], uint64(maxTime))
 	order.PutUint32(batch[atCount:], uint32(len(messages)))
+	return e.batch
+}
+
+func stampOf(m *Message, now time.Time) int64 {
+	if m.Time.IsZero() {
+		return now.UnixMilli()
+	}
+	return m.Time.UnixMilli()
+}
+
+// appendRecords appends the records of a batch's messages from the one at index first on, and notes where their values lie.
+func (e *encoder) appendRecords(out []byte, messages []Message, first int, now time.Time) []byte {
+	e.values = e.values[:0]
+	baseTime := stampOf(&messages[0], now)
+	for i := first; i < len(messages); i++ {
+		m := &messages[i]
+		offsetDelta, timeDelta := int64(i), stampOf(m, now)-baseTime
+		keyLength, valueLength := wireLength(m.Key), wireLength(m.Value)
+		size := 2 + varintSize(timeDelta) + varintSize(offsetDelta) +
+			varintSize(keyLength) + len(m.Key) + varintSize(valueLength) + len(m.Value)
+		out = append(binary.AppendVarint(out, int64(size)), 0) // no attributes
+		out = binary.AppendVarint(binary.AppendVarint(out, timeDelta), offsetDelta)
+		out = append(binary.AppendVarint(out, keyLength), m.Key...)
+		out = binary.AppendVarint(out, valueLength)
+		e.values = append(e.values, span{len(out), len(out) + len(m.Value)})
+		out = append(append(out, m.Value...), 0) // no headers
+	}
 	return out
 }
 
@@ -87,30 +139,6 @@ func number(encoded []byte, producer identity, first int32) []byte {
 	order.PutUint32(batch[atSequence:], uint32(first))
 	order.PutUint32(batch[atChecksum:], crc32.Checksum(batch[atAttributes:], castagnoli))
 	return encoded
-}
-
-// deflateSnappy appends records in Java's framing, whose blocks cost a broker less to check than one large one.
-func deflateSnappy(out, records []byte) []byte {
-	const version, blockBytes = "\x00\x00\x00\x01", 63 << 10
-	out = append(out, snappyMagic+version+version...)
-	for block := range slices.Chunk(records, blockBytes) {
-		out = slices.Grow(out, 4+s2.MaxEncodedLen(len(block)))
-		size := len(s2.EncodeSnappy(out[len(out)+4:cap(out)], block))
-		out = binary.BigEndian.AppendUint32(out, uint32(size))
-		out = out[:len(out)+size]
-	}
-	return out
-}
-
-func appendRecord(out []byte, m Message, offsetDelta, timeDelta int64) []byte {
-	keyLength, valueLength := wireLength(m.Key), wireLength(m.Value)
-	size := 2 + varintSize(timeDelta) + varintSize(offsetDelta) +
-		varintSize(keyLength) + len(m.Key) + varintSize(valueLength) + len(m.Value)
-	out = append(binary.AppendVarint(out, int64(size)), 0) // no attributes
-	out = binary.AppendVarint(binary.AppendVarint(out, timeDelta), offsetDelta)
-	out = append(binary.AppendVarint(out, keyLength), m.Key...)
-	out = append(binary.AppendVarint(out, valueLength), m.Value...)
-	return append(out, 0) // no headers
 }
 
 func wireLength(b []byte) int64 {

@@ -1,18 +1,19 @@
 package kafkaio
 
 import (
-	"bytes"
 	"cmp"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
+	"net"
 	"sync"
 	"time"
 
 	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol"
 	"github.com/segmentio/kafka-go/protocol/produce"
-	"github.com/segmentio/kafka-go/protocol/rawproduce"
 )
 
 // errRenumber is retried, which the refusals that lead to it would not be.
@@ -57,8 +58,7 @@ func (c *Client) produce(ctx context.Context, t target, messages []Message, comp
 	defer encoders.Put(buffers)
 	for written := 0; written < len(messages); {
 		limit := c.limits.of(t.topic)
-		count, size := fitting(messages[written:], limit.room)
-		batch := buffers.encode(messages[written:][:count], time.Now(), compressed)
+		batch, count := buffers.encodeFitting(messages[written:], time.Now(), limit.room, compressed)
 		if limit.refused == 0 || len(batch) < limit.refused {
 			err := c.store(ctx, t, s, batch, count)
 			if err == nil {
@@ -74,7 +74,7 @@ func (c *Client) produce(ctx context.Context, t target, messages []Message, comp
 			c.limits.set(t.topic, limit)
 			return &TooLargeError{Topic: t.topic, Index: written, Bytes: len(batch)}
 		}
-		limit.room = size / 2
+		limit.room = min(limit.room, len(batch)) / 2
 		c.limits.set(t.topic, limit)
 	}
 	return nil
@@ -113,18 +113,41 @@ func (c *Client) store(ctx context.Context, t target, s *sequence, batch []byte,
 	return err
 }
 
+// produceRequest is a Produce request for one numbered batch. It is written here because kafka-go
+// would copy the batch, and then send it in many small writes.
+type produceRequest struct {
+	target target
+	batch  []byte
+}
+
+func (*produceRequest) ApiKey() protocol.ApiKey { return protocol.Produce } //nolint:revive,staticcheck // kafka-go sets the name.
+
+// writeTo writes the request. Its fields are the same in versions 3 to 8, one of which every connection has agreed on.
+func (r *produceRequest) writeTo(w io.Writer, version int16, serial int32) error {
+	const null, allReplicas = 0xFFFF, 0xFFFF
+	order := binary.BigEndian
+	appendText := func(out []byte, text string) []byte {
+		return append(order.AppendUint16(out, uint16(len(text))), text...)
+	}
+	head := make([]byte, 4, 128)
+	head = order.AppendUint16(head, uint16(protocol.Produce))
+	head = order.AppendUint16(head, uint16(version))
+	head = order.AppendUint32(head, uint32(serial))
+	head = appendText(head, clientID)
+	head = order.AppendUint16(head, null) // no transaction
+	head = order.AppendUint16(head, allReplicas)
+	head = order.AppendUint32(head, uint32(milliseconds(brokerTimeout)))
+	head = order.AppendUint32(head, 1) // one topic
+	head = appendText(head, r.target.topic)
+	head = order.AppendUint32(head, 1) // one partition
+	head = order.AppendUint32(head, uint32(r.target.partition))
+	order.PutUint32(head, uint32(len(head)-4+len(r.batch)))
+	_, err := (&net.Buffers{head, r.batch}).WriteTo(w)
+	return err
+}
+
 func (c *Client) send(ctx context.Context, address string, t target, batch []byte) error {
-	answer, err := call[*produce.Response](ctx, c, address, requestTimeout, &rawproduce.Request{
-		Acks:    int16(kafka.RequireAll),
-		Timeout: milliseconds(brokerTimeout),
-		Topics: []rawproduce.RequestTopic{{
-			Topic: t.topic,
-			Partitions: []rawproduce.RequestPartition{{
-				Partition: int32(t.partition),
-				RecordSet: protocol.RawRecordSet{Reader: bytes.NewReader(batch)},
-			}},
-		}},
-	})
+	answer, err := call[*produce.Response](ctx, c, address, requestTimeout, &produceRequest{t, batch})
 	if err != nil {
 		return err
 	}

@@ -19,7 +19,7 @@ import (
 
 // batchOf returns a record batch of n messages at base, without its size.
 func batchOf(base int64, n int) []byte {
-	batch := number(new(encoder).encode(slices.Repeat([]Message{{Value: []byte("x")}}, n), time.Unix(1, 0), false), anonymous, 0)[4:]
+	batch := number(new(encoder).encode(slices.Repeat([]Message{{Value: []byte("x")}}, n), time.Unix(1, 0)), anonymous, 0)[4:]
 	binary.BigEndian.PutUint64(batch, uint64(base))
 	return batch
 }
@@ -114,7 +114,7 @@ func compressed(t testing.TB, codec compress.Compression, data []byte) []byte {
 func TestOversizeBatchKeepsItsOffsets(t *testing.T) {
 	r := newRig(t)
 	r.must(r.write("a"))
-	huge := number(new(encoder).encode([]Message{{Value: make([]byte, maxInflated)}, {}}, time.Now(), false), anonymous, 0)[4:]
+	huge := number(new(encoder).encode([]Message{{Value: make([]byte, maxInflated)}, {}}, time.Now()), anonymous, 0)[4:]
 	huge[atAttributes+1] = byte(compress.Zstd)
 	r.store(sealed(append(huge[:atRecords], compressed(t, compress.Zstd, huge[atRecords:])...)))
 	r.must(r.write("b"))

@@ -38,7 +38,7 @@ func tooLarge(err error) bool {
 // A sizeLimit is what refusals have shown of a topic's max.message.bytes, which limits a whole batch.
 // Asking for the setting would take a right that a writer need not have.
 type sizeLimit struct {
-	// room is how many bytes of messages to put in a batch, before compression.
+	// room is how many bytes to put in a batch.
 	room int
 	// refused is the size of the smallest batch that was refused, or zero.
 	refused int
@@ -68,8 +68,8 @@ func (l *sizeLimits) set(topic string, limit sizeLimit) {
 
 // fitting returns how many leading messages go in one batch, which is at least one, and their size.
 func fitting(messages []Message, room int) (count, size int) {
-	for i, m := range messages {
-		own := len(m.Key) + len(m.Value) + maxRecordOverhead
+	for i := range messages {
+		own := len(messages[i].Key) + len(messages[i].Value) + maxRecordOverhead
 		if size+own > room && i > 0 {
 			return i, size
 		}
