@@ -36,7 +36,7 @@ type ledger struct {
 	inventory     changelog.Inventory
 	held, missing int
 
-	order         []int
+	grouping      grouping
 	changes, kept []sufficient.Change
 }
 
@@ -127,19 +127,9 @@ func (l *ledger) apply(batch kafkaio.Batch, out *sink) {
 			out.reject(l.reject(message, -1, refusal))
 		}
 		l.checkpoint.Rows += len(rows)
-		l.order = l.order[:0]
-		for i := range rows {
-			l.order = append(l.order, i)
-		}
-		slices.SortStableFunc(l.order, func(a, b int) int { return cmp.Compare(rows[a].Subject, rows[b].Subject) })
 		start := l.start(l.checkpoint.Clock)
-		for rest := l.order; len(rest) > 0; {
-			count := 1
-			for count < len(rest) && rows[rest[count]].Subject == rows[rest[0]].Subject {
-				count++
-			}
-			l.applySubject(message, rows, rest[:count], start, elsewhere, out)
-			rest = rest[count:]
+		for own := range l.grouping.bySubject(rows) {
+			l.applySubject(message, rows, own, start, elsewhere, out)
 		}
 	}
 	l.checkpoint.Next, l.checkpoint.Unread = l.epochs.Position(batch.Next), max(0, batch.End-batch.Next)

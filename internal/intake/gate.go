@@ -134,12 +134,12 @@ func (g *Gate) checkTime(row arrowio.Row, now time.Time) *Refusal {
 // place puts the row's profile on the grid.
 func (g *Gate) place(change *sufficient.Change, row arrowio.Row) *Refusal {
 	complete := true
-	for i, v := range row.Profile {
-		if !(math.Abs(v) <= missing.MaxValue) {
-			if !math.IsNaN(v) {
+	if !surelyInRange(row.Profile) {
+		for i, v := range row.Profile {
+			if math.Abs(v) > missing.MaxValue {
 				return Refuse(BadProfile, "value %d of the profile is %g; values must lie within ±%g", i+1, v, missing.MaxValue)
 			}
-			complete = false
+			complete = complete && !math.IsNaN(v)
 		}
 	}
 	points := g.monitor.Profile.Points
@@ -153,6 +153,18 @@ func (g *Gate) place(change *sufficient.Change, row arrowio.Row) *Refusal {
 	}
 	change.Profile = row.Profile
 	return nil
+}
+
+// surelyInRange is a quick test that no value is NaN or near [missing.MaxValue]. Either would show in the sum of squares.
+func surelyInRange(values []float64) bool {
+	var a, b, c, d float64 // Four sums do not wait for each other.
+	for ; len(values) >= 4; values = values[4:] {
+		a, b, c, d = a+values[0]*values[0], b+values[1]*values[1], c+values[2]*values[2], d+values[3]*values[3]
+	}
+	for _, v := range values {
+		a += v * v
+	}
+	return a+b+c+d < missing.MaxValue*missing.MaxValue/2
 }
 
 // Room refuses a new visit that would take a subject or a monitor past its limit. state holds the
