@@ -37,10 +37,11 @@ func readingOf(unit, day, slot int) int { return 100 + (37*unit+11*day+53*slot+7
 func dayOf(day int) time.Time { return time.Date(2026, 3, 11+day, 0, 0, 0, 0, time.UTC) }
 
 func placeholders(unit, day, slot int) *strings.Replacer {
-	var profile, units []string
+	var profile, units, days []string
 	total := 0
 	for i := range kindSize {
 		profile, units = append(profile, fmt.Sprint(readingOf(unit, day, i))), append(units, fmt.Sprint(readingOf(i, day, slot)))
+		days = append(days, fmt.Sprint(readingOf(unit, i, slot)))
 		total += readingOf(unit, day, i)
 	}
 	falling := slices.Clone(profile)
@@ -53,6 +54,7 @@ func placeholders(unit, day, slot int) *strings.Replacer {
 		"{serial}", fmt.Sprint(25569 + float64(at.Unix())/86400),
 		"{v}", fmt.Sprint(readingOf(unit, day, slot)), "{other}", fmt.Sprint(readingOf(slot, unit, day)), "{flag}", fmt.Sprint(slot / 3),
 		"{profile}", strings.Join(profile, ","), "{falling}", strings.Join(falling, ","), "{units}", strings.Join(units, ","), "{total}", fmt.Sprint(total),
+		"{days}", strings.Join(days, ","), "{quantity}", []string{"temp", "humidity"}[unit%2], "{half}", []string{"early", "late"}[day/2],
 		"{flagged}", strings.Join(profile, fmt.Sprintf(",%d,", day%2*192)) + ",0",
 	}
 	for name, layout := range map[string]string{
@@ -118,6 +120,8 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "the same, beside times", path: "2026/03/{day}/log_{u}.csv", header: "ts,amp", row: "{stamp},{v}"},
 		{name: "an id for each row", header: "id,sensor,at,value", row: "{n}{cycle}{hour},{u},{stamp},{v}", doubt: "not named as an id"},
 		{name: "a flag after each value", header: "id,date,v1,q1,v2,q2,v3,q3,v4,q4", row: "{u},{date},{flagged}"},
+		{name: "a column for each day", header: "meter,time,2026-03-11,2026-03-12,2026-03-13,2026-03-14", row: "{u},{clock},{days}"},
+		{name: "an id and a time beside sensors", header: "id,date,a,b,c,d,Mittari,received", row: "{u},{date},{profile},900000{n},177330000{cycle}"},
 		{name: "only hive keys", path: "turbine={u}/dt={date}/part-0.csv", header: points, row: "{profile}"},
 		{name: "a date in three keys", path: "year=2026/month=3/day={day}/a.csv", header: "id," + points, row: "{u},{profile}"},
 		{name: "a key that tells ids apart", path: "site={site}/a.csv", header: "id,date," + points, row: "{local},{date},{profile}", subject: "{site}/{local}"},
@@ -246,4 +250,22 @@ func TestARowForEachHourIsPartOfADay(t *testing.T) {
 	if len(got.visits) != 6 || got.Points != 32 || len(guessed.Doubts) != 1 {
 		t.Errorf("got %d visits of %d points and the doubts %v, want 6 of 32 and one doubt", len(got.visits), got.Points, guessed.Doubts)
 	}
+}
+
+func TestSubjectsThatMayBeOneAreDoubted(t *testing.T) {
+	for path, want := range map[string]string{
+		"{site}_{quantity}.csv": "channels of one", "{quantity}/{site}.csv": "channels of one", "{u} {half}.csv": "follows the other", "{site}_{local}.csv": "",
+	} {
+		guessed := testkit.Must(guess.Settings(kind{path: path, header: "at,y", row: "{stamp},{v}"}.write(t), table.Options{}))(t)
+		if wantText(t, fmt.Sprint(guessed.Doubts), want); want == "" && guessed.Doubts != nil {
+			t.Errorf("%s: doubts = %v, want none", path, guessed.Doubts)
+		}
+	}
+}
+
+func TestARowForEachChannelUnderTimesOfDay(t *testing.T) {
+	dir := kind{header: "id,channel,date,0:00,0:30,1:00,1:30", row: "{site},{quantity},{date},{profile}"}.write(t)
+	got := testkit.Must(readAll(testkit.Must(guess.Settings(dir, table.Options{}))(t).Options, dir))(t)
+	want := placeholders(1, 0, 0).Replace("east 2026-03-11T00:00 [{profile} ") + placeholders(0, 0, 0).Replace("{profile}]")
+	wantText(t, got.lines()[0], strings.ReplaceAll(want, ",", " "))
 }

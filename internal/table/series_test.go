@@ -209,3 +209,11 @@ func TestVisitsOfZerosInAWideTable(t *testing.T) {
 		}
 	}
 }
+
+func TestARegisterAmongOtherSubjectsIsWarnedOf(t *testing.T) {
+	var rows []string
+	for i, row := range readings(t, midnight, time.Hour, strings.Repeat("5 3 ", 36)) {
+		rows = append(rows, row, "b"+row[1:len(row)-1]+fmt.Sprint(100+i))
+	}
+	wantText(t, testkit.Must(readAll(daily, seriesFile(t, rows)))(t).notes, `subject "b" only rise`)
+}

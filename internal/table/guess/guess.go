@@ -151,6 +151,7 @@ func (g *guesser) study() error {
 	}
 	g.guessTimeFormat()
 	g.guessIDs()
+	g.doubtSubjectsOfPaths()
 	g.guessLayout()
 	g.guessRestarts()
 	return nil

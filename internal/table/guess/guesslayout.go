@@ -125,8 +125,14 @@ func (g *guesser) splitRows(values []int) {
 		g.doubt([]Choice{choose("columns.subject", joined)},
 			"column %q is taken for the channel, as it tells a subject's rows apart; if it tells subjects apart, run init again with --subject %q", o.Channel, joined)
 	}
-	if shape := cells.Shape(g.Names[slices.Concat(members, key)[0]]); members != nil && o.Position == "" && o.Period == 0 && strings.Count(shape, "*") == 1 {
+	if members == nil || o.Position != "" || o.Period != 0 {
+		return
+	}
+	switch shape := cells.Shape(g.Names[members[0]]); {
+	case strings.Count(shape, "*") == 1:
 		o.Value, o.Position = strings.Replace(shape, "*", "{position}", 1), "position"
+	case shape == "*:*" && len(words.Of(g.Names[members[0]])) == 0:
+		o.Value, o.Position = "{hour}:{minute}", "hour"+sheet.Separator+"minute"
 	}
 }
 

@@ -35,8 +35,15 @@ func (se *series) noticeSigns(tracks []track) {
 func (se *series) noticeRegisters(tracks []track) bool {
 	type moves struct{ rises, falls, resets int }
 	byChannel := make([]moves, se.channels)
+	// lone is a reading of a track that is a register by itself, which takes more rises to tell.
+	const leastLoneRises = 50
+	var lone *reading
 	for _, t := range tracks {
 		t = t.valued()
+		if len(t) == 0 {
+			continue
+		}
+		before := byChannel[t[0].channel]
 		for i := 1; i < len(t); i++ {
 			switch m, from, to := &byChannel[t[i].channel], t[i-1].value, t[i].value; {
 			case t[i].time == t[i-1].time:
@@ -47,6 +54,10 @@ func (se *series) noticeRegisters(tracks []track) bool {
 			case to < from:
 				m.falls++
 			}
+		}
+		after := byChannel[t[0].channel]
+		if lone == nil && after.rises-before.rises >= leastLoneRises && after.falls == before.falls && after.resets == before.resets {
+			lone = t[0]
 		}
 	}
 	const leastRises = 20
@@ -64,7 +75,11 @@ func (se *series) noticeRegisters(tracks []track) bool {
 		sign.Seen = "the values of some channels only rise, but for any resets"
 		sign.Meaning = "those are cumulative registers, give them a monitor of their own and there"
 	}
-	if registers > 0 {
+	if registers == 0 && lone != nil {
+		sign.Seen = fmt.Sprintf("the values of subject %q only rise, unlike the fleet's", se.subjects.texts[lone.subject])
+		sign.Meaning = "it has a cumulative register, give such subjects a monitor of their own and there"
+	}
+	if registers > 0 || lone != nil {
 		se.notice(sign)
 	}
 	return registers == se.channels

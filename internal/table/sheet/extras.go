@@ -68,8 +68,22 @@ func (s *Sheet) labelReason(rows []source.Record, column int, besideFamily bool)
 		return "it holds ids"
 	case besideFamily && lowest >= 1e5 && s.fixedForEachSubject(rows, column):
 		return "it holds ids"
+	case lowest >= 1e6 && cells.DistinctRows(rows, column) > 1 && s.fixedForEachSubject(rows, column):
+		return "it holds ids"
+	case lowest >= 1e9 && s.holdsUnixTimes(rows, column):
+		return "it holds times"
 	}
 	return ""
+}
+
+// holdsUnixTimes reports whether a column's numbers, as seconds or milliseconds since 1970, all lie near their rows' own times.
+func (s *Sheet) holdsUnixTimes(rows []source.Record, column int) bool {
+	const near = 30 * 24 * 60 * 60
+	return s.columnOf("time") != Absent && !slices.ContainsFunc(rows, func(row source.Record) bool {
+		number, ok := cells.Rough(cells.At(row, column))
+		at := s.TimeOf(row).Value
+		return ok && math.Abs(number-at) > near && math.Abs(number/1000-at) > near
+	})
 }
 
 // isNumberedFlag reports whether a column such as q7 has a few whole numbers, and follows one of other readings such as v7.

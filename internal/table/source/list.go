@@ -20,8 +20,19 @@ var tableExtensions = []string{
 // compressedEnding matches what compression adds to a file's name.
 var compressedEnding = regexp.MustCompile(`(\.gz|\.zst|\.zstd)+$`)
 
-func hasTableExtension(name string) bool {
-	return slices.Contains(tableExtensions, filepath.Ext(compressedEnding.ReplaceAllString(strings.ToLower(name), "")))
+// aboutFile matches the texts that come with a data set, and are no part of it.
+var aboutFile = regexp.MustCompile(`(?i)(^|[/\\])(read[-_ ]?me|licen[cs]e|copying|changelog|citation|liesmich|lisez[-_ ]?moi)([-_ ][^/\\]*)?\.txt$`)
+
+// skipReason says why a file among others is not read.
+func skipReason(name string) string {
+	if aboutFile.MatchString(name) {
+		return "skipped, as it seems to describe the data"
+	}
+	return "skipped, as its extension is not a table's"
+}
+
+func isNamedAsTable(name string) bool {
+	return !aboutFile.MatchString(name) && slices.Contains(tableExtensions, filepath.Ext(compressedEnding.ReplaceAllString(strings.ToLower(name), "")))
 }
 
 // numberedEnding matches the extension that a Maccor cycler gives an export: the number of its channel, from 001.
@@ -30,8 +41,8 @@ var numberedEnding = regexp.MustCompile(`\.(00[1-9]|0[1-9]\d|[1-9]\d\d)(\.gz|\.z
 // tableTest returns the test for the tables among some names. Backups and the parts of archives have numbers
 // for extensions too, so those count only where there is no other table.
 func tableTest(names []string) func(name string) bool {
-	if slices.ContainsFunc(names, hasTableExtension) {
-		return hasTableExtension
+	if slices.ContainsFunc(names, isNamedAsTable) {
+		return isNamedAsTable
 	}
 	return numberedEnding.MatchString
 }
@@ -140,7 +151,7 @@ func walk(root string, note func(kind, text string)) (Files, error) {
 		if isTable(path) {
 			files = append(files, &File{Name: path, path: path})
 		} else {
-			note("extension", path+": skipped, as its extension is not a table's; name the file to read it")
+			note("extension", path+": "+skipReason(path)+"; name the file to read it")
 		}
 	}
 	if len(files) == 0 {

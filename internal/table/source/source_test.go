@@ -143,6 +143,7 @@ func TestAZipFileReadsAsAFolder(t *testing.T) {
 		t.Errorf("notes = %q, want one about plot.png", got.notes)
 	}
 	wantRows(t, zipped(t, "export", "a,1\n"), "/export:1 a|1")
+	wantRows(t, zipped(t, "x/README.txt", "About this.\n", "x/a.txt", "a,1\n"), "/x/a.txt:1 a|1")
 }
 
 func TestNoFlippedBitInACompressedFileChangesARow(t *testing.T) {

@@ -114,7 +114,7 @@ func (f *File) tablesIn(archive *zip.Reader, note func(kind, text string)) ([]*z
 		if len(visible) == 1 || isTable(entry.Name) {
 			tables = append(tables, entry)
 		} else {
-			note("extension", f.nameOf(entry)+": skipped, as its extension is not a table's; unpack and name the file to read it")
+			note("extension", f.nameOf(entry)+": "+skipReason(entry.Name)+"; unpack and name the file to read it")
 		}
 	}
 	if len(tables) == 0 {
