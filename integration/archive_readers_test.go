@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/schemas"
 )
@@ -133,7 +133,7 @@ func TestArchiveInOtherReaders(t *testing.T) {
 // They come first in name order, and so are the files that a reader takes its columns from.
 func (s *site) addsFirstRelease(dir string) {
 	for _, topic := range []string{"estimates", "tests"} {
-		old := os.DirFS("../internal/archive/testdata/v1-parquet/" + topic + "/monitor=m")
+		old := os.DirFS("../internal/output/archive/testdata/v1-parquet/" + topic + "/monitor=m")
 		s.must(os.CopyFS(filepath.Join(dir, topic, "monitor=fleet"), old))
 	}
 }

@@ -21,8 +21,8 @@ import (
 
 	"github.com/meanwatch/meanwatch/arrowio"
 	"github.com/meanwatch/meanwatch/integration/cluster"
-	"github.com/meanwatch/meanwatch/internal/broker"
-	"github.com/meanwatch/meanwatch/internal/broker/cleaner"
+	"github.com/meanwatch/meanwatch/internal/kafka/broker"
+	"github.com/meanwatch/meanwatch/internal/kafka/broker/cleaner"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/changelog"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 	"github.com/meanwatch/meanwatch/schemas"
 )
 

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 )
 
 func TestLimitsRejectOnlyWhatIsPastThem(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 	"github.com/meanwatch/meanwatch/schemas"
 )
 

@@ -16,7 +16,7 @@ import (
 
 	"github.com/meanwatch/meanwatch/arrowio"
 	"github.com/meanwatch/meanwatch/integration/cluster"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/schemas"
 )

@@ -8,7 +8,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/meanwatch/meanwatch/internal/feed"
+	"github.com/meanwatch/meanwatch/internal/kafka/feed"
 	"github.com/meanwatch/meanwatch/internal/sleep"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 )
 
 // clockTolerance is how far apart, in milliseconds, two clocks may be before one counts as wrong.

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 )
 
 func TestTimestampsAheadOfTheirTimeDoNotMoveTheClock(t *testing.T) {

@@ -11,8 +11,8 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/meanwatch/meanwatch/internal/changelog"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 	"github.com/meanwatch/meanwatch/internal/sleep"
 )
 

@@ -7,8 +7,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/meanwatch/meanwatch/internal/changelog"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 	"github.com/meanwatch/meanwatch/pipeline/look"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient"

@@ -9,9 +9,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/meanwatch/meanwatch/internal/changelog"
-	"github.com/meanwatch/meanwatch/internal/feed"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafka/feed"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 	"github.com/meanwatch/meanwatch/schemas"
 )
 

@@ -16,7 +16,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
 
-	"github.com/meanwatch/meanwatch/internal/feed"
+	"github.com/meanwatch/meanwatch/internal/kafka/feed"
 	"github.com/meanwatch/meanwatch/internal/sleep"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )

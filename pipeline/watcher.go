@@ -11,9 +11,9 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/meanwatch/meanwatch/internal/alerting"
-	"github.com/meanwatch/meanwatch/internal/changelog"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/monitor/alerting"
 	"github.com/meanwatch/meanwatch/pipeline/look"
 	"github.com/meanwatch/meanwatch/schemas"
 )

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/meanwatch/meanwatch/internal/simulate"
+	"github.com/meanwatch/meanwatch/internal/study/simulate"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/sufficient"
 	"github.com/meanwatch/meanwatch/sufficient/basis"

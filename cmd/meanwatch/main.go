@@ -5,7 +5,7 @@ import (
 	"os"
 
 	"github.com/meanwatch/meanwatch/internal/cli"
-	"github.com/meanwatch/meanwatch/internal/commands"
+	"github.com/meanwatch/meanwatch/internal/cli/commands"
 )
 
 func main() { os.Exit(cli.Main(commands.Root())) }

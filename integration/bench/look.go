@@ -16,7 +16,7 @@ import (
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
 	"github.com/meanwatch/meanwatch/internal/safefile"
-	"github.com/meanwatch/meanwatch/internal/simulate"
+	"github.com/meanwatch/meanwatch/internal/study/simulate"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
 	"github.com/meanwatch/meanwatch/schemas"

@@ -17,7 +17,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/meanwatch/meanwatch/internal/feed"
+	"github.com/meanwatch/meanwatch/internal/kafka/feed"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 

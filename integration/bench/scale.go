@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/changelog"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
-	"github.com/meanwatch/meanwatch/internal/simulate"
+	"github.com/meanwatch/meanwatch/internal/kafka/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/study/simulate"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 

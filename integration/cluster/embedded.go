@@ -10,7 +10,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kfake"
 	"go.uber.org/zap"
 
-	"github.com/meanwatch/meanwatch/internal/broker"
+	"github.com/meanwatch/meanwatch/internal/kafka/broker"
 )
 
 // embeddedSingle is the durable broker that meanwatch ships.

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/meanwatch/meanwatch/integration/cluster"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 )
 
 func TestMembersShareAndTakeOver(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/meanwatch/meanwatch/integration/cluster"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 )
 
 type suite struct{ *testing.M }

@@ -15,7 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/meanwatch/meanwatch/integration/cluster"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 )
 
 func TestMessagesComeBackAsWritten(t *testing.T) {

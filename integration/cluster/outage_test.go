@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/meanwatch/meanwatch/integration/cluster"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 )
 
 func TestOutageIsRiddenOut(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/meanwatch/meanwatch/integration/cluster"
-	"github.com/meanwatch/meanwatch/internal/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 )
 
 func TestSecurity(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/meanwatch/meanwatch/internal/display"
+	"github.com/meanwatch/meanwatch/internal/output/display"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 

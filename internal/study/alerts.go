@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/meanwatch/meanwatch/internal/alerting"
+	"github.com/meanwatch/meanwatch/internal/monitor/alerting"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 

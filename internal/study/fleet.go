@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/meanwatch/meanwatch/internal/simulate"
+	"github.com/meanwatch/meanwatch/internal/study/simulate"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
 	"github.com/meanwatch/meanwatch/schemas"

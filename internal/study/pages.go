@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/meanwatch/meanwatch/internal/alerting"
+	"github.com/meanwatch/meanwatch/internal/monitor/alerting"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient"
 )

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/meanwatch/meanwatch/internal/simulate"
+	"github.com/meanwatch/meanwatch/internal/study/simulate"
 	"github.com/meanwatch/meanwatch/sufficient/estimate"
 	"github.com/meanwatch/meanwatch/sufficient/risk"
 )

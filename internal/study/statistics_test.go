@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/meanwatch/meanwatch/internal/intake"
+	"github.com/meanwatch/meanwatch/internal/monitor/intake"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/sufficient"

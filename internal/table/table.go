@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/missing"
+	"github.com/meanwatch/meanwatch/internal/table/missing"
 )
 
 // Options says how to read a file. The zero value reads a wide table and detects the rest.

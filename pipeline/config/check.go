@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/meanwatch/meanwatch/internal/settings"
+	"github.com/meanwatch/meanwatch/internal/monitor/settings"
 )
 
 // fault is a setting that does not fit the others, and what to do about it.

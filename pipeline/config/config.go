@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/meanwatch/meanwatch/internal/settings"
+	"github.com/meanwatch/meanwatch/internal/monitor/settings"
 )
 
 // Choice is a setting that is a word, or else a number or a list.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/meanwatch/meanwatch/internal/settings"
+	"github.com/meanwatch/meanwatch/internal/monitor/settings"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/meanwatch/meanwatch/internal/notify/format"
+	"github.com/meanwatch/meanwatch/internal/monitor/notify/format"
 )
 
 // Notify lists destinations for alerts.

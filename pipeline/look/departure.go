@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/meanwatch/meanwatch/internal/display"
+	"github.com/meanwatch/meanwatch/internal/output/display"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient/gof"
 )

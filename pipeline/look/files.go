@@ -7,10 +7,10 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/meanwatch/meanwatch/internal/intake"
-	"github.com/meanwatch/meanwatch/internal/missing"
+	"github.com/meanwatch/meanwatch/internal/monitor/intake"
 	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/table/layouts"
+	"github.com/meanwatch/meanwatch/internal/table/missing"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/sufficient"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/meanwatch/meanwatch/internal/intake"
+	"github.com/meanwatch/meanwatch/internal/monitor/intake"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
-	"github.com/meanwatch/meanwatch/internal/rhythm"
+	"github.com/meanwatch/meanwatch/internal/monitor/rhythm"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient"

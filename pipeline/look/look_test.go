@@ -13,8 +13,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/meanwatch/meanwatch/internal/intake"
-	"github.com/meanwatch/meanwatch/internal/simulate"
+	"github.com/meanwatch/meanwatch/internal/monitor/intake"
+	"github.com/meanwatch/meanwatch/internal/study/simulate"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"

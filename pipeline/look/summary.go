@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/meanwatch/meanwatch/internal/display"
+	"github.com/meanwatch/meanwatch/internal/output/display"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/sufficient/change"
 )

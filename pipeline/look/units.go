@@ -3,7 +3,7 @@ package look
 import (
 	"slices"
 
-	"github.com/meanwatch/meanwatch/internal/rhythm"
+	"github.com/meanwatch/meanwatch/internal/monitor/rhythm"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient/change"

@@ -3,7 +3,7 @@ package look
 import (
 	"math"
 
-	"github.com/meanwatch/meanwatch/internal/display"
+	"github.com/meanwatch/meanwatch/internal/output/display"
 	"github.com/meanwatch/meanwatch/sufficient"
 	"github.com/meanwatch/meanwatch/sufficient/estimate"
 	"github.com/meanwatch/meanwatch/sufficient/gof"

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/meanwatch/meanwatch/internal/simulate"
+	"github.com/meanwatch/meanwatch/internal/study/simulate"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/sufficient"
 	"github.com/meanwatch/meanwatch/sufficient/estimate"

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/missing"
+	"github.com/meanwatch/meanwatch/internal/table/missing"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 

@@ -2,7 +2,7 @@ package cells
 
 import (
 	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/missing"
+	"github.com/meanwatch/meanwatch/internal/table/missing"
 	"github.com/meanwatch/meanwatch/internal/table/source"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/missing"
 )
 
 // leastCover is the share of a slot that readings must cover for an amount to stand for all of it.

@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/missing"
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
 	"github.com/meanwatch/meanwatch/internal/table/source"
 	"github.com/meanwatch/meanwatch/internal/table/spell"

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/missing"
 	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/missing"
 	"github.com/meanwatch/meanwatch/internal/table/source"
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )

@@ -15,7 +15,7 @@ import (
 	"slices"
 
 	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/missing"
+	"github.com/meanwatch/meanwatch/internal/table/missing"
 )
 
 // ErrEmpty says that a file holds no rows at all, not even a header.

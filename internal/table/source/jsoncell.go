@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/meanwatch/meanwatch/arrowio"
-	"github.com/meanwatch/meanwatch/internal/missing"
+	"github.com/meanwatch/meanwatch/internal/table/missing"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
-	"github.com/meanwatch/meanwatch/internal/simulate"
+	"github.com/meanwatch/meanwatch/internal/study/simulate"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/sufficient"
 	"github.com/meanwatch/meanwatch/sufficient/basis"

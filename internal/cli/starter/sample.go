@@ -1,0 +1,161 @@
+package starter
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/meanwatch/meanwatch/internal/monitor/intake"
+	"github.com/meanwatch/meanwatch/internal/output/display"
+	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/pipeline/look"
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// sample is a user's file, which is read again whenever a guess changes how it is to be read.
+type sample struct {
+	path string
+	// given and options hold the settings that the user gave, and those guessed so far.
+	given   config.Monitor
+	options table.Options
+	guesses []string
+
+	// The rest is from the last reading. monitor is given, completed from the file.
+	monitor config.Monitor
+	state   *sufficient.State
+	pool    *sufficient.Pool
+	tally   schemas.Tally
+}
+
+func (s *sample) say(format string, args ...any) {
+	s.guesses = append(s.guesses, fmt.Sprintf(format, args...))
+}
+
+func (s *sample) read(ctx context.Context) error {
+	files, err := intake.Open(ctx, []string{s.path}, s.given, s.options)
+	if err != nil {
+		return err
+	}
+	defer files.Close()
+	s.monitor, s.state = files.Monitor, &sufficient.State{}
+	var warnings []string
+	s.tally, warnings, err = files.Load(s.state, config.Default("sample").Limits)
+	if err != nil {
+		return err
+	}
+	if s.state.Visits() == 0 {
+		return fmt.Errorf("%s has no visit to choose settings from: %s", s.path, strings.Join(warnings, "; "))
+	}
+	s.pool, err = poolOf(s.state, s.monitor)
+	return err
+}
+
+// settle reads the file, and chooses the settings of the profile.
+func (s *sample) settle(ctx context.Context, layout table.Layout) error {
+	if err := s.read(ctx); err != nil {
+		return err
+	}
+	if codes := missingCodes(s.pool.Sample); codes != nil {
+		s.given.Profile.MissingValues = codes
+		s.options.Missing = intake.TableOptions(s.given).Missing
+		s.say("%s is taken to mean \"no reading\", as it is a common code and lies far from all other values.", strings.Join(codes, " or "))
+		if err := s.read(ctx); err != nil {
+			return err
+		}
+	}
+	// Along one curve, spreads that differ are part of the picture.
+	if layout.Positions == nil || len(layout.Channels) > 1 {
+		if err := s.settleSensors(ctx, layout); err != nil {
+			return err
+		}
+	}
+	if labels, grid := betterPoints(s.monitor.Profile.Labels); labels != nil && s.monitor.Profile.Scale != "standardize" {
+		s.given.Profile.Labels, s.given.Profile.Grid, s.given.Profile.Points = labels, grid, len(labels)
+		s.say("The points follow the numbers in the columns' names, from %q to %q.", labels[0], labels[len(labels)-1])
+		if err := s.read(ctx); err != nil {
+			return err
+		}
+	}
+	if s.tally.Rejected > 0 {
+		s.say("These settings reject %d of the sample's %s; meanwatch analyze says why.", s.tally.Rejected, display.Count(s.tally.Rows, "row"))
+	}
+	return s.settleWild()
+}
+
+// settleSensors finds out whether the points are separate sensors, and which columns are not sensors at all.
+func (s *sample) settleSensors(ctx context.Context, layout table.Layout) error {
+	columns := describeColumns(s.pool)
+	if !spreadsDiffer(columns) {
+		return nil
+	}
+	first, last, nameless := numberedColumns(layout.Names)
+	if settings := leadingSettings(columns); settings > 0 && nameless && s.options.Profile == nil {
+		s.options.Profile = []string{fmt.Sprintf("%d-%d", first+settings, last)}
+		s.say("Columns %d to %d are left out as operating settings: they come first, and follow neither the subject nor time. If they are sensors, give --profile %d-%d.",
+			first, first+settings-1, first, last)
+		columns = columns[settings:]
+	}
+	s.given.Profile.Scale = "standardize"
+	if layout.Positions == nil {
+		s.given.Profile.Measure = config.Choice{Word: "uniform"}
+	}
+	s.say("The points' spreads differ over a hundredfold, so they are taken for separate sensors and standardized.")
+	if err := s.read(ctx); err != nil {
+		return err
+	}
+	var constant []string
+	for point, c := range columns {
+		if c.constant() {
+			constant = append(constant, s.monitor.Profile.Describe(point))
+		}
+	}
+	if constant != nil {
+		const shown = 8
+		names := strings.Join(constant[:min(len(constant), shown)], ", ")
+		if len(constant) > shown {
+			names += fmt.Sprintf(" and %d more", len(constant)-shown)
+		}
+		s.say("These never vary in the sample, and have no weight until they do: %s.", names)
+	}
+	return nil
+}
+
+// numberedColumns returns the first and last number of adjacent columns in a file without a header.
+func numberedColumns(names []string) (first, last int, found bool) {
+	for i, name := range names {
+		digits, numbered := strings.CutPrefix(name, "column_")
+		number, err := strconv.Atoi(digits)
+		if !numbered || err != nil || i > 0 && number != last+1 {
+			return 0, 0, false
+		}
+		last = number
+	}
+	return last - len(names) + 1, last, len(names) > 0
+}
+
+// try runs tests on the sample.
+func (s *sample) try(tests ...config.Test) (look.Result, error) {
+	m := s.monitor
+	m.Tests = tests
+	monitor, err := look.New(m, config.Limits{})
+	if err != nil {
+		return look.Result{}, err
+	}
+	return monitor.Test(monitor.Snapshot(s.state), schemas.Tally{})
+}
+
+// settleWild excludes wild visits if a look at the sample names any.
+func (s *sample) settleWild() error {
+	result, err := s.try()
+	if err != nil || result.Wild.Count == 0 {
+		return err
+	}
+	s.monitor.Profile.Wild = "exclude"
+	worst, axis := result.Wild.Worst[0], display.AxisOf(result.Summary)
+	s.say("Wild visits are excluded, as the sample has %s far from those of the same subject before and after. The worst is %q at %s %s.",
+		display.Count(result.Wild.Count, "visit"), worst.Subject, axis.Noun(), axis.Time(worst.Time))
+	return nil
+}

@@ -1,0 +1,160 @@
+package alerting
+
+import (
+	"fmt"
+	"math/bits"
+	"slices"
+	"time"
+
+	"github.com/meanwatch/meanwatch/internal/monitor/rhythm"
+	"github.com/meanwatch/meanwatch/internal/output/display"
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+// mostSilentUnits bounds the units that a watch remembers. Beyond it, the watch keeps a sample.
+const mostSilentUnits = 2048
+
+// quiet reads whether over a share of the units have stopped reporting.
+//
+// The watch remembers the silent units from the first look that finds too many, and forgets each
+// only when it reports again. The alert goes by that memory, which outlasts the window.
+func (r *Rule) quiet(w *schemas.Watch, t tick) reading {
+	var memory schemas.QuietMemory
+	if w.Quiet != nil {
+		memory = *w.Quiet
+	}
+	w.Quiet = &memory
+	fleet, limit := t.latest.Rhythms, r.Monitor.Alerts.Quiet
+	if t.accepted != nil {
+		memory = schemas.QuietMemory{Retired: retirement(memory, fleet, t.accepted.Until)}
+		return reading{}
+	}
+	forgetAll := func() { memory = schemas.QuietMemory{Retired: memory.Retired} }
+	if t.loading && !firing(*w) {
+		forgetAll()
+		return reading{}
+	}
+
+	memory.Units = stillSilent(memory.Units, fleet, t.now)
+	group := fleet.Quiet(memory.Retired)
+	if group.Share() > limit {
+		rememberSilent(&memory, group, t.now)
+	}
+	shareOf := func(units int) float64 { return float64(units<<memory.Halvings) / float64(max(1, memory.Fleet)) }
+	if firing(*w) {
+		// An alert that was adopted has no memory, so it needs a look that can judge.
+		known := memory.Fleet > 0 || fleet.Patience > 0
+		calm := known && group.Share() <= limit && shareOf(len(memory.Units)) <= calmSurge*limit
+		return reading{calm: calm, resolved: forgetAll, alert: schemas.Alert{Summary: "the silent units are reporting again"}}
+	}
+	if group.Share() <= limit && shareOf(len(memory.Units)) <= limit {
+		forgetAll()
+		return reading{}
+	}
+	waited := 0
+	for _, u := range memory.Units {
+		if t.now.Sub(u.Noticed) >= r.catchUpTime() {
+			waited++
+		}
+	}
+	return reading{fire: shareOf(waited) > limit, alert: r.quietAlert(memory, group, t)}
+}
+
+// catchUpTime returns how long a unit must stay silent, by the wall clock, before it counts. A unit
+// whose partition lags looks silent too, but catches up. Where ticks are far apart, only a tick that
+// brought a backlog waits for the next.
+func (r *Rule) catchUpTime() time.Duration {
+	const ticks, longest = 30, time.Minute
+	every := r.Monitor.Every.Duration
+	if every >= longest && !r.history.backlog {
+		return 0
+	}
+	return min(ticks*every, longest)
+}
+
+// stillSilent returns the remembered units without those that are back. One that has sent newer visits
+// and is still behind stays, but its wait begins again.
+func stillSilent(remembered []schemas.SilentUnit, fleet rhythm.Fleet, now time.Time) (silent []schemas.SilentUnit) {
+	if len(remembered) == 0 {
+		return nil
+	}
+	present := make(map[int64]*rhythm.Unit, len(fleet.Units))
+	for i := range fleet.Units {
+		present[keyOf(fleet.Units[i].Name)] = &fleet.Units[i]
+	}
+	for _, u := range remembered {
+		switch unit := present[u.Key]; {
+		case unit == nil || unit.Last <= u.Last:
+			silent = append(silent, u)
+		case unit.Silent:
+			silent = append(silent, schemas.SilentUnit{Key: u.Key, Last: unit.Last, Noticed: now})
+		}
+	}
+	return silent
+}
+
+// rememberSilent adds a group to the memory, and halves the memory's sample until it fits.
+func rememberSilent(memory *schemas.QuietMemory, group rhythm.Quiet, now time.Time) {
+	known := map[int64]bool{}
+	for _, u := range memory.Units {
+		known[u.Key] = true
+	}
+	for _, u := range group.Units {
+		if key := keyOf(u.Name); !known[key] {
+			memory.Units = append(memory.Units, schemas.SilentUnit{Key: key, Last: u.Last, Noticed: now})
+		}
+	}
+	outsideSample := func(u schemas.SilentUnit) bool { return bits.TrailingZeros64(uint64(u.Key)) < memory.Halvings }
+	memory.Units = slices.DeleteFunc(memory.Units, outsideSample)
+	for len(memory.Units) > mostSilentUnits {
+		memory.Halvings++
+		memory.Units = slices.DeleteFunc(memory.Units, outsideSample)
+	}
+	memory.Fleet = len(memory.Units)<<memory.Halvings + group.Reporting
+}
+
+// retirement returns the time of the last visit of any unit whose silence an acceptance covers.
+func retirement(memory schemas.QuietMemory, fleet rhythm.Fleet, until float64) *float64 {
+	var lasts []float64
+	if memory.Retired != nil {
+		lasts = append(lasts, *memory.Retired)
+	}
+	for _, u := range memory.Units {
+		lasts = append(lasts, u.Last)
+	}
+	for _, u := range fleet.Quiet(memory.Retired).Units {
+		if u.Last < until {
+			lasts = append(lasts, u.Last)
+		}
+	}
+	if len(lasts) == 0 {
+		return nil
+	}
+	return new(slices.Max(lasts))
+}
+
+// quietAlert writes, for example:
+//
+//	40 of 60 units stopped reporting around 14 March: a, b, c, d, e and 35 more
+func (r *Rule) quietAlert(memory schemas.QuietMemory, group rhythm.Quiet, t tick) (alert schemas.Alert) {
+	count := len(group.Units)
+	if group.Share() <= r.Monitor.Alerts.Quiet {
+		count = len(memory.Units) << memory.Halvings // they have left the window during the wait
+	}
+	alert.Summary = fmt.Sprintf("%s of %s stopped reporting", display.Number(count), display.Count(count+group.Reporting, "unit"))
+	if len(group.Units) == 0 {
+		return alert
+	}
+	var names []string
+	for _, u := range group.Units[:min(len(group.Units), namedInAlert)] {
+		alert.Subjects, names = append(alert.Subjects, u.Name), append(names, shortName(u.Name))
+	}
+	middle := group.Units[len(group.Units)/2]
+	alert.Summary += fmt.Sprintf(" around %s: %s", r.unitCalendar(t).Time(middle.Last), listOf(names, count))
+	return alert
+}
+
+// unitCalendar writes the times of a tick's look, which must have visits.
+func (r *Rule) unitCalendar(t tick) display.Calendar {
+	return display.NewCalendar(display.AxisOf(t.latest.Summary), t.latest.Domain[0], t.latest.Domain[1], r.Monitor.Columns.Time)
+}

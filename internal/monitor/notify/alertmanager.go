@@ -1,0 +1,100 @@
+package notify
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/meanwatch/meanwatch/internal/kafka/feed"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/monitor/notify/format"
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+const (
+	// Alertmanager forgets an alert at its end time, so a firing one is sent again and again.
+	resendEvery = time.Minute
+	validFor    = 5 * resendEvery
+)
+
+// toAlertmanager keeps an Alertmanager told of each alert's present state. It reads the topic from
+// the start, because what is firing may have fired long ago.
+func (d *destination) toAlertmanager(ctx context.Context, p partition) error {
+	source := p.feed.Read(p.topic, p.number, kafkaio.First)
+	defer source.Close()
+	board, due, wait := feed.Board{}, time.Time{}, firstRetry
+	for {
+		batch, err := source.Next(ctx)
+		if err != nil {
+			return err
+		}
+		board.Add(batch.Messages...)
+		if len(batch.Messages) > 0 {
+			due = time.Time{}
+		}
+		now := time.Now()
+		known := slices.DeleteFunc(board.All(), func(alert schemas.Alert) bool {
+			return !d.watches(alert) || alert.State == schemas.Resolved && now.Sub(alert.At) > validFor
+		})
+		if batch.Next < batch.End || len(known) == 0 || now.Before(due) || d.pause() > 0 {
+			continue
+		}
+		if _, err := d.post(ctx, d.alertmanagerBody(known, now), ""); err == nil {
+			d.deliveries.Inc()
+			due, wait = now.Add(resendEvery), firstRetry
+		} else if ctx.Err() == nil {
+			d.failed(err)
+			due, wait = now.Add(wait), min(2*wait, resendEvery)
+		}
+	}
+}
+
+type alertmanagerAlert struct {
+	Labels       map[string]string `json:"labels"`
+	Annotations  map[string]string `json:"annotations"`
+	StartsAt     time.Time         `json:"startsAt"`
+	EndsAt       time.Time         `json:"endsAt"`
+	GeneratorURL string            `json:"generatorURL,omitempty"`
+}
+
+// alertNames gives the label alertname for each cause.
+var alertNames = map[string]string{
+	schemas.CauseDeparture: "MeanwatchDeparture",
+	schemas.CauseSilence:   "MeanwatchSilence",
+	schemas.CauseRejects:   "MeanwatchRejects",
+	schemas.CauseMissing:   "MeanwatchMissing",
+	schemas.CauseQuiet:     "MeanwatchQuiet",
+	schemas.CauseUnits:     "MeanwatchUnits",
+	format.CauseTest:       "MeanwatchTest",
+}
+
+// alertmanagerBody keeps figures out of the labels, which are an alert's identity there.
+func (d *destination) alertmanagerBody(known []schemas.Alert, now time.Time) []byte {
+	var body []alertmanagerAlert
+	for _, alert := range known {
+		message := d.message(alert)
+		out := alertmanagerAlert{
+			Labels:      message.Labels,
+			Annotations: map[string]string{"summary": alert.Summary, "id": alert.ID, "look_id": alert.LookID},
+			StartsAt:    alert.Since, EndsAt: now.Add(validFor), GeneratorURL: message.Link,
+		}
+		out.Labels["alertname"], out.Labels["monitor"] = cmp.Or(alertNames[alert.Cause], "Meanwatch"), alert.Monitor
+		if alert.Follows != "" {
+			// Without a label of its own it would merge with the alert before it, and page nobody.
+			out.Labels["follows"] = alert.Follows
+		}
+		if alert.State == schemas.Resolved {
+			out.EndsAt = alert.At
+		}
+		if alert.Cause == schemas.CauseDeparture {
+			out.Labels["test"], out.Annotations["leading_subjects"] = alert.Test, message.LeadingSubjects()
+			out.Annotations["p_value"], out.Annotations["effect"] = fmt.Sprintf("%.3g", alert.PValue), fmt.Sprintf("%.4g", alert.Effect)
+		}
+		body = append(body, out)
+	}
+	text, _ := json.Marshal(body) // strings, and times that were read from JSON
+	return text
+}

@@ -1,0 +1,173 @@
+package dashboard
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/meanwatch/meanwatch/internal/kafka/feed"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/sleep"
+)
+
+const (
+	// cluster names the task that reports on the brokers and the topics' existence.
+	cluster = "cluster"
+	// pause lies between checks for new topics and partitions. Between attempts to connect it grows.
+	pause        = 500 * time.Millisecond
+	longestPause = 8 * time.Second
+	// An answer that takes longer than these counts as an outage.
+	clusterTimeout   = 3 * time.Second
+	partitionTimeout = 10 * time.Second
+)
+
+// Run reads the output topics until ctx ends. It waits for topics that do not exist and rides out
+// every failure, which the API reports, so it returns only nil.
+func (d *Dashboard) Run(ctx context.Context) error {
+	for previous, wait := "", pause; ; wait = min(2*wait, longestPause) {
+		err := d.session(ctx)
+		switch {
+		case ctx.Err() != nil:
+			return nil //nolint:nilerr // The context's end is the normal one.
+		case errors.Is(err, kafkaio.ErrPastEnd) || errors.Is(err, kafkaio.ErrNoTopic):
+			// The topics were deleted, and with them any alert that they showed as firing.
+			d.store.forget()
+			d.store.report(cluster, link{State: connecting})
+		default:
+			d.store.report(cluster, link{State: unreachable, Reason: err.Error()})
+		}
+		news := err.Error() != previous
+		if news {
+			previous, wait = err.Error(), pause
+		}
+		// Rest first: if the same failure ends the program, that says so once.
+		if sleep.For(ctx, wait) == nil && news {
+			d.log.Warn("the dashboard cannot read the output topics; retrying", zap.Error(err))
+		}
+	}
+}
+
+// session reads until something fails that a new connection may mend.
+func (d *Dashboard) session(ctx context.Context) error {
+	f, err := feed.Connect(ctx, d.kafka, d.log)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error {
+		begun := map[feed.Output]int{}
+		for ; ctx.Err() == nil; _ = sleep.For(ctx, pause) {
+			state := link{State: live}
+			for _, output := range feed.Outputs {
+				count, err := within(ctx, clusterTimeout, func(ctx context.Context) (int, error) { return f.Partitions(ctx, f.Topic(output)) })
+				if errors.Is(err, kafkaio.ErrNoTopic) {
+					state = link{State: waiting, Reason: "topic " + f.Topic(output) + " does not exist"}
+				} else if err != nil {
+					state = outage("no broker answers", err)
+					break
+				}
+				for ; begun[output] < count; begun[output]++ {
+					p := partition{Dashboard: d, feed: f, output: output, number: begun[output]}
+					d.store.report(p.String(), link{State: loading})
+					group.Go(func() error { return p.read(ctx) })
+				}
+			}
+			d.store.report(cluster, state)
+		}
+		return ctx.Err()
+	})
+	return group.Wait()
+}
+
+// partition is one partition of an output topic.
+type partition struct {
+	*Dashboard
+	feed   *feed.Feed
+	output feed.Output
+	number int
+}
+
+func (p partition) String() string {
+	return fmt.Sprintf("%s partition %d", p.feed.Topic(p.output), p.number)
+}
+
+// read follows the partition from its end, and meanwhile reads back from there to its start. So the
+// newest results show at once, however long the topic, and the oldest are still found.
+func (p partition) read(ctx context.Context) error {
+	defer p.store.report(p.String(), link{})
+	_, end, err := p.feed.Bounds(ctx, p.feed.Topic(p.output), p.number)
+	if err != nil {
+		return err
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return p.follow(ctx, end) })
+	group.Go(func() error { return p.readBack(ctx, end) })
+	return group.Wait()
+}
+
+func (p partition) follow(ctx context.Context, from int64) error {
+	task := "following " + p.String()
+	defer p.store.report(task, link{})
+	reader := p.feed.Read(p.feed.Topic(p.output), p.number, from)
+	defer reader.Close()
+	for {
+		batch, err := within(ctx, partitionTimeout, reader.Next)
+		switch {
+		case err == nil:
+			p.store.report(task, link{})
+		case errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil:
+			p.store.report(task, outage(p.String()+" does not answer", err))
+		default:
+			return err
+		}
+		for _, m := range batch.Messages {
+			p.apply(m)
+		}
+	}
+}
+
+// readBack decodes only what may be news. A record is made before it is written, so one written
+// before its monitor's horizon is too old. Clocks differ, so it must also lie before one that was read.
+func (p partition) readBack(ctx context.Context, end int64) error {
+	furthest := map[string]int64{}
+	// The work is done in the filter, which accepts nothing, so that no message is held.
+	filter := func(m kafkaio.Message) bool {
+		name := feed.MonitorOf(m)
+		old := m.Offset < furthest[name] && m.Time.Add(time.Millisecond).Before(p.store.horizon(p.output, name))
+		if m.Offset < end && !old && p.apply(m) && (len(furthest) < mostMonitors || furthest[name] > 0) {
+			furthest[name] = max(furthest[name], m.Offset)
+		}
+		return false
+	}
+	defer p.store.report(p.String(), link{})
+	return p.feed.Backwards(ctx, p.feed.Topic(p.output), p.number, filter, filter)
+}
+
+// apply reports whether a message could be read. The log hears of ever fewer that cannot.
+func (p partition) apply(m kafkaio.Message) bool {
+	err := p.store.add(p.output, m.Value)
+	if err != nil {
+		if count := p.store.skip(); count&(count-1) == 0 {
+			p.log.Warn("the dashboard skipped a record", zap.Stringer("in", p), zap.Int64("offset", m.Offset), zap.Int("skipped", count), zap.Error(err))
+		}
+	}
+	return err == nil
+}
+
+func outage(silence string, err error) link {
+	if errors.Is(err, context.DeadlineExceeded) {
+		return link{State: unreachable, Reason: silence}
+	}
+	return link{State: unreachable, Reason: err.Error()}
+}
+
+func within[T any](ctx context.Context, limit time.Duration, call func(context.Context) (T, error)) (T, error) {
+	ctx, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	return call(ctx)
+}
