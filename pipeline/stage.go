@@ -17,7 +17,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/meanwatch/meanwatch/internal/kafka/feed"
-	"github.com/meanwatch/meanwatch/internal/sleep"
+	"github.com/meanwatch/meanwatch/internal/retry"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 
@@ -95,7 +95,11 @@ func (s *Stage) Ready() error { return s.health.err() }
 // panic. The task calls ready when it has restored its state.
 func (s *Stage) supervise(ctx context.Context, monitor, name string, task func(ready func()) error) {
 	defer s.health.set(name, nil)
-	for pause := time.Second; ctx.Err() == nil; pause = min(2*pause, time.Minute) {
+	if ctx.Err() != nil {
+		return
+	}
+	backoff := retry.Backoff{First: time.Second, Longest: time.Minute}
+	for range backoff.Attempts(ctx) {
 		attempt := func() error { return task(func() { s.health.set(name, nil) }) }
 		err := contain(attempt)
 		for errors.Is(err, errRestoreAgain) && ctx.Err() == nil {
@@ -107,8 +111,7 @@ func (s *Stage) supervise(ctx context.Context, monitor, name string, task func(r
 		}
 		s.health.set(name, err)
 		s.metrics.failures.WithLabelValues(monitor).Inc()
-		s.log.Error("monitor failed; the others go on", zap.String("task", name), zap.Duration("retry", pause), zap.Error(err))
-		_ = sleep.For(ctx, pause)
+		s.log.Error("monitor failed; the others go on", zap.String("task", name), zap.Duration("retry", backoff.Next()), zap.Error(err))
 	}
 }
 

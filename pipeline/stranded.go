@@ -13,7 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
-	"github.com/meanwatch/meanwatch/internal/sleep"
+	"github.com/meanwatch/meanwatch/internal/retry"
 )
 
 func partitionTask(monitor string, partition int) string {
@@ -23,9 +23,10 @@ func partitionTask(monitor string, partition int) string {
 // awaitChangelog returns once the changelog has a partition. It grows the changelog if it may, and
 // otherwise waits for someone else to.
 func (in *ingest) awaitChangelog(ctx context.Context, monitor string, partition int) error {
-	const longestPause, remindEvery = 10 * time.Second, time.Minute
+	const remindEvery = time.Minute
 	var logged time.Time
-	for pause := 250 * time.Millisecond; ; pause = min(2*pause, longestPause) {
+	backoff := retry.Backoff{First: 250 * time.Millisecond, Longest: 10 * time.Second}
+	for range backoff.Attempts(ctx) {
 		refusal := in.feed.EnsureMonitor(ctx, monitor)
 		if !errors.Is(refusal, kafkaio.ErrNotGrown) {
 			return refusal
@@ -46,10 +47,8 @@ func (in *ingest) awaitChangelog(ctx context.Context, monitor string, partition 
 			in.log.Error("a new partition waits for the changelog to grow; the others go on", zap.String("monitor", monitor),
 				zap.Int("partition", partition), zap.String("advice", shortfall.Advice()), zap.Error(refusal))
 		}
-		if err := sleep.For(ctx, pause); err != nil {
-			return err
-		}
 	}
+	return ctx.Err()
 }
 
 // strandedWarning is what a monitor's looks say of stranded visits, and when the cluster was last asked.

@@ -4,20 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"time"
 
 	"github.com/segmentio/kafka-go"
 
-	"github.com/meanwatch/meanwatch/internal/sleep"
+	"github.com/meanwatch/meanwatch/internal/retry"
 )
 
-const (
-	firstBackoff = 20 * time.Millisecond
-	maxBackoff   = time.Second
-	// topicGrace is how long news of a topic may take to reach every broker.
-	topicGrace = 3 * time.Second
-)
+// topicGrace is how long news of a topic may take to reach every broker.
+const topicGrace = 3 * time.Second
 
 // permanent marks an error that no retry will mend.
 type permanent struct{ error }
@@ -48,43 +43,40 @@ func retriable(err error) bool {
 	return true
 }
 
-// retry repeats attempt until it succeeds or fails for good, or ctx ends. Errors start with what.
+// retry repeats attempt until it succeeds, fails in a way that no retry can mend, or ctx ends.
+// The argument what names the work, in errors and in the log.
 func (c *Client) retry(ctx context.Context, what string, attempt func() error) error {
-	var failingSince time.Time
+	started := time.Now()
 	var topicLastPlausible time.Time
-	reported := false
-	for backoff := firstBackoff; ; backoff = min(2*backoff, maxBackoff) {
-		started := time.Now()
-		err := attempt()
-		if failingSince.IsZero() {
-			failingSince = started
+	reported := false // whether c.outage counts this call among those that are stuck
+	defer func() {
+		if reported {
+			c.outage.abandon()
 		}
-		if topicLastPlausible.IsZero() || !errors.Is(err, ErrNoTopic) {
+	}()
+	backoff := retry.Backoff{First: 20 * time.Millisecond, Longest: time.Second, Jitter: true}
+	for number := range backoff.Attempts(ctx) {
+		err := attempt()
+		if number == 1 || !errors.Is(err, ErrNoTopic) {
 			topicLastPlausible = time.Now()
 		}
 		switch {
 		case err == nil:
 			c.outage.succeed(reported)
+			reported = false
 			return nil
 		case ctx.Err() != nil:
-			err = ctx.Err()
+			return ctx.Err()
 		case c.life.Err() != nil:
-			err = errClosed
+			return errClosed
 		case !retriable(err) || time.Since(topicLastPlausible) > topicGrace:
-			err = fmt.Errorf("%s: %w", what, err)
-		default:
-			// A quota is no outage, and has a warning of its own.
-			if time.Since(failingSince) > outageAfter && !errors.Is(err, errThrottled) {
-				c.outage.fail(!reported, what, err)
-				reported = true
-			}
-			if err = sleep.For(ctx, backoff/2+rand.N(backoff/2)); err == nil {
-				continue
-			}
+			return fmt.Errorf("%s: %w", what, err)
 		}
-		if reported {
-			c.outage.abandon()
+		// A quota is not an outage, and has a warning of its own.
+		if time.Since(started) > outageAfter && !errors.Is(err, errThrottled) {
+			c.outage.fail(!reported, what, err)
+			reported = true
 		}
-		return err
 	}
+	return ctx.Err()
 }

@@ -25,7 +25,7 @@ const (
 func (d *destination) toAlertmanager(ctx context.Context, p partition) error {
 	source := p.feed.Read(p.topic, p.number, kafkaio.First)
 	defer source.Close()
-	board, due, wait := feed.Board{}, time.Time{}, firstRetry
+	board, due, backoff := feed.Board{}, time.Time{}, deliveryBackoff()
 	for {
 		batch, err := source.Next(ctx)
 		if err != nil {
@@ -44,10 +44,11 @@ func (d *destination) toAlertmanager(ctx context.Context, p partition) error {
 		}
 		if _, err := d.post(ctx, d.alertmanagerBody(known, now), ""); err == nil {
 			d.deliveries.Inc()
-			due, wait = now.Add(resendEvery), firstRetry
+			due = now.Add(resendEvery)
+			backoff.Reset()
 		} else if ctx.Err() == nil {
 			d.failed(err)
-			due, wait = now.Add(wait), min(2*wait, resendEvery)
+			due = now.Add(backoff.Take())
 		}
 	}
 }

@@ -16,12 +16,15 @@ import (
 	"github.com/meanwatch/meanwatch/internal/kafka/feed"
 	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 	"github.com/meanwatch/meanwatch/internal/monitor/notify/format"
+	"github.com/meanwatch/meanwatch/internal/retry"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// firstRetry is the wait after a first failed delivery. It doubles with each further one.
-const firstRetry = 250 * time.Millisecond
+// deliveryBackoff returns the waits between attempts to deliver one message.
+func deliveryBackoff() *retry.Backoff {
+	return &retry.Backoff{First: 250 * time.Millisecond, Longest: time.Minute}
+}
 
 // destination is one webhook or Alertmanager. Its URL may be a secret, so logs and metrics use its name.
 type destination struct {

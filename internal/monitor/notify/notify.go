@@ -22,7 +22,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/meanwatch/meanwatch/internal/kafka/feed"
-	"github.com/meanwatch/meanwatch/internal/sleep"
+	"github.com/meanwatch/meanwatch/internal/retry"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 
@@ -78,10 +78,10 @@ func (n *Notifier) Run(ctx context.Context, f *feed.Feed) {
 	for _, d := range n.destinations {
 		all.Go(func() {
 			defer d.transport.CloseIdleConnections()
-			for ctx.Err() == nil {
+			backoff := retry.Backoff{First: time.Minute, Longest: time.Minute}
+			for range backoff.Attempts(ctx) {
 				if err := d.consume(ctx, f); err != nil {
 					d.failed(err)
-					_ = sleep.For(ctx, time.Minute)
 				}
 			}
 		})

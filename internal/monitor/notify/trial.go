@@ -93,9 +93,10 @@ func (d *destination) try(ctx context.Context, alert schemas.Alert, limit patien
 	if d.kind == webhooks {
 		outcome.Destination += fmt.Sprintf(" (%s)", d.format.Name)
 	}
-	for wait := firstRetry; ; wait *= 2 {
+	backoff := deliveryBackoff()
+	for attempt := range backoff.Attempts(ctx) {
 		got, final, err := d.postTest(ctx, alert)
-		outcome.Attempts++
+		outcome.Attempts = attempt
 		if err == nil {
 			outcome.Delivered, outcome.Answer = true, got.String()
 			return outcome, true
@@ -106,13 +107,12 @@ func (d *destination) try(ctx context.Context, alert schemas.Alert, limit patien
 		if pause > 0 {
 			outcome.Answer += fmt.Sprintf(" (it asks for a wait of %v)", pause.Round(time.Second))
 		}
-		if final || outcome.Attempts == limit.attempts || max(wait, pause) > time.Until(deadline) {
-			return outcome, maybeTaken
-		}
-		if sleep.For(ctx, max(wait, pause)) != nil {
-			return outcome, maybeTaken
+		backoff.AtLeast(pause)
+		if final || attempt == limit.attempts || backoff.Next() > time.Until(deadline) {
+			break
 		}
 	}
+	return outcome, maybeTaken
 }
 
 // postTest makes one attempt, in the way that a real alert goes to this destination.

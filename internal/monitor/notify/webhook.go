@@ -3,7 +3,6 @@ package notify
 import (
 	"context"
 	"slices"
-	"time"
 
 	"go.uber.org/zap"
 
@@ -87,7 +86,7 @@ func (d *destination) forward(ctx context.Context, message kafkaio.Message, reso
 
 // send tries until the alert is taken or refused for good. It fails only when ctx ends.
 func (d *destination) send(ctx context.Context, alert schemas.Alert, record []byte) error {
-	for wait := firstRetry; ; wait = min(2*wait, time.Minute) {
+	for range deliveryBackoff().Attempts(ctx) {
 		for d.pause() > 0 && ctx.Err() == nil {
 			_ = sleep.For(ctx, d.pause())
 		}
@@ -103,8 +102,8 @@ func (d *destination) send(ctx context.Context, alert schemas.Alert, record []by
 			return nil
 		}
 		d.failed(err)
-		_ = sleep.For(ctx, wait)
 	}
+	return ctx.Err()
 }
 
 // postToWebhook makes one attempt. If it fails, final says that another would fail too. The record may be nil.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/meanwatch/meanwatch/internal/kafka/feed"
 	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/retry"
 	"github.com/meanwatch/meanwatch/internal/sleep"
 )
 
@@ -28,7 +29,15 @@ const (
 // Run reads the output topics until ctx ends. It waits for topics that do not exist and rides out
 // every failure, which the API reports, so it returns only nil.
 func (d *Dashboard) Run(ctx context.Context) error {
-	for previous, wait := "", pause; ; wait = min(2*wait, longestPause) {
+	backoff := retry.Backoff{First: pause, Longest: longestPause}
+	var previous string
+	var unlogged error
+	for range backoff.Attempts(ctx) {
+		// A failure is logged only after the wait, so that one which also ends the program is reported once.
+		if unlogged != nil {
+			d.log.Warn("the dashboard cannot read the output topics; retrying", zap.Error(unlogged))
+			unlogged = nil
+		}
 		err := d.session(ctx)
 		switch {
 		case ctx.Err() != nil:
@@ -40,15 +49,12 @@ func (d *Dashboard) Run(ctx context.Context) error {
 		default:
 			d.store.report(cluster, link{State: unreachable, Reason: err.Error()})
 		}
-		news := err.Error() != previous
-		if news {
-			previous, wait = err.Error(), pause
-		}
-		// Rest first: if the same failure ends the program, that says so once.
-		if sleep.For(ctx, wait) == nil && news {
-			d.log.Warn("the dashboard cannot read the output topics; retrying", zap.Error(err))
+		if err.Error() != previous {
+			previous, unlogged = err.Error(), err
+			backoff.Reset()
 		}
 	}
+	return nil
 }
 
 // session reads until something fails that a new connection may mend.
