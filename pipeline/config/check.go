@@ -5,9 +5,12 @@ import (
 	"net"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/meanwatch/meanwatch/internal/monitor/hypotheses"
 	"github.com/meanwatch/meanwatch/internal/monitor/settings"
+	"github.com/meanwatch/meanwatch/sufficient/estimate"
 )
 
 // fault is a setting that does not fit the others, and what to do about it.
@@ -95,7 +98,7 @@ func (m Monitor) Check() error {
 
 func (m Monitor) faults() []fault {
 	c, e := m.Columns, m.Estimate
-	smoother := e.Method == "local-linear" || e.Method == "p-spline"
+	smoothing := estimate.Method(e.Method).Definition().Smoothing
 	faults := slices.Concat([]fault{
 		{m.Every.Duration < 10*time.Millisecond, "every", "it must be 10ms at least"},
 		{m.Alerts.Per.Duration < m.Every.Duration, "alerts.per", "it must be at least as long as every"},
@@ -107,19 +110,19 @@ func (m Monitor) faults() []fault {
 		{m.Series != Series{Zeros: m.Series.Zeros} && c.Period.Duration == 0, "series", "but for zeros, it is for the series layout; set columns.value and columns.period"},
 		{c.Align != "" && c.Position == "", "columns.align", "it is for the long layout; set columns.position"},
 		{m.Series.Values == "cumulative" && m.Series.Stamps == "end", "series.stamps", "a register is read at an instant, which is no interval's end; leave it out"},
-		{smoother && (e.Degree.Word != "auto" || e.Terms.Word != "auto"), "estimate.method", e.Method + " has no degree or terms"},
-		{e.Bandwidth.Word == "" && e.Method != "local-linear", "estimate.bandwidth", "it is for method local-linear"},
-		{e.Penalty.Word == "" && e.Method != "p-spline", "estimate.penalty", "it is for method p-spline"},
+		{smoothing != "" && (e.Degree.Word != "auto" || e.Terms.Word != "auto"), "estimate.method", e.Method + " has no degree or terms"},
+		{e.Bandwidth.Word == "" && smoothing != "bandwidth", "estimate.bandwidth", "it is for method " + methodsSmoothedBy("bandwidth")},
+		{e.Penalty.Word == "" && smoothing != "penalty", "estimate.penalty", "it is for method " + methodsSmoothedBy("penalty")},
 		{e.Density.Word == "" && len(e.Density.List) == 0, "estimate.density", "the list is empty"},
 	}, m.Time.faults(), m.Profile.faults(), m.labelFaults())
 	for i, t := range m.Tests {
-		path, fromFile := fmt.Sprintf("tests[%d].", i), t.Hypothesis == "baseline" || t.Hypothesis == "reference"
+		path, fromFile := fmt.Sprintf("tests[%d].", i), hypotheses.Named(t.Hypothesis).NeedsFile
 		unchanged := t.Hypothesis == Unchanged
 		faults = append(faults,
 			fault{len(t.Name) > 200, path + "name", "it is over 200 bytes long"},
 			fault{slices.ContainsFunc(m.Tests[:i], func(o Test) bool { return o.Name == t.Name }), path + "name", "another test is called " + t.Name + "; give each its own name"},
 			fault{fromFile && t.File == "", path + "file", "hypothesis " + t.Hypothesis + " needs it"},
-			fault{!fromFile && t.File != "", path + "file", "it is for hypothesis baseline or reference"},
+			fault{!fromFile && t.File != "", path + "file", "it is for hypothesis " + hypothesesWithFiles()},
 			fault{t.Modes != nil && t.Modes[0] > t.Modes[1], path + "modes", "the first comes after the last"},
 			fault{t.Level*float64(t.Draws+1) < 1-1e-9, path + "draws", fmt.Sprintf("%d draws cannot give a p-value of %v; raise draws or level", t.Draws, t.Level)},
 			fault{!unchanged && t.Cycle.Value > 0, path + "cycle", "it is for hypothesis unchanged"},
@@ -132,6 +135,28 @@ func (m Monitor) faults() []fault {
 		)
 	}
 	return faults
+}
+
+// methodsSmoothedBy names the estimators that take a setting, for an error message.
+func methodsSmoothedBy(setting string) string {
+	var names []string
+	for _, d := range estimate.Definitions() {
+		if d.Smoothing == setting {
+			names = append(names, string(d.Method))
+		}
+	}
+	return strings.Join(names, " or ")
+}
+
+// hypothesesWithFiles names the hypotheses that take a file, for an error message.
+func hypothesesWithFiles() string {
+	var names []string
+	for _, d := range hypotheses.All {
+		if d.NeedsFile {
+			names = append(names, string(d.Hypothesis))
+		}
+	}
+	return strings.Join(names, " or ")
 }
 
 func (t Time) faults() []fault {

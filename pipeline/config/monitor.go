@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/meanwatch/meanwatch/internal/monitor/hypotheses"
 	"github.com/meanwatch/meanwatch/internal/monitor/settings"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
@@ -61,7 +62,7 @@ type File struct {
 
 // Estimate chooses the estimator.
 type Estimate struct {
-	Method    string `key:"method" default:"spacings" words:"spacings spacings-literal spacings-point obs subj mc least-squares local-linear p-spline mixed" doc:"The estimator."`
+	Method    string `key:"method" default:"spacings" vocabulary:"estimators" doc:"The estimator."`
 	Degree    Choice `key:"degree" default:"auto" words:"auto" or:"integer" min:"0" max:"2" doc:"Of the basis's polynomial part."`
 	Terms     Choice `key:"terms" default:"auto" words:"auto rate" or:"integer" min:"1" max:"200" doc:"auto tries 1 to 25, and is 30 for mixed. rate sets degree + terms to 2 M^(1/5), with degree 2 unless given."`
 	Grid      int    `key:"grid" default:"50" min:"2" max:"2000" doc:"Equally spaced output times, both ends included."`
@@ -75,7 +76,7 @@ type Estimate struct {
 // Test is one hypothesis to test at each look.
 type Test struct {
 	Name        string  `key:"name" doc:"Left out: the hypothesis."`
-	Hypothesis  string  `key:"hypothesis" default:"constant" words:"unchanged zero constant linear quadratic baseline reference" doc:"What the mean is supposed to be: see [which test answers which question](choosing.md)."`
+	Hypothesis  string  `key:"hypothesis" default:"constant" vocabulary:"hypotheses" doc:"What the mean is supposed to be: see [which test answers which question](choosing.md)."`
 	Cycle       Extent  `key:"cycle" doc:"For unchanged: the length of a pattern that repeats, such as 7d, or a number where times are numbers. A Saturday is then compared with Saturdays, by the clock of time.zone."`
 	Trend       bool    `key:"trend" default:"false" doc:"For unchanged: steady wear is normal, at each subject's own rate, so only a bend or a step counts."`
 	File        string  `key:"file" doc:"The baseline's table, or the reference's visits."`
@@ -95,7 +96,7 @@ type Test struct {
 func (t Test) Alerts() bool { return t.Alert == nil || *t.Alert }
 
 // Unchanged is the hypothesis that each subject is as it was. It has settings of its own.
-const Unchanged = "unchanged"
+const Unchanged = hypotheses.Unchanged
 
 // Alerts sets when alerts fire.
 type Alerts struct {

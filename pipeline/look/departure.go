@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/meanwatch/meanwatch/internal/monitor/hypotheses"
 	"github.com/meanwatch/meanwatch/internal/output/display"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient/gof"
@@ -15,7 +16,7 @@ func (m *Monitor) describeDeparture(test *schemas.Test, outline gof.Outline, axi
 	if test.Standardized {
 		effectUnit = "standard deviations"
 	}
-	text := fmt.Sprintf("the mean departs from %s by %s (root mean square)", display.Hypothesis(test.Hypothesis), withUnit(test.Effect, effectUnit))
+	text := fmt.Sprintf("the mean departs from %s by %s (root mean square)", hypotheses.Named(test.Hypothesis).Noun, withUnit(test.Effect, effectUnit))
 	if outline.Timing != gof.Unplaced {
 		text += ": " + describeCourse(outline, effectUnit, axis)
 	}

@@ -58,7 +58,7 @@ func (m *Monitor) estimate(r *Result, pool *sufficient.Pool) error {
 	switch {
 	case fit.Validated:
 		e.CVError = &fit.CVError
-	case pool.Distinct > 1 && o.Method != estimate.Mixed && o.Terms == 0 && o.Bandwidth == 0 && o.Penalty == 0:
+	case pool.Distinct > 1 && !o.Method.Definition().TunesItself && o.Terms == 0 && o.Bandwidth == 0 && o.Penalty == 0:
 		r.warn("there are too few subjects or visits to cross-validate, so a rule of thumb tuned the estimate")
 	}
 	if fit.Terms < o.Terms {

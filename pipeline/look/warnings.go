@@ -17,7 +17,7 @@ func (m *Monitor) inspect(r *Result, pool *sufficient.Pool, axis display.Axis) {
 	} else {
 		m.inspectGaps(r, pool, axis)
 	}
-	weighsVisits := method.Series() && method != estimate.LeastSquares && method != estimate.Mixed
+	weighsVisits := method.Definition().WeighsVisits
 	if pool.Distinct > 1 && pool.Distinct <= estimate.AutoTerms && visits >= 2*pool.Distinct && weighsVisits {
 		r.warn("times are coarse: there are only %d distinct ones; estimate.method: least-squares is more accurate on such data", pool.Distinct)
 	}

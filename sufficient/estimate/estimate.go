@@ -12,57 +12,6 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
 )
 
-// Method names an estimator.
-type Method string
-
-// The estimators.
-const (
-	// Spacings needs no density. Its windows fold back at the domain's ends, so that it follows
-	// a constant offset exactly, and tied visits share their weights.
-	Spacings Method = "spacings"
-	// SpacingsLiteral is the paper's estimator as published.
-	SpacingsLiteral Method = "spacings-literal"
-	// SpacingsPoint evaluates the basis at each visit instead of integrating it over the window.
-	SpacingsPoint Method = "spacings-point"
-	// Obs, Subj and MC divide by the density of visit times, and weigh visits equally, subjects
-	// equally, and by control neighbours.
-	Obs  Method = "obs"
-	Subj Method = "subj"
-	MC   Method = "mc"
-	// LeastSquares fits the same bases by least squares.
-	LeastSquares Method = "least-squares"
-	// LocalLinear smooths in time with the Epanechnikov kernel.
-	LocalLinear Method = "local-linear"
-	// PSpline is a cubic spline on 20 interior knots with a second-difference penalty.
-	PSpline Method = "p-spline"
-	// Mixed gives each subject a random curve of its own, fits the fleet's by generalised least squares,
-	// and shrinks it by empirical Bayes. It selects no degree or terms: it takes the highest degree
-	// allowed, and 30 terms unless they are given. Folds serve only to measure its CVError.
-	Mixed Method = "mixed"
-)
-
-// fitter fills in a fit. It selects by cross-validation where the split allows.
-type fitter func(*Fit, *sufficient.Pool, Options, split)
-
-var fitters = map[Method]fitter{
-	Spacings:        weighted(weights.Spacings),
-	SpacingsLiteral: weighted(weights.Literal),
-	SpacingsPoint:   weighted(weights.Point),
-	Obs:             weighted(weights.Obs),
-	Subj:            weighted(weights.Subj),
-	MC:              weighted(weights.MC),
-	LeastSquares:    leastSquares,
-	LocalLinear:     localLinear,
-	PSpline:         pSpline,
-	Mixed:           mixedModel,
-}
-
-// valid reports whether m names an estimator.
-func (m Method) valid() bool { return fitters[m] != nil }
-
-// Series reports whether m expands the mean in a basis, and so has a degree and terms.
-func (m Method) Series() bool { return m != LocalLinear && m != PSpline }
-
 // AutoTerms is the most terms that cross-validation considers.
 const AutoTerms = 25
 
@@ -125,7 +74,7 @@ func New(pool *sufficient.Pool, o Options) (*Fit, error) {
 	}
 	folds := newSplit(pool, o.Folds)
 	fit.Validated = folds.count > 1
-	fitters[o.Method](fit, pool, o, folds)
+	o.Method.Definition().fit(fit, pool, o, folds)
 	return fit, nil
 }
 

@@ -2,14 +2,12 @@ package gof
 
 import (
 	"fmt"
-	"math"
+	"slices"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
-	"github.com/meanwatch/meanwatch/sufficient"
 	"github.com/meanwatch/meanwatch/sufficient/basis"
 	"github.com/meanwatch/meanwatch/sufficient/estimate"
 	"github.com/meanwatch/meanwatch/sufficient/internal/sweep"
-	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
 )
 
 // Hypothesis names what the mean surface is supposed to be.
@@ -25,36 +23,91 @@ const (
 	Reference Hypothesis = "reference" // that of another sample
 )
 
-// form is what a hypothesis fixes.
-type form struct {
-	degree int // of the basis
-	free   int // leading functions that the hypothesis allows, and that are not tested by default
-	null   func(*problem, Options) error
+// Definition is all that meanwatch knows of a hypothesis. The configuration, its manual, summaries and
+// the dashboard take their words from here.
+type Definition struct {
+	Hypothesis Hypothesis
+	// Question is what a test of the hypothesis answers.
+	Question string
+	// Noun completes "the mean departs from".
+	Noun string
+	// Holds and Fails complete "the mean", where the hypothesis holds and where it does not.
+	Holds, Fails string
+	// Free is the number of leading basis functions that the hypothesis allows, and that are not tested
+	// by default. It is 1 if any level is allowed, and more if a trend is.
+	Free int
+	// NeedsFile says that the fleet is compared with a surface or a sample, which a monitor reads from a file.
+	NeedsFile bool
+
+	// degree is that of the basis in which the test looks for a departure.
+	degree int
+	// setNull gives a problem its null: the surface that is subtracted from the profiles.
+	setNull func(*problem, Options) error
 }
 
-var forms = map[Hypothesis]form{
-	Zero:      {null: zeroNull},
-	Constant:  {free: 1, null: meanNull},
-	Linear:    {degree: 1, free: 2, null: fittedNull(1, 1)},
-	Quadratic: {degree: 2, free: 3, null: fittedNull(2, 1)},
-	Baseline:  {null: baselineNull},
-	Reference: {null: fittedNull(2, 12)},
+var definitions = []Definition{
+	{
+		Hypothesis: Zero, Question: "Is the mean zero, as that of residuals should be?",
+		Noun: "zero", Holds: "is zero", Fails: "is not zero",
+		setNull: zeroNull,
+	},
+	{
+		Hypothesis: Constant, Question: "Was the mean flat over the whole time?",
+		Noun: "a constant", Holds: "is constant", Fails: "is changing",
+		Free: 1, setNull: meanNull,
+	},
+	{
+		Hypothesis: Linear, Question: "Does the mean follow a straight line?",
+		Noun: "a linear trend", Holds: "follows a straight line", Fails: "bends away from a straight line",
+		Free: 2, degree: 1, setNull: fittedNull(1, 1),
+	},
+	{
+		Hypothesis: Quadratic, Question: "Does the mean follow a parabola?",
+		Noun: "a quadratic trend", Holds: "follows a parabola", Fails: "departs from a parabola",
+		Free: 3, degree: 2, setNull: fittedNull(2, 1),
+	},
+	{
+		Hypothesis: Baseline, Question: "Does the mean follow the table in `file`?",
+		Noun: "the baseline", Holds: "follows the baseline", Fails: "departs from the baseline",
+		NeedsFile: true, setNull: baselineNull,
+	},
+	{
+		Hypothesis: Reference, Question: "Is the mean the same as that of the visits in `file`?",
+		Noun: "the reference", Holds: "follows the reference", Fails: "departs from the reference",
+		NeedsFile: true, setNull: fittedNull(2, 12),
+	},
+}
+
+// Definitions lists the hypotheses that [Run] tests.
+func Definitions() []Definition { return slices.Clone(definitions) }
+
+// definition returns the zero Definition if h names no hypothesis.
+func (h Hypothesis) definition() Definition {
+	for _, d := range definitions {
+		if d.Hypothesis == h {
+			return d
+		}
+	}
+	return Definition{}
 }
 
 // valid reports whether h names a hypothesis.
-func (h Hypothesis) valid() bool { return forms[h].null != nil }
+func (h Hypothesis) valid() bool { return h.definition().setNull != nil }
 
+// zeroNull subtracts nothing.
 func zeroNull(p *problem, _ Options) error {
 	p.Null.Centre = make([]float64, p.Pool.Points())
 	return nil
 }
 
+// meanNull subtracts the pooled mean.
 func meanNull(p *problem, _ Options) error {
 	constant, err := basis.New(0, 1)
 	p.Null.Centre, p.fitted = p.Pool.Mean, &constant
 	return err
 }
 
+// fittedNull subtracts the least-squares fit of a series with this degree and these terms.
 func fittedNull(degree, terms int) func(*problem, Options) error {
 	return func(p *problem, _ Options) error {
 		fit, err := estimate.New(p.Pool, estimate.Options{Method: estimate.LeastSquares, Degrees: []int{degree}, Terms: terms})
@@ -67,6 +120,7 @@ func fittedNull(degree, terms int) func(*problem, Options) error {
 	}
 }
 
+// baselineNull subtracts the surface in [Options].Baseline.
 func baselineNull(p *problem, o Options) error {
 	pool := p.Pool
 	if profile, _, _ := o.Baseline(pool.Lo); len(profile) != pool.Points() {
@@ -78,88 +132,4 @@ func baselineNull(p *problem, o Options) error {
 		kernel.AddScaled(dst, -share, after[panel.From:panel.To])
 	}
 	return zeroNull(p, o)
-}
-
-// problem is a test made ready for its sweep.
-type problem struct {
-	sweep.Blocks
-	basis   basis.Basis
-	fitted  *basis.Basis // the functions that the null was fitted in, if it was
-	first   int          // the first function tested, from 0
-	free    int          // leading functions that the hypothesis allows
-	side    []uint8      // of each visit, in a two-sample test
-	measure float64      // in all, over the points that have weight
-}
-
-// newProblem returns the problem, or why the data cannot support the test.
-func newProblem(pool *sufficient.Pool, o Options) (p *problem, insufficient string, err error) {
-	form := forms[o.Hypothesis]
-	var side []uint8
-	if o.Hypothesis == Reference {
-		if pool, side, insufficient, err = joinReference(pool, o.Reference); pool == nil {
-			return nil, insufficient, err
-		}
-	}
-	if n := len(pool.Subjects); n < MinSubjects {
-		return nil, fmt.Sprintf("a test needs %d subjects, and there are %d", MinSubjects, n), nil
-	}
-	// With two times every window spans the whole domain, and sees nothing but the constant.
-	if needed := max(2+min(form.free, 1), form.free+1); pool.Distinct < needed {
-		return nil, fmt.Sprintf("this test needs %d distinct times, and there are %d", needed, pool.Distinct), nil
-	}
-
-	modes := o.Modes
-	if modes == [2]int{} {
-		modes = [2]int{form.free + 1, form.free + 25}
-	}
-	if modes[1] <= form.free {
-		return nil, fmt.Sprintf("the hypothesis allows anything on modes %d to %d; test from mode %d on", modes[0], modes[1], form.free+1), nil
-	}
-	p = &problem{Blocks: sweep.Blocks{Pool: pool, Modes: modes[1] - modes[0] + 1}, first: modes[0] - 1, free: form.free, side: side}
-	if p.basis, err = basis.New(form.degree, max(1, modes[1]-form.degree)); err != nil {
-		return nil, "", err
-	}
-	if err := form.null(p, o); err != nil {
-		return nil, "", err
-	}
-	for u, scale := range pool.Scale {
-		p.Scale = append(p.Scale, scale*math.Sqrt(pool.Measure[u]))
-		if scale > 0 {
-			p.measure += pool.Measure[u]
-		}
-	}
-	design := weights.Design{Scheme: schemes[o.Weights], Dictionary: p.basis.Dictionary(), Density: o.Density, T: pool.T, Subject: pool.Subject}
-	if side == nil {
-		p.weighBy([]*weights.Design{design.Prepare()})
-	} else {
-		p.weighBy([]*weights.Design{design.Without(side, referenceSide), design.Without(side, fleetSide)})
-	}
-	return p, "", nil
-}
-
-// weighBy gives each visit the weights of its side's design, negated on the reference side.
-func (p *problem) weighBy(designs []*weights.Design) {
-	const cachedTimes = 10 // as a power of two
-	p.Weigher = func() func(kernel.Matrix, []int32) {
-		var cursors []*weights.Cursor
-		for _, design := range designs {
-			cursors = append(cursors, design.Cursor(cachedTimes))
-		}
-		inDictionary, inBasis := make([]float64, p.basis.Dictionary().Len()), make([]float64, p.basis.Len())
-		return func(dst kernel.Matrix, visits []int32) {
-			for j, i := range visits {
-				cursor, sign := cursors[fleetSide], 1.0
-				if p.side != nil && p.side[i] == referenceSide {
-					cursor, sign = cursors[referenceSide], -1
-				}
-				cursor.Row(inDictionary, int(i))
-				p.basis.FromDictionary(inBasis, inDictionary)
-				row := dst.Row(j)
-				copy(row, inBasis[p.first:])
-				if sign < 0 {
-					kernel.AddScaled(row, -2, row)
-				}
-			}
-		}
-	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/meanwatch/meanwatch/internal/monitor/hypotheses"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
 	"github.com/meanwatch/meanwatch/schemas"
@@ -113,11 +114,11 @@ func wantOfData(s schemas.Sighting, latest look.Result, test schemas.Test) bool 
 	if !slid {
 		return 2*latest.Visits < s.Visits
 	}
-	switch gof.Hypothesis(test.Hypothesis) {
-	case gof.Constant:
+	switch {
+	case test.Hypothesis == string(gof.Constant):
 		// Any level fits once the window holds no other, so the fleet must be back at the one that it had.
 		return latest.DistanceFrom(s.Level) > max(calmTolerance*test.Tolerance, s.Peak/2)
-	case gof.Linear, gof.Quadratic:
+	case hypotheses.Named(test.Hypothesis).Free > 0:
 		// Any trend fits likewise, and there is no telling where the fleet should be by now.
 		return true
 	}

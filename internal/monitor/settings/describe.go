@@ -93,7 +93,7 @@ func Reference[T any]() string {
 }
 
 func describe(out *strings.Builder, t reflect.Type, path, doc string) {
-	var rows, sections strings.Builder
+	var rows, vocabularyTables, sections strings.Builder
 	for _, f := range fieldsOf(t) {
 		inner, name := f.Type, strings.TrimPrefix(path+"."+f.key(), ".")
 		if inner.Kind() == reflect.Slice || inner.Kind() == reflect.Pointer {
@@ -107,8 +107,12 @@ func describe(out *strings.Builder, t reflect.Type, path, doc string) {
 			continue
 		}
 		meaning, standard := f.Tag.Get("doc"), f.Tag.Get("default")
-		if values := f.expected(inner); len(f.words()) > 0 || f.Tag.Get("max")+f.Tag.Get("below") != "" {
-			meaning += " Values: " + values + "."
+		switch {
+		case f.vocabulary() != nil:
+			meaning += " The table below lists the values."
+			f.describeVocabulary(&vocabularyTables)
+		case len(f.words()) > 0 || f.Tag.Get("max") != "" || f.Tag.Get("below") != "":
+			meaning += " Values: " + f.expected(inner) + "."
 		}
 		if standard != "" {
 			standard = "`" + standard + "`"
@@ -118,5 +122,14 @@ func describe(out *strings.Builder, t reflect.Type, path, doc string) {
 	if rows.Len() > 0 {
 		fmt.Fprintf(out, "\n### %s\n\n%s\n\n| Key | Default | Meaning |\n|---|---|---|\n%s", path, doc, &rows)
 	}
+	out.WriteString(vocabularyTables.String())
 	out.WriteString(sections.String())
+}
+
+// describeVocabulary writes a table of the words that a setting accepts.
+func (f field) describeVocabulary(out *strings.Builder) {
+	fmt.Fprintf(out, "\n| `%s` | Use |\n|---|---|\n", f.key())
+	for _, t := range f.vocabulary() {
+		fmt.Fprintf(out, "| `%s` | %s |\n", t.word, t.meaning)
+	}
 }

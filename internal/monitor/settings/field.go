@@ -51,8 +51,14 @@ func (f field) words() []string {
 			return values.Words()
 		}
 	}
-	return strings.Fields(f.Tag.Get("words"))
+	words := strings.Fields(f.Tag.Get("words"))
+	for _, t := range f.vocabulary() {
+		words = append(words, t.word)
+	}
+	return words
 }
+
+func (f field) vocabulary() []term { return vocabularies[f.Tag.Get("vocabulary")] }
 
 // number returns a numeric tag: min, max, above, below or length.
 func (f field) number(tag string) (float64, bool) {

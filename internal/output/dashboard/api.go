@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/meanwatch/meanwatch/internal/monitor/hypotheses"
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
@@ -118,7 +119,7 @@ func testsThatCount(tests []schemas.Test) []schemas.Test {
 		return tests
 	}
 	return slices.DeleteFunc(slices.Clone(tests), func(test schemas.Test) bool {
-		return slices.Contains([]string{"constant", "linear", "quadratic"}, test.Hypothesis)
+		return hypotheses.Named(test.Hypothesis).Free > 0
 	})
 }
 

@@ -21,7 +21,7 @@ var web embed.FS
 // The scripts are joined into one module, so they share a scope. They only declare things, and
 // start runs after the last of them.
 var (
-	script = sync.OnceValue(func() string { return joined("web/*.js") + "start();\n" })
+	script = sync.OnceValue(func() string { return hypothesisWords() + joined("web/*.js") + "start();\n" })
 	style  = sync.OnceValue(func() string { return joined("web/*.css") })
 )
 

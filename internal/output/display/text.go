@@ -24,19 +24,6 @@ func Plain(text string) string {
 	return out.String()
 }
 
-// Hypothesis words a hypothesis to follow "departs from".
-func Hypothesis(name string) string {
-	switch name {
-	case "constant":
-		return "a constant"
-	case "linear", "quadratic":
-		return "a " + name + " trend"
-	case "baseline", "reference":
-		return "the " + name
-	}
-	return name
-}
-
 // Look writes a short summary of a look.
 func Look(w io.Writer, look schemas.Look) error {
 	lines := []string{look.Monitor + ": " + Data(look.Summary)}

@@ -1,17 +1,8 @@
 // Says in plain words what a monitor has found.
 
-// For each hypothesis: what it claims, and what the mean does if it is departed from.
-const HYPOTHESES = {
-  constant: ["is constant", "is changing"],
-  linear: ["follows a straight line", "bends away from a straight line"],
-  quadratic: ["follows a parabola", "departs from a parabola"],
-  baseline: ["follows the baseline", "departs from the baseline"],
-  reference: ["follows the reference", "departs from the reference"],
-  zero: ["is zero", "is not zero"],
-  unchanged: ["is unchanged", "has changed"],
-};
 const CAUSES = { silence: "Visits have stopped arriving.", rejects: "Many rows are being rejected.", missing: "Many values are missing." };
 
+// hypotheses.go declares HYPOTHESES.
 const wordsFor = ({ hypothesis }) => HYPOTHESES[hypothesis] ?? [`fits ${hypothesis}`, `departs from ${hypothesis}`];
 const effectUnit = (test, look) => (test.standardized ? "standard deviations" : look.unit ?? "");
 const effectOf = (test, look) => withUnit(number(test.effect), effectUnit(test, look));
