@@ -9,10 +9,8 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
-	"github.com/apache/arrow/go/v17/parquet"
-	"github.com/apache/arrow/go/v17/parquet/compress"
-	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 
+	"github.com/meanwatch/meanwatch/arrowio/internal/parquetwriter"
 	"github.com/meanwatch/meanwatch/arrowio/internal/structs"
 	"github.com/meanwatch/meanwatch/arrowio/internal/wire"
 	"github.com/meanwatch/meanwatch/schemas"
@@ -59,22 +57,23 @@ func WriteFile[T schemas.Record](w io.Writer, rows []T) error {
 
 // WriteParquet writes the rows as a Parquet file compressed with Zstandard. It does not close w.
 func WriteParquet[T schemas.Record](w io.Writer, rows []T) error {
-	// The Parquet writer panics on some failed writes and overlooks others, so it is shown none.
+	// The Parquet library mishandles failed writes, so the sink hides them from it and keeps the first for us.
 	out := &sink{w: w, quiet: true}
 	schema := schemas.Of[T]()
-	properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Zstd))
-	file, err := pqarrow.NewFileWriter(schema, out, properties, pqarrow.DefaultWriterProps())
+	file, err := parquetwriter.New(out, schema)
 	if err != nil {
 		return fmt.Errorf("write a Parquet file: %w", err)
 	}
 	return errors.Join(writeBatches(file, schema, rows), out.err)
 }
 
+// batchWriter is a writer of Arrow streams, Arrow files or Parquet files.
 type batchWriter interface {
 	Write(arrow.Record) error
 	Close() error
 }
 
+// writeBatches writes the rows in batches of at most batchRows, and closes w.
 func writeBatches[T schemas.Record](w batchWriter, schema *arrow.Schema, rows []T) error {
 	for part := range slices.Chunk(rows, batchRows) {
 		batch := structs.Build(schema, part)
@@ -87,8 +86,8 @@ func writeBatches[T schemas.Record](w batchWriter, schema *arrow.Schema, rows []
 	return w.Close()
 }
 
-// sink stands between a file writer and its destination. It hides Close, answers the one Seek that
-// asks for the position, and keeps the first error.
+// sink stands between a library's file writer and the caller's destination. It has no Close, so the library cannot
+// close the destination. It answers the Seek with which the library asks for the position, and it keeps the first error.
 type sink struct {
 	w       io.Writer
 	quiet   bool // report success even after an error

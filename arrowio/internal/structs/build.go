@@ -27,6 +27,7 @@ func Build[T schemas.Record](schema *arrow.Schema, rows []T) arrow.Record {
 // appender adds a value to the builder that it was made for.
 type appender func(reflect.Value)
 
+// fieldsAppender returns an appender of structs of type t, which adds field i to builder(i).
 func fieldsAppender(t reflect.Type, builder func(i int) array.Builder) appender {
 	fields := schemas.Fields(t)
 	adds := make([]appender, len(fields))
@@ -40,6 +41,7 @@ func fieldsAppender(t reflect.Type, builder func(i int) array.Builder) appender 
 	}
 }
 
+// newAppender returns an appender of values of type t. The builder must be of the Arrow type that schemas gives t.
 func newAppender(t reflect.Type, builder array.Builder) appender {
 	if t.Kind() == reflect.Pointer {
 		add := newAppender(t.Elem(), builder)
@@ -83,6 +85,7 @@ func newAppender(t reflect.Type, builder array.Builder) appender {
 	}
 }
 
+// unlessNil returns an appender that adds a null for a nil slice or pointer, and leaves other values to add.
 func unlessNil(builder array.Builder, add appender) appender {
 	return func(v reflect.Value) {
 		if v.IsNil() {

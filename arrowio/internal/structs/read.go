@@ -38,13 +38,17 @@ func Read[T schemas.Record](r *wire.Reader, budget wire.Budget) ([]T, error) {
 	}
 }
 
+// decoder fills Go values from columns. It charges all that it allocates to the budget, so that a small message
+// cannot ask for much memory.
 type decoder struct {
 	budget wire.Budget
-	fields map[reflect.Type][]reflect.StructField
+	fields map[reflect.Type][]reflect.StructField // remembers what schemas.Fields returned
 }
 
+// spend charges the budget for n values of type t.
 func (d *decoder) spend(n int, t reflect.Type) error { return d.budget.Spend(n, max(int(t.Size()), 1)) }
 
+// setFields fills the struct v from row i of the columns.
 func (d *decoder) setFields(v reflect.Value, columns []*wire.Column, i int) error {
 	// Finding a column by name takes time in proportion to their number.
 	if err := d.budget.Spend(len(columns), 1); err != nil {
@@ -63,13 +67,16 @@ func (d *decoder) setFields(v reflect.Value, columns []*wire.Column, i int) erro
 	return nil
 }
 
-// set stores element i in v, which is zero and stays so for a null.
+// set stores element i of a column in v. If the element is null or the column is absent, v keeps its zero value.
 func (d *decoder) set(v reflect.Value, c *wire.Column, i int) error {
-	if c, i = c.At(i); c == nil {
+	c, i = c.At(i)
+	if c == nil {
 		return nil
 	}
 	t := v.Type()
-	switch kind, isTime := t.Kind(), t == reflect.TypeFor[time.Time](); {
+	kind := t.Kind()
+	isTime := t == reflect.TypeFor[time.Time]()
+	switch {
 	case kind == reflect.Float64 && c.Numeric():
 		v.SetFloat(c.Number(i))
 	case c.Kind == wire.Integer && v.CanInt() && !v.OverflowInt(c.Int(i)):
