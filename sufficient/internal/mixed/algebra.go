@@ -55,6 +55,15 @@ func orthonormalRows(m kernel.Matrix) kernel.Matrix {
 	return m.Slice(0, kept)
 }
 
+// symmetricOf copies a symmetric matrix to the type that gonum factorises.
+func symmetricOf(m kernel.Matrix) *mat.SymDense {
+	symmetric := mat.NewSymDense(m.Rows, nil)
+	for i := range m.Rows {
+		copy(symmetric.RawSymmetric().Data[i*m.Rows:], m.Row(i))
+	}
+	return symmetric
+}
+
 // eigen returns the eigenvalues of a symmetric matrix that exceed floor, largest first, and a row
 // with the eigenvector of each.
 func eigen(m kernel.Matrix, floor float64) (values []float64, vectors kernel.Matrix) {
@@ -62,12 +71,8 @@ func eigen(m kernel.Matrix, floor float64) (values []float64, vectors kernel.Mat
 	if m.Rows == 0 {
 		return nil, vectors
 	}
-	symmetric := mat.NewSymDense(m.Rows, nil)
-	for i := range m.Rows {
-		copy(symmetric.RawSymmetric().Data[i*m.Rows:], m.Row(i))
-	}
 	var decomposition mat.EigenSym
-	if !decomposition.Factorize(symmetric, true) {
+	if !decomposition.Factorize(symmetricOf(m), true) {
 		return nil, vectors.Slice(0, 0)
 	}
 	var columns mat.Dense

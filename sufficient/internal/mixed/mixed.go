@@ -26,7 +26,8 @@ import (
 //
 // fold is each visit's fold, below folds, and a subject's visits share theirs. With several folds,
 // heldOut is the squared error of predicting each fold from the others, less the sum of squares of
-// the centred profiles. The model and the priors are then still those of the whole sample.
+// the centred profiles. Each fold learns the shapes of its priors again, but keeps the whole sample's
+// model and the priors' scales, so heldOut is close to the error of refitting and not equal to it.
 func Fit(pool *sufficient.Pool, b basis.Basis, fold []uint8, folds int) (coefficients kernel.Matrix, heldOut float64) {
 	d := newData(pool, b)
 	m := newModel(d, d.subsample())
@@ -43,7 +44,8 @@ func Fit(pool *sufficient.Pool, b basis.Basis, fold []uint8, folds int) (coeffic
 			training := m.newSums()
 			training.add(1, total)
 			training.add(-1, byFold[v])
-			scores[v] = m.score(m.solve(training, priors), byFold[v])
+			trained := m.solve(training, relearnShapes(m.components, priors, training.equations))
+			scores[v] = m.score(trained, byFold[v])
 			training.release()
 			byFold[v].release()
 		})

@@ -16,6 +16,10 @@ type prior struct {
 	scales []float64 // by column; zero makes the curve flat
 	// evidence is, for each column, twice the log of its likelihood over that of a flat curve.
 	evidence []float64
+	// smooth is set where shape was learnt from the other components' curves. It is the prior that the
+	// component had before, and novelty is the room that shape leaves for a curve of its own.
+	smooth  *prior
+	novelty float64
 }
 
 var (
@@ -45,24 +49,58 @@ func choosePriors(components []component, all []equations) []prior {
 		return priors
 	}
 	kernel.Parallel(len(all), func(c int) {
-		others := kernel.NewMatrix(size, size)
-		for other, scatter := range curves {
-			// A direction must not learn its prior from its own noise. The remainder's columns do learn from each other.
-			if other != c || c == len(all)-1 {
-				others.AddScaled(1, scatter)
-			}
-		}
-		if !(trace(others) > 1e-200) {
+		others, found := scatterOfOthers(curves, c)
+		if !found {
 			return
 		}
+		smooth := priors[c]
 		for _, novelty := range novelties {
 			candidate := newSpectrum(all[c], sharedShape(others, novelty)).bestPrior(components[c])
+			candidate.smooth, candidate.novelty = &smooth, novelty
 			if components[c].prefers(candidate, priors[c]) {
 				priors[c] = candidate
 			}
 		}
 	})
 	return priors
+}
+
+// relearnShapes returns priors whose shapes come from the training equations alone. A shape that was learnt
+// from all subjects would carry the held-out subjects' curves into their own prediction. The decays,
+// novelties and scales are single numbers, which carry little, so they are kept.
+func relearnShapes(components []component, priors []prior, training []equations) []prior {
+	curves := make([]kernel.Matrix, len(priors))
+	for c, p := range priors {
+		if p.smooth != nil {
+			p = *p.smooth
+		}
+		coefficients := p.solve(training[c])
+		curves[c] = components[c].scatter(coefficients.Slice(1, coefficients.Rows))
+	}
+	relearnt := slices.Clone(priors)
+	for c, p := range priors {
+		if p.smooth == nil {
+			continue
+		}
+		if others, found := scatterOfOthers(curves, c); found {
+			relearnt[c].shape = sharedShape(others, p.novelty)
+		} else {
+			relearnt[c] = *p.smooth
+		}
+	}
+	return relearnt
+}
+
+// scatterOfOthers sums the scatters that component c may learn its prior from. found is false if their curves are all flat.
+func scatterOfOthers(scatters []kernel.Matrix, c int) (sum kernel.Matrix, found bool) {
+	sum = kernel.NewMatrix(scatters[c].Rows, scatters[c].Cols)
+	for other, scatter := range scatters {
+		// A direction must not learn its prior from its own noise. The remainder's columns do learn from each other.
+		if other != c || c == len(scatters)-1 {
+			sum.AddScaled(1, scatter)
+		}
+	}
+	return sum, trace(sum) > 1e-200
 }
 
 // prefers reports whether the columns that count have more evidence under prior a than under b.
@@ -139,4 +177,11 @@ func sharedShape(scatter kernel.Matrix, novelty float64) kernel.Matrix {
 }
 
 // solve returns the posterior mean of the coefficients, function by column.
-func (p prior) solve(e equations) kernel.Matrix { return newSpectrum(e, p.shape).solve(p.scales) }
+func (p prior) solve(e equations) kernel.Matrix {
+	if len(p.scales) == 1 {
+		if coefficients, ok := solveColumn(e, p.shape, p.scales[0]); ok {
+			return coefficients
+		}
+	}
+	return newSpectrum(e, p.shape).solve(p.scales)
+}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
 )
@@ -22,19 +23,24 @@ type spectrum struct {
 	size float64
 }
 
-func newSpectrum(e equations, shape kernel.Matrix) spectrum {
-	// The constant is free, so each row of shape gets the constant that centres it over the visits.
+// centreShape returns the rows of a prior's shape as curves, the information about them, and a bound on
+// its eigenvalues. The constant is free, so each curve gets the constant that centres it over the visits.
+func centreShape(e equations, shape kernel.Matrix) (centred, information kernel.Matrix, size float64) {
 	n, first := e.information.Rows, e.information.Row(0)
-	centred := kernel.NewMatrix(n-1, n)
-	s := spectrum{equations: e, shape: shape}
+	centred = kernel.NewMatrix(n-1, n)
 	for k := range centred.Rows {
 		row := centred.Row(k)
 		copy(row[1:], shape.Row(k))
 		row[0] = -kernel.Dot(row, first) / first[0]
-		s.size += row[0] * row[0] * first[0]
+		size += row[0] * row[0] * first[0]
 	}
-	information := kernel.Product(kernel.Product(centred, e.information), centred.Transposed())
-	s.size += trace(information)
+	information = kernel.Product(kernel.Product(centred, e.information), centred.Transposed())
+	return centred, information, size + trace(information)
+}
+
+func newSpectrum(e equations, shape kernel.Matrix) spectrum {
+	centred, information, size := centreShape(e, shape)
+	s := spectrum{equations: e, shape: shape, size: size}
 	var axes kernel.Matrix
 	s.strengths, axes = eigen(information, 1e-12*s.size)
 	s.curves = kernel.Product(axes, centred)
@@ -87,7 +93,38 @@ func (s spectrum) solve(scales []float64) kernel.Matrix {
 			row[u] *= scale / (1 + scale*strength)
 		}
 	}
-	coefficients := cross(s.curves, shrunk)
-	kernel.AddScaled(coefficients.Row(0), 1/s.information.Row(0)[0], s.scores.Row(0))
+	return s.withConstant(cross(s.curves, shrunk))
+}
+
+// withConstant adds the estimate of the constant to the coefficients of centred curves.
+func (e equations) withConstant(coefficients kernel.Matrix) kernel.Matrix {
+	kernel.AddScaled(coefficients.Row(0), 1/e.information.Row(0)[0], e.scores.Row(0))
 	return coefficients
+}
+
+// solveColumn does what a spectrum's solve does for a single column, at a fraction of the cost. ok is
+// false where the prior is so wide that rounding errors would count, which a spectrum leaves out.
+func solveColumn(e equations, shape kernel.Matrix, scale float64) (coefficients kernel.Matrix, ok bool) {
+	const widest = 1e8
+	if scale == 0 {
+		return e.withConstant(kernel.NewMatrix(e.information.Rows, 1)), true
+	}
+	centred, information, size := centreShape(e, shape)
+	defer kernel.Release(centred, information)
+	if scale*size > widest {
+		return kernel.Matrix{}, false
+	}
+	for k := range information.Rows {
+		information.Row(k)[k] += 1 / scale
+	}
+	var factor mat.Cholesky
+	if !factor.Factorize(symmetricOf(information)) {
+		return kernel.Matrix{}, false
+	}
+	weights := kernel.Product(centred, e.scores).Transposed()
+	vector := mat.NewVecDense(weights.Cols, weights.Row(0))
+	if factor.SolveVecTo(vector, vector) != nil {
+		return kernel.Matrix{}, false
+	}
+	return e.withConstant(kernel.Product(weights, centred).Transposed()), true
 }
