@@ -20,7 +20,11 @@ type Band struct {
 // ErrTooFewSubjects says that a sample cannot support a band.
 var ErrTooFewSubjects = errors.New("a band needs 8 subjects and 2 distinct times")
 
-const bandDraws = 480
+const (
+	bandDraws = 480
+	// leastFreedom keeps a band finite where one unit makes up all of the error.
+	leastFreedom = 3
+)
 
 // NewBand returns a band that covers the true mean at all the times at and all points at once,
 // with probability level.
@@ -30,6 +34,7 @@ const bandDraws = 480
 // unit's block is the change in that fit when the unit is left out, which corrects for leverage.
 // The draws treat the standard errors as known, though at any one time these rest on a few units,
 // so each time's critical value is moved to Student's law with the degrees of freedom there.
+// These are estimated from the residuals and from the visits' times, and the smaller estimate is used.
 func NewBand(pool *sufficient.Pool, folds []int32, at []float64, level float64, seed uint64) (Band, error) {
 	if len(pool.Subjects) < 8 || pool.Distinct < 2 {
 		return Band{}, ErrTooFewSubjects
@@ -61,7 +66,8 @@ func NewBand(pool *sufficient.Pool, folds []int32, at []float64, level float64, 
 
 	band := Band{StandardError: errs.Lists()}
 	for i, t := range at {
-		critical := -distuv.StudentsT{Sigma: 1, Nu: precisions[i].freedom(len(j.units.Keys))}.Quantile(tail)
+		freedom := min(precisions[i].freedom(len(j.units.Keys)), j.freedoms[i])
+		critical := -distuv.StudentsT{Sigma: 1, Nu: max(freedom, leastFreedom)}.Quantile(tail)
 		lower := fit.At(t)
 		upper := slices.Clone(lower)
 		kernel.AddScaled(lower, -critical, errs.Row(i))
@@ -80,13 +86,11 @@ type precision struct {
 }
 
 // freedom is Satterthwaite's approximation: n equal normal parts have fourths of 3/(n+2) at a point.
-// The floor keeps a band finite where one unit makes up all of the error.
 func (p precision) freedom(units int) float64 {
-	const fewest = 3
 	if p.fourths == 0 {
 		return float64(units - 1)
 	}
-	return min(max(3*p.points/p.fourths-2, fewest), float64(units-1))
+	return min(3*p.points/p.fourths-2, float64(units-1))
 }
 
 // reciprocals returns one over each standard error, or zero where there is none.

@@ -20,6 +20,7 @@ type jackknife struct {
 	without     []kernel.Matrix // for each unit, the Gram matrix of the others
 	grid        kernel.Matrix   // the basis at the band's times
 	multipliers kernel.Matrix   // draw by unit
+	freedoms    []float64       // by time: see freedomsFromTimes
 }
 
 func newJackknife(pool *sufficient.Pool, fit *Fit, at []float64, seed uint64) *jackknife {
@@ -48,6 +49,7 @@ func newJackknife(pool *sufficient.Pool, fit *Fit, at []float64, seed uint64) *j
 		gram.AddScaled(1, own)
 	}
 	j.multipliers = kernel.NewMatrix(bandDraws, len(j.without))
+	grams := slices.Clone(j.without)
 	for u, own := range j.without {
 		// A hundredth of the unit stays in, in case it alone has visits at some times.
 		j.without[u] = gram.Clone()
@@ -56,7 +58,33 @@ func newJackknife(pool *sufficient.Pool, fit *Fit, at []float64, seed uint64) *j
 			j.multipliers.Row(draw)[u] = hash.Normal(hash.Mix(j.units.Keys[u], uint64(draw)))
 		}
 	}
+	j.freedoms = j.freedomsFromTimes(grams)
 	return j
+}
+
+// freedomsFromTimes returns the degrees of freedom that the standard errors at each of the band's times would
+// have if all visits were equally noisy. grams holds each unit's own Gram matrix.
+//
+// The residuals alone overstate the degrees of freedom where the few units that inform a time happen to have
+// small residuals, and that is just where the standard error is too small.
+func (j *jackknife) freedomsFromTimes(grams []kernel.Matrix) []float64 {
+	variances, times := kernel.NewMatrix(len(grams), j.grid.Rows), j.grid.Transposed()
+	kernel.Parallel(len(grams), func(u int) {
+		influence := solve(j.without[u], times)
+		weighted := kernel.Product(grams[u], influence)
+		for k := range weighted.Rows {
+			floats.Mul(weighted.Row(k), influence.Row(k))
+			floats.Add(variances.Row(u), weighted.Row(k))
+		}
+		kernel.Release(influence, weighted)
+	})
+	freedoms := make([]float64, j.grid.Rows)
+	for i, byUnit := range variances.Transposed().Lists() {
+		if sum, squares := floats.Sum(byUnit), kernel.Dot(byUnit, byUnit); squares > 0 {
+			freedoms[i] = sum * sum / squares
+		}
+	}
+	return freedoms
 }
 
 func evaluate(b basis.Basis, at []float64) kernel.Matrix {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/meanwatch/meanwatch/internal/study/simulate"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/sufficient"
@@ -49,6 +51,30 @@ func TestABandWidensWithItsLevelAndWhereFewSubjectsInformIt(t *testing.T) {
 	}
 	if got := []float64{multiple(500, 0.8), multiple(500, 0.95), multiple(20, 0.95)}; !slices.IsSorted(got) || got[0] < 1.28 {
 		t.Errorf("half-widths in standard errors = %v, want them to rise from above the pointwise 1.28", got)
+	}
+}
+
+func TestABandCoversTheMeanOfTwelveSubjects(t *testing.T) {
+	const runs = 100
+	times := floats.Span(make([]float64, 25), 0, 1)
+	covered := 0
+	for seed := range uint64(runs) {
+		design := simulate.Design{Subjects: 12, Points: 8, Mean: "mu2", Amplitude: 1, Seed: seed}
+		pool := poolOf(t, design.Sample())
+		band := testkit.Must(estimate.NewBand(pool, pool.Folds(10, 1), times, 0.95, seed))(t)
+		inside := true
+		for i, time := range times {
+			for u, mean := range design.MeanAt(time) {
+				inside = inside && band.Lower[i][u] <= mean && mean <= band.Upper[i][u]
+			}
+		}
+		if inside {
+			covered++
+		}
+	}
+	// That is three standard errors below the level.
+	if covered < 89 {
+		t.Errorf("the band covers in %d of %d runs", covered, runs)
 	}
 }
 
