@@ -45,7 +45,8 @@ func newWebhook(t *testing.T) *webhook {
 		var alert schemas.Alert
 		err := json.NewDecoder(r.Body).Decode(&alert)
 		status := int(h.status.Load())
-		switch h.calls.Add(1); {
+		h.calls.Add(1)
+		switch {
 		case status == 0:
 			<-t.Context().Done()
 		case err != nil || status != http.StatusOK:

@@ -40,7 +40,8 @@ func (s *site) backlog(from, count int) (ids []string) {
 	for i := from; i < from+count; i++ {
 		look := numbered(i)
 		s.must(s.feed.PublishLook(s.ctx, look))
-		if ids = append(ids, look.LookID); i%3 == 0 {
+		ids = append(ids, look.LookID)
+		if i%3 == 0 {
 			repeat := numbered(i / 2)
 			repeat.At = look.At
 			s.must(s.feed.PublishLook(s.ctx, repeat))

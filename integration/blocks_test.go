@@ -52,7 +52,8 @@ func (s *site) blocksSumTo(look schemas.Look) {
 	for _, message := range s.messages(s.feed.Changelog(s.monitor)) {
 		if changelog.KindOf(message) == changelog.Contribution && message.Value != nil {
 			c, block, err := arrowio.DecodeContribution(message.Value)
-			if s.must(err); c.Origin.Offset >= offsets[c.Subject] {
+			s.must(err)
+			if c.Origin.Offset >= offsets[c.Subject] {
 				offsets[c.Subject], blocks[c.Subject] = c.Origin.Offset, block
 			}
 		}

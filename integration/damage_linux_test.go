@@ -46,7 +46,8 @@ func TestDamagedMessagesUnderAMemoryCap(t *testing.T) {
 	for _, reject := range s.rejects() {
 		place := [2]int{reject.Partition, int(reject.Offset)}
 		original, bad := sent[place]
-		if seen[place] = true; !bad || reject.Reason == "" || !bytes.Equal(reject.Original, original) {
+		seen[place] = true
+		if !bad || reject.Reason == "" || !bytes.Equal(reject.Original, original) {
 			t.Fatalf("an unexpected reject: %+v", reject)
 		}
 	}

@@ -54,7 +54,8 @@ func (s *site) accountsFor(look schemas.Look, gaps []int) (incomplete int) {
 	type account struct{ accepted, withFilled, filled, rejected int }
 	var want, got account
 	for _, gap := range gaps {
-		if incomplete += min(gap, 1); 5*gap > look.Points {
+		incomplete += min(gap, 1)
+		if 5*gap > look.Points {
 			want.rejected++
 		} else {
 			want.accepted, want.withFilled, want.filled = want.accepted+1, want.withFilled+min(gap, 1), want.filled+gap
@@ -67,7 +68,8 @@ func (s *site) accountsFor(look schemas.Look, gaps []int) (incomplete int) {
 		}
 	}
 	for _, reject := range s.rejects() {
-		if got.rejected++; reject.Code != "missing" {
+		got.rejected++
+		if reject.Code != "missing" {
 			s.Errorf("rejected for another reason: %s", reject.Reason)
 		}
 	}

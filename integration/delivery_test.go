@@ -94,7 +94,8 @@ func TestSlackTeamsAndPagerDutyFollowAnAlertsLife(t *testing.T) {
 		s.mentions(m.RoutingKey, routingKey)
 	}
 	want := []string{"trigger first critical", "trigger worse critical", "resolve first critical", "resolve worse critical", "trigger quiet warning"}
-	if events = slices.Compact(events); !slices.Equal(events, want) {
+	events = slices.Compact(events)
+	if !slices.Equal(events, want) {
 		t.Errorf("PagerDuty received %q, want %q", events, want)
 	}
 }

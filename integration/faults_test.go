@@ -157,7 +157,8 @@ func (r *faultRun) survivesCompaction(brokers *cluster.Cluster) {
 		return len(slices.DeleteFunc(all, func(c sufficient.Contribution) bool { return c.Changes[0].Op != sufficient.Upsert })) == before.Visits
 	})
 	_, _, again := r.restart(append(r.ingests[:], r.aggregators[:]...)...)
-	if r.sameNumbers(again, before); again.Input != before.Input {
+	r.sameNumbers(again, before)
+	if again.Input != before.Input {
 		r.Errorf("after compaction: %+v, want %+v", again.Input, before.Input)
 	}
 	r.sendAll(corrected(remaining(r.history)[:100]))

@@ -33,7 +33,8 @@ func buildAndRun(m *testing.M) (err error) {
 	if err := flag.Set("test.parallel", "6"); err != nil {
 		return err
 	}
-	if programs, err = os.MkdirTemp("", "meanwatch-programs"); err != nil {
+	programs, err = os.MkdirTemp("", "meanwatch-programs")
+	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(programs)

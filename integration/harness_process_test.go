@@ -38,7 +38,8 @@ func (s *site) launch(path string, arguments ...string) *process {
 	p.cmd.Stdout, p.cmd.Stderr = stdout, stderr
 	p.exited = testkit.Must(cluster.StartChild(p.cmd))(s)
 	s.Cleanup(func() {
-		if p.kill(); s.Failed() && p.log() != "" {
+		p.kill()
+		if s.Failed() && p.log() != "" {
 			s.Logf("%s %q logged:\n%s", filepath.Base(path), arguments, p.log()[max(0, len(p.log())-3000):])
 		}
 	})

@@ -56,7 +56,8 @@ func remaining(history []arrowio.Row) (rows []arrowio.Row) {
 			erased[row.Subject] = true
 		}
 		if v := (visit{row.Subject, row.Time}); !erased[row.Subject] && !settled[v] {
-			if settled[v] = true; row.Op == sufficient.Upsert {
+			settled[v] = true
+			if row.Op == sufficient.Upsert {
 				rows = append(rows, row)
 			}
 		}

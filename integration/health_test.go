@@ -109,7 +109,8 @@ func TestMetricsAndRoutes(t *testing.T) {
 		})
 	}
 	for _, p := range []*process{ingest, aggregator} {
-		if p.awaitReady(); !p.answers("/healthz", http.StatusOK) {
+		p.awaitReady()
+		if !p.answers("/healthz", http.StatusOK) {
 			t.Error("/healthz does not answer")
 		}
 	}

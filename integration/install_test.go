@@ -49,7 +49,8 @@ func (s *site) works(folder string) {
 	demo.address = address
 	s.await("the demo has a look", func() bool { return strings.Contains(demo.output(), "visits") })
 	status, page := demo.get("/")
-	if s.mentions(page, "<title>"); status != http.StatusOK {
+	s.mentions(page, "<title>")
+	if status != http.StatusOK {
 		s.Errorf("the page has status %d", status)
 	}
 	s.stop(demo)
@@ -65,7 +66,7 @@ func TestGoInstallFromAGitURL(t *testing.T) {
 	s.works(dir)
 }
 
-// It leaves out -trimpath, which would compile every library again.
+// It builds with the flags that the tests were built with. Others would compile every library again.
 func TestReleaseArchive(t *testing.T) {
 	s, dir := bare(t), t.TempDir()
 	s.shell("..", `make dist BUILDFLAGS= VERSION=v0-test DIST="$DIR/dist" PLATFORMS=`+runtime.GOOS+"/"+runtime.GOARCH, "DIR="+dir)

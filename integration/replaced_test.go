@@ -69,7 +69,8 @@ func TestAVisitsTopicMadeAnewLosesNothing(t *testing.T) {
 		return len(live) == 285+10+1
 	})
 	_, _, look := s.restart(ingest, aggregator)
-	if s.matches(look, history); look.Input != want {
+	s.matches(look, history)
+	if look.Input != want {
 		t.Errorf("after a restart: %+v, want %+v", look.Input, want)
 	}
 }
@@ -111,7 +112,8 @@ func TestMissingChangelogRecordsAreRebuiltOrCountedAsLost(t *testing.T) {
 	if counted := ingest.metric("meanwatch_lost_messages_total", ""); counted != 120 {
 		t.Errorf("the metric counts %g as lost, want 120", counted)
 	}
-	if _, _, look = s.restart(ingest, aggregator); look.Input != want {
+	_, _, look = s.restart(ingest, aggregator)
+	if look.Input != want {
 		t.Errorf("after a restart: %+v, want %+v", look.Input, want)
 	}
 }

@@ -130,7 +130,8 @@ func TestInvalidVisitsAreRejectedAlone(t *testing.T) {
 	for i, b := range bad {
 		reject := rejects[b.row.Subject]
 		original, err := arrowio.NewVisitDecoder(arrowio.Limits{}, nil).Decode(reject.Original)
-		if s.mentions(reject.Reason, b.reason); reject.Code != b.code || reject.Row != 10*(i%5) || err != nil || len(original) != 1 {
+		s.mentions(reject.Reason, b.reason)
+		if reject.Code != b.code || reject.Row != 10*(i%5) || err != nil || len(original) != 1 {
 			t.Errorf("%.10s: code %q, row %d, and %d original rows, %v", b.row.Subject, reject.Code, reject.Row, len(original), err)
 		}
 	}
@@ -149,7 +150,8 @@ func TestTailFollowsResults(t *testing.T) {
 
 	lines := bytes.Split(bytes.TrimSpace([]byte(tail.output())), []byte("\n"))
 	var last schemas.TestRecord
-	if s.must(json.Unmarshal(lines[len(lines)-1], &last)); last.Statistic != look.Tests[0].Statistic {
+	s.must(json.Unmarshal(lines[len(lines)-1], &last))
+	if last.Statistic != look.Tests[0].Statistic {
 		t.Errorf("tail printed %+v, want %+v", last, look.Tests[0])
 	}
 	s.mentions(s.run("tail", "estimates", "--once", "--last", "1"), "fleet", "100 visits")

@@ -42,10 +42,12 @@ func freeAddress() (string, error) {
 func onKafka(part func(*rig) error) func(context.Context) error {
 	return func(ctx context.Context) (err error) {
 		r := &rig{ctx: ctx}
-		if r.broker, err = freeAddress(); err != nil {
+		r.broker, err = freeAddress()
+		if err != nil {
 			return err
 		}
-		if r.dir, err = os.MkdirTemp("", "meanwatch-bench"); err != nil {
+		r.dir, err = os.MkdirTemp("", "meanwatch-bench")
+		if err != nil {
 			return err
 		}
 		defer os.RemoveAll(r.dir)
@@ -139,7 +141,8 @@ func (r *rig) stage(program, monitor, every string) (*process, error) {
 	path := filepath.Join(r.dir, monitor+".yaml")
 	text := fmt.Sprintf("monitors: [{name: %s, every: %s, profile: {points: %d}}]", monitor, every, points)
 	address, err := freeAddress()
-	if err = errors.Join(err, os.WriteFile(path, []byte(text), 0o600)); err != nil {
+	err = errors.Join(err, os.WriteFile(path, []byte(text), 0o600))
+	if err != nil {
 		return nil, err
 	}
 	p, err := start(exec.Command(filepath.Join("bin", program), "--config", path, "--brokers", r.broker, "--http", address))

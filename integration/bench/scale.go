@@ -42,7 +42,8 @@ func (r *rig) scale(design simulate.Design, mixed int) error {
 		return err
 	}
 	visits, err := sendInterleaved(design, mixed, sender.Send)
-	if err = errors.Join(err, sender.Flush()); err != nil {
+	err = errors.Join(err, sender.Flush())
+	if err != nil {
 		return err
 	}
 
@@ -95,7 +96,8 @@ func sendInterleaved(design simulate.Design, mixed int, send func(arrowio.Row) e
 		}
 	}
 	for c := range design.Fleet() {
-		if waiting = append(waiting, c); len(waiting) == mixed {
+		waiting = append(waiting, c)
+		if len(waiting) == mixed {
 			flush()
 		}
 	}

@@ -68,7 +68,8 @@ func (a *apache) launch(i int) error {
 	arguments := []string{"node", filepath.Join(a.dir, id), id, portList(a.brokers), portList(a.controllers)}
 	p := &process{cmd: exec.Command(script(), append(arguments, a.formatOptions...)...)}
 	p.cmd.Stdout, p.cmd.Stderr = log, log
-	if p.exited, err = StartChild(p.cmd); err != nil {
+	p.exited, err = StartChild(p.cmd)
+	if err != nil {
 		return err
 	}
 	a.processes[i] = p

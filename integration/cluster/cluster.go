@@ -97,7 +97,8 @@ var shared struct {
 func Shared(t testing.TB) *Cluster {
 	t.Helper()
 	shared.once.Do(func() {
-		if shared.dir, shared.err = os.MkdirTemp("", "meanwatch-kafka"); shared.err == nil {
+		shared.dir, shared.err = os.MkdirTemp("", "meanwatch-kafka")
+		if shared.err == nil {
 			shared.cluster, shared.err = start(shared.dir, 1)
 		}
 	})

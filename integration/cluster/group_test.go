@@ -25,7 +25,8 @@ func TestMembersShareAndTakeOver(t *testing.T) {
 	a.holding(4)
 	b := f.join(group)
 	both := slices.Concat(a.holding(2).Partitions[f.topic], b.holding(2).Partitions[f.topic])
-	if slices.Sort(both); !slices.Equal(both, []int{0, 1, 2, 3}) {
+	slices.Sort(both)
+	if !slices.Equal(both, []int{0, 1, 2, 3}) {
 		t.Errorf("the members hold %v", both)
 	}
 	if err := first.Commit(f.ctx, f.topic, 0, 99); !errors.Is(err, context.Canceled) {

@@ -86,7 +86,8 @@ func (f *fixture) read(partition int, offset int64) kafkaio.Batch {
 		b, err := r.Next(f.ctx)
 		f.must(err)
 		b.Messages, b.Lost = append(all.Messages, b.Messages...), all.Lost+b.Lost
-		if all = b; b.Next >= b.End {
+		all = b
+		if b.Next >= b.End {
 			return all
 		}
 	}

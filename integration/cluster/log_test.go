@@ -117,7 +117,8 @@ func TestRemovedRecordsAreReportedAsLost(t *testing.T) {
 
 	for from, lost := range map[int64]int64{kafkaio.First: 0, 1: 2, 3: 0} {
 		b := f.read(0, from)
-		if f.expect(b, "d", "e"); b.Lost != lost {
+		f.expect(b, "d", "e")
+		if b.Lost != lost {
 			t.Errorf("from %d: lost %d, want %d", from, b.Lost, lost)
 		}
 	}
