@@ -32,11 +32,12 @@ func (m *Monitor) grid(pool *sufficient.Pool) (unit, times []float64) {
 	return append(unit, 1), append(times, pool.Hi)
 }
 
-func (m *Monitor) estimate(r *Result, pool *sufficient.Pool) error {
-	settings, seed := m.config.Estimate, uint64(m.config.Seed)
+// estimateOptions turns the monitor's settings into the options for a pool.
+func (m *Monitor) estimateOptions(pool *sufficient.Pool) estimate.Options {
+	settings := m.config.Estimate
 	o := estimate.Options{
 		Method: estimate.Method(settings.Method), Terms: int(settings.Terms.Number), Density: m.density,
-		Bandwidth: settings.Bandwidth.Number, Penalty: settings.Penalty.Number, Folds: pool.Folds(settings.Folds, seed),
+		Bandwidth: settings.Bandwidth.Number, Penalty: settings.Penalty.Number, Folds: pool.Folds(settings.Folds, uint64(m.config.Seed)),
 	}
 	switch {
 	case settings.Degree.Word != "auto":
@@ -47,6 +48,12 @@ func (m *Monitor) estimate(r *Result, pool *sufficient.Pool) error {
 	if settings.Terms.Word == "rate" {
 		o.Terms = estimate.RateTerms(len(pool.T), o.Degrees[0])
 	}
+	return o
+}
+
+// estimate fits the mean surface, and records it in r with the raw means and any band.
+func (m *Monitor) estimate(r *Result, pool *sufficient.Pool) error {
+	o := m.estimateOptions(pool)
 	fit, err := estimate.New(pool, o)
 	if err != nil {
 		return err
@@ -55,40 +62,65 @@ func (m *Monitor) estimate(r *Result, pool *sufficient.Pool) error {
 	e := &r.Estimate
 	e.Degree, e.Terms, e.Bandwidth, e.Penalty = fit.Degree, fit.Terms, fit.Bandwidth, fit.Penalty
 	e.Coefficients = append(e.Coefficients, fit.Coefficients...)
+	needsTuning := !o.Method.Definition().TunesItself && o.Terms == 0 && o.Bandwidth == 0 && o.Penalty == 0
 	switch {
 	case fit.Validated:
 		e.CVError = &fit.CVError
-	case pool.Distinct > 1 && !o.Method.Definition().TunesItself && o.Terms == 0 && o.Bandwidth == 0 && o.Penalty == 0:
+	case needsTuning && pool.Distinct > 1:
 		r.warn("there are too few subjects or visits to cross-validate, so a rule of thumb tuned the estimate")
 	}
 	if fit.Terms < o.Terms {
 		r.warn("the visit times determine only %d of the %d terms", fit.Terms, o.Terms)
 	}
-	var unit []float64
-	unit, e.Times = m.grid(pool)
-	for _, t := range unit {
+	unitTimes, times := m.grid(pool)
+	e.Times = times
+	for _, t := range unitTimes {
 		e.Mean = append(e.Mean, fit.At(t))
 	}
-	e.VisitCounts = make([]int, len(unit))
+	// Each visit counts at the nearest time of the grid.
+	e.VisitCounts = make([]int, len(times))
 	for _, t := range pool.T {
-		e.VisitCounts[int(t*float64(len(unit)-1)+0.5)]++
+		e.VisitCounts[int(t*float64(len(times)-1)+0.5)]++
 	}
 	addRawMeans(e, pool)
-	if settings.Band.Word == "off" {
+	if m.config.Estimate.Band.Word == "off" {
 		return nil
 	}
+	return m.addBand(r, pool, o, unitTimes)
+}
 
-	band, err := estimate.NewBand(pool, o.Folds, unit, settings.Band.Number, seed)
+// fewestForPlainBand is about the smallest fleet in which the band without a correction holds its level.
+const fewestForPlainBand = 50
+
+// addBand adds a confidence band to the estimate in r, or warns that the fleet is too small for one.
+func (m *Monitor) addBand(r *Result, pool *sufficient.Pool, o estimate.Options, unitTimes []float64) error {
+	// The other methods keep the plain band, because the figures that a release gave must not change.
+	corrected := o.Method == estimate.Mixed
+	newBand := estimate.NewBand
+	if corrected {
+		newBand = estimate.NewCorrectedBand
+	}
+	level := m.config.Estimate.Band.Number
+	band, err := newBand(pool, o.Folds, unitTimes, level, uint64(m.config.Seed))
 	if errors.Is(err, estimate.ErrTooFewSubjects) {
 		r.warn("there is no band: %v", err)
 		return nil
 	}
-	e.Band, e.StandardError, e.Lower, e.Upper = settings.Band.Number, band.StandardError, band.Lower, band.Upper
+	if err != nil {
+		return err
+	}
+	if !corrected && len(pool.Subjects) < fewestForPlainBand {
+		r.warn("with under %d subjects the band may be too narrow; that of estimate.method: mixed allows for a small fleet", fewestForPlainBand)
+	}
+
+	e := &r.Estimate
+	e.Band, e.StandardError, e.Lower, e.Upper = level, band.StandardError, band.Lower, band.Upper
 	// The band has a centre of its own. Widening it to hold the estimate only raises its coverage.
-	for i := range band.Lower {
-		for u, mean := range e.Mean[i] {
-			e.Lower[i][u], e.Upper[i][u] = math.Min(e.Lower[i][u], mean), math.Max(e.Upper[i][u], mean)
+	for i, profile := range e.Mean {
+		for u, mean := range profile {
+			e.Lower[i][u] = math.Min(e.Lower[i][u], mean)
+			e.Upper[i][u] = math.Max(e.Upper[i][u], mean)
 		}
 	}
-	return err
+	return nil
 }

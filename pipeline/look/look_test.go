@@ -20,9 +20,16 @@ import (
 	"github.com/meanwatch/meanwatch/pipeline/look"
 	"github.com/meanwatch/meanwatch/schemas"
 	"github.com/meanwatch/meanwatch/sufficient"
+	"github.com/meanwatch/meanwatch/sufficient/estimate"
 )
 
-var methods = strings.Fields("spacings spacings-literal spacings-point obs subj mc least-squares local-linear p-spline")
+// methods names every estimator.
+var methods = func() (names []string) {
+	for _, d := range estimate.Definitions() {
+		names = append(names, string(d.Method))
+	}
+	return names
+}()
 
 const everyHypothesis = "tests: [{hypothesis: zero}, {hypothesis: constant}, {hypothesis: linear, multipliers: normal}, {hypothesis: quadratic, multipliers: mammen}]"
 
@@ -175,7 +182,7 @@ func TestDegenerateSamplesGiveAReasonOrASoundResult(t *testing.T) {
 			if test := l.Tests[1]; (test.Verdict == schemas.Insufficient) != (c.reason != "") || !strings.Contains(test.Reason, c.reason) {
 				t.Errorf("%s, %s: %s because %q", name, method, test.Verdict, test.Reason)
 			}
-			if method != "spacings" && method != "least-squares" && method != "local-linear" && method != "p-spline" {
+			if method != "spacings" && method != "least-squares" && method != "local-linear" && method != "p-spline" && method != "mixed" {
 				continue // these do not reproduce a constant
 			}
 			for _, row := range l.Estimate.Mean {

@@ -34,8 +34,20 @@ const (
 // unit's block is the change in that fit when the unit is left out, which corrects for leverage.
 // The draws treat the standard errors as known, though at any one time these rest on a few units,
 // so each time's critical value is moved to Student's law with the degrees of freedom there.
-// These are estimated from the residuals and from the visits' times, and the smaller estimate is used.
+//
+// With fewer than about 50 subjects that have a few visits each, it covers less often than level says.
+// [NewCorrectedBand] does not have that fault.
 func NewBand(pool *sufficient.Pool, folds []int32, at []float64, level float64, seed uint64) (Band, error) {
+	return newBand(pool, folds, at, level, seed, false)
+}
+
+// NewCorrectedBand is [NewBand] with a correction for small fleets: the degrees of freedom at each time are
+// also limited by the number of units whose visits inform it. It is never narrower.
+func NewCorrectedBand(pool *sufficient.Pool, folds []int32, at []float64, level float64, seed uint64) (Band, error) {
+	return newBand(pool, folds, at, level, seed, true)
+}
+
+func newBand(pool *sufficient.Pool, folds []int32, at []float64, level float64, seed uint64, corrected bool) (Band, error) {
 	if len(pool.Subjects) < 8 || pool.Distinct < 2 {
 		return Band{}, ErrTooFewSubjects
 	}
@@ -64,9 +76,13 @@ func NewBand(pool *sufficient.Pool, folds []int32, at []float64, level float64, 
 	slices.Sort(largest)
 	tail := distuv.UnitNormal.Survival(largest[min(bandDraws, int(math.Ceil(level*(bandDraws+1))))-1])
 
+	limits := slices.Repeat([]float64{math.Inf(1)}, len(at))
+	if corrected {
+		limits = j.freedomsFromTimes()
+	}
 	band := Band{StandardError: errs.Lists()}
 	for i, t := range at {
-		freedom := min(precisions[i].freedom(len(j.units.Keys)), j.freedoms[i])
+		freedom := min(precisions[i].freedom(len(j.units.Keys)), limits[i])
 		critical := -distuv.StudentsT{Sigma: 1, Nu: max(freedom, leastFreedom)}.Quantile(tail)
 		lower := fit.At(t)
 		upper := slices.Clone(lower)

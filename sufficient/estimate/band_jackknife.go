@@ -17,10 +17,10 @@ import (
 type jackknife struct {
 	pass        sweep.Blocks
 	units       sweep.Units
+	grams       []kernel.Matrix // for each unit, the Gram matrix of its own visits
 	without     []kernel.Matrix // for each unit, the Gram matrix of the others
 	grid        kernel.Matrix   // the basis at the band's times
 	multipliers kernel.Matrix   // draw by unit
-	freedoms    []float64       // by time: see freedomsFromTimes
 }
 
 func newJackknife(pool *sufficient.Pool, fit *Fit, at []float64, seed uint64) *jackknife {
@@ -36,42 +36,40 @@ func newJackknife(pool *sufficient.Pool, fit *Fit, at []float64, seed uint64) *j
 		Modes: b.Len(), Weigher: func() func(kernel.Matrix, []int32) { return weigh },
 	}
 
-	j.without = make([]kernel.Matrix, len(j.units.Keys))
-	kernel.Parallel(len(j.without), func(u int) {
+	j.grams = make([]kernel.Matrix, len(j.units.Keys))
+	kernel.Parallel(len(j.grams), func(u int) {
 		values := kernel.NewMatrix(len(j.units.Visits[u]), b.Len())
 		weigh(values, j.units.Visits[u])
-		j.without[u] = kernel.NewMatrix(b.Len(), b.Len())
-		kernel.AddCross(j.without[u], values, values)
+		j.grams[u] = kernel.NewMatrix(b.Len(), b.Len())
+		kernel.AddCross(j.grams[u], values, values)
 		values.Release()
 	})
-	gram := kernel.NewMatrix(b.Len(), b.Len())
-	for _, own := range j.without {
-		gram.AddScaled(1, own)
+	total := kernel.NewMatrix(b.Len(), b.Len())
+	for _, own := range j.grams {
+		total.AddScaled(1, own)
 	}
-	j.multipliers = kernel.NewMatrix(bandDraws, len(j.without))
-	grams := slices.Clone(j.without)
-	for u, own := range j.without {
+	j.without, j.multipliers = make([]kernel.Matrix, len(j.grams)), kernel.NewMatrix(bandDraws, len(j.grams))
+	for u, own := range j.grams {
 		// A hundredth of the unit stays in, in case it alone has visits at some times.
-		j.without[u] = gram.Clone()
+		j.without[u] = total.Clone()
 		j.without[u].AddScaled(-0.99, own)
 		for draw := range bandDraws {
 			j.multipliers.Row(draw)[u] = hash.Normal(hash.Mix(j.units.Keys[u], uint64(draw)))
 		}
 	}
-	j.freedoms = j.freedomsFromTimes(grams)
 	return j
 }
 
 // freedomsFromTimes returns the degrees of freedom that the standard errors at each of the band's times would
-// have if all visits were equally noisy. grams holds each unit's own Gram matrix.
+// have if all visits were equally noisy.
 //
 // The residuals alone overstate the degrees of freedom where the few units that inform a time happen to have
 // small residuals, and that is just where the standard error is too small.
-func (j *jackknife) freedomsFromTimes(grams []kernel.Matrix) []float64 {
-	variances, times := kernel.NewMatrix(len(grams), j.grid.Rows), j.grid.Transposed()
-	kernel.Parallel(len(grams), func(u int) {
+func (j *jackknife) freedomsFromTimes() []float64 {
+	variances, times := kernel.NewMatrix(len(j.grams), j.grid.Rows), j.grid.Transposed()
+	kernel.Parallel(len(j.grams), func(u int) {
 		influence := solve(j.without[u], times)
-		weighted := kernel.Product(grams[u], influence)
+		weighted := kernel.Product(j.grams[u], influence)
 		for k := range weighted.Rows {
 			floats.Mul(weighted.Row(k), influence.Row(k))
 			floats.Add(variances.Row(u), weighted.Row(k))

@@ -54,14 +54,14 @@ func TestABandWidensWithItsLevelAndWhereFewSubjectsInformIt(t *testing.T) {
 	}
 }
 
-func TestABandCoversTheMeanOfTwelveSubjects(t *testing.T) {
+func TestACorrectedBandCoversTheMeanOfTwelveSubjects(t *testing.T) {
 	const runs = 100
 	times := floats.Span(make([]float64, 25), 0, 1)
 	covered := 0
 	for seed := range uint64(runs) {
 		design := simulate.Design{Subjects: 12, Points: 8, Mean: "mu2", Amplitude: 1, Seed: seed}
 		pool := poolOf(t, design.Sample())
-		band := testkit.Must(estimate.NewBand(pool, pool.Folds(10, 1), times, 0.95, seed))(t)
+		band := testkit.Must(estimate.NewCorrectedBand(pool, pool.Folds(10, 1), times, 0.95, seed))(t)
 		inside := true
 		for i, time := range times {
 			for u, mean := range design.MeanAt(time) {
