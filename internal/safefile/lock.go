@@ -14,12 +14,12 @@ func Lock(path string) (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err = tryLock(file); err == nil {
-		return file, nil
+	if err := tryLock(file); err != nil {
+		file.Close()
+		if errors.Is(err, errHeld) {
+			return nil, ErrLocked
+		}
+		return nil, err
 	}
-	file.Close()
-	if errors.Is(err, errHeld) {
-		return nil, ErrLocked
-	}
-	return nil, err
+	return file, nil
 }

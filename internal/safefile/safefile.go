@@ -12,36 +12,53 @@ import (
 	"runtime"
 )
 
-// Write has a file's content written beside it, syncs that, and then puts it in place.
+// Write calls content to fill a temporary file beside path, syncs that file, and renames it to path.
 // A path that is not a regular file, such as a pipe or a link, is written directly.
-func Write(path string, content func(io.Writer) error) (err error) {
+func Write(path string, content func(io.Writer) error) error {
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		file, err := os.Create(path)
+		if err != nil {
+			return createError(path, err)
+		}
+		return errors.Join(fill(file, content), file.Close())
+	}
+
 	// The leading dot hides what a killed process leaves behind from readers of data sets.
 	temporary := filepath.Join(filepath.Dir(path), ".meanwatch-"+rand.Text()+".tmp")
-	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
-		temporary = path
-	}
 	file, err := os.Create(temporary)
-	if cause, ok := errors.AsType[*os.PathError](err); ok {
-		return fmt.Errorf("write %s: %w", path, cause.Err)
+	if err != nil {
+		return createError(path, err)
 	}
-	buffered := bufio.NewWriterSize(file, 1<<16)
-	if err = content(buffered); err == nil {
-		err = buffered.Flush()
-	}
-	if temporary == path {
-		return errors.Join(err, file.Close())
-	}
+	err = fill(file, content)
 	if err == nil {
 		err = file.Sync()
 	}
-	if err = errors.Join(err, file.Close()); err == nil {
+	err = errors.Join(err, file.Close())
+	if err == nil {
 		err = os.Rename(temporary, path)
 	}
 	if err != nil {
-		_ = os.Remove(temporary) // the first error is the one to tell
+		_ = os.Remove(temporary) // The first error is the one to report.
 		return fmt.Errorf("write %s: %w", path, err)
 	}
 	return SyncDir(filepath.Dir(path))
+}
+
+// fill has content write to the file through a buffer.
+func fill(file *os.File, content func(io.Writer) error) error {
+	buffered := bufio.NewWriterSize(file, 1<<16)
+	if err := content(buffered); err != nil {
+		return err
+	}
+	return buffered.Flush()
+}
+
+// createError makes an error of [os.Create] name the caller's path, and not the temporary file.
+func createError(path string, err error) error {
+	if pathErr, ok := errors.AsType[*os.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("write %s: %w", path, err)
 }
 
 // SyncDir makes a folder's entries survive a power cut.

@@ -28,7 +28,7 @@ var ErrStopped = errors.New("the embedded broker has stopped")
 type Options struct {
 	// Listen is a host and port. Port 0 picks a free one, and so does "", on loopback.
 	Listen string
-	// DataDir is created if need be. With "" all data is in memory and goes at Close.
+	// DataDir is created if need be. With "" all data is in memory, and is lost at Close.
 	DataDir string
 }
 
@@ -60,19 +60,23 @@ func Start(options Options, log *zap.Logger) (*Broker, error) {
 	return b, nil
 }
 
+// start locks the folder, opens the port and starts the first engine. After an error the caller must call Close.
 func (b *Broker) start(address string) (err error) {
 	if b.dir != "" {
-		if b.lock, err = LockFolder(b.dir); err != nil {
+		b.lock, err = LockFolder(b.dir)
+		if err != nil {
 			return err
 		}
 	}
-	if b.listener, err = listen(address, b.log); err != nil {
+	b.listener, err = listen(address, b.log)
+	if err != nil {
 		return err
 	}
 	b.engine, err = startEngine(b.dir, b.listener.Addr(), b.log)
 	return err
 }
 
+// accept starts a relay for each client, until the port is closed. The end of ctx disconnects them all.
 func (b *Broker) accept(ctx context.Context) {
 	for {
 		client, err := b.listener.Accept()
@@ -81,14 +85,15 @@ func (b *Broker) accept(ctx context.Context) {
 		}
 		if err != nil {
 			b.log.Warn("the embedded broker could not accept a connection", zap.Error(err))
-			_ = sleep.For(ctx, time.Second) // if the broker is closing, the next Accept says so
+			_ = sleep.For(ctx, time.Second) // If the broker is closing, the next Accept says so.
 			continue
 		}
 		b.relays.Go(func() {
 			defer client.Close()
 			stop := context.AfterFunc(ctx, func() { client.Close() })
 			defer stop()
-			(&relay{broker: b, client: client}).run()
+			r := relay{broker: b, client: client}
+			r.run()
 		})
 	}
 }
@@ -114,7 +119,8 @@ func (b *Broker) Pause(change func() error) error {
 	b.engine.cluster.Close()
 	changeErr := change()
 	var err error
-	if b.engine, err = startEngine(b.dir, b.listener.Addr(), b.log); err != nil {
+	b.engine, err = startEngine(b.dir, b.listener.Addr(), b.log)
+	if err != nil {
 		return errors.Join(changeErr, fmt.Errorf("%w: %w", ErrStopped, err))
 	}
 	return changeErr

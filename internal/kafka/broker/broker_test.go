@@ -98,7 +98,8 @@ func TestKillLosesNothingAcknowledged(t *testing.T) {
 			if err := errors.Join(client.Produce(ctx, topic, 0, []kafkaio.Message{m}), s.Commit(ctx, topic, 0, acknowledged+1)); err != nil {
 				return err
 			}
-			if acknowledged++; acknowledged == enough {
+			acknowledged++
+			if acknowledged == enough {
 				go func() { kill(); stop(); close(killed) }() // while the writes go on
 			}
 		}

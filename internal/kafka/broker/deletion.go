@@ -32,21 +32,26 @@ func (r *relay) deleteRecords() error {
 	return r.roundTrip()
 }
 
+// parseDeletion decodes a request to delete records.
 func parseDeletion(frame []byte) (*kmsg.DeleteRecordsRequest, error) {
-	in := kbin.Reader{Src: frame[sizeBytes+2:]}
+	in := kbin.Reader{Src: frame[sizeBytes+typeBytes:]}
 	request := &kmsg.DeleteRecordsRequest{Version: in.Int16()}
-	in.Int32()          // serial number
+	in.Int32()          // correlation id
 	in.NullableString() // client id
 	if request.IsFlexible() {
 		kmsg.SkipTags(&in)
 	}
-	if request.Version < 0 || request.Version > request.MaxVersion() || request.ReadFrom(in.Src) != nil {
+	if request.Version < 0 || request.Version > request.MaxVersion() {
+		return nil, errNotKafka
+	}
+	if err := request.ReadFrom(in.Src); err != nil {
 		return nil, errNotKafka
 	}
 	return request, nil
 }
 
-// storeStarts stores the new start of each log for which kfake will grant the request. It needs the lock.
+// storeStarts stores the new start of each log for which kfake will grant the request.
+// The caller must hold b.serving for writing.
 func (b *Broker) storeStarts(request *kmsg.DeleteRecordsRequest) error {
 	// wholeLog is the offset that asks for all records to be deleted.
 	const wholeLog = -1

@@ -12,8 +12,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/kafka/broker/store"
 )
 
-// An engine is one run of kfake. It is also the listener that kfake accepts connections from, and
-// these are pipes within the process.
+// An engine is one run of kfake. It is also the [net.Listener] from which kfake accepts its
+// connections, which are pipes within the process.
 type engine struct {
 	cluster *kfake.Cluster
 	address net.Addr
@@ -45,7 +45,8 @@ func startEngine(dir string, address net.Addr, log *zap.Logger) (_ *engine, err 
 		}
 		settings = append(settings, kfake.DataDir(dir), kfake.SyncWrites())
 	}
-	if e.cluster, err = kfake.NewCluster(settings...); err != nil {
+	e.cluster, err = kfake.NewCluster(settings...)
+	if err != nil {
 		return nil, err
 	}
 	if dir != "" {

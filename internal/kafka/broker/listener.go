@@ -15,6 +15,7 @@ type listener struct {
 	advertised *net.TCPAddr
 }
 
+// listen opens the port, and warns if other machines can reach it.
 func listen(address string, log *zap.Logger) (*listener, error) {
 	socket, err := net.Listen("tcp", address)
 	if errors.Is(err, errPortBusy) {

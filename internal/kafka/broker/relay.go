@@ -15,10 +15,12 @@ import (
 const (
 	// maxRequest is Apache Kafka's default for socket.request.max.bytes.
 	maxRequest = 100 << 20
-	// minRequest is a request's type, version, serial number and client id.
+	// minRequest is the size of a request's type, version, correlation id and empty client id.
 	minRequest = 10
 	// sizeBytes is the length of the size that starts each request and each answer.
 	sizeBytes = 4
+	// typeBytes is the length of a request's type, which follows the size.
+	typeBytes = 2
 )
 
 var errNotKafka = errors.New("not a Kafka request")
@@ -38,7 +40,7 @@ type relay struct {
 
 // run returns when the client has gone, or has sent something that is not a request.
 func (r *relay) run() {
-	defer r.hangUp()
+	defer r.closePipe()
 	in := bufio.NewReader(r.client)
 	for {
 		if err := r.readRequest(in); err != nil {
@@ -57,14 +59,15 @@ func (r *relay) run() {
 	}
 }
 
-// readRequest checks a request's size and type first. Left alone, kfake allocates whatever the first
-// four bytes spell (1.2 GB for "GET "), and panics on an unknown type.
+// readRequest reads the next request, once it has checked its size and type. kfake itself would
+// allocate whatever the first four bytes say (1.2 GB for "GET "), and panics on an unknown type.
 func (r *relay) readRequest(in *bufio.Reader) error {
-	head, err := in.Peek(sizeBytes + 2)
+	head, err := in.Peek(sizeBytes + typeBytes)
 	if err != nil {
 		return err
 	}
-	if size := binary.BigEndian.Uint32(head); size < minRequest || size > maxRequest || typeOf(head).Request() == nil {
+	size := binary.BigEndian.Uint32(head)
+	if size < minRequest || size > maxRequest || typeOf(head).Request() == nil {
 		return errNotKafka
 	}
 	r.request, err = readFrame(in, r.request)
@@ -73,9 +76,10 @@ func (r *relay) readRequest(in *bufio.Reader) error {
 
 // exchange gets the answer to the request.
 //
-// Most requests are answered at once, and the engine is not replaced before they are, so none is
-// lost or applied twice. Those that wait for other clients could hold it up for ever. They are safe
-// to repeat, so they are put to the next engine instead.
+// Most requests are answered at once. They hold the broker's lock until then, so the engine is not
+// replaced meanwhile, and none is lost or applied twice. A request that waits for other clients could
+// block a pause for ever, so it runs without the lock. Such requests are safe to repeat, and if the
+// engine stops under one, it is sent again to the next engine.
 func (r *relay) exchange() error {
 	if typeOf(r.request) == kmsg.DeleteRecords && r.broker.dir != "" {
 		return r.deleteRecords()
@@ -98,40 +102,43 @@ func (r *relay) exchange() error {
 	}
 }
 
-// connect makes the pipe lead to the broker's present engine.
+// connect makes the pipe lead to the broker's present engine. The caller must hold broker.serving.
 func (r *relay) connect() (err error) {
 	if r.broker.engine == nil {
 		return net.ErrClosed
 	}
 	if r.engine != r.broker.engine {
-		r.hangUp()
+		r.closePipe()
 		r.engine = r.broker.engine
 		r.pipe, err = r.engine.dial(r.client.RemoteAddr())
 	}
 	return err
 }
 
-func (r *relay) hangUp() {
+func (r *relay) closePipe() {
 	if r.pipe != nil {
 		r.pipe.Close()
 	}
 }
 
+// roundTrip sends r.request to the engine, and reads r.answer.
 func (r *relay) roundTrip() (err error) {
-	if _, err = r.pipe.Write(r.request); err == nil {
-		r.answer, err = readFrame(r.pipe, r.answer)
+	if _, err := r.pipe.Write(r.request); err != nil {
+		return err
 	}
+	r.answer, err = readFrame(r.pipe, r.answer)
 	return err
 }
 
-// readFrame reads a size and that many bytes into the buffer.
+// readFrame reads a size and that many bytes, and returns both. It reuses the buffer.
 func readFrame(in io.Reader, buffer []byte) ([]byte, error) {
 	var head [sizeBytes]byte
 	if _, err := io.ReadFull(in, head[:]); err != nil {
 		return buffer, err
 	}
 	size := int(binary.BigEndian.Uint32(head[:]))
-	buffer = slices.Grow(append(buffer[:0], head[:]...), size)[:sizeBytes+size]
+	buffer = append(buffer[:0], head[:]...)
+	buffer = slices.Grow(buffer, size)[:sizeBytes+size]
 	_, err := io.ReadFull(in, buffer[sizeBytes:])
 	return buffer, err
 }
@@ -144,15 +151,15 @@ func requireAnswer(request []byte) bool {
 	if typeOf(request) != kmsg.Produce {
 		return true
 	}
-	in := kbin.Reader{Src: request[sizeBytes+2:]}
+	in := kbin.Reader{Src: request[sizeBytes+typeBytes:]}
 	produce := kmsg.ProduceRequest{Version: in.Int16()}
-	in.Int32()          // serial number
+	in.Int32()          // correlation id
 	in.NullableString() // client id
 	if produce.IsFlexible() {
 		kmsg.SkipTags(&in)
 		in.CompactNullableString() // transactional id
 	} else {
-		in.NullableString()
+		in.NullableString() // transactional id
 	}
 	acks := in.Span(2)
 	if acks == nil || binary.BigEndian.Uint16(acks) != 0 {

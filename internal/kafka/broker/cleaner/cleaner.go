@@ -2,7 +2,8 @@
 //
 // From time to time it decides what each partition can lose (plan.go), has package store prepare
 // smaller files while the broker runs, and pauses the broker to put them in place. A message's age
-// comes from the cleaner's own notes (history.go), since timestamps are whatever the senders say.
+// comes from the cleaner's own record of offsets and times (history.go), since a sender can set any
+// timestamp. A monitor's newest look is published again before it would expire (looks.go).
 package cleaner
 
 import (
@@ -21,6 +22,7 @@ import (
 )
 
 const (
+	// checkEvery is how often Run calls Step.
 	checkEvery = time.Minute
 	// cleanEvery is the longest time between clean-ups. A folder that grows fast gets more.
 	cleanEvery = 12 * time.Hour
@@ -28,7 +30,8 @@ const (
 	retryAfter = 15 * time.Minute
 	// compactAfter leaves a changelog's newest records alone, for readers that are a little behind.
 	compactAfter = time.Hour
-	// keepTombstones is how long a reader has to meet the tombstone of a record that it has read.
+	// keepTombstones is how long a tombstone stays. A reader that has read a record has this long to
+	// learn of its deletion.
 	keepTombstones = 24 * time.Hour
 )
 
@@ -51,7 +54,7 @@ type Cleaner struct {
 	log    *zap.Logger
 
 	history history
-	failed  time.Time
+	failed  time.Time // when a step last failed
 }
 
 // New returns a cleaner for a broker that has a data folder. The caller must close it.
@@ -82,12 +85,13 @@ func (c *Cleaner) Run(ctx context.Context) error {
 		if err != nil && ctx.Err() == nil {
 			c.log.Error("could not clean the embedded broker's folder; until that works it grows, and keeps erased visits", zap.Error(err))
 		}
-		_ = sleep.For(ctx, checkEvery) // the loop's condition sees the end of ctx
+		_ = sleep.For(ctx, checkEvery) // The loop's condition sees the end of ctx.
 	}
 	return nil
 }
 
-// Step does what is due at a time: it notes how far each partition has got, and cleans.
+// Step does what is due at the time now: it records where each partition ends, and cleans. For a
+// while after a failure it does nothing.
 func (c *Cleaner) Step(ctx context.Context, now time.Time) error {
 	if since := now.Sub(c.failed); since >= 0 && since < retryAfter {
 		return nil
@@ -100,24 +104,28 @@ func (c *Cleaner) Step(ctx context.Context, now time.Time) error {
 }
 
 func (c *Cleaner) step(ctx context.Context, now time.Time) error {
-	c.history.moveBackTo(now)
+	c.history.clampTo(now)
 	logs, err := store.Logs(c.broker.Dir())
 	if err != nil {
 		return err
 	}
-	// A full disk must not keep the clean-up from freeing some of it.
+	// On a full disk the mark cannot be saved. The clean-up still runs, since it may free space.
 	markErr := c.mark(ctx, logs, now)
 	before, err := sizeOf(logs)
+	if err != nil {
+		return errors.Join(markErr, err)
+	}
 	// Each clean-up reads the whole folder, so a large one is allowed to grow by more.
 	hasGrown := before-c.history.Size >= max(c.limits.Bytes/3, c.history.Size/4)
-	if err != nil || !hasGrown && now.Sub(c.history.Cleaned) < cleanEvery {
-		return errors.Join(markErr, err)
+	if !hasGrown && now.Sub(c.history.Cleaned) < cleanEvery {
+		return markErr
 	}
 	paused, err := c.clean(ctx, logs, now)
 	if err != nil {
 		return err
 	}
-	if c.history.Size, err = sizeOf(logs); err != nil {
+	c.history.Size, err = sizeOf(logs)
+	if err != nil {
 		return err
 	}
 	if paused > 0 {
@@ -128,7 +136,7 @@ func (c *Cleaner) step(ctx context.Context, now time.Time) error {
 }
 
 // clean removes what can go, and returns how long the broker was paused for that.
-// A partition that cannot be cleaned does not keep the others from it.
+// If one partition cannot be cleaned, the others still are.
 func (c *Cleaner) clean(ctx context.Context, logs []store.Log, now time.Time) (time.Duration, error) {
 	// The broker would not start again on a damaged folder, so it is not paused on one.
 	if err := store.Check(c.broker.Dir()); err != nil {
@@ -163,7 +171,7 @@ func (c *Cleaner) clean(ctx context.Context, logs []store.Log, now time.Time) (t
 }
 
 // commit puts rewrites in place, unless a topic has been deleted since they were planned.
-// The visits that a deleted changelog had covered are needed again, for one.
+// For example, once a changelog has been deleted, the visits are needed again to rebuild it.
 func (c *Cleaner) commit(planned []store.Log, rewrites []*store.Rewrite) error {
 	logs, err := store.Logs(c.broker.Dir())
 	if err != nil {

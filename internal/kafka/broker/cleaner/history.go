@@ -23,12 +23,13 @@ const markEvery = time.Hour
 
 // history is what the cleaner remembers through restarts. Losing it only makes messages seem younger.
 type history struct {
-	// Adopted is when the cleaner first met the folder, if that already had messages.
+	// Adopted is when the cleaner first ran on the folder, if the folder already had messages then.
 	Adopted time.Time `json:"adopted,omitzero"`
 	// Cleaned is the time of the last clean-up, and Size the bytes that it left.
 	Cleaned time.Time `json:"cleaned"`
 	Size    int64     `json:"size"`
-	Marks   []mark    `json:"marks"`
+	// Marks are in the order of their times.
+	Marks []mark `json:"marks"`
 }
 
 // mark says where each partition ended at a time. So all messages before there are at least that old.
@@ -37,7 +38,7 @@ type mark struct {
 	Ends map[string]int64 `json:"ends"`
 }
 
-// nameOf names a partition by its topic's id, so that a topic that is made anew has no past.
+// nameOf names a partition by its topic's id, so that old marks do not apply to a topic that is created again.
 func nameOf(l store.Log) string { return fmt.Sprint(l.TopicID, "/", l.Partition) }
 
 // endAt returns an offset before which all of a log's messages were written by a time.
@@ -50,8 +51,9 @@ func (h *history) endAt(l store.Log, at time.Time) int64 {
 	return 0
 }
 
-// moveBackTo deals with a clock that has been set back, which would otherwise put off every clean-up.
-func (h *history) moveBackTo(now time.Time) {
+// clampTo moves every time that lies in the future back to now. Without that, a clock that has been
+// set back would put off every clean-up.
+func (h *history) clampTo(now time.Time) {
 	times := []*time.Time{&h.Adopted, &h.Cleaned}
 	for i := range h.Marks {
 		times = append(times, &h.Marks[i].At)
@@ -98,7 +100,8 @@ func (c *Cleaner) loadHistory(now time.Time) error {
 		return err
 	}
 	if err == nil {
-		if err = json.Unmarshal(text, &c.history); err == nil {
+		err = json.Unmarshal(text, &c.history)
+		if err == nil {
 			return nil
 		}
 		c.log.Warn("the ages of the embedded broker's messages cannot be read, and count from now", zap.String("file", c.historyPath()), zap.Error(err))
@@ -108,7 +111,8 @@ func (c *Cleaner) loadHistory(now time.Time) error {
 		return err
 	}
 	c.history = history{Cleaned: now}
-	if c.history.Size, err = sizeOf(logs); err != nil {
+	c.history.Size, err = sizeOf(logs)
+	if err != nil {
 		return err
 	}
 	if c.history.Size > 0 {

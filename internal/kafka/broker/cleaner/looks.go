@@ -14,9 +14,9 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// keepNewestLooks publishes a monitor's newest look again if some of it lies before an offset, in a
-// partition of the estimates or the tests. The copy has the look's id and time, so readers take it
-// for the repeat that it is.
+// keepNewestLooks is called before a partition of the estimates or the tests loses its records
+// before an offset. It publishes a monitor's newest look again if any part of that would be lost.
+// The copy has the same id and time, so readers recognise it as a repeat.
 func (p *plan) keepNewestLooks(ctx context.Context, l store.Log, before int64) error {
 	first, _, err := p.feed.Bounds(ctx, l.Topic, l.Partition)
 	if err != nil || before <= first {
@@ -37,6 +37,7 @@ func (p *plan) keepNewestLooks(ctx context.Context, l store.Log, before int64) e
 	return nil
 }
 
+// keepNewestLook does the work of keepNewestLooks for one monitor.
 func (p *plan) keepNewestLook(ctx context.Context, l store.Log, before int64, monitor string) error {
 	look, err := p.feed.Latest(ctx, monitor)
 	switch {
@@ -45,7 +46,7 @@ func (p *plan) keepNewestLook(ctx context.Context, l store.Log, before int64, mo
 	case errors.Is(err, feed.ErrNoLook):
 		return nil
 	case err != nil:
-		// A repair may have taken a part of it. That must not hold up every clean-up from now on.
+		// A repair may have removed a part of the look. That must not block every future clean-up.
 		p.log.Warn("a monitor's newest look cannot be read, so the clean-up does not keep it", zap.String("monitor", monitor), zap.Error(err))
 		return nil
 	case l.Topic == p.feed.Topic(feed.Tests) && len(look.Tests) == 0:
@@ -53,8 +54,9 @@ func (p *plan) keepNewestLook(ctx context.Context, l store.Log, before int64, mo
 	}
 	// A look's records are written in order, so all of it stays if its first record does.
 	stays := false
-	isOwn := func(m kafkaio.Message) bool { return m.Offset < before || feed.MonitorOf(m) == monitor }
-	err = p.feed.Backwards(ctx, l.Topic, l.Partition, isOwn, func(m kafkaio.Message) bool {
+	// The search visits the monitor's own records, and stops at the first record that is to be removed.
+	isRelevant := func(m kafkaio.Message) bool { return m.Offset < before || feed.MonitorOf(m) == monitor }
+	err = p.feed.Backwards(ctx, l.Topic, l.Partition, isRelevant, func(m kafkaio.Message) bool {
 		stays = m.Offset >= before && p.beginsLook(l, m, look.Stamp)
 		return m.Offset >= before && !stays
 	})

@@ -21,9 +21,13 @@ type role int
 const (
 	// keptWhole is the role of the alerts, and of every topic that is not meanwatch's.
 	keptWhole role = iota
+	// contributions is a monitor's changelog, which is compacted.
 	contributions
+	// visits expire, but only once ingest has read them.
 	visits
+	// looks are the estimates and the tests. They expire, but each monitor's newest look is kept.
 	looks
+	// rejects simply expire.
 	rejects
 )
 
@@ -38,6 +42,7 @@ type plan struct {
 	share int64
 }
 
+// newPlan finds the monitors among the logs, and divides Limits.Bytes among the logs that expire.
 func (c *Cleaner) newPlan(logs []store.Log, now time.Time) (p *plan, err error) {
 	p = &plan{Cleaner: c, now: now}
 	for _, l := range logs {
@@ -62,8 +67,8 @@ func (c *Cleaner) newPlan(logs []store.Log, now time.Time) (p *plan, err error) 
 	return p, err
 }
 
-// fairShare returns the size to cut the largest down to, so that all fit the room together.
-// A flood of estimates so does not push out a trickle of rejects.
+// fairShare returns the size to which the largest partitions must be cut for all to fit in room.
+// Smaller partitions lose nothing, so many estimates do not push out a few rejects.
 func fairShare(sizes []int64, room int64) int64 {
 	for i, size := range slices.Sorted(slices.Values(sizes)) {
 		if share := room / int64(len(sizes)-i); size > share {
@@ -74,6 +79,7 @@ func fairShare(sizes []int64, room int64) int64 {
 	return math.MaxInt64
 }
 
+// roleOf returns a log's role, and its monitor if the topic belongs to one.
 func (p *plan) roleOf(l store.Log) (_ role, monitor string) {
 	switch l.Topic {
 	case p.feed.Topic(feed.Estimates), p.feed.Topic(feed.Tests):
@@ -92,9 +98,11 @@ func (p *plan) roleOf(l store.Log) (_ role, monitor string) {
 	return keptWhole, ""
 }
 
-// prepare returns a log without what can go. It may return a rewrite to discard along with an error.
+// prepare returns the rewrite of a log, or nil if the log is kept whole. Even with an error it may
+// return a rewrite, which the caller must discard.
 func (p *plan) prepare(ctx context.Context, l store.Log) (rewrite *store.Rewrite, err error) {
-	switch role, monitor := p.roleOf(l); role {
+	role, monitor := p.roleOf(l)
+	switch role {
 	case keptWhole:
 	case contributions:
 		rewrite, err = p.compact(l)
@@ -107,18 +115,23 @@ func (p *plan) prepare(ctx context.Context, l store.Log) (rewrite *store.Rewrite
 	return rewrite, nil
 }
 
+// compact prepares to compact the part of a changelog that is older than compactAfter, and that every
+// consumer group has read.
 func (p *plan) compact(l store.Log) (*store.Rewrite, error) {
 	before := min(p.neededFrom(l), p.history.endAt(l, p.now.Add(-compactAfter)))
-	return l.Compact(before, min(before, p.history.endAt(l, p.now.Add(-keepTombstones))))
+	tombstonesBefore := min(before, p.history.endAt(l, p.now.Add(-keepTombstones)))
+	return l.Compact(before, tombstonesBefore)
 }
 
+// expire prepares to remove the records that are too old. It also removes those that exceed the
+// log's share of the room, unless a consumer group has yet to read them.
 func (p *plan) expire(ctx context.Context, l store.Log, role role, monitor string) (*store.Rewrite, error) {
 	fitting, err := l.OffsetKeeping(p.share)
 	if err != nil {
 		return nil, err
 	}
 	if p.now.Sub(p.history.Adopted) < p.limits.Age {
-		fitting = 0 // the owner of a folder that has never been cleaned gets time to archive it
+		fitting = 0 // The owner of a folder that has never been cleaned gets time to archive it.
 	}
 	before := max(p.tooOldBefore(l), min(fitting, p.neededFrom(l)))
 	switch role {
@@ -136,6 +149,7 @@ func (p *plan) expire(ctx context.Context, l store.Log, role role, monitor strin
 	return l.Expire(before)
 }
 
+// tooOldBefore returns the offset before which a log's records are older than Limits.Age.
 func (p *plan) tooOldBefore(l store.Log) int64 { return p.history.endAt(l, p.now.Add(-p.limits.Age)) }
 
 // neededFrom returns the first offset that a consumer group has yet to read. A group whose next
@@ -153,8 +167,8 @@ func (p *plan) neededFrom(l store.Log) int64 {
 }
 
 // ingested returns the offset up to which a partition's visits are safe in the changelog. The
-// changelog's checkpoint and ingest's group must agree on it: the first lags behind a visits
-// topic that has been made anew, and the second behind a changelog that has.
+// changelog's checkpoint and the offset of ingest's group must both have passed it, because either
+// can be left over from a topic that has since been deleted and created again.
 func (p *plan) ingested(ctx context.Context, l store.Log, monitor string) (int64, error) {
 	var newest changelog.Record
 	var unreadable error
@@ -166,7 +180,7 @@ func (p *plan) ingested(ctx context.Context, l store.Log, monitor string) (int64
 		return 0, err
 	}
 	if newest.Checkpoint.Repairing > 0 {
-		return 0, nil // ingest is reading the visits again
+		return 0, nil // Ingest is reading the visits again.
 	}
 	committed := p.commits[store.Commit{Group: p.feed.Name("ingest"), Topic: l.Topic, Partition: l.Partition}]
 	return min(changelog.OffsetOf(newest.Checkpoint.Next), committed), nil

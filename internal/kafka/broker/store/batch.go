@@ -8,7 +8,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
-// The places of the fields in the header of a Kafka record batch.
+// The byte positions of the fields in the header of a Kafka record batch.
 const (
 	atLength        = 8
 	atLeaderEpoch   = 12
@@ -23,8 +23,10 @@ const (
 )
 
 const (
+	// batchFormat is the version of the format, which Kafka calls the magic byte.
 	batchFormat = 2
 
+	// These are parts of a batch's attributes.
 	codecBits        = 0x07
 	snappyCodec      = 0x02
 	transactionalBit = 0x10
@@ -33,7 +35,8 @@ const (
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// batch is the bytes of one record batch, of at least headerBytes.
+// batch is the bytes of one record batch, of at least headerBytes. It takes up the offsets from
+// first() up to, but not including, end(). After compaction it has fewer records than offsets.
 type batch []byte
 
 func (b batch) first() int64       { return int64(binary.BigEndian.Uint64(b)) }
@@ -51,7 +54,8 @@ func (b batch) decode() (decoded kmsg.RecordBatch, err error) {
 	return decoded, err
 }
 
-// declaredSize returns the size that the batch at the start of data claims to have.
+// declaredSize returns the size that the batch at the start of data claims to have. If data is too
+// short to hold the length field, it returns the size of the smallest batch.
 func declaredSize(data []byte) int64 {
 	if len(data) < atLeaderEpoch {
 		return headerBytes
@@ -59,7 +63,7 @@ func declaredSize(data []byte) int64 {
 	return atLeaderEpoch + int64(binary.BigEndian.Uint32(data[atLength:]))
 }
 
-// checksumHolds reports whether data, taken as one batch, has the checksum that it names.
+// checksumHolds reports whether data, taken as one batch, matches the checksum in its header.
 func checksumHolds(data []byte) bool {
 	return len(data) >= headerBytes && crc32.Checksum(data[atAttributes:], castagnoli) == binary.BigEndian.Uint32(data[atChecksum:])
 }
@@ -73,11 +77,11 @@ func batchAt(data []byte) batch {
 	return batch(data[:size])
 }
 
-// appendHeader appends the fields that the checksum does not cover, for a batch of the given size.
+// appendHeader appends the fields that come before the checksum, for a batch of the given size.
 func appendHeader(dst []byte, first int64, size int) []byte {
 	dst = binary.BigEndian.AppendUint64(dst, uint64(first))
 	dst = binary.BigEndian.AppendUint32(dst, uint32(size-atLeaderEpoch))
-	return append(dst, 0, 0, 0, 0, batchFormat) // a lone broker's leader epoch is 0
+	return append(dst, 0, 0, 0, 0, batchFormat) // The leader epoch of a single broker is 0.
 }
 
 // encode returns a batch's bytes, with its length and checksum worked out.

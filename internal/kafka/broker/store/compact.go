@@ -10,17 +10,20 @@ import (
 
 // compaction decides which records of a log stay.
 type compaction struct {
-	before, tombstonesBefore int64
+	// Only batches that lie wholly before the offset before are changed.
+	before int64
+	// Tombstones, which are records without a value, are removed before this offset.
+	tombstonesBefore int64
 	// start is the log's first offset. Its first file can still hold earlier records, which a client has deleted.
 	start int64
-	// newest has the offset of each key's last record, unless that is a tombstone. So it grows
-	// with the keys that are alive, and not with all that there have been.
+	// newest has the offset of each key's last record. A tombstone deletes its key from the map, so
+	// the map grows with the live keys, and not with all the keys that there have ever been.
 	newest map[string]int64
 }
 
 // Compact prepares to remove each record that a later one with the same key replaces, where both
-// lie before an offset. Tombstones go too if they lie before tombstonesBefore, which is no later.
-// So do deleted records, for which no reader would ever write a tombstone.
+// lie before the offset before. It also removes the tombstones before tombstonesBefore, which must
+// not be greater than before, and the records that a client has deleted by moving the log's start.
 // The log keeps its first offset, as it does under Kafka's compaction.
 func (l Log) Compact(before, tombstonesBefore int64) (*Rewrite, error) {
 	r := &Rewrite{log: l}
@@ -38,13 +41,13 @@ func (l Log) Compact(before, tombstonesBefore int64) (*Rewrite, error) {
 			n++
 			continue
 		}
-		// A run takes in small neighbours too, or a log would end as thousands of nearly empty files.
-		run := n + 1
-		for run < len(segments) && (dirty[run] || segments[run].Size < SegmentBytes/2) {
-			run++
+		// Small segments that follow are merged in, or a log would end as thousands of nearly empty files.
+		end := n + 1
+		for end < len(segments) && (dirty[end] || segments[end].Size < SegmentBytes/2) {
+			end++
 		}
-		err = c.rewrite(r, segments[n:run])
-		n = run
+		err = c.rewrite(r, segments[n:end])
+		n = end
 	}
 	return r, err
 }
@@ -71,7 +74,8 @@ func (c *compaction) index(l Log, segments []segment) (dirty []bool, err error) 
 		if s.First >= c.before {
 			break
 		}
-		if data, err = l.read(s, data); err != nil {
+		data, err = l.read(s, data)
+		if err != nil {
 			return nil, err
 		}
 		_, err = l.eachBatch(s, data, func(b batch) error {
@@ -83,7 +87,7 @@ func (c *compaction) index(l Log, segments []segment) (dirty []bool, err error) 
 					continue
 				}
 				if replaced, exists := c.newest[string(record.Key)]; exists {
-					dirty[sort.Search(n+1, func(i int) bool { return segments[i].First > replaced })-1] = true
+					dirty[segmentOf(replaced, segments)] = true
 				}
 				if record.Value == nil {
 					delete(c.newest, string(record.Key))
@@ -101,6 +105,12 @@ func (c *compaction) index(l Log, segments []segment) (dirty []bool, err error) 
 	return dirty, nil
 }
 
+// segmentOf returns the index of the segment that holds an offset.
+func segmentOf(offset int64, segments []segment) int {
+	return sort.Search(len(segments), func(i int) bool { return segments[i].First > offset }) - 1
+}
+
+// keeps reports whether a record stays in the log. The method index must have run.
 func (c *compaction) keeps(record kmsg.Record, offset int64) bool {
 	if offset < c.start {
 		return false
@@ -108,8 +118,11 @@ func (c *compaction) keeps(record kmsg.Record, offset int64) bool {
 	if record.Value == nil {
 		return offset >= c.tombstonesBefore
 	}
-	newest, alive := c.newest[string(record.Key)]
-	return record.Key == nil || alive && newest == offset
+	if record.Key == nil {
+		return true
+	}
+	newest, isLive := c.newest[string(record.Key)]
+	return isLive && newest == offset
 }
 
 // filter returns a batch with the same offsets and only the records that stay, or nil if none does.
@@ -132,23 +145,29 @@ func (c *compaction) filter(b batch) (batch, error) {
 	if decoded.NumRecords == 0 {
 		return nil, nil
 	}
-	decoded.Attributes, decoded.Records = decoded.Attributes&^codecBits|snappyCodec, snappy.Encode(nil, kept)
+	decoded.Attributes = decoded.Attributes&^codecBits | snappyCodec
+	decoded.Records = snappy.Encode(nil, kept)
 	return encode(decoded), nil
 }
 
-// rewrite adds the files that stand for a run of segments.
+// rewrite adds to r the files that replace a run of consecutive segments. It begins a new file
+// whenever the present one has reached half of SegmentBytes.
 func (c *compaction) rewrite(r *Rewrite, run []segment) (err error) {
 	var data, out []byte
 	var sources []segment
-	written, read := run[0].First, run[0].First // the offsets that out and the reading have reached
+	written := run[0].First // the offset at which out ends
+	read := run[0].First    // the offset at which the last batch that was read ends
 	for n, s := range run {
-		if data, err = r.log.read(s, data); err != nil {
+		data, err = r.log.read(s, data)
+		if err != nil {
 			return err
 		}
 		s.Size, err = r.log.eachBatch(s, data, func(b batch) error {
 			kept, err := c.filter(b)
 			if kept != nil {
-				out, written = append(appendEmpty(out, written, b.first()), kept...), b.end()
+				out = appendEmpty(out, written, b.first())
+				out = append(out, kept...)
+				written = b.end()
 			}
 			read = b.end()
 			return err

@@ -1,6 +1,7 @@
 package store
 
-// OffsetKeeping returns the earliest offset from which the log takes at most so many bytes.
+// OffsetKeeping returns the earliest offset from which the rest of the log takes at most the given
+// number of bytes. It returns 0 if the whole log does.
 func (l Log) OffsetKeeping(bytes int64) (int64, error) {
 	segments, err := l.segments()
 	if err != nil {
@@ -19,7 +20,8 @@ func (l Log) OffsetKeeping(bytes int64) (int64, error) {
 		offset, excess := s.First, s.Size-bytes
 		_, err = l.eachBatch(s, data, func(b batch) error {
 			if excess > 0 {
-				offset, excess = b.end(), excess-int64(len(b))
+				offset = b.end()
+				excess -= int64(len(b))
 			}
 			return nil
 		})
@@ -36,13 +38,14 @@ func (l Log) Expire(before int64) (*Rewrite, error) {
 	if err != nil || len(segments) == 0 {
 		return r, err
 	}
-	whole := 0
+	whole := 0 // the number of segments that expire completely
 	for whole+1 < len(segments) && segments[whole+1].First <= before {
 		whole++
 	}
 	if whole > 0 {
 		r.replacements = append(r.replacements, replacement{sources: segments[:whole]})
 	}
+	// The oldest segment that stays may lose its first batches.
 	s := segments[whole]
 	if s.First >= before {
 		return r, nil
@@ -54,7 +57,8 @@ func (l Log) Expire(before int64) (*Rewrite, error) {
 	first, dropped := s.First, 0
 	s.Size, err = l.eachBatch(s, data, func(b batch) error {
 		if b.end() <= before {
-			first, dropped = b.end(), dropped+len(b)
+			first = b.end()
+			dropped += len(b)
 		}
 		return nil
 	})

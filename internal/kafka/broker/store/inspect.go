@@ -17,7 +17,7 @@ type Damage struct {
 	// Topic and Partition are those of the file. The topic is "" for the broker's own logs.
 	Topic     string
 	Partition int
-	// The messages from offset First up to End cannot be saved. The two are equal if all can be.
+	// The messages from offset First up to, but not including, End cannot be saved. The two are equal if all can be.
 	First, End int64
 }
 
@@ -38,7 +38,7 @@ func (d Damage) String() string {
 	return fmt.Sprintf("%s; the messages at offsets %d to %d cannot be saved", place, d.First, d.End-1)
 }
 
-// DamageError is the refusal to open or clean a damaged folder.
+// DamageError is returned instead of opening or cleaning a damaged folder.
 type DamageError struct {
 	Dir    string
 	Damage []Damage
@@ -66,7 +66,7 @@ func Check(dir string) error {
 	if err != nil {
 		return err
 	}
-	return found.refusal()
+	return found.damageError()
 }
 
 // inspection is what has been found in a data folder.
@@ -74,31 +74,37 @@ type inspection struct {
 	dir               string
 	logs              []logInspection
 	groups, producers stateLog
-	// writers are the producers that have a batch in any log.
-	writers map[int64]bool
-	damage  []Damage
+	// activeProducers holds the id of each producer that has a batch in any log.
+	activeProducers map[int64]bool
+	damage          []Damage
 }
 
 // logInspection is what has been found in one log.
 type logInspection struct {
 	Log
+	// previous is the snapshot that was on the disk, or the zero value.
 	previous snapshot
-	// segments make up the log. The last one's size leaves out an unfinished write, of unfinished bytes.
-	segments   []segment
+	// segments make up the log. The size of the last one does not include an unfinished write.
+	segments []segment
+	// unfinished is the number of bytes that an interrupted write left at the end of the last segment.
 	unfinished int
-	// leftovers are files that add nothing to the segments before them. A kill can leave such.
-	leftovers    []segment
+	// leftovers are files that hold no offset beyond the segments before them. A kill during
+	// [Rewrite.Commit] can leave them.
+	leftovers []segment
+	// end is the offset after the last one that has been found.
 	end          int64
 	transactions transactions
 }
 
-func (i *inspection) refusal() error {
+// damageError returns a [*DamageError], or nil if the folder is sound.
+func (i *inspection) damageError() error {
 	if len(i.damage) == 0 {
 		return nil
 	}
 	return &DamageError{Dir: i.dir, Damage: i.damage}
 }
 
+// inspect reads every log and both state files of a folder. Damage is part of the result, and not an error.
 func inspect(dir string) (*inspection, error) {
 	logs, err := Logs(dir)
 	if err != nil {
@@ -107,23 +113,26 @@ func inspect(dir string) (*inspection, error) {
 	if err := checkListed(dir, logs); err != nil {
 		return nil, err
 	}
-	i := &inspection{dir: dir, writers: map[int64]bool{}}
+	i := &inspection{dir: dir, activeProducers: map[int64]bool{}}
 	for _, l := range logs {
 		if err := i.addLog(l); err != nil {
 			return nil, err
 		}
 	}
-	if i.groups, err = readStateLog(filepath.Join(dir, groupsFile)); err != nil {
+	i.groups, err = readStateLog(filepath.Join(dir, groupsFile))
+	if err != nil {
 		return nil, err
 	}
-	if i.producers, err = readStateLog(filepath.Join(dir, producersFile)); err != nil {
+	i.producers, err = readStateLog(filepath.Join(dir, producersFile))
+	if err != nil {
 		return nil, err
 	}
 	i.damage = slices.Concat(i.damage, i.groups.damage, i.producers.damage)
 	return i, nil
 }
 
-// checkListed refuses messages that kfake would not know of, since it would then write over them.
+// checkListed returns an error if the folder holds messages that kfake would not load, because
+// meta.json is missing or topics.json does not list them. kfake would write over such messages.
 func checkListed(dir string, logs []Log) error {
 	entries, err := os.ReadDir(filepath.Join(dir, "partitions"))
 	if err != nil {
@@ -151,6 +160,7 @@ func checkListed(dir string, logs []Log) error {
 	return nil
 }
 
+// addLog inspects the files of one log in order, and checks that each begins where the last one ended.
 func (i *inspection) addLog(l Log) error {
 	files, err := l.segments()
 	if err != nil {
@@ -158,10 +168,11 @@ func (i *inspection) addLog(l Log) error {
 	}
 	found := logInspection{Log: l, previous: l.readSnapshot()}
 	found.transactions = newTransactions(found.previous.Aborted)
-	found.end = found.previous.Start // if every file has gone with its records
+	found.end = found.previous.Start // This stands if the log has no files left.
 	var data []byte
 	for n, s := range files {
-		if data, err = l.read(s, data); err != nil {
+		data, err = l.read(s, data)
+		if err != nil {
 			return err
 		}
 		if n > 0 && addsNothing(data, s.First, found.end) {
@@ -172,7 +183,7 @@ func (i *inspection) addLog(l Log) error {
 			return fmt.Errorf("%s overlaps the file before it; restore the folder from a backup, or move one of the two away", l.path(s.First))
 		}
 		if n > 0 {
-			i.expect(&found, s.First)
+			i.expectEnd(&found, s.First)
 		}
 		limit := int64(noLimit)
 		if n+1 < len(files) {
@@ -180,12 +191,12 @@ func (i *inspection) addLog(l Log) error {
 		}
 		i.addSegment(&found, s, data, limit)
 	}
-	i.expect(&found, found.previous.End)
+	i.expectEnd(&found, found.previous.End)
 	i.logs = append(i.logs, found)
 	return nil
 }
 
-// addsNothing reports whether a file holds no offset at or past the end of the log before it.
+// addsNothing reports whether all the offsets of a file, which start at first, lie before end.
 func addsNothing(data []byte, first, end int64) bool {
 	last := first
 	for s := range split(data, first, noLimit) {
@@ -194,8 +205,8 @@ func addsNothing(data []byte, first, end int64) bool {
 	return last <= end
 }
 
-// expect notes as damage that the log has not reached an offset which it is known to have had.
-func (i *inspection) expect(found *logInspection, end int64) {
+// expectEnd records damage if the log stops short of an offset that it is known to have reached.
+func (i *inspection) expectEnd(found *logInspection, end int64) {
 	if found.end >= end {
 		return
 	}
@@ -209,17 +220,20 @@ func (i *inspection) expect(found *logInspection, end int64) {
 	found.end = end
 }
 
+// addSegment inspects one file. limit is the first offset of the next file, or noLimit.
 func (i *inspection) addSegment(found *logInspection, file segment, data []byte, limit int64) {
 	found.end = file.First
 	for s := range split(data, file.First, limit) {
+		// Only the last bytes of the last file can be an unfinished write, and only past the snapshot's end.
 		isTail := limit == noLimit && s.position+len(s.bytes) == len(data) && s.first >= found.previous.End
 		if isTail && s.condition == unreadable && isUnfinished(s.bytes, declaredSize(s.bytes)) {
-			found.unfinished, file.Size = len(s.bytes), int64(s.position)
+			found.unfinished = len(s.bytes)
+			file.Size = int64(s.position)
 			break
 		}
 		found.end = s.end
 		if s.condition == sound {
-			i.writers[batch(s.bytes).producer()] = true
+			i.activeProducers[batch(s.bytes).producer()] = true
 			found.transactions.add(s.bytes)
 			continue
 		}

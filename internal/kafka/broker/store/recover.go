@@ -3,6 +3,7 @@ package store
 import (
 	"encoding/json"
 	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -11,8 +12,8 @@ import (
 	"go.uber.org/zap"
 )
 
-// snapshot is what kfake writes for each log when it closes. If the segments are as listed, it
-// trusts the rest, and does not run its own recovery.
+// snapshot is the file that kfake writes for each log when it closes. If the segments on the disk
+// are those listed here, kfake trusts the other fields and does not run its own recovery.
 type snapshot struct {
 	Version  int                  `json:"version"`
 	End      int64                `json:"high_watermark"`
@@ -25,7 +26,8 @@ type snapshot struct {
 
 func (l Log) snapshotPath() string { return filepath.Join(l.dir, "snapshot.json") }
 
-// readSnapshot returns the zero value if there is none that can be read. The segments have the rest.
+// readSnapshot returns the zero value if the snapshot is missing or unreadable. The log's state is
+// then worked out from its segments alone.
 func (l Log) readSnapshot() snapshot {
 	var s snapshot
 	if err := readJSON(l.snapshotPath(), &s); err != nil {
@@ -59,15 +61,16 @@ func Recover(dir string, log *zap.Logger) error {
 	if err != nil {
 		return err
 	}
-	if err := found.refusal(); err != nil {
+	if err := found.damageError(); err != nil {
 		return err
 	}
 	// kfake writes this file as it closes, if any transaction is open, and deletes it as it starts.
+	// So without the file, an open transaction is one that a kill interrupted.
 	_, err = os.Stat(filepath.Join(dir, "session_state.json"))
 	if err := unlessAbsent(err); err != nil {
 		return err
 	}
-	abortOpen := err != nil
+	abortOpen := errors.Is(err, fs.ErrNotExist)
 	if err := errors.Join(found.groups.trim(), found.recoverProducers(abortOpen)); err != nil {
 		return err
 	}
@@ -95,7 +98,7 @@ func (i *inspection) recoverProducers(abortOpen bool) error {
 	i.producers.entries = slices.DeleteFunc(i.producers.entries, func(text []byte) bool {
 		var entry producerEntry
 		err := json.Unmarshal(text[atEntryText:], &entry)
-		return err == nil && entry.Type == "init" && entry.TransactionID == "" && !i.writers[entry.Producer]
+		return err == nil && entry.Type == "init" && entry.TransactionID == "" && !i.activeProducers[entry.Producer]
 	})
 	if err := i.producers.trim(); err != nil || !abortOpen {
 		return err
@@ -116,6 +119,8 @@ func (i *inspection) recoverProducers(abortOpen bool) error {
 	return writeFile(i.producers.path, i.producers.content())
 }
 
+// recover deletes the log's leftovers and its unfinished write, aborts its open transactions if
+// abortOpen is set, and writes a snapshot that matches the result.
 func (l *logInspection) recover(abortOpen bool) error {
 	for _, s := range l.leftovers {
 		if err := l.remove(s.First); err != nil {
@@ -133,7 +138,7 @@ func (l *logInspection) recover(abortOpen bool) error {
 		}
 	}
 	var markers []byte
-	stable := l.end
+	stable := l.end // No transaction is open before this offset.
 	for producer, open := range l.transactions.open {
 		if !abortOpen {
 			stable = min(stable, open.first)
@@ -142,7 +147,8 @@ func (l *logInspection) recover(abortOpen bool) error {
 		marker := abortMarker(l.end, producer, open.epoch+1)
 		l.transactions.add(marker)
 		markers = append(markers, marker...)
-		l.end, stable = marker.end(), marker.end()
+		l.end = marker.end()
+		stable = l.end
 	}
 	if l.unfinished > 0 || markers != nil {
 		if err := l.replaceTail(markers); err != nil {
@@ -159,13 +165,15 @@ func (l *logInspection) replaceTail(tail []byte) error {
 	if err != nil {
 		return err
 	}
-	if err = file.Truncate(last.Size); err == nil {
+	err = file.Truncate(last.Size)
+	if err == nil {
 		_, err = file.WriteAt(tail, last.Size)
 	}
 	last.Size += int64(len(tail))
 	return errors.Join(err, file.Sync(), file.Close())
 }
 
+// writeSnapshot saves the log's state, unless the snapshot on the disk already says the same.
 func (l *logInspection) writeSnapshot(stable int64) error {
 	s := snapshot{
 		Version: 1, End: l.end, Stable: stable, Epoch: l.previous.Epoch, Aborted: l.transactions.aborted, Segments: l.segments,

@@ -20,7 +20,8 @@ func Repair(dir string) (damage []Damage, copies string, err error) {
 	if err := os.MkdirAll(filepath.Join(dir, "damaged"), 0o700); err != nil {
 		return nil, "", err
 	}
-	if copies, err = os.MkdirTemp(filepath.Join(dir, "damaged"), time.Now().UTC().Format("2006-01-02-")); err != nil {
+	copies, err = os.MkdirTemp(filepath.Join(dir, "damaged"), time.Now().UTC().Format("2006-01-02-"))
+	if err != nil {
 		return nil, "", err
 	}
 	for _, l := range found.logs {
@@ -39,6 +40,7 @@ func Repair(dir string) (damage []Damage, copies string, err error) {
 	return found.damage, copies, nil
 }
 
+// repairLog rewrites the damaged files of one log, and keeps their old content in the folder copies.
 func (i *inspection) repairLog(l logInspection, copies string) error {
 	for n, s := range l.segments {
 		path := l.path(s.First)
@@ -56,14 +58,16 @@ func (i *inspection) repairLog(l logInspection, copies string) error {
 		if err := l.removeIndex(s.First); err != nil {
 			return err
 		}
-		if err := replaceDamaged(path, repaired(data, s.First, limit, end), filepath.Join(copies, filepath.Base(l.dir)+"-"+filepath.Base(path))); err != nil {
+		copyPath := filepath.Join(copies, filepath.Base(l.dir)+"-"+filepath.Base(path))
+		if err := replaceDamaged(path, repaired(data, s.First, limit, end), copyPath); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// repaired returns a sound segment with the offsets from first up to end.
+// repaired returns a sound segment with the offsets from first up to end. Damaged headers are written
+// anew, and empty batches take up the offsets of whatever is unreadable. limit is as for [split].
 func repaired(data []byte, first, limit, end int64) (out []byte) {
 	reached := first
 	for s := range split(data, first, limit) {

@@ -14,26 +14,28 @@ import (
 // and committed while it is stopped.
 //
 // A commit can be killed after any step. Each new file first takes its place in one rename, and
-// only then are the files that it stands for deleted. [Recover] deletes whichever of two files adds
-// nothing to the other. The oldest go first, so no tombstone leaves before the record it covers.
+// only then are the files that it replaces deleted. If both are left, [Recover] deletes the one that
+// adds no offsets. Files are replaced from the oldest on, so a tombstone is never removed before
+// the record that it deletes.
 type Rewrite struct {
 	log          Log
 	replacements []replacement
 }
 
-// replacement is a temporary file that stands for a run of segments.
+// replacement is a temporary file that is to replace a run of segments.
 type replacement struct {
 	// temporary is "" if the segments are simply to be deleted.
 	temporary string
-	first     int64
-	// sources have the sizes that were read. The last may have grown since.
+	// first is the first offset in the temporary file.
+	first int64
+	// sources are the segments to replace, with the sizes that were read. The last may have grown since.
 	sources []segment
 }
 
 // IsEmpty reports whether committing would change nothing.
 func (r *Rewrite) IsEmpty() bool { return len(r.replacements) == 0 }
 
-// add writes the file that is to stand for the sources, with the offsets from first on.
+// add writes the temporary file that is to replace the sources. Its offsets start at first.
 func (r *Rewrite) add(first int64, content []byte, sources ...segment) error {
 	// kfake deletes files with this ending as it starts.
 	temporary := r.log.path(first) + ".tmp"
@@ -45,7 +47,7 @@ func (r *Rewrite) add(first int64, content []byte, sources ...segment) error {
 func (r *Rewrite) Discard() {
 	for _, next := range r.replacements {
 		if next.temporary != "" {
-			_ = os.Remove(next.temporary) // it has been committed, or else the next start deletes it
+			_ = os.Remove(next.temporary) // It has been committed already, or else the next start deletes it.
 		}
 	}
 }
@@ -60,37 +62,26 @@ func (r *Rewrite) Commit() error {
 	return nil
 }
 
+// commit installs one temporary file, and deletes the segments that it replaces.
 func (r *Rewrite) commit(next replacement) error {
-	if next.temporary != "" && next.first != next.sources[0].First {
-		// If all of a full segment has expired, the broker may since have begun the next at that very offset.
-		if _, err := os.Stat(r.log.path(next.first)); !errors.Is(err, fs.ErrNotExist) {
-			if err != nil {
-				return err
-			}
-			next.temporary = ""
+	install := next.temporary != ""
+	if install && next.first != next.sources[0].First {
+		// If all of a full segment has expired, the broker may since have begun the next file at that
+		// very offset. The temporary file is then empty, and must not overwrite it.
+		_, err := os.Stat(r.log.path(next.first))
+		if err := unlessAbsent(err); err != nil {
+			return err
 		}
+		install = errors.Is(err, fs.ErrNotExist)
 	}
-	if next.temporary != "" {
-		// A client may have deleted records meanwhile, which must not come back.
-		if _, err := os.Stat(r.log.path(next.sources[0].First)); err != nil {
-			return err
-		}
-		if err := r.appendNewer(next); err != nil {
-			return err
-		}
-		if err := r.log.removeIndex(next.first); err != nil {
-			return err
-		}
-		if err := os.Rename(next.temporary, r.log.path(next.first)); err != nil {
-			return err
-		}
-		if err := safefile.SyncDir(r.log.dir); err != nil {
+	if install {
+		if err := r.install(next); err != nil {
 			return err
 		}
 	}
 	for _, s := range next.sources {
-		if next.temporary != "" && s.First == next.first {
-			continue
+		if install && s.First == next.first {
+			continue // The rename has replaced this one.
 		}
 		if err := r.log.remove(s.First); err != nil {
 			return err
@@ -99,7 +90,25 @@ func (r *Rewrite) commit(next replacement) error {
 	return nil
 }
 
-// appendNewer copies what the broker has added to the last source since it was read.
+// install completes a temporary file and renames it into the log.
+func (r *Rewrite) install(next replacement) error {
+	// If the first source has gone, a client has deleted records meanwhile. They must not come back.
+	if _, err := os.Stat(r.log.path(next.sources[0].First)); err != nil {
+		return err
+	}
+	if err := r.appendNewer(next); err != nil {
+		return err
+	}
+	if err := r.log.removeIndex(next.first); err != nil {
+		return err
+	}
+	if err := os.Rename(next.temporary, r.log.path(next.first)); err != nil {
+		return err
+	}
+	return safefile.SyncDir(r.log.dir)
+}
+
+// appendNewer appends to the temporary file what the broker has added to the last source since it was read.
 func (r *Rewrite) appendNewer(next replacement) error {
 	last := next.sources[len(next.sources)-1]
 	source, err := os.Open(r.log.path(last.First))

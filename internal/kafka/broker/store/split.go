@@ -14,11 +14,11 @@ const (
 	sound condition = iota
 	// badHeader is a batch whose records are sound, but whose offset, length or format is not.
 	badHeader
-	// unreadable is bytes that hold no sound batch. There are none if offsets are simply missing.
+	// unreadable is bytes that hold no sound batch. Where offsets are simply missing, it has no bytes.
 	unreadable
 )
 
-// stretch is some bytes of a segment, and the offsets from first up to end that they stand for.
+// stretch is a run of bytes at a position in a segment. It takes up the offsets from first up to end.
 type stretch struct {
 	condition  condition
 	position   int
@@ -39,35 +39,42 @@ func split(data []byte, first, limit int64) iter.Seq[stretch] {
 			if !yield(s) {
 				return
 			}
-			position, first = position+len(s.bytes), s.end
+			position += len(s.bytes)
+			first = s.end
 		}
 	}
 }
 
 // stretchAt returns the stretch at the start of data, where the batch at offset first should be.
 func stretchAt(data []byte, first, limit int64) stretch {
-	b := batchAt(data)
-	switch {
-	case b == nil:
-	case b.first() == first && b[atFormat] == batchFormat:
-		return stretch{condition: sound, bytes: b, end: b.end()}
-	case leadsOn(data[len(b):], first+b.offsets()):
-		return stretch{condition: badHeader, bytes: b, end: first + b.offsets()}
-	case b.first() > first && leadsOn(data[len(b):], b.end()):
-		return stretch{condition: unreadable, end: b.first()}
+	if b := batchAt(data); b != nil {
+		// The checksum does not cover a batch's offset, so the next batch has to confirm it.
+		rest := data[len(b):]
+		switch {
+		case b.first() == first && b[atFormat] == batchFormat:
+			return stretch{condition: sound, bytes: b, end: b.end()}
+		case canStartAt(rest, first+b.offsets()):
+			return stretch{condition: badHeader, bytes: b, end: first + b.offsets()}
+		case b.first() > first && canStartAt(rest, b.end()):
+			// The batch is right, and the offsets before it are missing.
+			return stretch{condition: unreadable, end: b.first()}
+		}
 	}
 	size := nextSound(data, first, limit)
 	s := stretch{condition: unreadable, bytes: data[:size], end: first + 1}
 	switch {
 	case checksumHolds(s.bytes):
+		// These bytes are one batch, whose length field or offset is wrong.
 		s.condition, s.end = badHeader, first+batch(s.bytes).offsets()
 	case size < len(data):
 		s.end = batch(data[size:]).first()
 	case limit != noLimit:
 		s.end = max(first, limit)
 	case size >= headerBytes:
-		// Nothing follows to say how many offsets were here. The header says it twice, and may be wrong.
-		s.end = first + max(1, min(batch(s.bytes).offsets(), batch(s.bytes).records(), int64(size)*maxRecordsPerByte))
+		// No batch follows to show how many offsets were here. Two fields of the header say it, and
+		// either may be damaged, so the smallest plausible number is taken.
+		header := batch(s.bytes)
+		s.end = first + max(1, min(header.offsets(), header.records(), int64(size)*maxRecordsPerByte))
 	}
 	return s
 }
@@ -75,30 +82,32 @@ func stretchAt(data []byte, first, limit int64) stretch {
 // maxRecordsPerByte bounds the offsets that unreadable bytes can plausibly have held.
 const maxRecordsPerByte = 8
 
-// leadsOn reports whether data could be what follows the offsets up to end.
-func leadsOn(data []byte, end int64) bool {
+// canStartAt reports whether data can start at an offset: its first batch has that offset, or it
+// starts with no sound batch to say otherwise.
+func canStartAt(data []byte, offset int64) bool {
 	next := batchAt(data)
-	return next == nil || next.first() == end
+	return next == nil || next.first() == offset
 }
 
 // nextSound searches past the start of data for a batch with offsets between first and limit.
 // It returns its position, or the length of data.
 func nextSound(data []byte, first, limit int64) int {
-	const furthest = 1 << 40 // no damage spans so many offsets
+	const furthest = 1 << 40 // No damage spans so many offsets.
 	for position := 1; position+headerBytes <= len(data); position++ {
 		rest := batch(data[position:])
 		if rest[atFormat] != batchFormat || rest.first() < first || rest.first() >= min(limit, first+furthest) {
 			continue
 		}
-		if b := batchAt(rest); b != nil && leadsOn(rest[len(b):], b.end()) {
+		if b := batchAt(rest); b != nil && canStartAt(rest[len(b):], b.end()) {
 			return position
 		}
 	}
 	return len(data)
 }
 
-// isUnfinished reports whether the bytes at the end of a file are what an interrupted write leaves:
-// less than they declare, or zeros where a power cut came between the file's size and its content.
+// isUnfinished reports whether the bytes at the end of a file are what an interrupted write leaves.
+// They are then fewer than they declare, or all zero, because the power failed after the file had
+// grown and before its content was written.
 func isUnfinished(tail []byte, declared int64) bool {
 	return declared > int64(len(tail)) || len(bytes.TrimLeft(tail, "\x00")) == 0
 }

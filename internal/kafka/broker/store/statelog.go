@@ -22,11 +22,12 @@ const (
 // stateLog is one of those two files.
 type stateLog struct {
 	path    string
-	size    int
+	size    int      // of the file, in bytes
 	entries [][]byte // the sound ones
 	damage  []Damage
 }
 
+// declaredEntrySize returns the size that the entry at the start of data claims to have.
 func declaredEntrySize(data []byte) int64 {
 	if len(data) < atEntryChecksum {
 		return atEntryText
@@ -47,6 +48,8 @@ func entryAt(data []byte) []byte {
 	return data[:size]
 }
 
+// readStateLog reads the sound entries of a file, and records any other bytes as damage, except for
+// an unfinished write at the end. A missing file has no entries.
 func readStateLog(path string) (stateLog, error) {
 	data, err := os.ReadFile(path)
 	s := stateLog{path: path, size: len(data)}
@@ -77,8 +80,8 @@ func (s *stateLog) content() (content []byte) {
 	return content
 }
 
-// trim writes the file again if it has more than the entries. kfake would append behind an
-// unfinished entry, where it never reads again.
+// trim writes the file again if it holds anything besides the entries. Otherwise kfake would append
+// after an unfinished entry, and it never reads past one.
 func (s *stateLog) trim() error {
 	if content := s.content(); len(content) != s.size {
 		return writeFile(s.path, content)
@@ -94,14 +97,16 @@ type producerEntry struct {
 	TransactionID string `json:"txid,omitempty"`
 }
 
+// encode returns the entry as it stands in the file.
 func (p producerEntry) encode() ([]byte, error) {
 	text, err := json.Marshal(p)
 	body := append([]byte{1, 0}, text...) // version 1
 	entry := binary.LittleEndian.AppendUint32(nil, uint32(len(body)))
-	return append(binary.LittleEndian.AppendUint32(entry, crc32.Checksum(body, castagnoli)), body...), err
+	entry = binary.LittleEndian.AppendUint32(entry, crc32.Checksum(body, castagnoli))
+	return append(entry, body...), err
 }
 
-// Commit names a consumer group's place in a partition.
+// Commit identifies a committed offset: that of one consumer group in one partition.
 type Commit struct {
 	Group     string `json:"g"`
 	Topic     string `json:"t"`

@@ -32,7 +32,7 @@ import (
 // SegmentBytes is the size at which a new segment file is begun.
 const SegmentBytes = 8 << 20
 
-// Log is one partition's folder. The topic's id tells it from an earlier topic of the same name.
+// Log is one partition's folder. TopicID distinguishes it from an earlier topic of the same name.
 type Log struct {
 	Topic     string
 	TopicID   string
@@ -86,6 +86,7 @@ type segment struct {
 	Size  int64 `json:"size"`
 }
 
+// path returns the path of the segment that starts at an offset.
 func (l Log) path(first int64) string { return filepath.Join(l.dir, fmt.Sprint(first, ".dat")) }
 
 // segments lists the log's files, the oldest first.
@@ -125,12 +126,12 @@ func (l Log) read(s segment, buffer []byte) ([]byte, error) {
 	return buffer, nil
 }
 
-// removeIndex deletes the file that kfake keeps beside a segment. Only its own recovery needs one.
+// removeIndex deletes the index that kfake keeps beside a segment. Only kfake's own recovery reads it.
 func (l Log) removeIndex(first int64) error {
 	return unlessAbsent(os.Remove(filepath.Join(l.dir, fmt.Sprint(first, ".idx"))))
 }
 
-// remove deletes a segment for good, so that a power cut cannot undo deletions out of order.
+// remove deletes a segment and syncs the folder, so that deletions reach the disk in order.
 func (l Log) remove(first int64) error {
 	if err := errors.Join(l.removeIndex(first), os.Remove(l.path(first))); err != nil {
 		return err
@@ -138,6 +139,7 @@ func (l Log) remove(first int64) error {
 	return safefile.SyncDir(l.dir)
 }
 
+// unlessAbsent returns err, or nil if err says that a file does not exist.
 func unlessAbsent(err error) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
@@ -145,7 +147,7 @@ func unlessAbsent(err error) error {
 	return err
 }
 
-// readJSON leaves the value as it is if the file does not exist.
+// readJSON decodes a file into value. It leaves value as it is if the file does not exist.
 func readJSON[T any](path string, value *T) error {
 	text, err := os.ReadFile(path)
 	if err != nil {

@@ -83,7 +83,7 @@ func TestAnyFlippedBitCostsOneBatchAtMost(t *testing.T) {
 			data := slices.Clone(whole)
 			data[position+at] ^= 1 << (bit % 8)
 			var found inspection
-			found.writers = map[int64]bool{}
+			found.activeProducers = map[int64]bool{}
 			found.addSegment(&logInspection{}, segment{First: 10}, data, noLimit)
 			if len(found.damage) != 1 || found.damage[0].Position != position {
 				t.Fatalf("batch %d, bit %d: found %v", n, bit, found.damage)

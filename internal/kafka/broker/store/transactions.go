@@ -18,8 +18,8 @@ type abortedTransaction struct {
 type transactions struct {
 	open    map[int64]openTransaction // by producer
 	aborted []abortedTransaction
-	// abortedAt has the last offsets of those known to be aborted. kfake's own recovery aborts a
-	// transaction without writing a marker, so the log alone does not show them all.
+	// abortedAt has the last offset of each transaction that the snapshot lists as aborted. kfake's own
+	// recovery aborts a transaction without writing a marker, so the log alone does not show them all.
 	abortedAt map[int64]bool
 }
 
@@ -36,6 +36,8 @@ func newTransactions(known []abortedTransaction) transactions {
 	return t
 }
 
+// add takes the log's next batch. A producer's first transactional batch opens a transaction, and a
+// marker, which is a control batch, ends it.
 func (t *transactions) add(b batch) {
 	if b.attributes()&transactionalBit == 0 {
 		return
@@ -58,21 +60,26 @@ func (t *transactions) add(b batch) {
 	}
 }
 
+// isCommit reports whether a marker commits its transaction. An unreadable marker does not.
 func isCommit(marker batch) bool {
 	decoded, err := marker.decode()
 	if err != nil {
 		return false
 	}
 	records, err := kfake.BatchRecords(decoded)
+	if err != nil || len(records) == 0 {
+		return false
+	}
 	var key kmsg.ControlRecordKey
-	return err == nil && len(records) > 0 && key.ReadFrom(records[0].Key) == nil && key.Type == kmsg.ControlRecordKeyTypeCommit
+	err = key.ReadFrom(records[0].Key)
+	return err == nil && key.Type == kmsg.ControlRecordKeyTypeCommit
 }
 
 // abortMarker returns the batch that aborts a producer's transaction.
 func abortMarker(offset, producer int64, epoch int16) batch {
 	key, value := kmsg.ControlRecordKey{Type: kmsg.ControlRecordKeyTypeAbort}, kmsg.EndTxnMarker{}
 	record := kmsg.Record{Key: key.AppendTo(nil), Value: value.AppendTo(nil)}
-	record.Length = int32(len(record.AppendTo(nil)) - 1) // the length does not count its own byte
+	record.Length = int32(len(record.AppendTo(nil)) - 1) // The length does not count its own byte.
 	now := time.Now().UnixMilli()
 	return encode(kmsg.RecordBatch{
 		FirstOffset: offset, Attributes: transactionalBit | controlBit, FirstTimestamp: now, MaxTimestamp: now,
