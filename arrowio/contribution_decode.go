@@ -24,12 +24,14 @@ var contributionDecoders = sync.Pool{New: func() any {
 func DecodeContribution(message []byte) (c sufficient.Contribution, coefficients []float64, err error) {
 	d := contributionDecoders.Get().(*contributionDecoder)
 	defer contributionDecoders.Put(d)
-	if coefficients, err = d.decode(&c, message); err != nil {
+	coefficients, err = d.decode(&c, message)
+	if err != nil {
 		return sufficient.Contribution{}, nil, fmt.Errorf("read a contribution: %w", err)
 	}
 	return c, coefficients, nil
 }
 
+// contributionDecoder keeps its parsed schemas and its columns from one message to the next.
 type contributionDecoder struct {
 	reader wire.Reader
 	arena  wire.Arena
@@ -53,23 +55,27 @@ func (d *contributionDecoder) decode(c *sufficient.Contribution, message []byte)
 	d.arena.Reset(allowance(message))
 	for {
 		n, err := d.reader.Next()
-		switch {
-		case err == nil && n == 0:
-			continue
-		case err == nil:
-			if coefficients, err = d.readBatch(c, n); err != nil {
-				return nil, err
-			}
-		case !errors.Is(err, io.EOF):
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
 			return nil, err
-		case len(c.Changes) == 0:
-			return nil, errors.New("it has no rows")
-		default:
-			return coefficients, nil
+		}
+		if n == 0 {
+			continue
+		}
+		coefficients, err = d.readBatch(c, n)
+		if err != nil {
+			return nil, err
 		}
 	}
+	if len(c.Changes) == 0 {
+		return nil, errors.New("it has no rows")
+	}
+	return coefficients, nil
 }
 
+// bind finds the columns of a schema and checks their types, unless it is the last message's schema.
 func (d *contributionDecoder) bind(schema *wire.Schema) error {
 	if d.schema == schema {
 		return nil
@@ -86,12 +92,18 @@ func (d *contributionDecoder) bind(schema *wire.Schema) error {
 		return c
 	}
 	columns := contributionColumns{
-		schema:  schema,
-		subject: find("subject", wire.Text), clock: find("clock", wire.Integer),
-		partition: find("partition", wire.Integer), offset: find("offset", wire.Integer),
-		row: find("row", wire.Integer), op: find("op", wire.Text),
-		time: find("time", wire.Float), dated: find("dated", wire.Bool), filled: find("filled", wire.Integer),
-		profile: find("profile", wire.List), coefficients: find("coefficients", wire.List),
+		schema:       schema,
+		subject:      find("subject", wire.Text),
+		clock:        find("clock", wire.Integer),
+		partition:    find("partition", wire.Integer),
+		offset:       find("offset", wire.Integer),
+		row:          find("row", wire.Integer),
+		op:           find("op", wire.Text),
+		time:         find("time", wire.Float),
+		dated:        find("dated", wire.Bool),
+		filled:       find("filled", wire.Integer),
+		profile:      find("profile", wire.List),
+		coefficients: find("coefficients", wire.List),
 	}
 	if err == nil {
 		d.contributionColumns = columns
@@ -133,19 +145,23 @@ func (d *contributionDecoder) readChange(change *sufficient.Change, i int) (err 
 	if c, at := d.dated.At(i); c != nil {
 		change.Dated = c.Bool(at)
 	}
-	if change.Op, err = parseOp(textAt(d.op, i)); err != nil {
+	change.Op, err = parseOp(textAt(d.op, i))
+	if err != nil {
 		return fmt.Errorf("op %w", err)
 	}
-	if change.Profile, err = d.arena.Flatten(d.profile, i); err != nil {
+	change.Profile, err = d.arena.Flatten(d.profile, i)
+	if err != nil {
 		return fmt.Errorf("profile: %w", err)
 	}
 	// One NaN in the state would spoil every later look.
-	if change.Op != sufficient.Erase && !finite(change.Time) || !finite(change.Profile...) {
+	hasBadTime := change.Op != sufficient.Erase && !finite(change.Time)
+	if hasBadTime || !finite(change.Profile...) {
 		return errors.New("its time or profile is not finite")
 	}
 	return nil
 }
 
+// finite reports whether none of the values is NaN or infinite.
 func finite(values ...float64) bool {
 	// Adding one to an exponent carries into the sign bit only if the exponent is all ones.
 	const exponent, one = 0x7FF << 52, 1 << 52
@@ -156,15 +172,19 @@ func finite(values ...float64) bool {
 	return carries>>63 == 0
 }
 
+// intAt returns element i of a column of integers, or 0 if it is null or the column is absent.
 func intAt(c *wire.Column, i int) int64 {
-	if c, i = c.At(i); c == nil {
+	c, i = c.At(i)
+	if c == nil {
 		return 0
 	}
 	return c.Int(i)
 }
 
+// textAt returns element i of a column of text, or nil if it is null or the column is absent.
 func textAt(c *wire.Column, i int) []byte {
-	if c, i = c.At(i); c == nil {
+	c, i = c.At(i)
+	if c == nil {
 		return nil
 	}
 	return c.Bytes(i)

@@ -21,6 +21,7 @@ func checkFormat(schema *wire.Schema, want string) error {
 	return checkVersion(schema)
 }
 
+// checkVersion fails if the schema names a format version that is newer than this release's.
 func checkVersion(schema *wire.Schema) error {
 	text := schema.Metadata(schemas.VersionKey)
 	if text == "" {

@@ -12,12 +12,13 @@ import (
 
 var errFarInstant = errors.New("it is hundreds of thousands of years away; check the column's unit")
 
-// seconds is the one conversion from an instant to a time. A visit is identified by its time, so
-// every spelling of an instant must give the same bits.
+// seconds converts Unix microseconds to a visit's time. All readers must use it: a visit is
+// identified by its time, so every way of writing an instant must give the same bits.
 func seconds(micros int64) float64 { return float64(micros) / 1e6 }
 
 // microseconds is the inverse of seconds, and reports whether the result fits 64 bits.
 func microseconds(t float64) (int64, bool) {
+	// Beyond 2^53 the product is a whole number already. The condition is also true for NaN.
 	if product := t * 1e6; !(math.Abs(product) < wire.MaxExact) {
 		return int64(product), math.Abs(product) < math.MaxInt64
 	}
@@ -26,8 +27,8 @@ func microseconds(t float64) (int64, bool) {
 	return int64(whole)*1e6 + int64(math.Round(fraction*1e6)), true
 }
 
-// inZone returns the instant at which a zone's clocks show what UTC's show at the given one.
-// Where they show it twice or never, [time.Date] decides.
+// inZone takes a wall-clock time that was read as if it were in UTC, and returns the instant that it
+// means in the given zone. If the zone's clocks show that time twice or never, [time.Date] decides.
 func inZone(micros int64, zone *time.Location) int64 {
 	if zone == time.UTC {
 		return micros
@@ -46,10 +47,11 @@ var isoLayouts = []string{
 	"20060102T150405", "20060102T150405Z07", "20060102T150405Z0700",
 }
 
-// parseInstant reads ISO 8601 text, in which a space may stand for the T. Blank text is no time.
+// parseInstant reads ISO 8601 text, in which a space may stand for the T. Blank text gives NaN and no error.
 func parseInstant(text []byte, zone *time.Location) (t float64, dated bool, err error) {
 	if len(text) <= maxWordBytes {
-		iso := string(bytes.Replace(bytes.ToUpper(bytes.TrimSpace(text)), []byte(" "), []byte("T"), 1))
+		upper := bytes.ToUpper(bytes.TrimSpace(text))
+		iso := string(bytes.Replace(upper, []byte(" "), []byte("T"), 1))
 		if iso == "" {
 			return math.NaN(), false, nil
 		}

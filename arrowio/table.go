@@ -19,8 +19,8 @@ const (
 	listValues = rowBytes / 8
 )
 
-// These texts stand for valid values that no other kind of cell can hold. They spoil a row only
-// for a caller that uses the column.
+// These texts stand for valid values that no other kind of cell can hold. They are not errors, so
+// they matter only to a caller that uses the column.
 const (
 	raggedText = "lists of unequal length"
 	farText    = "a date out of range"
@@ -79,12 +79,13 @@ func (o TableOptions) memoryBytes() int64 { return cmp.Or(max(o.MemoryBytes, 0),
 type Table struct {
 	names   []string
 	options TableOptions
-	// advance moves on to the next row or returns io.EOF, and readCell then reads each column of it once.
+	// The file's format supplies these three. advance moves on to the next row or returns io.EOF, and
+	// readCell is then called once for each column. release may be nil.
 	advance  func() error
 	readCell func(column int, cell *Cell) error
 	release  func() error
 
-	declared, read int64
+	declared, read int64  // counts of rows
 	abandoned      []bool // the columns whose error was tolerated
 	cells          []Cell
 	arena          wire.Arena
@@ -137,7 +138,8 @@ func (t *Table) readRow() error {
 		if t.options.Tolerate == nil || !t.options.Tolerate(k, err) {
 			return err
 		}
-		t.cells[k], t.abandoned[k] = Cell{}, true
+		t.cells[k] = Cell{}
+		t.abandoned[k] = true
 	}
 	return nil
 }
@@ -152,12 +154,14 @@ func (t *Table) Close() error {
 	return release()
 }
 
+// fitsCell reports whether a [Cell] can hold the values of a column.
 func fitsCell(c *wire.Column) bool {
 	kind := c.Values().Kind
 	return kind == wire.Text || kind == wire.FixedBinary || kind == wire.Timestamp || c.Flattens()
 }
 
-// convert fills a Null cell from element i of a column that is not encoded, or is nil for a null.
+// convert fills a blank cell from element i of a column, as [wire.Column.At] returns the two.
+// If the column is nil, the cell stays Null.
 func (t *Table) convert(cell *Cell, c *wire.Column, i int) (err error) {
 	if c == nil {
 		return nil

@@ -26,7 +26,8 @@ func (o TableOptions) OpenIPC(r io.Reader) (*Table, error) {
 	var columns []*wire.Column
 	for _, c := range reader.Schema.Columns {
 		if fitsCell(c) {
-			columns, t.names = append(columns, c), append(t.names, c.Name)
+			columns = append(columns, c)
+			t.names = append(t.names, c.Name)
 		}
 	}
 	if len(columns) == 0 {
@@ -48,6 +49,7 @@ func (o TableOptions) OpenIPC(r io.Reader) (*Table, error) {
 	return t, nil
 }
 
+// nextBatch loads the next batch, and gives the memory of the last one back to the budget.
 func (t *Table) nextBatch(reader *wire.Reader) (rows int, err error) {
 	if err := reader.Renew(); err != nil {
 		return 0, err
@@ -62,6 +64,7 @@ func (t *Table) nextBatch(reader *wire.Reader) (rows int, err error) {
 
 var errNoColumns = errors.New("the file has no column of text, numbers, times or lists of numbers")
 
+// openIPC opens the reader on the stream format or the file format, whichever r holds.
 func (t *Table) openIPC(reader *wire.Reader, r io.Reader) error {
 	limit := int(min(t.options.memoryBytes(), tableBytes))
 	file, size := remainder(r)
@@ -77,7 +80,8 @@ func (t *Table) openIPC(reader *wire.Reader, r io.Reader) error {
 		return reader.OpenStream(buffered, limit)
 	}
 	if file == nil {
-		if file, size, err = t.spool(buffered); err != nil {
+		file, size, err = t.spool(buffered)
+		if err != nil {
 			return fmt.Errorf("copy the Arrow file to a temporary one: %w", err)
 		}
 	}
@@ -104,14 +108,15 @@ func remainder(r io.Reader) (io.ReaderAt, int64) {
 	return io.NewSectionReader(file, start, end-start), end - start
 }
 
+// spool copies r to a temporary file, which t.release removes.
 func (t *Table) spool(r io.Reader) (io.ReaderAt, int64, error) {
 	file, err := os.CreateTemp("", "meanwatch-*.arrow")
 	if err != nil {
 		return nil, 0, err
 	}
-	// Where an open file can be unlinked, not even a killed process leaves it behind.
+	// The file is removed at once if the system allows that, so not even a killed process leaves it behind.
 	t.release = file.Close
-	if os.Remove(file.Name()) != nil {
+	if err := os.Remove(file.Name()); err != nil {
 		t.release = func() error { return errors.Join(file.Close(), os.Remove(file.Name())) }
 	}
 	size, err := io.Copy(file, r)

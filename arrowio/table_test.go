@@ -140,7 +140,8 @@ func FuzzOpenParquet(f *testing.F) {
 		table, err := arrowio.TableOptions{MemoryBytes: 1 << 24}.OpenParquet(bytes.NewReader(file), int64(len(file)))
 		for i := 0; i < 10 && err == nil; i++ {
 			var cells []arrowio.Cell
-			if cells, err = table.Next(); err == nil {
+			cells, err = table.Next()
+			if err == nil {
 				equal(t, len(cells), len(table.Columns()))
 			}
 		}

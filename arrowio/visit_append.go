@@ -34,6 +34,7 @@ func AppendVisits(dst []byte, rows []Row) ([]byte, error) {
 	}
 	n := len(rows)
 	w := template().Begin(dst, n, size)
+	// The columns must be written in the schema's order: subject, time, profile, op and positions.
 	w.Strings(n, func(i int) string { return rows[i].Subject })
 	w.Column(n, func(i int) bool { return !math.IsNaN(rows[i].Time) && rows[i].Dated == dated })
 	w.Words(n, 8, func(i int) uint64 {
@@ -51,7 +52,8 @@ func AppendVisits(dst []byte, rows []Row) ([]byte, error) {
 	return w.End(), nil
 }
 
-// surveyVisits checks that rows can be written, and returns an upper bound on the body's size.
+// surveyVisits checks that rows can be written. It returns whether their times are dated, and an
+// upper bound on the size of the message's body.
 func surveyVisits(rows []Row) (dated bool, size int, err error) {
 	const padding, perRow = 128, 32
 	var undated bool
@@ -61,13 +63,16 @@ func surveyVisits(rows []Row) (dated bool, size int, err error) {
 		if !utf8.ValidString(row.Subject) {
 			return false, 0, fmt.Errorf("row %d: subject %.40q is not valid UTF-8", i, row.Subject)
 		}
-		if size += perRow + len(row.Subject) + 8*(len(row.Profile)+len(row.Positions)); size > math.MaxInt32 {
+		size += perRow + len(row.Subject) + 8*(len(row.Profile)+len(row.Positions))
+		if size > math.MaxInt32 {
 			return false, 0, errors.New("the rows exceed 2 GiB; write fewer in each message")
 		}
 		if math.IsNaN(row.Time) || row.Op == sufficient.Erase && !row.Dated {
 			continue
 		}
-		if dated, undated = dated || row.Dated, undated || !row.Dated; dated && undated {
+		dated = dated || row.Dated
+		undated = undated || !row.Dated
+		if dated && undated {
 			return false, 0, fmt.Errorf("row %d: dated and undated times cannot share a message", i)
 		}
 		if _, ok := microseconds(row.Time); row.Dated && !ok {

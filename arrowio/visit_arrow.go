@@ -14,6 +14,8 @@ type visitColumns struct {
 	subject, time, profile, op, positions *wire.Column
 }
 
+// visitParts describes the columns of a visit, in the order of the fields of visitColumns.
+// wants says what accepts allows, for an error message.
 var visitParts = [...]struct {
 	name, wants string
 	accepts     func(values *wire.Column) bool
@@ -40,23 +42,24 @@ func (v *visitColumns) bind(schema *wire.Schema, allowText bool) error {
 	var found [len(visitParts)]*wire.Column
 	for _, c := range schema.Columns {
 		for k, part := range visitParts {
-			switch values := c.Values(); {
-			case !strings.EqualFold(strings.TrimSpace(c.Name), part.name):
-			case found[k] != nil:
-				return fmt.Errorf("two columns are named %s; drop or rename one", part.name)
-			case allowText && part.name == "profile" && c.FlattensText():
-				found[k] = c
-			case values.Kind != wire.Null && !part.accepts(values):
-				return fmt.Errorf("column %s holds %s; cast it to %s", part.name, describe(c), part.wants)
-			default:
-				found[k] = c
+			if !strings.EqualFold(strings.TrimSpace(c.Name), part.name) {
+				continue
 			}
+			if found[k] != nil {
+				return fmt.Errorf("two columns are named %s; drop or rename one", part.name)
+			}
+			values := c.Values()
+			isAllowedText := allowText && part.name == "profile" && c.FlattensText()
+			if !isAllowedText && values.Kind != wire.Null && !part.accepts(values) {
+				return fmt.Errorf("column %s holds %s; cast it to %s", part.name, describe(c), part.wants)
+			}
+			found[k] = c
 		}
 	}
-	bound := visitColumns{schema, found[0], found[1], found[2], found[3], found[4]}
+	bound := visitColumns{schema: schema, subject: found[0], time: found[1], profile: found[2], op: found[3], positions: found[4]}
 	required := found[:3]
 	if bound.op != nil {
-		required = found[:1] // what else a row needs depends on its op
+		required = found[:1] // What a row needs besides a subject depends on its op.
 	}
 	for k, c := range required {
 		if c == nil {
@@ -68,13 +71,16 @@ func (v *visitColumns) bind(schema *wire.Schema, allowText bool) error {
 	return nil
 }
 
+// describe names a column's type, for an error message.
 func describe(c *wire.Column) string {
-	if c = c.Values(); c.Kind == wire.List {
+	c = c.Values()
+	if c.Kind == wire.List {
 		return "lists of " + describe(c.Children[0])
 	}
 	return c.Kind.String()
 }
 
+// listNames quotes the names of the first few columns, for an error message.
 func listNames(columns []*wire.Column) string {
 	const most = 8
 	var names []string
@@ -101,9 +107,10 @@ func (d *VisitDecoder) readRow(row *Row, i int) error {
 	row.Time, row.Dated, failed.time = d.readTime(d.columns.time.At(i))
 	row.Profile, failed.profile = d.arena.Flatten(d.columns.profile, i)
 	row.Positions, failed.positions = d.arena.Flatten(d.columns.positions, i)
-	return d.judge(row, &failed)
+	return d.finishRow(row, &failed)
 }
 
+// readTime reads a time from element i of a column, as [wire.Column.At] returns the two.
 func (d *VisitDecoder) readTime(c *wire.Column, i int) (t float64, dated bool, err error) {
 	switch {
 	case c == nil:

@@ -21,8 +21,8 @@ var errSubjectEncoding = errors.New("it is not valid UTF-8; send it as UTF-8 tex
 // faults are the errors from reading each part of a row.
 type faults struct{ subject, op, time, profile, positions error }
 
-// judge sets the row's Problem. It returns an error if the message has outgrown its budget.
-func (d *VisitDecoder) judge(row *Row, failed *faults) error {
+// finishRow sets the row's Problem. It returns an error only if the message has outgrown its budget.
+func (d *VisitDecoder) finishRow(row *Row, failed *faults) error {
 	for _, err := range [...]error{failed.subject, failed.profile, failed.positions} {
 		if err != nil && errors.Is(err, wire.ErrTooLarge) {
 			return err
@@ -64,6 +64,7 @@ func problem(row *Row, failed *faults) string {
 	return ""
 }
 
+// readSubject returns a subject as a string. Consecutive rows of one subject share that string.
 func (d *VisitDecoder) readSubject(text []byte) (string, error) {
 	if err := d.arena.Spend(len(text), 1); err != nil {
 		return "", err
@@ -77,6 +78,7 @@ func (d *VisitDecoder) readSubject(text []byte) (string, error) {
 	return d.subject, nil
 }
 
+// parseOp reads an op in any letter case. Empty text is an upsert.
 func parseOp(text []byte) (sufficient.Op, error) {
 	if len(text) <= maxWordBytes {
 		op, ok := sufficient.ParseOp(string(text))
@@ -90,8 +92,8 @@ func parseOp(text []byte) (sufficient.Op, error) {
 	return sufficient.Upsert, fmt.Errorf("%s is unknown; use upsert, retract or erase", quote(text))
 }
 
-// checkExact fails if an integer's digits are not those of the float64 that it became.
-// Two visits could then be taken for one.
+// checkExact fails if an integer lost digits when it became a float64, because two visits with
+// different times could then be taken for one.
 func checkExact(digits string, number float64) error {
 	if digits == strconv.FormatFloat(number, 'f', 0, 64) {
 		return nil
@@ -99,6 +101,7 @@ func checkExact(digits string, number float64) error {
 	return fmt.Errorf("%.40s is beyond 2^53 and would lose digits; send a timestamp, or use a coarser unit", digits)
 }
 
+// quote returns the beginning of a text in quotes, for an error message.
 func quote(text []byte) string {
 	return strconv.Quote(string(text[:min(len(text), maxWordBytes)]))
 }

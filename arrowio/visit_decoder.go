@@ -39,7 +39,7 @@ func (l Limits) withDefaults() Limits {
 //	time       a number, a duration (read as seconds), a date, a timestamp, or ISO 8601 text
 //	profile    a list of numbers, one number, or a list of equally long lists, one for each channel
 //	op         optional: upsert, retract (which needs no profile) or erase (nor a time)
-//	positions  optional: a list of numbers
+//	op         optional: upsert, retract (which needs no profile) or erase (which needs no time either)
 //
 // A decoder reuses its memory and remembers recent schemas. It is not for concurrent use.
 type VisitDecoder struct {
@@ -75,7 +75,7 @@ func (d *VisitDecoder) AllowText(read func(text string) (float64, bool)) {
 }
 
 // Decode returns the rows of a message. They and their slices are valid until the next call, and
-// their strings for good. Nothing in them refers to message.
+// their strings are safe to keep. Nothing in them refers to message.
 //
 // A bad row has a [Row.Problem], and its neighbours are unaffected. An error means that the whole
 // message is unreadable, so a retry does not help.
@@ -122,6 +122,7 @@ func (d *VisitDecoder) decodeArrow(message []byte) error {
 	}
 }
 
+// decodeOther reads a message that is not Arrow. If it is not JSON either, the error says what it seems to be.
 func (d *VisitDecoder) decodeOther(message []byte) error {
 	text := bytes.TrimSpace(bytes.TrimPrefix(message, []byte("\uFEFF")))
 	switch {
@@ -162,7 +163,8 @@ func (d *VisitDecoder) addRows(n int) error {
 		return fmt.Errorf("the message has more than %d rows; put fewer in each", d.limits.Rows)
 	}
 	if first+n > cap(d.rows) {
-		d.rows = append(make([]Row, 0, min(max(first+n, 2*first), d.limits.Rows)), d.rows...)
+		capacity := min(max(first+n, 2*first), d.limits.Rows)
+		d.rows = append(make([]Row, 0, capacity), d.rows...)
 	}
 	d.rows = d.rows[:first+n]
 	clear(d.rows[first:])

@@ -17,7 +17,8 @@ import (
 type jsonValue []byte
 
 func (v *jsonValue) UnmarshalJSON(text []byte) error {
-	if *v = nil; string(text) != "null" {
+	*v = nil
+	if string(text) != "null" {
 		*v = bytes.Clone(text)
 	}
 	return nil
@@ -36,18 +37,20 @@ func (v jsonValue) number() float64 {
 // text returns the contents of a string, and any other value as it is written.
 func (v jsonValue) text() (text []byte, isString bool) {
 	var s string
-	if json.Unmarshal(v, &s) != nil {
+	if err := json.Unmarshal(v, &s); err != nil {
 		return v, false
 	}
 	return []byte(s), true
 }
 
+// decodeJSON reads one visit, or an array of them.
 func (d *VisitDecoder) decodeJSON(text []byte) error {
 	if !utf8.Valid(text) {
 		return errors.New("the JSON is not valid UTF-8")
 	}
 	if !json.Valid(text) {
-		return fmt.Errorf("the JSON is malformed: %w; send one object or one array of them, with null for NaN", json.Unmarshal(text, &struct{}{}))
+		cause := json.Unmarshal(text, &struct{}{}) // Unlike Valid, this says what is wrong.
+		return fmt.Errorf("the JSON is malformed: %w; send one object or one array of them, with null for NaN", cause)
 	}
 	visits := json.NewDecoder(bytes.NewReader(text))
 	if text[0] == '[' {
@@ -66,6 +69,7 @@ func (d *VisitDecoder) decodeJSON(text []byte) error {
 	return nil
 }
 
+// readJSON reads the next visit into row. An error ends the message.
 func (d *VisitDecoder) readJSON(row *Row, visits *json.Decoder) error {
 	var visit struct{ Subject, Time, Profile, Op, Positions, Problem jsonValue }
 	if err := visits.Decode(&visit); err != nil {
@@ -86,7 +90,8 @@ func (d *VisitDecoder) readJSON(row *Row, visits *json.Decoder) error {
 	op, _ := visit.Op.text()
 	row.Op, failed.op = parseOp(op)
 	if visit.Time.isNumber() {
-		if row.Time = visit.Time.number(); math.Abs(row.Time) >= wire.MaxExact && visit.Time.isInteger() {
+		row.Time = visit.Time.number()
+		if math.Abs(row.Time) >= wire.MaxExact && visit.Time.isInteger() {
 			failed.time = checkExact(string(visit.Time), row.Time)
 		}
 	} else {
@@ -95,7 +100,7 @@ func (d *VisitDecoder) readJSON(row *Row, visits *json.Decoder) error {
 	}
 	row.Profile, failed.profile = d.jsonProfile(visit.Profile)
 	row.Positions, failed.positions = d.jsonNumbers(visit.Positions)
-	return d.judge(row, &failed)
+	return d.finishRow(row, &failed)
 }
 
 var errJSONNumbers = errors.New("it must be a number, an array of numbers and nulls, or an array of such arrays")
@@ -113,6 +118,7 @@ func (d *VisitDecoder) jsonProfile(v jsonValue) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	// Then its elements are walked in the same order, and each string's value takes the place of its NaN.
 	for i := range numbers {
 		v = bytes.TrimLeft(v, "[], \t\r\n")
 		if v[0] != '"' {
@@ -121,7 +127,8 @@ func (d *VisitDecoder) jsonProfile(v jsonValue) ([]float64, error) {
 		}
 		quoted := jsonValue(jsonString.Find(v))
 		text, _ := quoted.text()
-		if numbers[i], err = d.arena.Text(string(text)); err != nil {
+		numbers[i], err = d.arena.Text(string(text))
+		if err != nil {
 			return nil, err
 		}
 		v = v[len(quoted):]
@@ -130,11 +137,13 @@ func (d *VisitDecoder) jsonProfile(v jsonValue) ([]float64, error) {
 }
 
 // jsonNumbers flattens a number, an array of numbers, or an array of equally long such arrays.
+// It scans the text itself, which is simple because the text is known to be valid JSON.
 func (d *VisitDecoder) jsonNumbers(v jsonValue) ([]float64, error) {
 	if len(v) == 0 {
 		return nil, nil
 	}
-	channels := bytes.Count(v, []byte("[")) - 1
+	channels := bytes.Count(v, []byte("[")) - 1 // the number of inner arrays
+	// These characters begin a string, an object, true and false.
 	if bytes.ContainsAny(v, `"{tf`) {
 		return nil, errJSONNumbers
 	}
@@ -142,29 +151,37 @@ func (d *VisitDecoder) jsonNumbers(v jsonValue) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	n, depth, channel := 0, 0, 0
+	n := 0      // the numbers read
+	depth := 0  // the arrays that are open
+	closed := 0 // the inner arrays that have ended
 	for len(v) > 0 {
 		size := 1
 		switch v[0] {
 		case '[':
-			if depth++; depth > 2 {
+			depth++
+			if depth > 2 {
 				return nil, errJSONNumbers
 			}
 		case ']':
-			if depth--; depth == 1 {
-				if channel++; n*channels != channel*len(numbers) {
+			depth--
+			if depth == 1 {
+				// If all are equally long, the inner arrays so far hold their exact share of the numbers.
+				closed++
+				if n*channels != closed*len(numbers) {
 					return nil, wire.ErrRagged
 				}
 			}
 		case ',', ' ', '\t', '\r', '\n':
-		default:
+		default: // a number or a null
 			if channels > 0 && depth < 2 {
 				return nil, errJSONNumbers
 			}
-			if size = bytes.IndexAny(v, ",] \t\r\n"); size < 0 {
+			size = bytes.IndexAny(v, ",] \t\r\n")
+			if size < 0 {
 				size = len(v)
 			}
-			if numbers[n] = math.NaN(); v.isNumber() {
+			numbers[n] = math.NaN()
+			if v.isNumber() {
 				numbers[n] = v[:size].number()
 			}
 			n++

@@ -2,8 +2,8 @@ package schemas
 
 import "time"
 
-// AlertState is the changelog record that lets alerts survive a restart. The one with the highest
-// Sequence counts.
+// AlertState is the changelog record that lets alerts survive a restart. Of several, the one with
+// the highest Sequence is in force.
 type AlertState struct {
 	Sequence int64 `json:"sequence"`
 	// Began is when the monitor was first watched, and Horizon when the current period of the
@@ -11,11 +11,12 @@ type AlertState struct {
 	Began   time.Time `json:"began"`
 	Horizon time.Time `json:"horizon"`
 	Watches []Watch   `json:"watches"`
-	// Judged is the input that the shares of rejects and missing values were last judged at.
+	// Judged is the tally of the input when the shares of rejects and missing values were last worked
+	// out. The next shares cover the rows that came after it.
 	Judged        Tally   `json:"judged"`
 	RejectedShare float64 `json:"rejected_share"`
 	FilledShare   float64 `json:"filled_share"`
-	// LateSpells counts the separate times that many rows came late, the last of them at LateAt.
+	// LateSpells counts the separate occasions on which many rows came late. The last one was at LateAt.
 	LateSpells int       `json:"late_spells"`
 	LateAt     time.Time `json:"late_at"`
 	// Pending are alerts that may not have reached their topic yet.
@@ -25,19 +26,21 @@ type AlertState struct {
 // Kind names the schema.
 func (AlertState) Kind() string { return "alert_state" }
 
-// Watch is the state of the alerts of one cause, and for a departure of one test.
+// Watch is the state of the alerts of one cause. Each test has a watch of its own for the cause departure.
 type Watch struct {
 	Cause string `json:"cause"`
 	Test  string `json:"test"`
-	// Since is zero unless it is firing. Calm counts the steps in a row that spoke for resolving it.
+	// Since is when the first alert fired, or zero if none is firing. Calm counts the consecutive steps
+	// whose evidence was for resolving it.
 	Since time.Time `json:"since"`
 	Calm  int       `json:"calm"`
 	// Followers has the start of each further alert that fired while the first was firing.
 	Followers []time.Time `json:"followers"`
-	// Quiet and Units are the memories of those causes.
+	// Quiet and Units are set only for the causes of those names.
 	Quiet *QuietMemory `json:"quiet"`
 	Units *UnitsMemory `json:"units"`
-	// Removed has a bit for each bootstrap draw, and Removals counts this period's removals.
+	// The rule spends its false-alarm budget by removing the highest bootstrap draws, which lowers the
+	// threshold. Removed has a bit set for each removed draw, and Removals counts this period's removals.
 	Removed  []byte `json:"removed"`
 	Removals int    `json:"removals"`
 	// Spent is how far into the period the immediate rule has used its budget, from 0 to 1.
@@ -47,13 +50,14 @@ type Watch struct {
 	Sighting *Sighting `json:"sighting,omitempty"`
 }
 
-// Normal remembers how far a fleet has gone from normal, for longer than a window keeps its visits.
+// Normal remembers how far a fleet has moved from its normal level. It outlasts the window, so an alert
+// does not resolve merely because the visits from before a change have expired.
 type Normal struct {
-	// Settled are the changes that were accepted, or undone before a new one came. They are kept while they are in the
-	// window, so that they are not found again.
+	// Settled are the changes that were accepted, or undone before a new one came. They are kept while
+	// they are in the window, so that they are not found again.
 	Settled []KnownChange `json:"settled"`
-	// Open are the changes since, in order. Their sum is the distance from normal. The first Alerted
-	// of them were known when the newest alert fired. After a return to normal they stay until they leave the window.
+	// Open are the later changes, in order. Their sum is the distance from normal. The first Alerted of them
+	// were known when the newest alert fired. After a return to normal they stay until they leave the window.
 	Open    []KnownChange `json:"open"`
 	Alerted int           `json:"alerted"`
 	// Peak is the greatest distance from normal since the first alert fired.
@@ -62,20 +66,21 @@ type Normal struct {
 
 // KnownChange is a change that the alert rule has found. Times are on the look's axis.
 type KnownChange struct {
-	// It is nothing up to Start, first affects a visit at Onset, and is complete at End unless it is Endless.
+	// The change is zero up to Start, first affects a visit at Onset, and is complete at End unless it is Endless.
 	Start   float64 `json:"start"`
 	Onset   float64 `json:"onset"`
 	End     float64 `json:"end"`
 	Endless bool    `json:"endless"`
-	// Profile is its size, in at most 256 values whose length is the effect. Noise is what error adds to
-	// the square of that length.
+	// Profile is its size, as a vector of at most 256 values whose Euclidean length is the effect.
+	// Noise is what the error of estimation adds to the square of that length.
 	Profile []float64 `json:"profile"`
 	Noise   float64   `json:"noise"`
-	// Information is the most that any look has had about it. One with far less leaves Profile alone.
+	// Information is the most that any look has had about the change. A look with far less does not update Profile.
 	Information float64 `json:"information"`
 }
 
-// Sighting remembers the data in which a departure was seen, so that its alert does not resolve merely because they are gone.
+// Sighting remembers the data in which a departure was seen, so that its alert does not resolve merely
+// because those data have left the window.
 type Sighting struct {
 	// Domain, Subjects and Visits are those of the look at which the alert fired.
 	Domain   []float64 `json:"domain"`
@@ -92,9 +97,9 @@ type Sighting struct {
 // Acceptance is the changelog record with which meanwatch accept says that the fleet as it is now is normal.
 // It names the alerts that it resolves, so reading it twice, or long after it was written, does no harm.
 type Acceptance struct {
-	// Alerts has their ids. They are those of a cause and test that were all firing when it was written.
+	// Alerts has the ids of those alerts. They share a cause and a test, and were all firing when the record was written.
 	Alerts []string `json:"alerts"`
-	// Until is the newest time of the look that was published then. What changed later is not accepted.
+	// Until is the newest time of the look that was published then. A change after it is not accepted.
 	Until float64 `json:"until"`
 	Note  string  `json:"note"`
 }

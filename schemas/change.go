@@ -23,11 +23,11 @@ type Change struct {
 	Profile []float64 `json:"profile"`
 	Before  []float64 `json:"before,omitempty"`
 	// Compared counts the subjects with visits on both sides of the onset, and Moved those among
-	// them that moved with the fleet. Share is the one over the other.
+	// them that moved with the fleet. Share is Moved divided by Compared.
 	Compared int     `json:"compared"`
 	Moved    int     `json:"moved"`
 	Share    float64 `json:"share"`
-	// Subjects lists up to ten of them, in order of their own change less two standard errors.
+	// Subjects lists up to ten of those that moved, ranked by their own change less two standard errors.
 	Subjects []ChangedSubject `json:"subjects"`
 }
 

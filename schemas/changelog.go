@@ -8,12 +8,12 @@ type Tally struct {
 	Rejected int `json:"rejected"`
 	// Late counts the rejected rows that were older than the window.
 	Late int `json:"late"`
-	// Values counts those in accepted profiles, and Filled the missing ones among them.
+	// Values counts the values in accepted profiles, and Filled the missing ones among them.
 	Values int `json:"values"`
 	Filled int `json:"filled"`
 	// Lost counts the messages that left the visits topic unread, and the rows in Vanished.
 	Lost int `json:"lost"`
-	// Vanished counts the rows that went missing from the changelog for good. They are no longer in Rows.
+	// Vanished counts the rows that went missing from the changelog and could not be rebuilt. They are no longer in Rows.
 	Vanished int `json:"vanished"`
 	// LastVisit is the timestamp of the last message with an accepted row.
 	LastVisit time.Time `json:"last_visit"`
@@ -21,8 +21,11 @@ type Tally struct {
 
 // Add adds another tally.
 func (t *Tally) Add(other Tally) {
-	t.Rows, t.Rejected, t.Lost = t.Rows+other.Rows, t.Rejected+other.Rejected, t.Lost+other.Lost
-	t.Values, t.Filled = t.Values+other.Values, t.Filled+other.Filled
+	t.Rows += other.Rows
+	t.Rejected += other.Rejected
+	t.Lost += other.Lost
+	t.Values += other.Values
+	t.Filled += other.Filled
 	t.Vanished += other.Vanished
 	t.Late += other.Late
 	if other.LastVisit.After(t.LastVisit) {
@@ -30,7 +33,8 @@ func (t *Tally) Add(other Tally) {
 	}
 }
 
-// Shape is what stored profiles depend on. Grid is a hash of the positions, or empty without any.
+// Shape describes the grid of the stored profiles, so that a change to it can be noticed.
+// Grid is a hash of the positions, or empty without any.
 type Shape struct {
 	Points   int    `json:"points"`
 	Channels int    `json:"channels"`
@@ -41,18 +45,19 @@ type Shape struct {
 }
 
 // Checkpoint is a changelog record that follows the contributions of all input before offset Next.
-// The one with the highest Next counts, and of several such the last.
+// The one with the highest Next is in force. If several share that Next, the last of them is.
 type Checkpoint struct {
 	Next  int64 `json:"next"`
 	Clock int64 `json:"clock"`
 	Tally
 	Shape
 
-	// Epochs lists the offsets, with spaces between them, at which a replaced log of visits began to
-	// differ from the one before. Each adds 10^15 to Next and to the offsets of later contributions.
+	// When the visits topic is replaced by a log with other messages, a new epoch begins. Epochs lists
+	// the offsets at which that happened, with spaces between them. Each epoch adds 10^15 to Next and to
+	// the offsets of later contributions, so that these never repeat.
 	Epochs string `json:"epochs"`
 	// TopicID is that of the visits topic, and Mark a digest of its message at offset Last.
-	// They tell the log that was read from one that has replaced it.
+	// They show whether the topic is still the log that was read, or one that has replaced it.
 	TopicID string `json:"topic_id"`
 	Last    int64  `json:"last"`
 	Mark    string `json:"mark"`
@@ -62,10 +67,11 @@ type Checkpoint struct {
 	// come back they are not read again, since they would hide as many other missing rows.
 	LostBefore int64 `json:"lost_before"`
 
-	// Stored counts the rows in all contributions before Next, with those that have since been removed.
+	// Stored counts the rows in all contributions before Next, including those that have since been removed.
 	Stored int `json:"stored"`
-	// Inherited is set if the changelog was begun by a release that did not count what it removed. It names
-	// the changelog's topic id and first offset. While those stay, the first [Removal] takes what is there as whole.
+	// Inherited is set if the changelog was begun by a release that did not count the rows it removed.
+	// It holds the changelog's topic id and first offset. While those are unchanged and there is no
+	// [Removal] yet, no row is taken to be missing.
 	Inherited string `json:"inherited"`
 	// Repairing counts the missing rows that ingest is rebuilding from the visits. It is zero at other times.
 	Repairing int `json:"repairing"`

@@ -42,6 +42,7 @@ func Fields(t reflect.Type) []reflect.StructField {
 	})
 }
 
+// promoted returns the fields of a struct and of the structs embedded in it. index is the path to t.
 func promoted(t reflect.Type, index []int) (fields []reflect.StructField) {
 	for field := range t.Fields() {
 		tag := field.Tag.Get("json")
@@ -59,7 +60,8 @@ func promoted(t reflect.Type, index []int) (fields []reflect.StructField) {
 	return fields
 }
 
-// columnsOf makes every nested field nullable, because a null struct has nulls beneath it.
+// columnsOf returns the columns of a struct. If it is nested they are all nullable, because a null
+// struct has nulls beneath it.
 func columnsOf(t reflect.Type, nested bool) (columns []arrow.Field) {
 	for _, field := range Fields(t) {
 		dataType, nullable := typeOf(field.Type)
@@ -68,6 +70,7 @@ func columnsOf(t reflect.Type, nested bool) (columns []arrow.Field) {
 	return columns
 }
 
+// typeOf returns the Arrow type of a Go type, by the table at [Of].
 func typeOf(t reflect.Type) (dataType arrow.DataType, nullable bool) {
 	switch t.Kind() {
 	case reflect.String:

@@ -20,8 +20,8 @@ type ReplayAlert struct {
 	Follows string `json:"follows,omitempty"`
 	Cause   string `json:"cause"`
 	Test    string `json:"test"`
-	// Look counts the looks taken so far. Time is on the look's axis: in a replay in event time it is when the
-	// alert came, and otherwise that of the last visit seen. On an axis of ages it is the greatest age so far.
+	// Look counts the looks taken so far. Time is on the look's axis. In a replay in event time it is when the
+	// alert came, and otherwise the time of the last visit seen. On an axis of ages it is the greatest age so far.
 	Look int     `json:"look"`
 	Time float64 `json:"time"`
 	// FileTime is when the alert came, in the files' own times. Only a replay in event time has it.

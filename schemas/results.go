@@ -145,7 +145,7 @@ type Departure struct {
 	Leaders []Leader  `json:"leaders"`
 }
 
-// Leader is a subject, and its share of what pushes the mean towards a departure.
+// Leader is a subject that contributes much to a departure. Share is its part of the whole.
 type Leader struct {
 	Subject string  `json:"subject"`
 	Share   float64 `json:"share"`

@@ -3,7 +3,7 @@ package schemas
 import "time"
 
 // Quiet describes the largest group of units that stopped reporting at about the same time, and are
-// still silent. A look has it if alerts.quiet is set. It knows nothing of what has been accepted.
+// still silent. A look has it if alerts.quiet is set. It includes units whose silence has been accepted.
 type Quiet struct {
 	// Count is the size of the group, and Reporting counts the units that are not silent.
 	Count     int `json:"count"`
@@ -22,7 +22,7 @@ type QuietSubject struct {
 }
 
 // Units describes the single units that have moved far from their own past, and stay there. A look
-// has it if alerts.units is set. It knows nothing of what has been accepted.
+// has it if alerts.units is set. It includes units whose move has been accepted.
 type Units struct {
 	// Count is their number, and Judged that of the units with a long enough past. Limit is alerts.units.
 	Count  int     `json:"count"`
@@ -45,12 +45,12 @@ type MovedSubject struct {
 
 // QuietMemory is what a [Watch] remembers of silent units, so that they count after their visits have left the window.
 type QuietMemory struct {
-	// Units has those that have not come back. Of a large number it has a sample, one in 2^Halvings.
+	// Units has those that have not come back. If they are many it has only a sample, one in 2^Halvings.
 	Units    []SilentUnit `json:"units"`
 	Halvings int          `json:"halvings"`
 	// Fleet counts the units that there were, silent or not, when the last of them was added.
 	Fleet int `json:"fleet"`
-	// Retired, unless it is null, is the time up to which a unit's last visit means that its silence was accepted.
+	// Retired is set once a silence has been accepted. A unit whose last visit is no later does not count as silent.
 	Retired *float64 `json:"retired"`
 }
 
@@ -58,14 +58,14 @@ type QuietMemory struct {
 type SilentUnit struct {
 	// Key is a hash of its name, so that the name of an erased subject is not kept.
 	Key int64 `json:"key"`
-	// Last is the time of its last visit, and Noticed is when the aggregator found it silent since then.
+	// Last is the time of its last visit, and Noticed is when the aggregator first found it silent after that.
 	Last    float64   `json:"last"`
 	Noticed time.Time `json:"noticed"`
 }
 
 // UnitsMemory is what a [Watch] remembers of single units that moved.
 type UnitsMemory struct {
-	// Away has those that are not back.
+	// Away has those that have not returned to their past level.
 	Away []AwayUnit `json:"away"`
 	// Settled has those that came back or were accepted, the newest last.
 	Settled []SettledUnit `json:"settled"`
@@ -74,7 +74,7 @@ type UnitsMemory struct {
 // AwayUnit is a unit that moved, and how it was before. Key is as in [SilentUnit].
 type AwayUnit struct {
 	Key int64 `json:"key"`
-	// Told says that an alert has counted it.
+	// Told says that an alert has already counted it.
 	Told bool `json:"told"`
 	// Multiple is as in [MovedSubject], at Time.
 	Multiple float64 `json:"multiple"`
@@ -87,7 +87,7 @@ type AwayUnit struct {
 	Slope    []float64 `json:"slope"`
 }
 
-// SettledUnit is a unit whose moves raise no alert if they began by time Until. Key is as in [SilentUnit].
+// SettledUnit is a unit whose move raises no alert if the move began by the time Until. Key is as in [SilentUnit].
 type SettledUnit struct {
 	Key   int64   `json:"key"`
 	Until float64 `json:"until"`

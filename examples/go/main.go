@@ -46,7 +46,8 @@ func send(brokers []string, topic, path string) error {
 	}
 	messages := make([]kafka.Message, len(lines)-1)
 	for i, cells := range lines[1:] {
-		if messages[i], err = encode(cells); err != nil {
+		messages[i], err = encode(cells)
+		if err != nil {
 			return fmt.Errorf("%s line %d: %w", path, i+2, err)
 		}
 	}
@@ -62,7 +63,8 @@ func send(brokers []string, topic, path string) error {
 func encode(cells []string) (message kafka.Message, err error) {
 	numbers := make([]float64, len(cells)-1)
 	for i, cell := range cells[1:] {
-		if numbers[i], err = strconv.ParseFloat(cmp.Or(cell, "NaN"), 64); err != nil {
+		numbers[i], err = strconv.ParseFloat(cmp.Or(cell, "NaN"), 64)
+		if err != nil {
 			return message, err
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-// Data returns the path of a public data set, or skips the test where they are not at hand.
+// Data returns the path of a public data set. It skips the test unless MEANWATCH_DATA names their folder.
 func Data(t testing.TB, name string) string {
 	t.Helper()
 	dir := os.Getenv("MEANWATCH_DATA")
@@ -35,7 +35,7 @@ func Check(t testing.TB, err error) {
 	}
 }
 
-// Must takes a function's two results, and returns one that fails the test on the error:
+// Must takes a value and an error. It returns a function that gives the value, or ends the test on the error:
 //
 //	pool := testkit.Must(sufficient.NewPool(...))(t)
 func Must[T any](value T, err error) func(testing.TB) T {
@@ -46,7 +46,7 @@ func Must[T any](value T, err error) func(testing.TB) T {
 	}
 }
 
-// Close fails unless two arrays agree to within a share of the largest value wanted.
+// Close fails unless two arrays differ by at most tolerance times the largest magnitude in want.
 func Close(t testing.TB, what string, got, want [][]float64, tolerance float64) {
 	t.Helper()
 	if !slices.EqualFunc(got, want, func(a, b []float64) bool { return len(a) == len(b) }) {
@@ -55,7 +55,8 @@ func Close(t testing.TB, what string, got, want [][]float64, tolerance float64) 
 	var scale, worst float64
 	for i := range want {
 		for j, v := range want[i] {
-			scale, worst = max(scale, math.Abs(v)), max(worst, math.Abs(got[i][j]-v))
+			scale = max(scale, math.Abs(v))
+			worst = max(worst, math.Abs(got[i][j]-v))
 		}
 	}
 	if !(worst <= tolerance*scale) {
@@ -63,7 +64,7 @@ func Close(t testing.TB, what string, got, want [][]float64, tolerance float64) 
 	}
 }
 
-// Near fails unless a number is within a share of the one wanted.
+// Near fails unless got differs from want by at most tolerance times the magnitude of want.
 func Near(t testing.TB, what string, got, want, tolerance float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= tolerance*math.Abs(want)) {

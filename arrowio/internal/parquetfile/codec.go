@@ -69,7 +69,7 @@ func expandSnappy(plain, stored []byte) bool {
 	return err == nil
 }
 
-// expandStream reads on to the stream's end, since that is where gzip checks its own checksum.
+// expandStream fills plain, and then reads on to the stream's end, since that is where gzip verifies its checksum.
 func expandStream(plain []byte, stream io.Reader) bool {
 	if _, err := io.ReadFull(stream, plain); err != nil {
 		return false

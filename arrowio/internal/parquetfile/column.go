@@ -14,14 +14,16 @@ import (
 type Column struct {
 	Name string
 
-	file     *File
-	leaf     int
+	file *File
+	// leaf is the column's index among the schema's leaves, and so among each row group's chunks.
+	leaf int
+	// physical is the type in which values are stored, and width is as [element.width] returns it.
 	physical int64
 	width    int
 	// lists holds, from the outer list inwards, the definition level from which that list has an element.
 	lists []uint64
 
-	// The current chunk, whose next page is at the offset at.
+	// The current chunk. Its next page starts at the file offset at, and its last page ends at end.
 	nextGroup      int
 	codec, at, end int64
 	rows           int64 // not yet read
@@ -37,7 +39,7 @@ type Column struct {
 	// The current entry.
 	repetition, definition uint64
 	value                  *wire.Column
-	converted              [decimalBytes]byte
+	converted              [decimalBytes]byte // room for a value whose layout differs in Arrow
 	// ahead says that the entry was read to find the end of a list, and belongs to the next row.
 	ahead bool
 }
@@ -81,7 +83,7 @@ func (c *Column) startRow() error {
 	return nil
 }
 
-// endRow makes sure that the last row of a chunk leaves nothing over.
+// endRow returns an error if the last row of a chunk has been read and entries are left over.
 func (c *Column) endRow() error {
 	if c.rows == 0 && (c.inChunk > 0 || c.ahead) {
 		return damaged("it has more rows than the footer says")
@@ -89,6 +91,7 @@ func (c *Column) endRow() error {
 	return nil
 }
 
+// startChunk moves on to the column's chunk of the next row group.
 func (c *Column) startChunk() error {
 	group := c.file.groups[c.nextGroup]
 	c.nextGroup++
@@ -106,7 +109,7 @@ func (c *Column) startChunk() error {
 	return nil
 }
 
-// readEntry reads the levels of the next entry. That may replace the page, and so the last value.
+// readEntry reads the levels of the next entry. That may load a new page, which overwrites the last value.
 func (c *Column) readEntry() error {
 	if c.inChunk <= 0 {
 		return damaged("it has fewer rows than the footer says")

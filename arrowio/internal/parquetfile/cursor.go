@@ -61,12 +61,14 @@ type packed struct {
 	width, at uint64 // in bits
 }
 
+// next returns the next integer, or false if the data has run out.
 func (p *packed) next() (value uint64, ok bool) {
 	first, shift := p.at/8, p.at%8
 	p.at += p.width
 	if p.at > 8*uint64(len(p.data)) {
 		return 0, false
 	}
+	// An integer of 64 bits that starts within a byte spans nine bytes.
 	window := p.data[first:]
 	if len(window) < 9 {
 		var padded [9]byte

@@ -7,15 +7,16 @@ type deltas struct {
 	miniblocks, perMiniblock uint64
 
 	left    uint64 // integers not yet returned
-	started bool
-	last    int64
+	started bool   // whether the first integer has been returned
+	last    int64  // the integer to which the next difference is added
 
-	least       int64
+	least       int64  // the block's least difference
 	widths      []byte // of the block's remaining miniblocks
 	miniblock   packed
 	inMiniblock uint64 // differences not yet used
 }
 
+// newDeltas reads the header. If that is damaged, the result returns no integers.
 func newDeltas(data []byte) deltas {
 	d := deltas{cursor: cursor{data: data}}
 	perBlock := d.varint()
@@ -49,6 +50,7 @@ func (d *deltas) next() (value int64, ok bool) {
 	return d.last, ok && !d.bad
 }
 
+// startMiniblock moves on to the next miniblock, and first to the next block if this one has no more.
 func (d *deltas) startMiniblock() {
 	if len(d.widths) == 0 {
 		d.least = d.integer()
@@ -64,7 +66,7 @@ func (d *deltas) startMiniblock() {
 	d.inMiniblock = d.perMiniblock
 }
 
-// rest returns what follows the integers. It works on a copy, which must not have been read from.
+// rest returns what follows the integers. It must be called before next, and does not change d.
 func (d deltas) rest() cursor {
 	for passed := uint64(1); passed < d.left && !d.bad; passed += d.perMiniblock {
 		d.startMiniblock()

@@ -19,11 +19,13 @@ const (
 // until the next call. A decoder returns false if the page has no more, or is damaged.
 type decoder func() (value []byte, ok bool)
 
+// booleans has the plain forms of false and true.
 var booleans = [2][]byte{{0}, {1}}
 
 // newDecoder starts on the values of a page of the column.
 func (c *Column) newDecoder(encoding int64, data []byte) (decoder, error) {
-	switch physical := c.physical; {
+	physical := c.physical
+	switch {
 	case encoding == plainEncoding:
 		return plainValues(data, physical, c.width), nil
 	case encoding == plainDictionaryEncoding || encoding == runDictionaryEncoding:
@@ -42,6 +44,7 @@ func (c *Column) newDecoder(encoding int64, data []byte) (decoder, error) {
 	return nil, fmt.Errorf("a page has encoding number %d, which is unknown or not for the column's type; %s", encoding, saveAgain)
 }
 
+// plainValues decodes PLAIN: values one after another, each with its length in front if that varies.
 func plainValues(data []byte, physical int64, width int) decoder {
 	if physical == booleanType {
 		bits := packed{data: data, width: 1}
@@ -63,6 +66,7 @@ func plainValues(data []byte, physical int64, width int) decoder {
 	}
 }
 
+// runBooleans decodes booleans in the encoding RLE.
 func runBooleans(data []byte) decoder {
 	page := cursor{data: data}
 	bits := newRuns(page.takePrefixed(), 1)

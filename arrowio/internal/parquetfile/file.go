@@ -18,6 +18,7 @@ import (
 	"math"
 )
 
+// saveAgain is the advice for a file that is valid, but uses a feature that is not read.
 const saveAgain = "save the file again with the default settings of pyarrow, Polars or DuckDB"
 
 // File is an open Parquet file. It is not for concurrent use.
@@ -53,11 +54,13 @@ func (f *File) open() error {
 		return err
 	}
 	var leaves int
-	if f.Columns, leaves, err = f.columns(footer); err != nil {
+	f.Columns, leaves, err = f.columns(footer)
+	if err != nil {
 		return err
 	}
 	for _, g := range footer.groups {
-		if g.rows < 0 || g.rows > math.MaxInt64-f.Rows || g.rows > 0 && len(g.chunks) != leaves {
+		lacksChunks := g.rows > 0 && len(g.chunks) != leaves
+		if g.rows < 0 || g.rows > math.MaxInt64-f.Rows || lacksChunks {
 			return damaged("a row group does not fit the schema")
 		}
 		if g.rows > 0 {
@@ -74,12 +77,14 @@ func (f *File) open() error {
 
 // read returns bytes of the file, which are valid until the next call.
 func (f *File) read(at, size int64) (data []byte, err error) {
-	if f.stored, err = f.memory.resize(f.stored, size); err != nil {
+	f.stored, err = f.memory.resize(f.stored, size)
+	if err != nil {
 		return nil, err
 	}
 	return f.stored, readAt(f.source, f.stored, at)
 }
 
+// damaged returns an error for data that breaks the format's rules.
 func damaged(format string, args ...any) error {
 	return fmt.Errorf("the Parquet data is damaged: "+format, args...)
 }

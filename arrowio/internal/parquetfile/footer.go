@@ -7,7 +7,7 @@ import (
 
 const (
 	magic       = "PAR1"
-	trailerSize = 8
+	trailerSize = 8 // the footer's length, and the magic word
 	// entryBytes is about the memory that a schema element, a row group or a column chunk takes,
 	// with the room that a growing slice leaves.
 	entryBytes = 256
@@ -47,7 +47,7 @@ const (
 	metadataValue path = 0x0502
 )
 
-// footer is what is needed of a file's metadata.
+// footer is what is needed of a file's metadata. It is the [visitor] that collects it.
 type footer struct {
 	elements []element // the schema's tree, each group before its children
 	groups   []group
@@ -56,7 +56,7 @@ type footer struct {
 	arrowSchema string
 
 	memory  *memory
-	lastKey string
+	lastKey string // of the metadata pair that is being read
 }
 
 // group is a row group. It has a chunk for each leaf of the schema.
@@ -85,6 +85,7 @@ func (c chunk) start() int64 {
 
 var errIncomplete = errors.New("it does not end as Parquet does, so it is cut short, encrypted or another format")
 
+// readFooter reads the metadata at the end of a file, and counts its memory in m.
 func readFooter(r io.ReaderAt, size int64, m *memory) (*footer, error) {
 	if size < int64(len(magic))+trailerSize {
 		return nil, errIncomplete
@@ -109,7 +110,8 @@ func readFooter(r io.ReaderAt, size int64, m *memory) (*footer, error) {
 	return f, err
 }
 
-// readAt fills data. It keeps an early end of the input from passing for io.EOF.
+// readAt fills data. An early end of the input gives io.ErrUnexpectedEOF, since callers take io.EOF
+// for the end of the rows.
 func readAt(r io.ReaderAt, data []byte, at int64) error {
 	n, err := r.ReadAt(data, at)
 	switch {
@@ -121,7 +123,8 @@ func readAt(r io.ReaderAt, data []byte, at int64) error {
 	return err
 }
 
-// The walk begins a struct before it reports the struct's fields, so these three always have one to return.
+// These three return the struct that is being read. The walk calls begin before it reports a struct's
+// fields, so there always is one.
 
 func (f *footer) element() *element { return &f.elements[len(f.elements)-1] }
 func (f *footer) group() *group     { return &f.groups[len(f.groups)-1] }

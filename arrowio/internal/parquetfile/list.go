@@ -10,16 +10,17 @@ import (
 const nullChannel = -1
 
 // NextList returns the numbers in the next row's list, in the manner of [wire.Arena.Flatten]: nil for
-// a null, and inner lists side by side. The column can be read on after [wire.ErrRagged].
+// a null, and inner lists side by side. After [wire.ErrRagged], and no other error, the next row can be read.
 func (c *Column) NextList(arena *wire.Arena) ([]float64, error) {
 	if err := c.startRow(); err != nil {
 		return nil, err
 	}
+	// One level below c.lists[0] the list is present but empty. Below that it is null.
 	null := c.definition < c.lists[0]-1
 	c.file.list, c.file.channels = c.file.list[:0], c.file.channels[:0]
 	for entries := 1; ; entries++ {
 		if entries > arena.Points {
-			_, err := arena.Take(int64(entries))
+			_, err := arena.Take(int64(entries)) // This gives the error for a list that is too long.
 			return nil, err
 		}
 		if err := c.addEntry(); err != nil {
@@ -50,6 +51,7 @@ func (c *Column) NextList(arena *wire.Arena) ([]float64, error) {
 // addEntry adds the current entry to the row. It stands for a number, a null, or a list without elements.
 func (c *Column) addEntry() error {
 	innermost := c.lists[len(c.lists)-1]
+	// A repetition level of 2 continues an inner list. A lower one starts the next, if the outer list has any.
 	if len(c.lists) > 1 && c.repetition < 2 && c.definition >= c.lists[0] {
 		length := 0
 		if c.definition < innermost-1 {
@@ -76,6 +78,7 @@ func (c *Column) addEntry() error {
 	return err
 }
 
+// sideBySide joins the row's inner lists. They must be equally long, except that a null one becomes NaNs.
 func (c *Column) sideBySide(arena *wire.Arena) ([]float64, error) {
 	width := nullChannel
 	for _, length := range c.file.channels {

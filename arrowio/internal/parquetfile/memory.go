@@ -23,7 +23,8 @@ func (m *memory) hold(bytes int64) error {
 	return nil
 }
 
-// resize returns a buffer of the given size in place of one that it returned before, whose content is lost.
+// resize returns a buffer of the given size in place of one that it returned before, or of nil.
+// The old content may be lost.
 func (m *memory) resize(buffer []byte, size int64) ([]byte, error) {
 	if size <= int64(cap(buffer)) {
 		return buffer[:size], nil

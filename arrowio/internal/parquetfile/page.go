@@ -1,9 +1,6 @@
 package parquetfile
 
-import (
-	"hash/crc32"
-	"math/bits"
-)
+import "hash/crc32"
 
 // Fields of parquet.thrift's PageHeader.
 const (
@@ -34,7 +31,7 @@ const (
 // maxHeaderBytes is generous because a header may hold the page's least and greatest values.
 const maxHeaderBytes = 16 << 20
 
-// pageHeader is what is needed of a page's header.
+// pageHeader is what is needed of a page's header. It is the [visitor] that collects it.
 type pageHeader struct {
 	kind, plainSize, storedSize int64
 	values, encoding            int64
@@ -51,7 +48,7 @@ func (h *pageHeader) begin(path) error  { return nil }
 func (h *pageHeader) text(path, []byte) {}
 
 func (h *pageHeader) number(at path, value int64) {
-	value = int64(int32(value))
+	value = int64(int32(value)) // Every field that is read here has 32 bits.
 	switch at {
 	case pageKind:
 		h.kind = value
@@ -78,7 +75,7 @@ func (h *pageHeader) number(at path, value int64) {
 	}
 }
 
-// fits reports whether the sizes are possible for a page with so much room.
+// fits reports whether the header's sizes are possible, given that room bytes of the chunk follow it.
 func (h *pageHeader) fits(room int64) bool {
 	return min(h.values, h.repetitionBytes, h.definitionBytes) >= 0 && h.storedSize <= room &&
 		h.repetitionBytes+h.definitionBytes <= min(h.storedSize, h.plainSize)
@@ -90,7 +87,7 @@ func (c *Column) readHeader() (*pageHeader, error) {
 	if room == 0 {
 		return nil, damaged("it has fewer values than the footer says")
 	}
-	// A header does not give its own length, so ever more is read until it is whole.
+	// A header does not give its own length, so a larger window is read until the whole header parses.
 	for window := int64(256); ; window *= 16 {
 		data, err := c.file.read(c.at, min(window, room))
 		if err != nil {
@@ -119,7 +116,8 @@ func (c *Column) readBody(h *pageHeader, plain *[]byte) error {
 		return damaged("the page at byte %d does not match its checksum", c.at)
 	}
 	c.at += h.storedSize
-	if *plain, err = c.file.memory.resize(*plain, h.plainSize); err != nil {
+	*plain, err = c.file.memory.resize(*plain, h.plainSize)
+	if err != nil {
 		return err
 	}
 	if err := c.file.memory.expand(h.plainSize); err != nil {
@@ -133,7 +131,7 @@ func (c *Column) readBody(h *pageHeader, plain *[]byte) error {
 	return decompress(codec, (*plain)[levelBytes:], stored[levelBytes:])
 }
 
-// nextPage reads the chunk's next page, which need not have any entries.
+// nextPage reads the chunk's next page. That need not have any entries, and one of an unknown kind is skipped.
 func (c *Column) nextPage() error {
 	h, err := c.readHeader()
 	switch {
@@ -153,8 +151,9 @@ func (c *Column) loadDictionary(h *pageHeader) error {
 		return err
 	}
 	if c.physical == bytesType {
-		// Where each value starts takes four bytes more.
-		if err := c.file.memory.hold(min(4*h.values, h.plainSize) - 4*int64(len(c.dictionary.starts))); err != nil {
+		// The dictionary notes where each value starts, in four bytes. These replace the last dictionary's.
+		growth := min(4*h.values, h.plainSize) - 4*int64(len(c.dictionary.starts))
+		if err := c.file.memory.hold(growth); err != nil {
 			return err
 		}
 	}
@@ -165,6 +164,7 @@ func (c *Column) loadDictionary(h *pageHeader) error {
 	return nil
 }
 
+// loadData reads a page of entries, and starts the decoders of its levels and its values.
 func (c *Column) loadData(h *pageHeader) (err error) {
 	if h.values > c.inChunk {
 		return damaged("it has more values than the footer says")
@@ -191,8 +191,9 @@ func (c *Column) loadData(h *pageHeader) (err error) {
 	return err
 }
 
-// agreesWith checks what the checksum does not cover: the header, where a wrong encoding or a wrong length
-// of levels would change the values. Old writers, which have no checksums, are too careless for this.
+// agreesWith checks a header against the footer and the page. The checksum does not cover the header,
+// where a wrong encoding or a wrong length of levels would change the values. It is only for pages
+// with a checksum, because the older writers that have none would fail it with sound files.
 func (c *Column) agreesWith(h *pageHeader) bool {
 	listed := uint64(1) << uint64(h.encoding)
 	if h.encoding == plainDictionaryEncoding || h.encoding == runDictionaryEncoding {
@@ -202,22 +203,4 @@ func (c *Column) agreesWith(h *pageHeader) bool {
 		return false
 	}
 	return h.kind != dataPageV2 || c.repetitions.endAfter(h.values) && c.definitions.endAfter(h.values)
-}
-
-func (l *levels) start(data []byte) {
-	*l = levels{highest: l.highest, runs: newRuns(data, bits.Len64(l.highest))}
-}
-
-// startV1 takes the levels from the front of a page of version 1, where there are none if all are 0.
-func (l *levels) startV1(page *cursor, encoding, count int64) {
-	switch {
-	case l.highest == 0:
-	case encoding == runEncoding:
-		l.start(page.takePrefixed())
-	case encoding == bitPackedEncoding:
-		l.start(nil)
-		l.legacy = page.take((uint64(count)*l.runs.width + 7) / 8)
-	default:
-		page.bad = true
-	}
 }

@@ -6,7 +6,8 @@ type runs struct {
 	cursor
 	width uint64 // of an integer, in bits
 
-	left     uint64 // integers in the current run
+	// The current run has left more integers. If it repeats they all equal repeated, and otherwise they are in packed.
+	left     uint64
 	repeats  bool
 	repeated uint64
 	packed   packed
@@ -32,6 +33,7 @@ func (r *runs) next() (value uint64, ok bool) {
 	return r.packed.next()
 }
 
+// startRun reads the header of the next run, and reports whether there is a sound one.
 func (r *runs) startRun() bool {
 	header := r.varint()
 	length := header >> 1
@@ -48,46 +50,4 @@ func (r *runs) startRun() bool {
 		r.left, r.packed = 8*length, packed{data: r.takeUpTo(length * r.width), width: r.width}
 	}
 	return !r.bad
-}
-
-// levels decodes a page's repetition or definition levels.
-type levels struct {
-	highest uint64
-	runs    runs
-	// legacy holds the levels if they have the encoding BIT_PACKED, which starts at a byte's highest bit.
-	legacy []byte
-	at     uint64 // in bits
-}
-
-func (l *levels) next() (level uint64, ok bool) {
-	switch {
-	case l.highest == 0:
-		return 0, true
-	case l.legacy == nil:
-		level, ok = l.runs.next()
-		return level, ok && level <= l.highest
-	}
-	// A page's levels were cut to hold as many as it declares, and no more are asked for.
-	for range l.runs.width {
-		level = level<<1 | uint64(l.legacy[l.at/8]>>(7-l.at%8)&1)
-		l.at++
-	}
-	return level, level <= l.highest
-}
-
-// endAfter reports whether the run that holds the last of so many levels is whole, and ends their bytes.
-func (l *levels) endAfter(count int64) bool {
-	if l.highest == 0 {
-		return true
-	}
-	ahead := l.runs
-	for passed := int64(0); passed < count; passed += int64(ahead.left) {
-		if !ahead.startRun() {
-			return false
-		}
-		if !ahead.repeats && 8*uint64(len(ahead.packed.data)) < ahead.left*ahead.width {
-			return false
-		}
-	}
-	return len(ahead.data) == 0
 }

@@ -31,7 +31,7 @@ type element struct {
 }
 
 // columns returns the top-level fields that hold plain values or lists of numbers, and the number of
-// all leaves. Nothing about another field is looked at but its shape, so its type cannot matter.
+// all leaves. Of any other field only the shape is read, so a type that is unknown there does no harm.
 func (f *File) columns(footer *footer) (columns []*Column, leaves int, err error) {
 	if len(footer.elements) == 0 {
 		return nil, 0, errThrift
@@ -50,7 +50,8 @@ func (f *File) columns(footer *footer) (columns []*Column, leaves int, err error
 			c.file, c.leaf = f, leaves
 			columns = append(columns, c)
 		}
-		rest, leaves = rest[size:], leaves+fieldLeaves
+		rest = rest[size:]
+		leaves += fieldLeaves
 	}
 	if len(rest) > 0 {
 		return nil, 0, damaged("its schema has more fields than it declares")
@@ -77,8 +78,9 @@ func subtree(elements []element) (size, leaves int) {
 	return size, leaves
 }
 
-// newColumn returns nil unless a field is a leaf, or lists that end in a leaf of numbers.
-// The tick is not 0 if the field's integers are durations.
+// newColumn returns the column for a field's elements. It returns nil unless the field is a leaf, or
+// lists that end in a leaf of numbers. If the field's integers are durations, tick is the nanoseconds
+// in their unit, and otherwise it is 0.
 func newColumn(field []element, tick int64) *Column {
 	c := &Column{Name: field[0].name}
 	for i, e := range field {
@@ -88,7 +90,8 @@ func newColumn(field []element, tick int64) *Column {
 		if e.repetition == repeated {
 			c.lists = append(c.lists, c.definitions.highest)
 		}
-		if i < len(field)-1 && (e.children != 1 || !isPartOfList(field, i) || len(c.lists) > maxLists) {
+		isGroup := i < len(field)-1
+		if isGroup && (e.children != 1 || !isPartOfList(field, i) || len(c.lists) > maxLists) {
 			return nil
 		}
 	}
@@ -126,7 +129,10 @@ func isPartOfList(field []element, i int) bool {
 func durationTicks(arrowSchema string) map[string]int64 {
 	frame, err := base64.StdEncoding.DecodeString(arrowSchema)
 	var r wire.Reader
-	if err != nil || r.Open(frame, arrowSchemaBytes) != nil {
+	if err != nil {
+		return nil
+	}
+	if err := r.Open(frame, arrowSchemaBytes); err != nil {
 		return nil
 	}
 	ticks := map[string]int64{}

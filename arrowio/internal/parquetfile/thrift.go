@@ -29,7 +29,7 @@ const maxThriftDepth = 16
 // path is the ids of the fields that lead to a value, a byte for each: 0x0205 is field 5 of field 2.
 type path uint64
 
-// visitor is told what a walk finds.
+// visitor receives what [walk] finds. The elements of a list all have the list's own path.
 type visitor interface {
 	// begin is called at the start of each struct, and ends the walk by returning an error.
 	begin(at path) error
@@ -56,6 +56,7 @@ func walk(data []byte, v visitor) (int, error) {
 	return len(data) - len(w.data), nil
 }
 
+// value reads one value of the given type. Any failure sets w.bad.
 func (w *walker) value(kind byte, at path, depth int) {
 	if depth > maxThriftDepth {
 		w.bad = true
@@ -80,7 +81,8 @@ func (w *walker) value(kind byte, at path, depth int) {
 			w.value(header&15, at, depth+1)
 		}
 	case thriftStruct:
-		if w.err = w.visitor.begin(at); w.err != nil {
+		w.err = w.visitor.begin(at)
+		if w.err != nil {
 			w.bad = true
 			return
 		}
@@ -90,6 +92,8 @@ func (w *walker) value(kind byte, at path, depth int) {
 	}
 }
 
+// fields reads a struct's fields. Each starts with a byte whose low half is its type, and whose high half
+// is the step from the last field's id, or 0 if the id follows in full.
 func (w *walker) fields(parent path, depth int) {
 	var id int64
 	for header := w.byte(); header&15 != thriftStop && !w.bad; header = w.byte() {
@@ -97,13 +101,13 @@ func (w *walker) fields(parent path, depth int) {
 		if header>>4 == 0 {
 			id = w.integer()
 		}
-		// No byte of a path is zero, so that a deep path cannot pass for a shallow one.
+		// An id that does not fit a byte becomes 255. No byte is zero, so a deep path never equals a shallow one.
 		at := parent<<8 | 255
 		if id > 0 && id < 255 {
 			at = parent<<8 | path(id)
 		}
 		if kind := header & 15; kind == thriftTrue || kind == thriftFalse {
-			w.visitor.number(at, int64(thriftFalse-kind))
+			w.visitor.number(at, int64(thriftFalse-kind)) // A boolean field's type is its value.
 		} else {
 			w.value(kind, at, depth+1)
 		}

@@ -22,6 +22,7 @@ const (
 	fixedBytesType
 )
 
+// physicalWidths gives the bytes in a value, for each physical type whose width is constant.
 var physicalWidths = map[int64]int64{int32Type: 4, int64Type: 8, int96Type: 12, floatType: 4, doubleType: 8}
 
 // The members of the union LogicalType, which says what a physical type stands for.
@@ -94,6 +95,7 @@ func (e element) scalar() wire.Scalar {
 	case a.logical == nullLogical:
 		return wire.Scalar{Kind: wire.Null}
 	case a.logical == decimalLogical && (e.scale < -maxScale || e.scale > maxScale):
+		// Such a decimal is not read.
 	case a.logical == decimalLogical && integer:
 		return wire.Scalar{Kind: wire.Decimal, Width: width, Scale: int(e.scale)}
 	case a.logical == decimalLogical && (fixed || e.physical == bytesType):
@@ -113,6 +115,7 @@ func (e element) scalar() wire.Scalar {
 	case e.physical == bytesType && slices.Contains([]int64{noLogical, stringLogical, enumLogical, jsonLogical, bsonLogical}, a.logical):
 		return wire.Scalar{Kind: wire.Text}
 	case a.logical != noLogical:
+		// The logical type is unknown, or does not go with the physical one.
 	case e.physical == booleanType:
 		return wire.Scalar{Kind: wire.Bool}
 	case e.physical == floatType || e.physical == doubleType:

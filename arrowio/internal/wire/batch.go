@@ -5,17 +5,22 @@ import "math"
 // Both a node (length, nulls) and a buffer (offset, length) are described by two 64-bit integers.
 const pairSize = 16
 
-// body hands out a batch's buffers in order. After a failure it hands out empty ones.
+// body hands out a batch's buffers in order, decompressed. A failure is kept in err, so that the
+// caller can take all the buffers and check once.
 type body struct {
-	data   []byte
+	data []byte
+	// places has the offset and the length of each buffer in data. taken counts its bytes that have been used.
 	places []byte
-	taken  int // bytes of places
-	unused int // buffers that overlap would be validated many times over
+	taken  int
+	// unused is how many bytes the remaining buffers may still claim. Without this bound, buffers that
+	// overlap could have the same bytes validated any number of times.
+	unused int
 	codec  int64
 	budget *Budget
 	err    error
 }
 
+// left returns the number of buffers that have not been taken.
 func (b *body) left() int { return (len(b.places) - b.taken) / pairSize }
 
 func (b *body) next() []byte {
@@ -47,11 +52,15 @@ func (b *body) fail() []byte {
 }
 
 // loadBatch points the nodes at a batch's buffers, validates them, and returns the batch's length.
+// The nodes are columns and all their descendants, in the order of [preorder].
 func (r *Reader) loadBatch(header table, data []byte, nodes []*Column) (int, error) {
-	rows, lengths, variadic := header.number(0, 8, 0), header.bytes(1, pairSize), header.bytes(4, 8)
-	b := body{data: data, places: header.bytes(2, pairSize), unused: len(data), codec: uncompressed, budget: &r.budget}
-	if compression := header.table(3); compression.pos != 0 {
-		b.codec = compression.number(0, 1, lz4Codec) & 0xFF
+	rows := header.number(batchLength, 8, 0)
+	lengths := header.bytes(batchNodes, pairSize)
+	// variadic says for each column of views how many more buffers it has.
+	variadic := header.bytes(batchVariadicCounts, 8)
+	b := body{data: data, places: header.bytes(batchBuffers, pairSize), unused: len(data), codec: uncompressed, budget: &r.budget}
+	if compression := header.table(batchCompression); compression.exists() {
+		b.codec = compression.number(compressionCodec, 1, lz4Codec) & 0xFF
 	}
 	if header.buffer.bad || rows < 0 || rows > math.MaxInt32 || len(lengths) != pairSize*len(nodes) {
 		return 0, damaged("a batch's header does not fit the schema")
@@ -77,29 +86,30 @@ func (r *Reader) loadBatch(header table, data []byte, nodes []*Column) (int, err
 	if b.err != nil {
 		return 0, b.err
 	}
-	// Backwards, so that children are sound before their parents look at them.
+	// Go backwards, so that children are validated before their parents read them.
 	for i := len(nodes) - 1; i >= 0; i-- {
-		if !nodes[i].sound() {
+		if !nodes[i].isValid() {
 			return 0, damaged("the lengths, offsets or indices of column %.40q do not fit its values", nodes[i].Name)
 		}
 	}
 	return int(rows), nil
 }
 
-func (c *Column) load(b *body, nulls bool) {
+// load takes the column's buffers from a batch's body, except for the extra ones of views.
+func (c *Column) load(b *body, hasNulls bool) {
 	count := layouts[c.layout].buffers
 	if count == 0 {
 		return
 	}
 	if c.Len == 0 && b.left() >= count {
-		b.taken += count * pairSize // nothing will be read from them
+		b.taken += count * pairSize // Nothing will be read from them.
 		return
 	}
-	c.nulls = nulls
-	if nulls || b.left() < 1 {
-		c.validity = b.next()
+	c.hasNulls = hasNulls
+	if hasNulls || b.left() < 1 {
+		c.validity = b.next() // This records the failure if no buffer is left.
 	} else {
-		b.taken += pairSize
+		b.taken += pairSize // A bitmap without nulls is not worth decompressing.
 	}
 	if count > 1 {
 		c.data = b.next()

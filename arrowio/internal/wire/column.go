@@ -16,8 +16,8 @@ type Column struct {
 	Children []*Column
 	Len      int
 
-	nulls      bool
-	validity   []byte
+	hasNulls   bool
+	validity   []byte   // a bit for each element, which is 0 for a null; unused without hasNulls
 	data       []byte   // values, offsets, views or indices
 	extra      []byte   // a binary's bytes or a list view's sizes
 	heaps      [][]byte // what views point into
@@ -35,17 +35,17 @@ func (c *Column) Values() *Column {
 	return c
 }
 
-// At finds element i behind any dictionary or run ends. It returns nil for a null, as does every
-// element of a nil column.
+// At returns the column and the index at which element i is really stored, behind any dictionary or
+// run ends. It returns a nil column for a null. It may be called on a nil column, whose elements are all null.
 func (c *Column) At(i int) (*Column, int) {
-	for c != nil && !c.null(i) {
+	for c != nil && !c.isNull(i) {
 		switch c.layout {
 		case nullLayout:
 			return nil, 0
 		case dictionaryLayout:
 			c, i = c.dictionary.at(c.Int(i))
 		case runLayout:
-			c, i = c.Children[1], c.Children[0].run(i)
+			c, i = c.Children[1], c.Children[0].runOf(i)
 		default:
 			return c, i
 		}
@@ -53,11 +53,12 @@ func (c *Column) At(i int) (*Column, int) {
 	return nil, 0
 }
 
-func (c *Column) run(i int) int {
+// runOf returns the index of the run that holds element i, given that c holds the runs' ends.
+func (c *Column) runOf(i int) int {
 	return sort.Search(c.Len, func(k int) bool { return c.Int(k) > int64(i) })
 }
 
-func (c *Column) null(i int) bool { return c.nulls && !bit(c.validity, i) }
+func (c *Column) isNull(i int) bool { return c.hasNulls && !bit(c.validity, i) }
 
 func bit(bitmap []byte, i int) bool { return bitmap[i>>3]>>(i&7)&1 != 0 }
 
@@ -88,6 +89,8 @@ func (c *Column) Span(i int) (from, to int) {
 // inlineBytes is the longest string that a view holds in itself.
 const inlineBytes = 12
 
+// view returns element i of a column of views: the string's size and, if that exceeds inlineBytes,
+// which of c.heaps holds it at which offset.
 func (c *Column) view(i int) (size, heap, offset int) {
 	return int(signed(c.data, 4, 4*i)), int(signed(c.data, 4, 4*i+2)), int(signed(c.data, 4, 4*i+3))
 }
@@ -99,7 +102,7 @@ func (c *Column) Bytes(i int) []byte {
 		return c.extra[from:to]
 	}
 	if c.layout == fixedLayout {
-		return c.data // a [Scalar]
+		return c.data // Only a [Scalar] has text in this layout.
 	}
 	size, heap, offset := c.view(i)
 	if size <= inlineBytes {

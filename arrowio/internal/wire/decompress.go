@@ -11,6 +11,7 @@ import (
 	"github.com/pierrec/lz4/v4"
 )
 
+// The members of Message.fbs's CompressionType, and a value of our own for none.
 const (
 	uncompressed = -1
 	lz4Codec     = 0
@@ -20,7 +21,7 @@ const (
 // maxRatio is more than either codec can achieve: Zstandard's best is a block of 128 KiB in 4 bytes.
 const maxRatio = 1 << 15
 
-// The decoder never grows its destination, whatever the frame declares.
+// zstdDecoder never grows its destination, whatever size a frame declares.
 var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {
 	return zstd.NewReader(nil, zstd.WithDecodeAllCapLimit(true))
 })
@@ -60,7 +61,7 @@ func decompress(codec int64, buffer []byte, budget *Budget) ([]byte, error) {
 
 func expandLZ4(dst, packed []byte) ([]byte, error) {
 	r := lz4.NewReader(bytes.NewReader(packed))
-	defer r.Reset(nil) // returns its block buffers to their pool
+	defer r.Reset(nil) // This returns its block buffers to their pool.
 	_, err := io.ReadFull(r, dst)
 	return dst, err
 }

@@ -2,7 +2,8 @@ package wire
 
 import "sort"
 
-// dictionary holds the values that a column's indices refer to. Each delta adds a chunk.
+// dictionary holds the values that a column's indices refer to. A stream can extend it with a delta,
+// and each delta adds a chunk.
 type dictionary struct {
 	values *Column   // the first chunk, which also gives the type
 	nodes  []*Column // values and its descendants
@@ -20,19 +21,22 @@ func (d *dictionary) size() int64 {
 	return d.ends[len(d.ends)-1]
 }
 
+// at returns the chunk that holds a value, and the value's index in that chunk.
 func (d *dictionary) at(index int64) (*Column, int) {
 	k := sort.Search(len(d.ends), func(k int) bool { return d.ends[k] > index })
 	return d.chunks[k], d.chunks[k].Len - int(d.ends[k]-index)
 }
 
+// loadDictionary reads a frame that replaces a dictionary or, if it is a delta, extends it.
 func (r *Reader) loadDictionary(f frame) error {
-	d := r.Schema.dictionaries[f.header.number(0, 8, 0)]
+	d := r.Schema.dictionaries[f.header.number(dictionaryID, 8, 0)]
 	if d == nil {
 		return damaged("a dictionary belongs to no column")
 	}
 	chunk, nodes := d.values, d.nodes
 	before := r.budget.left
-	if delta := f.header.number(2, 1, 0) != 0; delta && len(d.chunks) > 0 {
+	isDelta := f.header.number(dictionaryIsDelta, 1, 0) != 0
+	if isDelta && len(d.chunks) > 0 {
 		if err := r.budget.Spend(len(nodes), columnBytes); err != nil {
 			return err
 		}
@@ -42,12 +46,14 @@ func (r *Reader) loadDictionary(f frame) error {
 		r.dictionaryBytes -= d.bytes
 		d.clear()
 	}
-	if _, err := r.loadBatch(f.header.table(1), f.body, nodes); err != nil {
+	if _, err := r.loadBatch(f.header.table(dictionaryData), f.body, nodes); err != nil {
 		return err
 	}
-	d.chunks, d.ends = append(d.chunks, chunk), append(d.ends, d.size()+int64(chunk.Len))
-	d.bytes += before - r.budget.left
-	r.dictionaryBytes += before - r.budget.left
+	d.chunks = append(d.chunks, chunk)
+	d.ends = append(d.ends, d.size()+int64(chunk.Len))
+	spent := before - r.budget.left
+	d.bytes += spent
+	r.dictionaryBytes += spent
 	return nil
 }
 

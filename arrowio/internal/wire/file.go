@@ -10,19 +10,26 @@ import (
 const FileMagic = "ARROW1"
 
 const (
+	// trailerSize is that of the footer's length and the magic word, which end a file.
 	trailerSize = 4 + len(FileMagic)
-	blockSize   = 24
+	// blockSize is that of a footer's entry for one frame: its offset, metadata length and body length.
+	blockSize = 24
 )
 
 // file reads the file format by its footer. What lies between the two magic words should be a
 // stream, but writers differ in how they pad it, frame its schema and order its dictionaries.
 type file struct {
-	reader  io.ReaderAt
-	footer  flatbuffer
-	blocks  []byte // the dictionaries' places and then the batches'
-	unread  int64  // blocks that overlap would read more than the file holds
+	reader io.ReaderAt
+	footer flatbuffer
+	// blocks are the footer's entries that have yet to be read, those of the dictionaries first.
+	blocks []byte
+	// unread is how many bytes the remaining blocks may still claim. Without this bound, blocks that
+	// overlap could have far more read than the file holds.
+	unread int64
+	// started says that the schema has been returned.
 	started bool
-	block   stream
+	// block reads the current frame.
+	block stream
 }
 
 func openFile(r io.ReaderAt, size int64) (*file, error) {
@@ -42,12 +49,13 @@ func openFile(r io.ReaderAt, size int64) (*file, error) {
 		return nil, damaged("the footer has length %d", length)
 	}
 	f := &file{reader: r, unread: size}
-	if f.footer.data, err = readGrowing(io.NewSectionReader(r, end-length, length), int(length)); err != nil {
+	f.footer.data, err = readGrowing(io.NewSectionReader(r, end-length, length), int(length))
+	if err != nil {
 		return nil, err
 	}
-	footer := f.footer.table(0)
-	f.blocks = slices.Concat(footer.bytes(2, blockSize), footer.bytes(3, blockSize))
-	if f.footer.bad || footer.table(1).pos == 0 {
+	footer := f.footer.root()
+	f.blocks = slices.Concat(footer.bytes(footerDictionaries, blockSize), footer.bytes(footerBatches, blockSize))
+	if f.footer.bad || !footer.table(footerSchema).exists() {
 		return nil, damaged("the footer is unreadable")
 	}
 	return f, nil
@@ -56,12 +64,12 @@ func openFile(r io.ReaderAt, size int64) (*file, error) {
 func (f *file) next() (frame, error) {
 	if !f.started {
 		f.started = true
-		return frame{kind: schemaFrame, header: f.footer.table(0).table(1)}, nil
+		return frame{kind: schemaFrame, header: f.footer.root().table(footerSchema)}, nil
 	}
 	if len(f.blocks) == 0 {
 		return frame{}, io.EOF
 	}
-	offset, metadata, body := signed(f.blocks, 8, 0), signed(f.blocks, 4, 2), signed(f.blocks, 8, 2)
+	offset, metadata, body := signed(f.blocks, 8, 0), signed(f.blocks[8:], 4, 0), signed(f.blocks[16:], 8, 0)
 	f.blocks = f.blocks[blockSize:]
 	if offset < 0 || metadata < 0 || body < 0 || body > f.unread-metadata {
 		return frame{}, damaged("the footer lists more than the file holds")

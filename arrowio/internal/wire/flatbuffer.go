@@ -25,7 +25,10 @@ func (f *flatbuffer) int32(pos int) int { return int(int32(le.Uint32(f.at(pos, 4
 // follow returns the position that the offset at pos points to.
 func (f *flatbuffer) follow(pos int) int { return pos + f.int32(pos) }
 
-// table returns the table that the offset at pos points to. The root's offset is at 0.
+// root returns the outermost table.
+func (f *flatbuffer) root() table { return f.table(0) }
+
+// table returns the table that the offset at pos points to.
 func (f *flatbuffer) table(pos int) table {
 	pos = f.follow(pos)
 	vtable := pos - f.int32(pos)
@@ -39,10 +42,13 @@ func (f *flatbuffer) table(pos int) table {
 
 // table is a flatbuffer's record. An absent table has position zero and no fields.
 type table struct {
-	buffer        *flatbuffer
-	pos           int
+	buffer *flatbuffer
+	pos    int
+	// vtable is the position of the fields' offsets, of two bytes each, and slots is their number.
 	vtable, slots int32
 }
+
+func (t table) exists() bool { return t.pos != 0 }
 
 // field returns the position of a field, or zero if it is absent.
 func (t table) field(slot int32) int {
@@ -55,7 +61,7 @@ func (t table) field(slot int32) int {
 	return 0
 }
 
-// number returns an integer field of the given size, or otherwise if it is absent.
+// number returns an integer field of so many bytes. If the field is absent, it returns otherwise.
 func (t table) number(slot int32, size int, otherwise int64) int64 {
 	pos := t.field(slot)
 	if pos == 0 {
@@ -64,6 +70,7 @@ func (t table) number(slot int32, size int, otherwise int64) int64 {
 	return signed(t.buffer.at(pos, size), size, 0)
 }
 
+// table returns a field that is itself a table.
 func (t table) table(slot int32) table {
 	pos := t.field(slot)
 	if pos == 0 {

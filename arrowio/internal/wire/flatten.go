@@ -40,7 +40,10 @@ type Arena struct {
 }
 
 // Reset starts again with a budget of so many bytes.
-func (a *Arena) Reset(bytes int) { a.Budget, a.chunk = NewBudget(bytes), a.chunk[:0] }
+func (a *Arena) Reset(bytes int) {
+	a.Budget = NewBudget(bytes)
+	a.chunk = a.chunk[:0]
+}
 
 // Take returns a slice of n numbers of no particular value. An error other than [ErrTooLarge]
 // concerns this slice alone.
@@ -66,7 +69,8 @@ func (a *Arena) Take(n int64) ([]float64, error) {
 // Flatten returns the numbers in element i of a column that [Column.Flattens], with inner lists side
 // by side. A null element gives nil. A null inside it gives NaN, and a null inner list a run of them.
 func (a *Arena) Flatten(c *Column, i int) ([]float64, error) {
-	if c, i = c.At(i); c == nil {
+	c, i = c.At(i)
+	if c == nil {
 		return nil, nil
 	}
 	from, to := i, i+1
@@ -97,10 +101,11 @@ func (a *Arena) fill(dst []float64, c *Column, from int) error {
 			continue
 		}
 		text := values.Bytes(at)
-		err := a.Spend(len(text), 1)
-		if err == nil {
-			dst[i], err = a.Text(string(text))
+		if err := a.Spend(len(text), 1); err != nil {
+			return err
 		}
+		var err error
+		dst[i], err = a.Text(string(text))
 		if err != nil {
 			return err
 		}
@@ -108,12 +113,14 @@ func (a *Arena) fill(dst []float64, c *Column, from int) error {
 	return nil
 }
 
+// sideBySide joins the elements of a column of lists, from index from up to index to. They must be
+// equally long, except that a null one becomes NaNs.
 func (a *Arena) sideBySide(lists *Column, from, to int) ([]float64, error) {
 	// Empty lists take no memory, but walking them takes time.
 	if err := a.Spend(to-from, 1); err != nil {
 		return nil, err
 	}
-	width := -1
+	width := -1 // No list has been seen yet.
 	for i := from; i < to; i++ {
 		if list, at := lists.At(i); list != nil {
 			start, end := list.Span(at)

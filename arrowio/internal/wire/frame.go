@@ -16,10 +16,13 @@ const (
 )
 
 const (
+	// Each frame starts with a prefix: the word continuation, and the length of its metadata.
 	continuation = 0xFFFFFFFF
 	prefixSize   = 8
-	metadataV4   = 3
-	metadataV5   = 4
+
+	// These are members of MetadataVersion, which counts from 0.
+	metadataV4 = 3
+	metadataV5 = 4
 )
 
 // ErrNotArrow says that the input does not even begin as Arrow does.
@@ -32,7 +35,7 @@ type frame struct {
 	body   []byte
 }
 
-// source yields frames and then io.EOF. A header is valid until the next call, and a body for good.
+// source yields frames and then io.EOF. A header is valid until the next call, and a body stays valid.
 type source interface {
 	next() (frame, error)
 }
@@ -47,7 +50,8 @@ type stream struct {
 
 func (s *stream) next() (frame, error) {
 	prefix, err := s.take(prefixSize)
-	if !s.started && (err == nil || errors.Is(err, errTruncated)) && !bytes.HasPrefix(prefix, endOfStream[:4]) {
+	ioFailed := err != nil && !errors.Is(err, errTruncated)
+	if !s.started && !ioFailed && !bytes.HasPrefix(prefix, endOfStream[:4]) {
 		return frame{}, ErrNotArrow
 	}
 	s.started = true
@@ -66,10 +70,10 @@ func (s *stream) next() (frame, error) {
 		return frame{}, err
 	}
 	s.metadata = flatbuffer{data: metadata}
-	message := s.metadata.table(0)
-	version, size := message.number(0, 2, 0), message.number(3, 8, 0)
-	f := frame{kind: message.number(1, 1, 0), header: message.table(2)}
-	if s.metadata.bad || f.header.pos == 0 {
+	message := s.metadata.root()
+	version, size := message.number(messageVersion, 2, 0), message.number(messageBodyLength, 8, 0)
+	f := frame{kind: message.number(messageHeaderType, 1, 0), header: message.table(messageHeader)}
+	if s.metadata.bad || !f.header.exists() {
 		return frame{}, damaged("a frame's header is unreadable")
 	}
 	if version != metadataV4 && version != metadataV5 {
@@ -79,11 +83,13 @@ func (s *stream) next() (frame, error) {
 	return f, err
 }
 
-// end returns io.EOF if nothing follows the end marker. A second stream there would be lost unseen.
+// end returns io.EOF if nothing follows the end marker. Anything else is an error, since a second
+// stream there would otherwise be dropped without notice.
 func (s *stream) end() error {
 	if s.reader != nil {
 		var err error
-		if s.data, err = io.ReadAll(io.LimitReader(s.reader, 1)); err != nil {
+		s.data, err = io.ReadAll(io.LimitReader(s.reader, 1))
+		if err != nil {
 			return err
 		}
 	}

@@ -47,6 +47,7 @@ func (c *Column) Number(i int) float64 {
 func (c *Column) Micros(i int) (int64, bool) {
 	ticks := c.Int(i)
 	if c.Tick == 1 {
+		// Nanoseconds are divided, and Go's division rounds towards zero.
 		if ticks%1000 < 0 {
 			return ticks/1000 - 1, true
 		}
@@ -57,6 +58,7 @@ func (c *Column) Micros(i int) (int64, bool) {
 	return micros, factor == 1 || micros/factor == ticks
 }
 
+// duration returns seconds. A value of 16 bytes is an interval of months, days and nanoseconds.
 func (c *Column) duration(i int) float64 {
 	if c.width < 16 {
 		return float64(c.Int(i)) / float64(1e9/c.Tick)
@@ -96,9 +98,11 @@ func half(bits uint16) float64 {
 	return size
 }
 
+// decimal returns the float64 nearest to a decimal.
 func (c *Column) decimal(i int) float64 {
 	value := c.data[i*c.width:][:c.width]
 	low := signed(value, min(c.width, 8), 0)
+	// The value is small if its low word holds all of it, and both that and 10^scale are exact as float64.
 	small := -MaxExact <= low && low <= MaxExact && 0 <= c.scale && c.scale <= 22
 	for word := 1; word < c.width/8; word++ {
 		small = small && signed(value, 8, word) == low>>63
@@ -125,7 +129,7 @@ func (c *Column) unscaled(i int) *big.Int {
 
 // numbers fills dst from the elements of a numeric column that start at from, with NaN for null.
 func (c *Column) numbers(dst []float64, from int) {
-	plain := c.Kind == Float && !c.nulls
+	plain := c.Kind == Float && !c.hasNulls
 	switch {
 	case len(dst) == 0:
 	case plain && c.width == 8 && !endian.IsBigEndian:

@@ -8,6 +8,7 @@ import (
 	"slices"
 )
 
+// A [Reader] remembers this many schemas, each of at most this many bytes.
 const (
 	cachedSchemas     = 8
 	cachedSchemaBytes = 16 << 10
@@ -26,11 +27,12 @@ type Reader struct {
 	source source
 	stream stream
 	budget Budget
-	seen   []*Schema
+	seen   []*Schema // the newest first
 
 	// dictionaryBytes is the part of the budget that the dictionaries still hold.
 	dictionaryBytes int
-	// expanded is what was spent before the last [Reader.Renew], which left renewed bytes.
+	// expanded is what was spent from the budget before the last [Reader.Renew], and renewed is what
+	// that call left in the budget.
 	expanded int64
 	renewed  int
 	// afterBatch says that the last frame was a batch, and unmarked that the stream ended there.
@@ -62,6 +64,7 @@ func (r *Reader) OpenFile(input io.ReaderAt, size int64, limit int) error {
 	return r.open(f, limit)
 }
 
+// open resets the reader, and reads the schema from the source's first frame.
 func (r *Reader) open(s source, limit int) error {
 	r.source, r.budget = s, NewBudget(limit)
 	r.dictionaryBytes, r.expanded, r.renewed = 0, 0, limit
@@ -73,8 +76,13 @@ func (r *Reader) open(s source, limit int) error {
 	if err != nil {
 		return err
 	}
+	return r.loadSchema(f.header, max(1024, limit/columnBytes))
+}
+
+// loadSchema sets r.Schema, to a remembered one if that has the same bytes.
+func (r *Reader) loadSchema(header table, maxFields int) (err error) {
 	for _, known := range r.seen {
-		if known.pos == f.header.pos && known.encoded == string(f.header.buffer.data) {
+		if known.pos == header.pos && known.encoded == string(header.buffer.data) {
 			for _, d := range known.dictionaries {
 				d.clear()
 			}
@@ -82,11 +90,13 @@ func (r *Reader) open(s source, limit int) error {
 			return nil
 		}
 	}
-	if r.Schema, err = parseSchema(f.header, max(1024, limit/columnBytes)); err != nil {
+	r.Schema, err = parseSchema(header, maxFields)
+	if err != nil {
 		return err
 	}
 	if len(r.Schema.encoded) <= cachedSchemaBytes {
-		r.seen = slices.Insert(r.seen[:min(len(r.seen), cachedSchemas-1)], 0, r.Schema)
+		kept := r.seen[:min(len(r.seen), cachedSchemas-1)]
+		r.seen = slices.Insert(kept, 0, r.Schema)
 	}
 	return nil
 }
@@ -126,7 +136,8 @@ func (r *Reader) Next() (rows int, err error) {
 				return 0, err
 			}
 		case batchFrame:
-			if rows, err = r.loadBatch(f.header, f.body, r.Schema.nodes); err != nil {
+			rows, err = r.loadBatch(f.header, f.body, r.Schema.nodes)
+			if err != nil {
 				return 0, err
 			}
 			for _, c := range r.Schema.Columns {

@@ -19,7 +19,7 @@ type Schema struct {
 	Columns []*Column
 
 	encoded      string // the flatbuffer, which names and metadata are cut from
-	pos          int
+	pos          int    // of the schema's table in encoded
 	metadata     [][2]string
 	nodes        []*Column // Columns and their descendants, in the order of a batch's buffers
 	dictionaries map[int64]*dictionary
@@ -45,8 +45,8 @@ func Named(columns []*Column, name string) *Column {
 	return nil
 }
 
-// schemaParser counts fields as it goes: a flatbuffer can nest a table in itself, or use it twice
-// at each level.
+// schemaParser builds a [Schema]. It limits the number of fields as it goes, because a flatbuffer can
+// nest a table in itself, or use it twice at each level.
 type schemaParser struct {
 	*Schema
 	fieldsLeft   int
@@ -59,16 +59,16 @@ func parseSchema(header table, maxFields int) (*Schema, error) {
 		Schema:     &Schema{encoded: string(data), pos: header.pos},
 		fieldsLeft: min(maxFields, len(data)/fieldBytes),
 	}
-	if header.number(0, 2, 0) != 0 {
+	if header.number(schemaEndianness, 2, 0) != 0 {
 		return nil, errors.New("the Arrow data is big-endian; write it little-endian")
 	}
-	start, count := header.vector(2, 4)
+	start, count := header.vector(schemaMetadata, 4)
 	for i := range min(count, maxFields) {
 		pair := header.buffer.table(start + 4*i)
-		p.metadata = append(p.metadata, [2]string{p.text(pair, 0), p.text(pair, 1)})
+		p.metadata = append(p.metadata, [2]string{p.text(pair, pairKey), p.text(pair, pairValue)})
 	}
 	var err error
-	p.Columns, err = p.fields(header, 1, 0)
+	p.Columns, err = p.fields(header, schemaFields, 0)
 	if header.buffer.bad {
 		return nil, damaged("the schema is unreadable")
 	}
@@ -84,9 +84,11 @@ func (p *schemaParser) text(t table, slot int32) string {
 	return p.encoded[start : start+count]
 }
 
+// fields parses a vector of fields: those of the schema, or a field's children.
 func (p *schemaParser) fields(parent table, slot int32, depth int) ([]*Column, error) {
 	start, count := parent.vector(slot, 4)
-	if p.fieldsLeft -= count; p.fieldsLeft < 0 {
+	p.fieldsLeft -= count
+	if p.fieldsLeft < 0 {
 		return nil, errors.New("the Arrow schema has too many columns")
 	}
 	if count > 0 && depth >= maxDepth {
@@ -95,29 +97,33 @@ func (p *schemaParser) fields(parent table, slot int32, depth int) ([]*Column, e
 	columns := make([]*Column, count)
 	for i := range columns {
 		var err error
-		if columns[i], err = p.field(parent.buffer.table(start+4*i), depth); err != nil {
+		columns[i], err = p.field(parent.buffer.table(start+4*i), depth)
+		if err != nil {
 			return nil, err
 		}
 	}
 	return columns, nil
 }
 
+// field parses a field and its descendants. For a dictionary it returns the column of indices.
 func (p *schemaParser) field(field table, depth int) (*Column, error) {
-	c := &Column{Name: p.text(field, 0)}
+	c := &Column{Name: p.text(field, fieldName)}
 	if len(c.Name) > maxNameBytes {
 		return nil, fmt.Errorf("the name of column %.40q is longer than %d bytes", c.Name, maxNameBytes)
 	}
 	var ok bool
-	if c.dataType, ok = parseType(field.number(2, 1, 0), field.table(3)); !ok {
+	c.dataType, ok = parseType(field.number(fieldTypeMember, 1, 0), field.table(fieldType))
+	if !ok {
 		return nil, fmt.Errorf("column %.40q has an Arrow type that is unknown or damaged", c.Name)
 	}
-	encoding, nested := field.table(4), p.inDictionary
-	if encoding.pos != 0 && nested {
+	encoding, nested := field.table(fieldEncoding), p.inDictionary
+	if encoding.exists() && nested {
 		return nil, fmt.Errorf("column %.40q is a dictionary inside a dictionary; use plain values for one", c.Name)
 	}
-	p.inDictionary = nested || encoding.pos != 0
+	p.inDictionary = nested || encoding.exists()
 	var err error
-	if c.Children, err = p.fields(field, 5, depth+1); err != nil {
+	c.Children, err = p.fields(field, fieldChildren, depth+1)
+	if err != nil {
 		return nil, err
 	}
 	p.inDictionary = nested
@@ -127,7 +133,7 @@ func (p *schemaParser) field(field table, depth int) (*Column, error) {
 	if c.layout == runLayout && c.Children[0].Kind != Integer {
 		return nil, damaged("the run ends of column %.40q are not integers", c.Name)
 	}
-	if encoding.pos != 0 {
+	if encoding.exists() {
 		return p.indices(c, encoding)
 	}
 	return c, nil
@@ -137,14 +143,14 @@ func (p *schemaParser) field(field table, depth int) (*Column, error) {
 func (p *schemaParser) indices(values *Column, encoding table) (*Column, error) {
 	c := &Column{Name: values.Name, dataType: dataType{width: 4}}
 	ok := true
-	if index := encoding.table(1); index.pos != 0 {
+	if index := encoding.table(encodingIndexType); index.exists() {
 		c.dataType, ok = parseType(typeInt, index)
 	}
 	if !ok {
 		return nil, damaged("the indices of column %.40q are not integers", c.Name)
 	}
 	c.Kind, c.layout = encoded, dictionaryLayout
-	id := encoding.number(0, 8, 0)
+	id := encoding.number(encodingID, 8, 0)
 	if p.dictionaries == nil {
 		p.dictionaries = map[int64]*dictionary{}
 	}
@@ -155,6 +161,7 @@ func (p *schemaParser) indices(values *Column, encoding table) (*Column, error) 
 	return c, nil
 }
 
+// preorder appends the columns and their descendants to nodes, each parent before its children.
 func preorder(nodes []*Column, columns ...*Column) []*Column {
 	for _, c := range columns {
 		nodes = preorder(append(nodes, c), c.Children...)

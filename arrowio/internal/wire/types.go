@@ -48,6 +48,7 @@ const (
 	denseUnionLayout
 )
 
+// anyChildren stands for the number of children of a layout that allows any number.
 const anyChildren = -1
 
 // layouts gives each layout's number of buffers, the validity bitmap included, and of children.
@@ -105,6 +106,7 @@ const (
 // monthDayNano is the unit of interval in which DuckDB writes its durations.
 const monthDayNano = 2
 
+// plainTypes are the types that have no parameters.
 var plainTypes = map[int64]dataType{
 	typeNull:          {Kind: Null, layout: nullLayout},
 	typeBool:          {Kind: Bool, layout: bitLayout},
@@ -128,50 +130,65 @@ func parseType(member int64, t table) (dataType, bool) {
 	d := dataType{layout: fixedLayout}
 	switch member {
 	case typeInt:
-		d.Kind, d.width, d.unsigned = Integer, int(t.number(0, 4, 0)/8), t.number(1, 1, 0) == 0
+		d.Kind = Integer
+		d.width = int(t.number(intBitWidth, 4, 0) / 8)
+		d.unsigned = t.number(intIsSigned, 1, 0) == 0
 		if d.width == 16 && !d.unsigned { // polars' Int128, which is laid out as a decimal
 			d.Kind = Decimal
 			return d, true
 		}
 		return d, d.width == 1 || d.width == 2 || d.width == 4 || d.width == 8
 	case typeFloat:
-		d.Kind, d.width = Float, int(choose(t.number(0, 2, 0), 2, 4, 8))
+		d.Kind = Float
+		d.width = int(choose(t.number(floatPrecision, 2, 0), 2, 4, 8))
 		return d, d.width != 0
 	case typeDecimal:
-		d.Kind, d.scale, d.width = Decimal, int(t.number(1, 4, 0)), int(t.number(2, 4, 128)/8)
+		d.Kind = Decimal
+		d.scale = int(t.number(decimalScale, 4, 0))
+		d.width = int(t.number(decimalBitWidth, 4, 128) / 8)
 		return d, d.width == 4 || d.width == 8 || d.width == 16 || d.width == 32
 	case typeDate:
-		unit := t.number(0, 2, 1)
-		d.Kind, d.Naive, d.width, d.Tick = Timestamp, true, int(choose(unit, 4, 8)), choose(unit, 86400e9, 1e6)
+		unit := t.number(timeUnit, 2, 1) // days or milliseconds
+		d.Kind, d.Naive = Timestamp, true
+		d.width = int(choose(unit, 4, 8))
+		d.Tick = choose(unit, 86400e9, 1e6)
 		return d, d.Tick != 0
 	case typeTime:
-		d.Kind, d.width, d.Tick = Duration, int(t.number(1, 4, 32)/8), tick(t.number(0, 2, 1))
+		d.Kind = Duration
+		d.width = int(t.number(timeBitWidth, 4, 32) / 8)
+		d.Tick = tick(t.number(timeUnit, 2, 1))
 		return d, d.Tick != 0 && (d.width == 4 || d.width == 8)
 	case typeTimestamp:
-		d.Kind, d.width, d.Tick, d.Naive = Timestamp, 8, tick(t.number(0, 2, 0)), len(t.bytes(1, 1)) == 0
+		d.Kind, d.width = Timestamp, 8
+		d.Tick = tick(t.number(timeUnit, 2, 0))
+		d.Naive = len(t.bytes(timestampZone, 1)) == 0
 		return d, d.Tick != 0
 	case typeDuration:
-		d.Kind, d.width, d.Tick = Duration, 8, tick(t.number(0, 2, 1))
+		d.Kind, d.width = Duration, 8
+		d.Tick = tick(t.number(timeUnit, 2, 1))
 		return d, d.Tick != 0
 	case typeInterval:
-		if t.number(0, 2, 0) == monthDayNano {
+		if t.number(timeUnit, 2, 0) == monthDayNano {
 			d.Kind, d.width, d.Tick = Duration, 16, 1
 		}
 		return d, true
 	case typeFixedBinary:
-		d.Kind, d.width = FixedBinary, int(t.number(0, 4, 0))
+		d.Kind = FixedBinary
+		d.width = int(t.number(fixedSize, 4, 0))
 		return d, d.width >= 0
 	case typeFixedList:
-		d.Kind, d.layout, d.width = List, fixedListLayout, int(t.number(0, 4, 0))
+		d.Kind, d.layout = List, fixedListLayout
+		d.width = int(t.number(fixedSize, 4, 0))
 		return d, d.width >= 0
 	case typeUnion:
-		d.layout = layout(choose(t.number(0, 2, 0), int64(sparseUnionLayout), int64(denseUnionLayout)))
+		d.layout = layout(choose(t.number(unionMode, 2, 0), int64(sparseUnionLayout), int64(denseUnionLayout)))
 		return d, d.layout != nullLayout
 	}
 	d, known := plainTypes[member]
 	return d, known
 }
 
+// tick returns the nanoseconds in a member of TimeUnit, or zero for an unknown member.
 func tick(unit int64) int64 { return choose(unit, 1e9, 1e6, 1e3, 1) }
 
 // choose maps a member of an enumeration to its value, and an unknown member to zero.

@@ -11,6 +11,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 )
 
+// endOfStream is the end marker: the prefix of a frame without metadata.
 var endOfStream = [prefixSize]byte{0xFF, 0xFF, 0xFF, 0xFF}
 
 // Positions in batchHeader.
@@ -68,8 +69,10 @@ func NewTemplate(schema *arrow.Schema) *Template {
 
 // Writer appends one stream. Write each column in the schema's order, a list before its child.
 type Writer struct {
-	dst                        []byte
-	header, node, buffer, body int // positions in dst
+	dst []byte
+	// These are positions in dst: of the batch's header, of the header's next blank node and next blank
+	// buffer, and of the body.
+	header, node, buffer, body int
 }
 
 // Begin starts a stream of one batch after dst, making room for a body of about size bytes.
@@ -95,12 +98,12 @@ func (w *Writer) Column(n int, present func(i int) bool) {
 			nulls++
 		}
 	}
-	w.pair(w.node, n, nulls)
+	w.putPair(w.node, n, nulls)
 	w.node += pairSize
 	if nulls > 0 {
 		w.Bits(n, present)
 	} else {
-		w.close(len(w.dst))
+		w.endBuffer(len(w.dst))
 	}
 }
 
@@ -115,7 +118,7 @@ func (w *Writer) Bits(n int, value func(i int) bool) {
 			w.dst[start+i/8] |= 1 << (i % 8)
 		}
 	}
-	w.close(start)
+	w.endBuffer(start)
 }
 
 // Words writes a buffer of values of 4 or 8 bytes.
@@ -129,7 +132,7 @@ func (w *Writer) Words(n, width int, value func(i int) uint64) {
 		}
 	}
 	w.dst = dst
-	w.close(start)
+	w.endBuffer(start)
 }
 
 // Offsets writes the offsets of n strings or lists, and returns their total size, which must fit 31 bits.
@@ -140,7 +143,7 @@ func (w *Writer) Offsets(n int, size func(i int) int) (total int) {
 		dst = le.AppendUint32(dst, uint32(total))
 	}
 	w.dst = dst
-	w.close(start)
+	w.endBuffer(start)
 	return total
 }
 
@@ -158,13 +161,14 @@ func (w *Writer) Strings(n int, value func(i int) string) {
 	for i := range n {
 		w.dst = append(w.dst, value(i)...)
 	}
-	w.close(start)
+	w.endBuffer(start)
 }
 
 // Lists writes a whole column of lists of float64, with null for nil.
 func (w *Writer) Lists(n int, value func(i int) []float64) {
 	w.Column(n, func(i int) bool { return value(i) != nil })
-	w.Column(w.Offsets(n, func(i int) int { return len(value(i)) }), nil)
+	total := w.Offsets(n, func(i int) int { return len(value(i)) })
+	w.Column(total, nil)
 	start := len(w.dst)
 	for i := range n {
 		if !endian.IsBigEndian {
@@ -175,20 +179,21 @@ func (w *Writer) Lists(n int, value func(i int) []float64) {
 			w.dst = le.AppendUint64(w.dst, math.Float64bits(number))
 		}
 	}
-	w.close(start)
+	w.endBuffer(start)
 }
 
-// close records the buffer that began at start, and pads it to a multiple of eight bytes.
-func (w *Writer) close(start int) {
+// endBuffer records the buffer that began at start, and pads it to a multiple of eight bytes.
+func (w *Writer) endBuffer(start int) {
 	size := len(w.dst) - start
-	w.pair(w.buffer, start-w.body, size)
+	w.putPair(w.buffer, start-w.body, size)
 	w.buffer += pairSize
 	if size%8 != 0 {
 		w.dst = le.AppendUint64(w.dst, 0)[:start+(size+7)&^7]
 	}
 }
 
-func (w *Writer) pair(at, first, second int) {
+// putPair fills in a node or a buffer of the header.
+func (w *Writer) putPair(at, first, second int) {
 	pair := w.dst[at : at+pairSize]
 	le.PutUint64(pair, uint64(first))
 	le.PutUint64(pair[8:], uint64(second))

@@ -25,7 +25,8 @@ func manual(t *testing.T) map[string]string {
 func TestTheManualAndTheHelpUseRealCommandsAndFlags(t *testing.T) {
 	texts := manual(t)
 	for _, cmd := range commands.Root().Commands() {
-		if texts[cmd.Name()+" --help"] = cmd.Example; cmd.Example == "" {
+		texts[cmd.Name()+" --help"] = cmd.Example
+		if cmd.Example == "" {
 			t.Errorf("%s has no example", cmd.Name())
 		}
 	}

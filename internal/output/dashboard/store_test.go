@@ -132,7 +132,8 @@ func TestMalformedEstimatesAreRefused(t *testing.T) {
 		if err := s.addEstimate(e); err == nil {
 			t.Errorf("%s was accepted", name)
 		}
-		if addLook(t, s, sample.Look("m", 3, 3)); detailOf(s).Look.LookID != "look-3" {
+		addLook(t, s, sample.Look("m", 3, 3))
+		if detailOf(s).Look.LookID != "look-3" {
 			t.Errorf("%s kept a later look from showing", name)
 		}
 	}

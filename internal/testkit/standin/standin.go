@@ -20,7 +20,7 @@ import (
 
 // Message is what a receiver made of one request.
 type Message struct {
-	// Text is all that it shows as plain text, and Markup all that it reads as markup, but for links.
+	// Text is all that it shows as plain text. Markup is all that it would interpret as markup, except for links.
 	Text, Markup string
 	Links        []string
 	// The rest are PagerDuty's.
@@ -34,14 +34,15 @@ type Receiver struct {
 	messages []Message
 }
 
-// Messages returns those that it has taken.
+// Messages returns the messages that the receiver has accepted so far.
 func (r *Receiver) Messages() []Message {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return slices.Clone(r.messages)
 }
 
-// start serves a reader of bodies. A body that it takes gets the status success, and any other a 400.
+// start starts a server that passes each body to read. It answers with the status success if read
+// accepts the body, and with 400 otherwise.
 func start(t testing.TB, success int, read func(body []byte) (Message, error)) *Receiver {
 	r := &Receiver{}
 	r.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {

@@ -54,7 +54,8 @@ func readSlack(body []byte) (m Message, err error) {
 		}
 	}
 	for _, text := range texts {
-		plain, markup := text.Type == "plain_text" && text.Verbatim == nil, text.Type == "mrkdwn" && text.Emoji == nil
+		plain := text.Type == "plain_text" && text.Verbatim == nil
+		markup := text.Type == "mrkdwn" && text.Emoji == nil
 		link := slackLink.FindStringSubmatch(text.Text)
 		switch {
 		case !plain && !markup || text.Text == "" || length(text.Text) > 3000:
