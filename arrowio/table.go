@@ -72,7 +72,10 @@ type TableOptions struct {
 	Unmarked func()
 }
 
-func (o TableOptions) memoryBytes() int64 { return cmp.Or(max(o.MemoryBytes, 0), tableBytes) }
+// memoryBytes returns the limit in force. It is capped so that the limit for a whole file cannot overflow.
+func (o TableOptions) memoryBytes() int64 {
+	return min(cmp.Or(max(o.MemoryBytes, 0), tableBytes), math.MaxInt64/wire.Turnover)
+}
 
 // Table reads a file row by row, holding one batch of it at a time. Columns that no [Cell] can hold,
 // such as structs, maps and lists of text, are left out. It is not for concurrent use.

@@ -2,6 +2,7 @@ package arrowio_test
 
 import (
 	"bytes"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -133,4 +134,13 @@ func TestPagesPastTheMemoryLimitAreRefused(t *testing.T) {
 	options := arrowio.TableOptions{MemoryBytes: 1 << 20}
 	_, err := readAll(options.OpenParquet(bytes.NewReader(content.Bytes()), int64(content.Len())))
 	failsWith(t, err, "the limit is 1 MiB at a time")
+}
+
+func TestTheGreatestMemoryLimitRefusesNothing(t *testing.T) {
+	var content bytes.Buffer
+	must(0, arrowio.WriteParquet(&content, []reading{{Sensor: "a"}}))
+	options := arrowio.TableOptions{MemoryBytes: math.MaxInt64}
+	if _, err := readAll(options.OpenParquet(bytes.NewReader(content.Bytes()), int64(content.Len()))); err != nil {
+		t.Error(err)
+	}
 }
