@@ -12,7 +12,7 @@ import (
 
 // announce commits the positions to a consumer group that is named after the folder. The archiver
 // never reads them back. They show its lag to Kafka's tools, and make the embedded broker keep what
-// it has yet to read. So a failure, as for want of the right to the group, stops nothing.
+// it has yet to read. So a failure, such as lacking permission for the group, is only logged.
 func (a *archiver) announce() {
 	// The last files are written after the archiver's own context has ended.
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)

@@ -4,6 +4,10 @@
 // The folder is the only record of progress. Two things in it make the guarantee: a journal, which
 // commits a set of files together with the offsets that they cover, and an index of the rows'
 // identities, which drops whatever was published twice or is read twice.
+//
+// The archiver reads each partition (source.go) and turns its messages into flat rows (decode.go).
+// From time to time it rolls: it writes the waiting rows to new files (commit.go), in a folder for
+// each topic, monitor and day (layout.go).
 package archive
 
 import (
@@ -37,8 +41,8 @@ type Options struct {
 	Monitors []string
 	// Once stops at the topics' present ends.
 	Once bool
-	// Files are written when RollBytes of messages are waiting, which so bounds the memory in use,
-	// or when the first of them has waited for RollAge.
+	// Files are written when RollBytes of messages are waiting, or when the first of them has waited
+	// for RollAge. RollBytes thus bounds the memory in use.
 	RollBytes int
 	RollAge   time.Duration
 }
@@ -52,6 +56,7 @@ type Totals struct {
 	Lost, Skipped int
 }
 
+// archiver is one run of the archive.
 type archiver struct {
 	Options
 	feed   *feed.Feed
@@ -60,10 +65,13 @@ type archiver struct {
 	totals Totals
 
 	sources  map[string]*source // by topic and partition
-	monitors map[string]bool
-	waiting  []row
-	bytes    int
-	since    time.Time // when the first message after the last roll was read
+	monitors map[string]bool    // those whose visits are archived, with Options.Visits
+
+	// waiting are the rows that the next roll writes, and waitingBytes is the size of their messages.
+	waiting      []row
+	waitingBytes int
+	// since is when a position first advanced after the last roll. It is zero if none has.
+	since time.Time
 }
 
 // Run archives until ctx ends, or with Once until it has caught up, and then writes what is
@@ -87,12 +95,13 @@ func Run(ctx context.Context, f *feed.Feed, o Options, log *zap.Logger) (Totals,
 		return a.totals, err
 	}
 	if !o.Once {
-		err = nil // this is how following ends
+		err = nil // Without Once, the end of ctx is the normal way to stop.
 	}
 	err = errors.Join(a.roll(), err)
 	return a.totals, err
 }
 
+// follow polls the topics until ctx ends, or with Once reads them a single time.
 func (a *archiver) follow(ctx context.Context) error {
 	poll := time.NewTicker(min(max(a.RollAge/4, 10*time.Millisecond), 5*time.Second))
 	defer poll.Stop()
@@ -101,10 +110,11 @@ func (a *archiver) follow(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if absent := a.feed.Topic(feed.Estimates); !found && a.Once {
-			return feed.Absent(absent)
-		} else if !found && first {
-			a.log.Warn("waiting for the topics to be created", zap.String("topic", absent))
+		if !found && a.Once {
+			return feed.Absent(a.feed.Topic(feed.Estimates))
+		}
+		if !found && first {
+			a.log.Warn("waiting for the topics to be created", zap.String("topic", a.feed.Topic(feed.Estimates)))
 		}
 		if a.Once {
 			return nil
@@ -121,7 +131,8 @@ func (a *archiver) follow(ctx context.Context) error {
 }
 
 // readAll reads one partition at a time to its end, and reports whether any output topic exists.
-// Estimates go first: a look's tests are published before it, so they are then in reach too.
+// Estimates are read first. A look's tests are published before its estimate, so the same pass then
+// finds the tests of every estimate that it has read.
 func (a *archiver) readAll(ctx context.Context) (found bool, err error) {
 	for _, output := range feed.Outputs {
 		exists, err := a.readTopic(ctx, source{topic: a.feed.Topic(output), output: output})
@@ -142,7 +153,7 @@ func (a *archiver) readAll(ctx context.Context) (found bool, err error) {
 }
 
 func (a *archiver) rollIfDue() error {
-	if a.bytes < a.RollBytes && time.Since(a.since) < a.RollAge {
+	if a.waitingBytes < a.RollBytes && time.Since(a.since) < a.RollAge {
 		return nil
 	}
 	return a.roll()
@@ -166,7 +177,7 @@ func (a *archiver) roll() error {
 		a.log.Debug("wrote", zap.String("file", file.Path), zap.Int("rows", file.rows))
 	}
 	a.totals.Files += len(files)
-	a.waiting, a.bytes, a.since = nil, 0, time.Time{}
+	a.waiting, a.waitingBytes, a.since = nil, 0, time.Time{}
 	a.announce()
 	return nil
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/safefile"
 )
 
-// file is one of the archive's. Its path, like all in the journal, is relative and has slashes.
+// file is a data file of the archive. Its path, like every path in the journal, is relative and uses slashes.
 type file struct {
 	Path  string `json:"path"`
 	topic string
@@ -24,7 +24,7 @@ type file struct {
 func (f file) staging() string { return path.Join(ownDir, path.Base(f.Path)+".tmp") }
 
 // commit adds the rows that the folder lacks, and records the positions that they were read up to.
-// Up to the saving of the journal, a crash leaves the folder as it was. After it, the next
+// A crash before the journal is saved leaves the archive as it was. After a later crash, the next
 // archiver finishes the work. The folder must not be used after an error.
 func (f *folder) commit(rows []row, positions map[string]position, monitors []string) ([]file, error) {
 	files, listings, err := f.stage(rows)
@@ -36,14 +36,17 @@ func (f *folder) commit(rows []row, positions map[string]position, monitors []st
 		j.Positions = map[string]position{}
 	}
 	maps.Copy(j.Positions, positions)
-	j.Monitors, j.Files, j.Staged, j.Listings = monitors, j.Files+len(files), files, listings
+	j.Monitors = monitors
+	j.Files += len(files)
+	j.Staged, j.Listings = files, listings
 	if err := f.save(); err != nil {
 		return nil, err
 	}
 	return files, f.settle()
 }
 
-// stage writes and syncs a file for each folder that has new rows, out of readers' sight.
+// stage writes and syncs a temporary file for each folder that has new rows. It returns the files,
+// and for each index file the identities to add to it.
 func (f *folder) stage(rows []row) (files []file, listings map[string][]byte, err error) {
 	byIndex, byDir := map[string][]row{}, map[string][]row{}
 	for _, r := range rows {
@@ -58,13 +61,17 @@ func (f *folder) stage(rows []row) (files []file, listings map[string][]byte, er
 		}
 		for _, r := range fresh {
 			dir := r.dir()
-			byDir[dir], listings[index] = append(byDir[dir], r), append(listings[index], r.id[:]...)
+			byDir[dir] = append(byDir[dir], r)
+			listings[index] = append(listings[index], r.id[:]...)
 		}
 	}
 	for _, dir := range slices.Sorted(maps.Keys(byDir)) {
 		rows, format := byDir[dir], f.journal.Format
-		next := file{Path: fmt.Sprintf("%s/%010d.%s", dir, f.journal.Files+len(files), format), topic: rows[0].topic.name, rows: len(rows)}
-		if err := safefile.Write(f.path(next.staging()), func(w io.Writer) error { return rows[0].topic.write(w, format, rows) }); err != nil {
+		topic := rows[0].topic
+		number := f.journal.Files + len(files)
+		next := file{Path: fmt.Sprintf("%s/%010d.%s", dir, number, format), topic: topic.name, rows: len(rows)}
+		content := func(w io.Writer) error { return topic.write(w, format, rows) }
+		if err := safefile.Write(f.path(next.staging()), content); err != nil {
 			return nil, nil, err
 		}
 		files = append(files, next)
@@ -72,7 +79,8 @@ func (f *folder) stage(rows []row) (files []file, listings map[string][]byte, er
 	return files, listings, nil
 }
 
-// settle carries out what the journal has committed. Any part of it can be done twice.
+// settle carries out what the journal has committed: it moves the staged files into place, and adds
+// their identities to the index. Each step is safe to repeat after a crash.
 func (f *folder) settle() error {
 	if len(f.journal.Staged) == 0 {
 		return nil
@@ -82,6 +90,7 @@ func (f *folder) settle() error {
 		if err := f.makeParents(file.Path, changed); err != nil {
 			return err
 		}
+		// If the staged file is gone, an earlier attempt has moved it.
 		if err := os.Rename(f.path(file.staging()), f.path(file.Path)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
@@ -90,7 +99,7 @@ func (f *folder) settle() error {
 		if err := f.makeParents(index, changed); err != nil {
 			return err
 		}
-		if err := list(f.path(index), ids); err != nil {
+		if err := appendToIndex(f.path(index), ids); err != nil {
 			return err
 		}
 	}
@@ -103,7 +112,7 @@ func (f *folder) settle() error {
 	return f.save()
 }
 
-// makeParents creates the folders above a file, and notes them as in need of a sync.
+// makeParents creates the folders above a file, and adds them to changed, which are to be synced.
 func (f *folder) makeParents(name string, changed map[string]bool) error {
 	if !fs.ValidPath(name) {
 		return fmt.Errorf("%s is damaged: %q lies outside the archive", f.path(journalFile), name)

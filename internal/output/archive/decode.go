@@ -31,7 +31,7 @@ func (s *source) decode(m kafkaio.Message) (rows []row, err error) {
 		var alert schemas.Alert
 		alert, err = feed.DecodeAlert(m.Value)
 		rows = []row{alertRow(alert)}
-	default:
+	default: // a monitor's changelog
 		rows, err = visitRows(s.monitor, m)
 	}
 	if err != nil {
@@ -45,6 +45,7 @@ func (s *source) decode(m kafkaio.Message) (rows []row, err error) {
 	return rows, nil
 }
 
+// decodeEach converts each record of a message to a row.
 func decodeEach[T schemas.Record](m kafkaio.Message, convert func(T) row) (rows []row, err error) {
 	records, err := arrowio.Decode[T](m.Value)
 	for _, record := range records {
@@ -130,15 +131,17 @@ func alertRow(a schemas.Alert) row {
 	return row{topic: alerts, monitor: a.Monitor, at: a.At, id: identify(a.ID + "/" + a.State), record: flat}
 }
 
+// unzip turns a list of leaders into two columns.
 func unzip(leaders []schemas.Leader) (subjects []string, shares []float64) {
 	for _, leader := range leaders {
-		subjects, shares = append(subjects, leader.Subject), append(shares, leader.Share)
+		subjects = append(subjects, leader.Subject)
+		shares = append(shares, leader.Share)
 	}
 	return subjects, shares
 }
 
-// The time is part of a reject's identity and a visit's, because a recreated topic reuses offsets.
 func rejectRow(r schemas.Reject) row {
+	// The time is part of the identity, here and for a visit, because a recreated topic reuses offsets.
 	id := identify("", r.At.UnixMilli(), int64(r.Partition), r.Offset, int64(r.Row))
 	return row{topic: rejects, monitor: r.Monitor, at: r.At, id: id, record: schemas.ArchivedReject{
 		At: r.At, Partition: r.Partition, Offset: r.Offset, Row: r.Row, Code: r.Code, Reason: r.Reason,
@@ -146,7 +149,8 @@ func rejectRow(r schemas.Reject) row {
 	}}
 }
 
-// visitRows passes over tombstones: what superseded a record is in the changelog too.
+// visitRows returns a row for each change in a contribution, and none for the changelog's other
+// records. A tombstone needs no row, since whatever superseded its record is in the changelog too.
 func visitRows(monitor string, m kafkaio.Message) (rows []row, err error) {
 	record, err := changelog.Decode(m)
 	c, origin := record.Contribution, record.Contribution.Origin

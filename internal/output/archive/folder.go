@@ -15,7 +15,8 @@ import (
 )
 
 const (
-	// ownDir holds all but the finished files. Readers of data sets pass over its leading underscore.
+	// ownDir holds everything except the finished files. Readers of data sets skip it, because its name
+	// starts with an underscore.
 	ownDir         = "_archiver"
 	journalFile    = ownDir + "/journal"
 	journalVersion = 1
@@ -49,12 +50,15 @@ func openFolder(root string, format Format, prefix string) (f *folder, err error
 	if err := os.MkdirAll(f.path(ownDir), 0o777); err != nil {
 		return nil, fmt.Errorf("create the archive: %w", err)
 	}
-	if f.lock, err = safefile.Lock(f.path(ownDir + "/lock")); errors.Is(err, safefile.ErrLocked) {
+	f.lock, err = safefile.Lock(f.path(ownDir + "/lock"))
+	if errors.Is(err, safefile.ErrLocked) {
 		return nil, fmt.Errorf("another archiver is writing to %s; stop it, or choose another folder", root)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, fmt.Errorf("lock the archive: %w", err)
 	}
-	if err = f.load(); err == nil {
+	err = f.load()
+	if err == nil {
 		err = f.sweep()
 	}
 	if err == nil {
@@ -69,6 +73,7 @@ func openFolder(root string, format Format, prefix string) (f *folder, err error
 
 func (f *folder) close() { f.lock.Close() }
 
+// path turns a name within the archive into a path of the system.
 func (f *folder) path(name string) string { return filepath.Join(f.root, filepath.FromSlash(name)) }
 
 // load reads the journal, and refuses a folder that the archiver's settings do not fit.
@@ -95,6 +100,7 @@ func (f *folder) load() error {
 	return nil
 }
 
+// checkUnused refuses a folder that has data files but no journal, since their rows would be written again.
 func (f *folder) checkUnused() error {
 	for _, t := range topics {
 		if entries, _ := os.ReadDir(f.path(t.name)); len(entries) > 0 {

@@ -11,11 +11,12 @@ import (
 )
 
 // identity is a hash of what makes a row the same as another of its topic and monitor.
-// An index file is a plain list of them, in which one may come twice.
+// An index file is a plain list of identities. After a crash it may list one twice.
 type identity [identityBytes]byte
 
 const identityBytes = 16
 
+// identify returns the identity of a row from the fields that distinguish it.
 func identify(text string, numbers ...int64) identity {
 	var key []byte
 	for _, n := range numbers {
@@ -32,18 +33,20 @@ func unlisted(path string, rows []row) (fresh []row, err error) {
 	for _, r := range rows {
 		wanted[r.id] = true
 	}
-	if err := strikeListed(path, wanted); err != nil {
+	if err := deleteListed(path, wanted); err != nil {
 		return nil, err
 	}
 	for _, r := range rows {
 		if wanted[r.id] {
-			fresh, wanted[r.id] = append(fresh, r), false
+			fresh = append(fresh, r)
+			delete(wanted, r.id)
 		}
 	}
 	return fresh, nil
 }
 
-func strikeListed(path string, wanted map[identity]bool) error {
+// deleteListed deletes from wanted each identity that an index file lists.
+func deleteListed(path string, wanted map[identity]bool) error {
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
@@ -52,18 +55,22 @@ func strikeListed(path string, wanted map[identity]bool) error {
 		return err
 	}
 	defer file.Close()
+	in := bufio.NewReaderSize(file, 1<<16)
 	var id identity
-	for in := bufio.NewReaderSize(file, 1<<16); ; delete(wanted, id) {
-		if _, err := io.ReadFull(in, id[:]); errors.Is(err, io.EOF) {
+	for {
+		_, err := io.ReadFull(in, id[:])
+		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return &fs.PathError{Op: "read", Path: path, Err: err}
 		}
+		delete(wanted, id)
 	}
 }
 
-// list adds identities to an index file, over any piece of one that an interrupted call left.
-func list(path string, ids []byte) error {
+// appendToIndex adds identities to an index file. It overwrites a partial one that an interrupted call left.
+func appendToIndex(path string, ids []byte) error {
 	file, err := os.OpenFile(path, os.O_CREATE|os.O_WRONLY, 0o666)
 	if err != nil {
 		return err

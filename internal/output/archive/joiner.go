@@ -9,8 +9,8 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// An aggregator that dies between two parts leaves an estimate unfinished for good, and its
-// successor publishes the look again. These bound how long and how much of such parts is held.
+// An aggregator that dies between two parts never finishes that estimate, and its successor
+// publishes the look again. These bound how long such parts are held, and how many bytes of them.
 const (
 	unfinishedAge   = time.Hour
 	unfinishedBytes = 512 << 20
@@ -19,34 +19,40 @@ const (
 // joiner puts split estimates together, and knows which offsets the unfinished ones still need.
 type joiner struct {
 	unfinished []*parts // oldest first
-	joined     int      // the bytes of the estimate that was last completed
+	lastBytes  int      // the size of all messages of the estimate that was last completed
 }
 
-// parts are those of one publication of a look.
+// parts are those parts of one publication of an estimate that have been read.
 type parts struct {
 	feed.Assembler
 	stamp  schemas.Stamp
-	offset int64
-	sent   time.Time
+	offset int64     // of the first part
+	sent   time.Time // of the newest part
 	bytes  int
 }
 
+// add takes a part from a message, and returns the whole estimate if the part completes it.
 func (j *joiner) add(m kafkaio.Message, part schemas.EstimateRecord) (whole schemas.EstimateRecord, complete bool) {
 	i := slices.IndexFunc(j.unfinished, func(p *parts) bool {
 		return p.stamp.Monitor == part.Monitor && p.stamp.LookID == part.LookID && p.stamp.At.Equal(part.At)
 	})
 	if i < 0 {
-		i, j.unfinished = len(j.unfinished), append(j.unfinished, &parts{stamp: part.Stamp, offset: m.Offset})
+		i = len(j.unfinished)
+		j.unfinished = append(j.unfinished, &parts{stamp: part.Stamp, offset: m.Offset})
 	}
 	p := j.unfinished[i]
-	p.sent, p.bytes = m.Time, p.bytes+len(m.Value)
-	if whole, complete = p.Add(part); complete {
-		j.unfinished, j.joined = slices.Delete(j.unfinished, i, i+1), p.bytes
+	p.sent = m.Time
+	p.bytes += len(m.Value)
+	whole, complete = p.Add(part)
+	if complete {
+		j.unfinished = slices.Delete(j.unfinished, i, i+1)
+		j.lastBytes = p.bytes
 	}
 	j.forget(m.Time)
 	return whole, complete
 }
 
+// forget drops the oldest unfinished estimates, until the rest are within the limits.
 func (j *joiner) forget(now time.Time) {
 	held := 0
 	for _, p := range j.unfinished {

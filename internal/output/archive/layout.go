@@ -14,21 +14,23 @@ import (
 // topic is one of the archive's tables.
 type topic struct {
 	name string
-	// timeless says that a repeat of a row may bear another time than the row itself.
+	// timeless says that a row can be published again with another time. Its time then cannot choose
+	// the index file.
 	timeless bool
 	write    func(io.Writer, Format, []row) error
 }
 
 var (
-	estimates = &topic{"estimates", true, write[schemas.ArchivedEstimate]}
-	tests     = &topic{"tests", true, write[schemas.ArchivedTest]}
-	alerts    = &topic{"alerts", true, write[schemas.ArchivedAlert]}
-	rejects   = &topic{"rejects", false, write[schemas.ArchivedReject]}
-	visits    = &topic{"visits", false, write[schemas.ArchivedVisit]}
+	estimates = &topic{name: "estimates", timeless: true, write: write[schemas.ArchivedEstimate]}
+	tests     = &topic{name: "tests", timeless: true, write: write[schemas.ArchivedTest]}
+	alerts    = &topic{name: "alerts", timeless: true, write: write[schemas.ArchivedAlert]}
+	rejects   = &topic{name: "rejects", write: write[schemas.ArchivedReject]}
+	visits    = &topic{name: "visits", write: write[schemas.ArchivedVisit]}
 
 	topics = []*topic{estimates, tests, alerts, rejects, visits}
 )
 
+// write writes rows whose records are of type T as one file.
 func write[T schemas.Record](w io.Writer, format Format, rows []row) error {
 	records := make([]T, len(rows))
 	for i, r := range rows {
@@ -40,7 +42,7 @@ func write[T schemas.Record](w io.Writer, format Format, rows []row) error {
 	return arrowio.WriteParquet(w, records)
 }
 
-// row is a record of its topic's type, with what decides its place.
+// row is a record of its topic's type, together with what decides its folder and its index file.
 type row struct {
 	topic   *topic
 	monitor string
@@ -54,8 +56,8 @@ func (r row) dir() string {
 	return path.Join(r.topic.name, "monitor="+escape(r.monitor), "date="+r.at.UTC().Format(time.DateOnly))
 }
 
-// index returns the file that would list the row. Where it can, that is one for each hour, so that
-// looking for repeats does not slow down as the archive grows.
+// index returns the index file for the row. Unless the topic is timeless there is one for each hour,
+// so that looking for repeats does not slow down as the archive grows.
 func (r row) index() string {
 	name := "all"
 	if !r.topic.timeless {
@@ -67,8 +69,8 @@ func (r row) index() string {
 // longestName is the most bytes in an escaped name. File systems allow 255.
 const longestName = 240
 
-// escape makes any text one harmless element of a path. It leaves a valid monitor's name as it is,
-// and readers of hive partitions undo it.
+// escape percent-encodes any text so that it is safe as one element of a path. It leaves a valid
+// monitor's name as it is, and readers of Hive partitions decode it.
 func escape(name string) string {
 	var out strings.Builder
 	for _, c := range []byte(name) {

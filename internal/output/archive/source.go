@@ -20,7 +20,8 @@ type position struct {
 	// if the parts of an estimate must be read again.
 	Next int64 `json:"next"`
 	From int64 `json:"from"`
-	// Last is the offset of the last message read. Its Mark tells this log from one that replaced it.
+	// Last is the offset of the last message read, and Mark a digest of that message. If the topic has
+	// another message there, it has been replaced.
 	Last int64  `json:"last"`
 	Mark string `json:"mark"`
 }
@@ -33,11 +34,12 @@ func markOf(m kafkaio.Message) string {
 type source struct {
 	topic     string
 	partition int
-	output    feed.Output
-	monitor   string
+	// An output topic has output set, and a changelog has monitor.
+	output  feed.Output
+	monitor string
 
 	position
-	checked   bool // whether the position is known to have fitted the log
+	checked   bool // whether this run has compared the position with the log
 	estimates joiner
 }
 
@@ -50,24 +52,32 @@ func (s *source) resumable() position {
 	return p
 }
 
-// readTopic reads each partition of a topic, if it exists.
-func (a *archiver) readTopic(ctx context.Context, like source) (exists bool, err error) {
-	partitions, err := a.feed.Partitions(ctx, like.topic)
-	for ; err == nil && like.partition < partitions; like.partition++ {
-		s := a.sources[like.name()]
-		if s == nil {
-			s = new(like)
-			s.position = a.folder.journal.Positions[s.name()]
-			a.sources[s.name()] = s
-		}
-		if err = a.rewindIfReplaced(ctx, s); err == nil {
-			_, err = a.feed.Scan(ctx, s.topic, s.partition, s.From, func(batch kafkaio.Batch) error { return a.take(s, batch) })
-		}
+// readTopic reads each partition of a topic to its end. template is the source of its partition 0.
+func (a *archiver) readTopic(ctx context.Context, template source) (exists bool, err error) {
+	partitions, err := a.feed.Partitions(ctx, template.topic)
+	for partition := 0; err == nil && partition < partitions; partition++ {
+		template.partition = partition
+		err = a.readPartition(ctx, template)
 	}
 	if errors.Is(err, kafkaio.ErrNoTopic) {
 		return false, nil
 	}
 	return true, err
+}
+
+// readPartition reads a partition to its end. The first time, it starts from the journal's position.
+func (a *archiver) readPartition(ctx context.Context, template source) error {
+	s := a.sources[template.name()]
+	if s == nil {
+		s = new(template)
+		s.position = a.folder.journal.Positions[s.name()]
+		a.sources[s.name()] = s
+	}
+	if err := a.rewindIfReplaced(ctx, s); err != nil {
+		return err
+	}
+	_, err := a.feed.Scan(ctx, s.topic, s.partition, s.From, func(batch kafkaio.Batch) error { return a.take(s, batch) })
+	return err
 }
 
 // rewindIfReplaced starts again if the log is not the one that the position was taken in, as after
@@ -78,7 +88,9 @@ func (a *archiver) rewindIfReplaced(ctx context.Context, s *source) error {
 		return err
 	}
 	replaced := s.Next > end
-	if s.Mark != "" && first <= s.Last && !replaced && (s.Next < end || !s.checked) {
+	// The last message is compared once in each run, and then whenever there is something new to read.
+	canCompare := s.Mark != "" && first <= s.Last
+	if !replaced && canCompare && (s.Next < end || !s.checked) {
 		reader := a.feed.Read(s.topic, s.partition, s.Last)
 		defer reader.Close()
 		batch, err := reader.Next(ctx)
@@ -87,7 +99,8 @@ func (a *archiver) rewindIfReplaced(ctx context.Context, s *source) error {
 		}
 		replaced = len(batch.Messages) > 0 && batch.Messages[0].Offset == s.Last && markOf(batch.Messages[0]) != s.Mark
 	}
-	if s.checked = true; replaced {
+	s.checked = true
+	if replaced {
 		a.log.Warn("the topic is not the one that was archived before; reading it from its start", zap.String("partition", s.name()))
 		s.position, s.estimates = position{}, joiner{}
 	}
@@ -96,6 +109,7 @@ func (a *archiver) rewindIfReplaced(ctx context.Context, s *source) error {
 
 // take adds a batch's rows to those waiting.
 func (a *archiver) take(s *source, batch kafkaio.Batch) error {
+	// Offsets before s.Next were read earlier, so it is no loss if they have gone since.
 	if lost := s.From + batch.Lost - s.Next; lost > 0 {
 		a.totals.Lost += int(lost)
 		a.log.Warn("retention removed messages before they were archived",
@@ -113,7 +127,8 @@ func (a *archiver) take(s *source, batch kafkaio.Batch) error {
 			}
 		}
 		if len(rows) > 0 {
-			a.waiting, a.bytes = append(a.waiting, rows...), a.bytes+s.weigh(m)
+			a.waiting = append(a.waiting, rows...)
+			a.waitingBytes += s.sizeOf(m)
 		}
 		s.Last, s.Mark = m.Offset, markOf(m)
 		if err := a.advance(s, m.Offset+1); err != nil {
@@ -123,15 +138,18 @@ func (a *archiver) take(s *source, batch kafkaio.Batch) error {
 	return a.advance(s, batch.Next)
 }
 
+// advance records that a source has been read up to an offset, and rolls if that is due.
 func (a *archiver) advance(s *source, next int64) error {
 	if next == s.From {
 		return nil
 	}
-	if s.From, s.Next = next, max(s.Next, next); a.since.IsZero() {
+	s.From = next
+	s.Next = max(s.Next, next)
+	if a.since.IsZero() {
 		a.since = time.Now()
 	}
 	return a.rollIfDue()
 }
 
-// weigh returns the size of the message that has just given rows, with any earlier parts of it.
-func (s *source) weigh(m kafkaio.Message) int { return max(len(m.Value), s.estimates.joined) }
+// sizeOf returns the size of the message that has just given rows, including any earlier parts of its estimate.
+func (s *source) sizeOf(m kafkaio.Message) int { return max(len(m.Value), s.estimates.lastBytes) }

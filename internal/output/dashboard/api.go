@@ -8,7 +8,7 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// The types of this file are version 1 of the API. Fields may be added, and none changed.
+// The types in this file are version 1 of the API. Fields may be added, but none may be changed.
 
 // overview answers /api/v1/monitors.
 type overview struct {
@@ -20,7 +20,7 @@ type overview struct {
 	Monitors []heading `json:"monitors"`
 }
 
-// link is how reading from Kafka goes.
+// link is the state of the connection to Kafka.
 type link struct {
 	State  string `json:"state"`
 	Reason string `json:"reason,omitempty"`
@@ -38,7 +38,7 @@ const (
 // alerting is the state of a monitor with an alert firing. The other states are verdicts.
 const alerting = "alerting"
 
-// Both kinds of state, the most pressing first.
+// These list the states of a link and of a monitor, the most urgent first.
 var (
 	linkStates    = []string{unreachable, connecting, waiting, loading, live}
 	monitorStates = []string{alerting, schemas.Departed, schemas.Consistent, schemas.Insufficient}
@@ -58,7 +58,7 @@ type heading struct {
 // detail answers /api/v1/monitors/{name}, and is a report's data.
 type detail struct {
 	heading
-	// Look is null before the first. Its per-point fields hold only the points that Shown lists.
+	// Look is null until the first look. Its per-point fields hold only the points that Shown lists.
 	Look    *schemas.Look   `json:"look"`
 	Shown   []int           `json:"shown"`
 	History []pastLook      `json:"history"`
@@ -66,12 +66,14 @@ type detail struct {
 	Rejects []reject        `json:"rejects"`
 }
 
+// pastLook is an element of a monitor's history.
 type pastLook struct {
 	LookID string    `json:"look_id"`
 	At     time.Time `json:"at"`
 	Tests  []outcome `json:"tests"`
 }
 
+// outcome is the result of one test in a past look.
 type outcome struct {
 	Name    string  `json:"name"`
 	Verdict string  `json:"verdict"`
@@ -90,10 +92,12 @@ type reject struct {
 	Subject   string    `json:"subject"`
 }
 
+// failure is the body of an answer with an error status.
 type failure struct {
 	Error string `json:"error"`
 }
 
+// headingOf returns a monitor's heading from its newest look, which may be nil. It ignores alerts.
 func headingOf(name string, look *schemas.Look) heading {
 	h := heading{Name: name, State: schemas.Insufficient}
 	if look == nil {
@@ -101,16 +105,20 @@ func headingOf(name string, look *schemas.Look) heading {
 	}
 	h.At, h.Subjects, h.Visits = look.At, look.Subjects, look.Visits
 	tests := testsThatCount(look.Tests)
-	for _, verdict := range []string{schemas.Consistent, schemas.Departed} {
-		if slices.ContainsFunc(tests, func(test schemas.Test) bool { return test.Verdict == verdict }) {
-			h.State = verdict
-		}
+	anyIs := func(verdict string) bool {
+		return slices.ContainsFunc(tests, func(test schemas.Test) bool { return test.Verdict == verdict })
+	}
+	switch {
+	case anyIs(schemas.Departed):
+		h.State = schemas.Departed
+	case anyIs(schemas.Consistent):
+		h.State = schemas.Consistent
 	}
 	return h
 }
 
-// testsThatCount returns the tests that decide a monitor's state. Weekends and new units bend a
-// healthy fleet's mean, so the tests of its shape give way to an unchanged test that has a verdict.
+// testsThatCount returns the tests that decide a monitor's state. Weekends and new units change even a
+// healthy fleet's mean, so tests of the mean's shape are left out if an unchanged test has a verdict.
 func testsThatCount(tests []schemas.Test) []schemas.Test {
 	judgesChange := func(test schemas.Test) bool {
 		return test.Hypothesis == "unchanged" && test.Verdict != schemas.Insufficient

@@ -1,4 +1,9 @@
 // Package dashboard shows looks in a browser: live from the output topics, or as a report in one file.
+//
+// [Dashboard.Run] reads every partition (follow.go) and checks each record (records.go). The store
+// keeps a bounded state for each monitor: its newest look (monitor.go), the verdicts of past looks
+// (history.go), and its alerts and rejects (events.go). The page in the folder web polls the API
+// (api.go) for that state. A [Report] is the same page with one look written into it.
 package dashboard
 
 import (
@@ -60,5 +65,5 @@ func respond(w http.ResponseWriter, status int, contentType string, body []byte)
 	header.Set("Referrer-Policy", "no-referrer")
 	header.Set("Cache-Control", "no-store")
 	w.WriteHeader(status)
-	_, _ = w.Write(body) // a client that has gone needs no answer
+	_, _ = w.Write(body) // An error means that the client has gone.
 }

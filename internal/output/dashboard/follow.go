@@ -18,7 +18,8 @@ import (
 const (
 	// cluster names the task that reports on the brokers and the topics' existence.
 	cluster = "cluster"
-	// pause lies between checks for new topics and partitions. Between attempts to connect it grows.
+	// pause is the time between checks for new topics and partitions. Between attempts to connect, the
+	// time starts at pause and grows to longestPause.
 	pause        = 500 * time.Millisecond
 	longestPause = 8 * time.Second
 	// An answer that takes longer than these counts as an outage.
@@ -26,8 +27,8 @@ const (
 	partitionTimeout = 10 * time.Second
 )
 
-// Run reads the output topics until ctx ends. It waits for topics that do not exist and rides out
-// every failure, which the API reports, so it returns only nil.
+// Run reads the output topics until ctx ends. It waits for topics that do not exist, and retries
+// after every failure, which the API reports meanwhile. It always returns nil.
 func (d *Dashboard) Run(ctx context.Context) error {
 	backoff := retry.Backoff{First: pause, Longest: longestPause}
 	var previous string
@@ -57,7 +58,7 @@ func (d *Dashboard) Run(ctx context.Context) error {
 	return nil
 }
 
-// session reads until something fails that a new connection may mend.
+// session connects, and reads until something fails. The caller then starts a new session.
 func (d *Dashboard) session(ctx context.Context) error {
 	f, err := feed.Connect(ctx, d.kafka, d.log)
 	if err != nil {
@@ -66,28 +67,37 @@ func (d *Dashboard) session(ctx context.Context) error {
 	defer f.Close()
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
-		begun := map[feed.Output]int{}
-		for ; ctx.Err() == nil; _ = sleep.For(ctx, pause) {
-			state := link{State: live}
-			for _, output := range feed.Outputs {
-				count, err := within(ctx, clusterTimeout, func(ctx context.Context) (int, error) { return f.Partitions(ctx, f.Topic(output)) })
-				if errors.Is(err, kafkaio.ErrNoTopic) {
-					state = link{State: waiting, Reason: "topic " + f.Topic(output) + " does not exist"}
-				} else if err != nil {
-					state = outage("no broker answers", err)
-					break
-				}
-				for ; begun[output] < count; begun[output]++ {
-					p := partition{Dashboard: d, feed: f, output: output, number: begun[output]}
-					d.store.report(p.String(), link{State: loading})
-					group.Go(func() error { return p.read(ctx) })
-				}
-			}
-			d.store.report(cluster, state)
+		started := map[feed.Output]int{}
+		for ctx.Err() == nil {
+			d.store.report(cluster, d.startReaders(ctx, f, group, started))
+			_ = sleep.For(ctx, pause) // The loop's condition sees the end of ctx.
 		}
 		return ctx.Err()
 	})
 	return group.Wait()
+}
+
+// startReaders adds a reader to the group for each partition that has none yet, and returns the state
+// of the cluster. started counts the partitions of each topic that have one.
+func (d *Dashboard) startReaders(ctx context.Context, f *feed.Feed, group *errgroup.Group, started map[feed.Output]int) link {
+	state := link{State: live}
+	for _, output := range feed.Outputs {
+		topic := f.Topic(output)
+		count, err := within(ctx, clusterTimeout, func(ctx context.Context) (int, error) { return f.Partitions(ctx, topic) })
+		if errors.Is(err, kafkaio.ErrNoTopic) {
+			state = link{State: waiting, Reason: "topic " + topic + " does not exist"}
+			continue
+		}
+		if err != nil {
+			return outage("no broker answers", err)
+		}
+		for ; started[output] < count; started[output]++ {
+			p := partition{Dashboard: d, feed: f, output: output, number: started[output]}
+			d.store.report(p.String(), link{State: loading})
+			group.Go(func() error { return p.read(ctx) })
+		}
+	}
+	return state
 }
 
 // partition is one partition of an output topic.
@@ -116,6 +126,7 @@ func (p partition) read(ctx context.Context) error {
 	return group.Wait()
 }
 
+// follow applies the partition's messages from an offset on, as they come.
 func (p partition) follow(ctx context.Context, from int64) error {
 	task := "following " + p.String()
 	defer p.store.report(task, link{})
@@ -137,16 +148,24 @@ func (p partition) follow(ctx context.Context, from int64) error {
 	}
 }
 
-// readBack decodes only what may be news. A record is made before it is written, so one written
-// before its monitor's horizon is too old. Clocks differ, so it must also lie before one that was read.
+// readBack applies the messages before the offset end, from the newest back.
+//
+// It does not decode a message that is too old to change anything. A record's time is never later than
+// its message's, so that is the case if the message is older than its monitor's horizon. Since clocks
+// differ, the message must also lie before one of the same monitor that has been applied.
 func (p partition) readBack(ctx context.Context, end int64) error {
-	furthest := map[string]int64{}
+	highestApplied := map[string]int64{} // offsets, by monitor
 	// The work is done in the filter, which accepts nothing, so that no message is held.
 	filter := func(m kafkaio.Message) bool {
 		name := feed.MonitorOf(m)
-		old := m.Offset < furthest[name] && m.Time.Add(time.Millisecond).Before(p.store.horizon(p.output, name))
-		if m.Offset < end && !old && p.apply(m) && (len(furthest) < mostMonitors || furthest[name] > 0) {
-			furthest[name] = max(furthest[name], m.Offset)
+		tooOld := m.Offset < highestApplied[name] && m.Time.Add(time.Millisecond).Before(p.store.horizon(p.output, name))
+		if m.Offset >= end || tooOld {
+			return false
+		}
+		applied := p.apply(m)
+		hasRoom := len(highestApplied) < mostMonitors || highestApplied[name] > 0
+		if applied && hasRoom {
+			highestApplied[name] = max(highestApplied[name], m.Offset)
 		}
 		return false
 	}
@@ -154,24 +173,29 @@ func (p partition) readBack(ctx context.Context, end int64) error {
 	return p.feed.Backwards(ctx, p.feed.Topic(p.output), p.number, filter, filter)
 }
 
-// apply reports whether a message could be read. The log hears of ever fewer that cannot.
+// apply adds a message to the store, and reports whether it could be read. Of the unreadable ones,
+// it logs only the first, the second, the fourth, the eighth and so on.
 func (p partition) apply(m kafkaio.Message) bool {
 	err := p.store.add(p.output, m.Value)
-	if err != nil {
-		if count := p.store.skip(); count&(count-1) == 0 {
-			p.log.Warn("the dashboard skipped a record", zap.Stringer("in", p), zap.Int64("offset", m.Offset), zap.Int("skipped", count), zap.Error(err))
-		}
+	if err == nil {
+		return true
 	}
-	return err == nil
+	count := p.store.skip()
+	if count&(count-1) == 0 {
+		p.log.Warn("the dashboard skipped a record", zap.Stringer("in", p), zap.Int64("offset", m.Offset), zap.Int("skipped", count), zap.Error(err))
+	}
+	return false
 }
 
-func outage(silence string, err error) link {
+// outage returns the state for a failed request. Its reason is the error, or timeoutReason after a timeout.
+func outage(timeoutReason string, err error) link {
 	if errors.Is(err, context.DeadlineExceeded) {
-		return link{State: unreachable, Reason: silence}
+		return link{State: unreachable, Reason: timeoutReason}
 	}
 	return link{State: unreachable, Reason: err.Error()}
 }
 
+// within calls a function with a time limit.
 func within[T any](ctx context.Context, limit time.Duration, call func(context.Context) (T, error)) (T, error) {
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()

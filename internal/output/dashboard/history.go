@@ -8,10 +8,13 @@ import (
 )
 
 const (
+	// keptLooks is the length of a monitor's history.
 	keptLooks = 240
-	// keptInFull is how many of the newest looks keep their departures, changes and courses, for an estimate to claim.
+	// keptInFull is how many of the newest looks keep their tests' departures, changes and courses.
+	// Those are needed when the look's estimate arrives.
 	keptInFull = 4
-	mostTests  = 256
+	// mostTests bounds the tests of one look.
+	mostTests = 256
 )
 
 // entry is the tests of one look, in the order of the configuration.
@@ -20,6 +23,7 @@ type entry struct {
 	tests []schemas.TestRecord
 }
 
+// addTest puts a test in the history, and in the look on show if it belongs to that.
 func (m *monitor) addTest(test schemas.TestRecord) {
 	e := m.entryFor(test.Stamp)
 	i, known := slices.BinarySearchFunc(e.tests, test.Index, func(t schemas.TestRecord, index int) int { return t.Index - index })
@@ -28,11 +32,12 @@ func (m *monitor) addTest(test schemas.TestRecord) {
 	}
 	e.tests = slices.Insert(e.tests, i, test)
 	if m.look != nil && m.look.LookID == test.LookID {
-		m.catchUp()
+		m.addLateTests()
 	}
 	if len(m.history) > keptLooks {
-		if m.history = slices.Delete(m.history, 0, 1); test.At.Before(m.history[0].At) {
-			return
+		m.history = slices.Delete(m.history, 0, 1)
+		if test.At.Before(m.history[0].At) {
+			return // The entry that was dropped is the test's own.
 		}
 	}
 	m.changed = true
@@ -44,7 +49,8 @@ func (m *monitor) addTest(test schemas.TestRecord) {
 	}
 }
 
-// entryFor finds or makes a look's entry. A look that is published again keeps its first.
+// entryFor finds or makes a look's entry. If the entry next to that time has the same id, the look has
+// been published again, and the entry keeps the earlier time.
 func (m *monitor) entryFor(stamp schemas.Stamp) *entry {
 	i, _ := slices.BinarySearchFunc(m.history, stamp.At, func(e entry, at time.Time) int { return e.At.Compare(at) })
 	switch {
@@ -58,6 +64,7 @@ func (m *monitor) entryFor(stamp schemas.Stamp) *entry {
 	return &m.history[i]
 }
 
+// testsOf returns the tests of a look that have been read.
 func (m *monitor) testsOf(lookID string) []schemas.Test {
 	tests := []schemas.Test{}
 	for _, e := range slices.Backward(m.history) {

@@ -13,6 +13,6 @@ func hypothesisWords() string {
 	for _, d := range hypotheses.All {
 		words[string(d.Hypothesis)] = [2]string{d.Holds, d.Fails}
 	}
-	text, _ := json.Marshal(words) // a map of strings always has an encoding
+	text, _ := json.Marshal(words) // A map of strings always has an encoding.
 	return "const HYPOTHESES = " + string(text) + ";\n"
 }

@@ -13,18 +13,22 @@ import (
 const (
 	// keptUnfinished bounds the looks of which only some parts have come.
 	keptUnfinished = 3
-	// patience is how long an estimate waits for its tests, which come by another topic.
-	patience = 3 * time.Second
+	// testsWait is how long an estimate waits for its tests, which come by another topic.
+	testsWait = 3 * time.Second
 )
 
-// monitor is what is known of one monitor.
+// monitor is what is known of one monitor. The store's lock guards it.
 type monitor struct {
-	name     string
-	heard    time.Time // of its newest record
+	name string
+	// heard is the time of its newest record.
+	heard time.Time
+	// changed says that its detail has changed since it was given the revision.
 	revision int64
-	changed  bool // since the revision was given
+	changed  bool
 
-	look  *schemas.Look // thinned to shown
+	// look is the look on show. It holds only the points that shown lists. Answers to requests share
+	// it, so it is replaced and never modified.
+	look  *schemas.Look
 	shown []int
 	// next is a newer estimate whose tests have not all come, and due is when to show it without them.
 	next       *schemas.EstimateRecord
@@ -32,14 +36,15 @@ type monitor struct {
 	unfinished map[int64]*feed.Assembler // by the look's time in microseconds
 
 	history  []entry         // oldest first
-	current  []schemas.Alert // the latest alert of each cause and test
+	current  []schemas.Alert // as [monitor.addAlert] describes; newest first
 	resolved []schemas.Alert // newest first
 	rejects  []reject        // newest first
 }
 
 func (m *monitor) heading() heading {
 	h := headingOf(m.name, m.look)
-	if h.Revision = m.revision; len(m.firing()) > 0 {
+	h.Revision = m.revision
+	if len(m.firing()) > 0 {
 		h.State = alerting
 	}
 	return h
@@ -92,18 +97,20 @@ func (m *monitor) advance(now time.Time) {
 		return
 	}
 	if m.due.IsZero() {
-		m.due = now.Add(patience)
+		m.due = now.Add(testsWait)
 	}
 	tests := m.testsOf(m.next.LookID)
 	if len(tests) < m.next.Tests && now.Before(m.due) {
 		return
 	}
 	look, shown := thin.Look(schemas.Look{Stamp: m.next.Stamp, Summary: m.next.Summary, Estimate: m.next.Estimate, Tests: tests})
-	m.look, m.shown, m.next, m.due, m.changed = &look, shown, nil, time.Time{}, true
+	m.look, m.shown = &look, shown
+	m.next, m.due = nil, time.Time{}
+	m.changed = true
 }
 
-// catchUp gives the look on show those of its tests that came after it.
-func (m *monitor) catchUp() {
+// addLateTests gives the look on show those of its tests that came after it.
+func (m *monitor) addLateTests() {
 	if tests := m.testsOf(m.look.LookID); len(tests) > len(m.look.Tests) {
 		look := *m.look
 		look.Tests = thin.Tests(tests, m.shown)

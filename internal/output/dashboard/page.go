@@ -29,8 +29,10 @@ var (
 func Report(w io.Writer, look schemas.Look) error {
 	look, shown := thin.Look(look)
 	h := headingOf(look.Monitor, &look)
-	// A report has no alerts to say that something is wrong with the units.
-	if look.Quiet != nil && look.Quiet.Share > look.Quiet.Limit || look.Units != nil && look.Units.Count > 0 {
+	// A report has no alerts, so its state must show that something is wrong with the units.
+	manyAreQuiet := look.Quiet != nil && look.Quiet.Share > look.Quiet.Limit
+	someMoved := look.Units != nil && look.Units.Count > 0
+	if manyAreQuiet || someMoved {
 		h.State = schemas.Departed
 	}
 	// Marshal escapes < and &, so no text can end the element that holds the data.
@@ -44,14 +46,15 @@ func Report(w io.Writer, look schemas.Look) error {
 	return err
 }
 
-// page returns the report of some data, or with none the live page.
+// page returns the report of the given JSON, or the live page if that is nil.
 func page(data []byte) []byte {
 	return []byte(strings.NewReplacer(
 		"{{policy}}", policy(data == nil), "{{style}}", style(), "{{script}}", script(), "{{data}}", string(data),
 	).Replace(joined("web/page.html")))
 }
 
-// policy allows the page's own script and style, and no markup made from strings.
+// policy returns the Content-Security-Policy. It allows only the page's own script and style, and
+// forbids making markup from strings.
 func policy(isLive bool) string {
 	hash := func(text string) string {
 		sum := sha256.Sum256([]byte(text))
@@ -65,12 +68,12 @@ func policy(isLive bool) string {
 	return text
 }
 
-// joined returns embedded files, with the line ends that a browser hashes.
+// joined concatenates embedded files. It turns CRLF into LF, as a browser does before it hashes a script.
 func joined(pattern string) string {
 	var text strings.Builder
-	names, _ := fs.Glob(web, pattern) // the patterns are constant and well formed
+	names, _ := fs.Glob(web, pattern) // The patterns are constant and well formed.
 	for _, name := range names {
-		content, _ := web.ReadFile(name) // an embedded file cannot fail to be read
+		content, _ := web.ReadFile(name) // An embedded file can always be read.
 		text.Write(content)
 	}
 	return strings.ReplaceAll(text.String(), "\r\n", "\n")

@@ -13,6 +13,7 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
+// mostParts bounds the parts of one estimate.
 const mostParts = 1 << 14
 
 var errMalformed = errors.New("its fields do not fit together")
@@ -34,6 +35,7 @@ func (s *store) add(output feed.Output, value []byte) error {
 	return s.addAlert(alert)
 }
 
+// each adds every record of a message, and returns the first error.
 func each[T schemas.Record](value []byte, add func(T) error) error {
 	records, err := arrowio.Decode[T](value)
 	for _, record := range records {
@@ -43,7 +45,8 @@ func each[T schemas.Record](value []byte, add func(T) error) error {
 }
 
 func (s *store) addEstimate(part schemas.EstimateRecord) error {
-	err := cmp.Or(config.CheckName(part.Monitor), require(part.Part >= 0 && part.Part < part.Parts && part.Parts <= mostParts))
+	partIsValid := part.Part >= 0 && part.Part < part.Parts && part.Parts <= mostParts
+	err := cmp.Or(config.CheckName(part.Monitor), require(partIsValid))
 	if err == nil {
 		s.update(part.Monitor, part.At, func(m *monitor) { err = m.addEstimate(part) })
 	}
@@ -84,9 +87,12 @@ func checkEstimate(e schemas.EstimateRecord) error {
 		return len(surface) == len(times) && !slices.ContainsFunc(surface, func(row []float64) bool { return len(row) != e.Points || !finite(row) })
 	}
 	const mostPoints = 1 << 20
-	err := require(e.Points > 0 && e.Points <= mostPoints && fits(e.Mean, e.Times) && len(e.VisitCounts) == len(e.Times) && finite(e.Positions) &&
-		(len(e.Lower)+len(e.Upper) == 0 || fits(e.Lower, e.Times) && fits(e.Upper, e.Times)) &&
-		fits(e.RawMean, e.RawTimes) && allEqual(len(e.RawTimes), len(e.RawCounts), len(e.RawFrom), len(e.RawTo)))
+	hasPoints := e.Points > 0 && e.Points <= mostPoints && finite(e.Positions)
+	meanFits := fits(e.Mean, e.Times) && len(e.VisitCounts) == len(e.Times)
+	bandFits := len(e.Lower)+len(e.Upper) == 0 || fits(e.Lower, e.Times) && fits(e.Upper, e.Times)
+	rawFits := fits(e.RawMean, e.RawTimes) && allEqual(len(e.RawTimes), len(e.RawCounts), len(e.RawFrom), len(e.RawTo))
+	err := require(hasPoints && meanFits && bandFits && rawFits)
+	// The large fields are slow to encode. They have been checked above, or are text, or are never served.
 	e.Mean, e.RawMean, e.Lower, e.Upper, e.StandardError, e.Coefficients, e.Positions, e.Labels = nil, nil, nil, nil, nil, nil, nil, nil
 	return cmp.Or(err, servable(e))
 }
@@ -101,19 +107,20 @@ func checkChange(test schemas.Test) error {
 		return nil
 	}
 	uneven := func(subject schemas.ChangedSubject) bool { return len(subject.Times) != len(subject.Values) }
-	return require(len(change.OnsetRange) == 2 && (len(change.Before) == 0 || len(change.Before) == len(change.Profile)) &&
-		!slices.ContainsFunc(change.Subjects, uneven))
+	beforeFits := len(change.Before) == 0 || len(change.Before) == len(change.Profile)
+	return require(len(change.OnsetRange) == 2 && beforeFits && !slices.ContainsFunc(change.Subjects, uneven))
 }
 
 func allEqual(lengths ...int) bool { return slices.Min(lengths) == slices.Max(lengths) }
 
-// servable refuses what JSON cannot hold, such as NaN or the year 10000. Kept, one such record
-// would fail every request for its monitor.
+// servable refuses what JSON cannot hold, such as NaN or the year 10000. If one such record were
+// kept, every request for its monitor would fail.
 func servable(record schemas.Record) error {
 	_, err := json.Marshal(record)
 	return err
 }
 
+// require returns errMalformed unless a condition holds.
 func require(sound bool) error {
 	if !sound {
 		return errMalformed

@@ -10,7 +10,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/kafka/feed"
 )
 
-// mostMonitors bounds the store. Beyond it, the monitor that has been quiet longest gives way.
+// mostMonitors bounds the store. Beyond it, the monitor that has been quiet longest is dropped.
 const mostMonitors = 1000
 
 // store holds what the topics say about each monitor. Records may come in any order, and twice.
@@ -55,12 +55,14 @@ func (s *store) update(name string, at time.Time, apply func(*monitor)) {
 		m = &monitor{name: name}
 		s.monitors[name] = m
 	}
-	if apply(m); at.After(m.heard) {
+	apply(m)
+	if at.After(m.heard) {
 		m.heard = at
 	}
 	s.settle(m)
 }
 
+// makeRoom reports whether a new monitor, heard at the given time, can be added. It may drop another for that.
 func (s *store) makeRoom(at time.Time) bool {
 	if len(s.monitors) < mostMonitors {
 		return true
@@ -75,9 +77,11 @@ func (s *store) makeRoom(at time.Time) bool {
 
 // settle shows a monitor's next look if it is due, and gives any change a revision.
 func (s *store) settle(m *monitor) {
-	if m.advance(s.now()); m.changed || m.revision == 0 {
+	m.advance(s.now())
+	if m.changed || m.revision == 0 {
 		s.revision++
-		m.revision, m.changed = s.revision, false
+		m.revision = s.revision
+		m.changed = false
 	}
 }
 
@@ -105,15 +109,18 @@ func (s *store) skip() int {
 	return s.skipped
 }
 
-// report records how one task's reading goes. The zero link withdraws its report.
+// report records the state of one task's connection. The zero link withdraws the task's report.
 func (s *store) report(task string, l link) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.links[task] = l; l == (link{}) {
+	if l == (link{}) {
 		delete(s.links, task)
+		return
 	}
+	s.links[task] = l
 }
 
+// overview returns the most urgent state that any task reports, and the monitors, the most urgent first.
 func (s *store) overview() overview {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -131,7 +138,7 @@ func (s *store) overview() overview {
 	return o
 }
 
-// detail returns a monitor's data, none of which is written to afterwards.
+// detail returns a monitor's data. Nothing in it is modified later, so it can be used without the lock.
 func (s *store) detail(name string) (detail, bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()

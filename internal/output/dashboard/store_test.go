@@ -85,7 +85,7 @@ func TestEstimateWaitsForItsTests(t *testing.T) {
 	}
 	testkit.Check(t, s.addEstimate(estimateOf(next)))
 	expect("look-1", 1)
-	now = now.Add(patience)
+	now = now.Add(testsWait)
 	expect("look-2", 0)
 	testkit.Check(t, s.addTest(testOf(next)))
 	expect("look-2", 1)

@@ -1,4 +1,6 @@
-// Package display writes results for people.
+// Package display writes results as text for people. [Look] prints a look's summary, and [Alert],
+// [Reject] and [Test] each give one line. [Axis] and [Calendar] write times, and [Plain] makes text
+// from the input safe for a terminal.
 package display
 
 import (
@@ -31,16 +33,21 @@ func AxisOf(s schemas.Summary) Axis {
 	return axis
 }
 
-// Time writes a time to about a thousandth of the span.
+const secondsPerDay = 24 * 60 * 60
+
+// farthestDate is the greatest size of a time, in Unix seconds, that is written as a date.
+const farthestDate = 1e13
+
+// Time writes a number to about a thousandth of the span, and a timestamp to the second or the day.
 func (a Axis) Time(t float64) string {
-	const day = 24 * 60 * 60
-	if a.Kind == schemas.AxisTimestamp && math.Abs(t) < 1e13 {
+	if a.Kind == schemas.AxisTimestamp && math.Abs(t) < farthestDate {
 		layout := time.DateTime
-		if a.Span >= 20*day {
+		if a.Span >= 20*secondsPerDay {
 			layout = time.DateOnly
 		}
 		return time.Unix(int64(math.Round(t)), 0).In(a.Zone).Format(layout)
 	}
+	// The step is a power of ten, and at most 1. Without a span it is 0, and nothing is rounded.
 	if step := math.Pow(10, min(0, math.Floor(math.Log10(a.Span))-3)); step > 0 {
 		t = math.Round(t/step) * step
 	}

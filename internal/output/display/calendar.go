@@ -22,9 +22,8 @@ const dayAndMonth = "2 January"
 // NewCalendar returns the calendar for times from lo to hi. If numbers come from a column that is
 // named for what they count, such as day, it calls them that.
 func NewCalendar(axis Axis, lo, hi float64, column string) Calendar {
-	const day = 24 * 60 * 60
 	c := Calendar{axis: axis}
-	if axis.Kind != schemas.AxisTimestamp || math.Max(-lo, hi) >= 1e13 {
+	if axis.Kind != schemas.AxisTimestamp || math.Max(-lo, hi) >= farthestDate {
 		c.noun = axis.Noun()
 		counted := strings.TrimSuffix(strings.ToLower(column), "s")
 		if axis.Kind == schemas.AxisNumber && slices.Contains([]string{"hour", "day", "week", "month", "year", "cycle"}, counted) {
@@ -34,11 +33,11 @@ func NewCalendar(axis Axis, lo, hi float64, column string) Calendar {
 	}
 	c.layout = dayAndMonth
 	switch span := hi - lo; {
-	case span > 300*day:
+	case span > 300*secondsPerDay:
 		c.layout += " 2006"
 	case span < 2*60*60:
 		c.layout += " 15:04:05"
-	case span < 7*day:
+	case span < 7*secondsPerDay:
 		c.layout += " 15:04"
 	}
 	return c
@@ -56,8 +55,8 @@ func (c Calendar) instant(t float64) time.Time {
 	return time.Unix(int64(math.Round(t)), 0).In(c.axis.Zone)
 }
 
-// Range writes a time and the range around it: "14 March (13 to 15)". It leaves out a range whose
-// ends read the same, and what they have in common with the time.
+// Range writes a time and the range around it: "14 March (13 to 15)". It leaves out the day, the month
+// or the year if both ends share it, and the whole range if its ends would read the same.
 func (c Calendar) Range(t, lo, hi float64) string {
 	write := c.axis.Time
 	if c.layout != "" {
@@ -68,9 +67,9 @@ func (c Calendar) Range(t, lo, hi float64) string {
 		_, clock, hasClock := strings.Cut(layout, " 15")
 		switch {
 		case hasClock && same(time.DateOnly):
-			layout = "15" + clock
+			layout = "15" + clock // only the time of day
 		case !hasClock && same("2006-01"):
-			layout = "2"
+			layout = "2" // only the day of the month
 		case !hasClock && same("2006"):
 			layout = dayAndMonth
 		}

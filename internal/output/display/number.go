@@ -14,7 +14,7 @@ func Number(n int) string {
 	return digits
 }
 
-// Count writes a number of things.
+// Count writes a number and a noun, to which it adds an s unless the number is 1.
 func Count(n int, thing string) string {
 	if n != 1 {
 		thing += "s"

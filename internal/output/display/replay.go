@@ -10,12 +10,13 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// replay returns the lines that tell of a look's replay, if it had one.
+// replay returns the lines that describe a look's replay, if it had one.
 func replay(look schemas.Look) (lines []string) {
 	axis := AxisOf(look.Summary)
 	if look.Replay != nil {
 		lines = append(lines, look.Replay.Notes...)
 	}
+	// Alerts is nil without a replay, and empty after a replay that raised none.
 	if look.Alerts != nil && len(look.Alerts) == 0 {
 		lines = append(lines, "no alert would have been raised")
 	}

@@ -123,6 +123,7 @@ func Event(w io.Writer, at time.Time, monitor, text string) error {
 	return err
 }
 
+// changedSubjects lists the first few subjects that moved, with their sizes.
 func changedSubjects(all []schemas.ChangedSubject) string {
 	var names []string
 	for _, s := range all[:min(6, len(all))] {
@@ -138,16 +139,14 @@ func wild(s schemas.Summary) string {
 	for _, visit := range s.Wild.Worst[:min(named, len(s.Wild.Worst))] {
 		names = append(names, visit.Subject+" at "+AxisOf(s).Time(visit.Time))
 	}
-	if s.Wild.Count > len(names) {
-		names = append(names, "and "+Number(s.Wild.Count-len(names))+" more")
-	}
 	fate := "kept in the estimate (profile.wild: exclude leaves them out)"
 	if s.Wild.Excluded {
 		fate = "left out"
 	}
-	return fmt.Sprintf("%s, %s: %s", Count(s.Wild.Count, "visit"), fate, strings.Join(names, ", "))
+	return fmt.Sprintf("%s, %s: %s", Count(s.Wild.Count, "visit"), fate, andMore(names, s.Wild.Count))
 }
 
+// leaders lists the first few leaders of a departure, with their shares.
 func leaders(all []schemas.Leader) string {
 	var names []string
 	for _, leader := range all[:min(5, len(all))] {

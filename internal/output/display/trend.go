@@ -12,14 +12,15 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// trend draws the profile's average over time. A line is stretched to its full height, so one
-// that noise could account for is drawn flat.
+// trend draws the profile's average over time as a line of bars. The line is stretched to its full
+// height, which would magnify noise, so a line that noise could account for is drawn flat.
 func trend(look schemas.Look) string {
 	const width = 40
 	bars, mean := []rune("▁▂▃▄▅▆▇█"), look.Estimate.Mean
 	levels := make([]float64, min(width, len(mean)))
 	for i := range levels {
-		levels[i] = stat.Mean(mean[i*(len(mean)-1)/max(1, len(levels)-1)], nil)
+		row := i * (len(mean) - 1) / max(1, len(levels)-1)
+		levels[i] = stat.Mean(mean[row], nil)
 	}
 	unit := strings.TrimRight(" "+look.Unit, " ")
 	lo, hi := slices.Min(levels), slices.Max(levels)
@@ -27,24 +28,32 @@ func trend(look schemas.Look) string {
 	if hi-lo <= 1e-9*math.Abs(hi) {
 		return fmt.Sprintf("%s  flat: the profile averages %.6g%s", flat, lo, unit)
 	}
+	// There must be enough digits to tell the lowest level from the highest.
 	digits := 3 + max(0, int(math.Log10(max(-lo, hi)/(hi-lo))))
 	if !averageMoves(look) {
 		return fmt.Sprintf("%s  flat within noise: the profile averages %.*g%s", flat, min(digits, 6), stat.Mean(levels, nil), unit)
 	}
 	var line strings.Builder
 	for _, level := range levels {
-		line.WriteRune(bars[int((level-lo)/(hi-lo)*float64(len(bars)-1)+0.5)])
+		height := (level - lo) / (hi - lo) * float64(len(bars)-1)
+		line.WriteRune(bars[int(height+0.5)])
 	}
 	return fmt.Sprintf("%s  the profile's average, %.*g to %.*g%s", &line, digits, lo, digits, hi, unit)
 }
 
 // averageMoves reports whether the profile's raw average changes over time by more than its noise.
-// It does not go by the fit, whose wiggles may be nothing but noise.
+// It uses the raw averages and not the fit, since the fit may follow noise.
 func averageMoves(look schemas.Look) bool {
-	const chance, enoughTimes = 0.002, 8
+	const (
+		// chance is how often pure noise may be taken for a movement.
+		chance = 0.002
+		// enoughTimes is the fewest averages from which their own noise can be estimated.
+		enoughTimes = 8
+	)
 	var averages, counts []float64
 	for i, profile := range look.Estimate.RawMean {
-		averages, counts = append(averages, stat.Mean(profile, nil)), append(counts, float64(look.Estimate.RawCounts[i]))
+		averages = append(averages, stat.Mean(profile, nil))
+		counts = append(counts, float64(look.Estimate.RawCounts[i]))
 	}
 	n := float64(len(averages))
 	if n < 2 {
@@ -59,12 +68,13 @@ func averageMoves(look schemas.Look) bool {
 	if n < enoughTimes {
 		return !saysSteady(look.Tests)
 	}
-	// What the stretch leaves shows the noise around a step, and neighbours show it around a smooth curve.
+	// The residuals of the stretch estimate the noise if the mean has a step. The differences between
+	// neighbours do so if it is a smooth curve. Each is too large in the other case.
 	variance := min(left/(n-2), neighbourVariance(averages, counts))
 	return explained > variance*math.Pow(distuv.StudentsT{Sigma: 1, Nu: n - 2}.Quantile(each), 2)
 }
 
-// saysSteady reports whether a test of steadiness was passed, and none failed.
+// saysSteady reports whether a test of constant is consistent, and no test of constant or unchanged departed.
 func saysSteady(tests []schemas.Test) (steady bool) {
 	for _, test := range tests {
 		if test.Hypothesis != "constant" && test.Hypothesis != "unchanged" {
@@ -80,7 +90,7 @@ func saysSteady(tests []schemas.Test) (steady bool) {
 }
 
 // visitVariance returns the held-out error, which bounds the variance of one visit's average.
-// It is of no use if points are standardized, which only the tests tell.
+// It is in other units if the points are standardized, and only a test with a verdict shows whether they are.
 func visitVariance(look schemas.Look) (variance float64, known bool) {
 	raw := func(test schemas.Test) bool { return test.Verdict != schemas.Insufficient && !test.Standardized }
 	if look.Estimate.CVError == nil || !slices.ContainsFunc(look.Tests, raw) {

@@ -9,10 +9,13 @@ import (
 
 // Quiet returns [Look] with an unchanged test first, which is consistent. The other test is departed.
 func Quiet(monitor string, n, points int) schemas.Look {
-	look, course := Look(monitor, n, points), &schemas.Course{}
+	look := Look(monitor, n, points)
+	course := &schemas.Course{}
 	for i := range 21 {
-		course.Times, course.Visits = append(course.Times, 2*float64(i)), append(course.Visits, 10)
-		course.Values, course.Fitted = append(course.Values, 0.05*float64(i%3-1)), append(course.Fitted, 0)
+		course.Times = append(course.Times, 2*float64(i))
+		course.Visits = append(course.Visits, 10)
+		course.Values = append(course.Values, 0.05*float64(i%3-1))
+		course.Fitted = append(course.Fitted, 0)
 	}
 	look.Unit = "kWh"
 	look.Tests = slices.Insert(look.Tests, 0, schemas.Test{
@@ -44,7 +47,8 @@ func Changed(monitor string, n, points int) schemas.Look {
 		course.Values[i]++
 		course.Fitted[i] = 1
 	}
-	test.Verdict, test.PValue, test.Effect, test.Change, test.Departure = schemas.Departed, 0.001, 1, change, look.Tests[1].Departure
+	test.Verdict, test.PValue, test.Effect = schemas.Departed, 0.001, 1
+	test.Change, test.Departure = change, look.Tests[1].Departure
 	test.Reason = "since time 30 (26 to 32) the fleet is higher by 0.9 kWh; 8 of 10 units moved"
 	return look
 }

@@ -1,4 +1,4 @@
-// Package sample makes looks for the tests of what shows them.
+// Package sample makes looks for the tests of the dashboard and of the other outputs.
 package sample
 
 import (
@@ -30,17 +30,24 @@ func Look(monitor string, n, points int) schemas.Look {
 	for i := range times {
 		mean, lower, upper := make([]float64, points), make([]float64, points), make([]float64, points)
 		for u := range mean {
-			if mean[u] = float64(u%7) / 3; u == points/2 {
+			mean[u] = float64(u%7) / 3
+			if u == points/2 {
 				mean[u] += float64(i)
 			}
 			lower[u], upper[u] = mean[u]-0.25, mean[u]+0.5
 		}
-		e.Times, e.VisitCounts = append(e.Times, 10*float64(i)), append(e.VisitCounts, i)
-		e.Mean, e.Lower, e.Upper = append(e.Mean, mean), append(e.Lower, lower), append(e.Upper, upper)
+		e.Times = append(e.Times, 10*float64(i))
+		e.VisitCounts = append(e.VisitCounts, i)
+		e.Mean = append(e.Mean, mean)
+		e.Lower = append(e.Lower, lower)
+		e.Upper = append(e.Upper, upper)
 		if i > 0 {
 			time := e.Times[i]
-			e.RawMean, e.RawTimes, e.RawCounts = append(e.RawMean, slices.Clone(upper)), append(e.RawTimes, time-2), append(e.RawCounts, i)
-			e.RawFrom, e.RawTo = append(e.RawFrom, time-5), append(e.RawTo, time+5)
+			e.RawMean = append(e.RawMean, slices.Clone(upper))
+			e.RawTimes = append(e.RawTimes, time-2)
+			e.RawCounts = append(e.RawCounts, i)
+			e.RawFrom = append(e.RawFrom, time-5)
+			e.RawTo = append(e.RawTo, time+5)
 		}
 	}
 	return schemas.Look{

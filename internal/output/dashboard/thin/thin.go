@@ -8,6 +8,7 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
+// A look keeps as many points as give mostCells cells of its surface, within the other two bounds.
 const (
 	mostCells    = 1 << 17
 	mostPoints   = 1024
@@ -15,8 +16,9 @@ const (
 )
 
 // Look returns a look with a bounded number of points and no coefficients or standard errors, and
-// the index that each point had. Of each run of neighbours it keeps the peak of a departure, or
-// else the point that changed or moves most, so that a narrow change is neither skipped nor averaged away.
+// the index that each point had. It divides the profile into runs of neighbours, and keeps one point
+// of each: the peak of a departure, or else the point that changed or moves most. So a narrow change
+// is neither skipped nor averaged away.
 // Points and each departure's Point still count in the whole profile.
 func Look(look schemas.Look) (schemas.Look, []int) {
 	kept := choose(look)
@@ -58,11 +60,13 @@ func Movement(mean [][]float64, point int) float64 {
 	}
 	lo, hi := mean[0][point], mean[0][point]
 	for _, row := range mean {
-		lo, hi = min(lo, row[point]), max(hi, row[point])
+		lo = min(lo, row[point])
+		hi = max(hi, row[point])
 	}
 	return hi - lo
 }
 
+// choose returns the points to keep, in order. Where several tests would choose, the first one wins.
 func choose(look schemas.Look) []int {
 	mean := look.Estimate.Mean
 	movementAt := func(point int) float64 { return Movement(mean, point) }
@@ -71,9 +75,11 @@ func choose(look schemas.Look) []int {
 			movementAt = func(point int) float64 { return math.Abs(change.Profile[point]) }
 		}
 	}
-	kept := make([]int, min(look.Points, mostPoints, max(fewestPoints, mostCells/max(1, len(mean)))))
+	count := min(look.Points, mostPoints, max(fewestPoints, mostCells/max(1, len(mean))))
+	kept := make([]int, count)
 	for run := range kept {
-		from, to, most := run*look.Points/len(kept), (run+1)*look.Points/len(kept), -1.0
+		from, to := run*look.Points/count, (run+1)*look.Points/count
+		most := -1.0
 		for point := from; point < to; point++ {
 			if movement := movementAt(point); movement > most {
 				kept[run], most = point, movement
@@ -88,7 +94,7 @@ func choose(look schemas.Look) []int {
 	return kept
 }
 
-// pick returns nil for values that do not cover the profile.
+// pick returns the values at the points kept, or nil if the values do not cover those points.
 func pick[T any](values []T, kept []int) []T {
 	if len(kept) == 0 || len(values) <= kept[len(kept)-1] {
 		return nil
