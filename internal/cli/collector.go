@@ -12,20 +12,20 @@ import (
 // may grow before garbage is collected.
 type collectorRule func(liveBytes uint64) (percent int)
 
-// withProfiles suits a heap of profiles. They hold no pointers, so even a large heap is cheap to collect
-// often, and it may grow by only a tenth. A small one may grow by 40 MB, up to doubling.
-func withProfiles(liveBytes uint64) int {
+// profileHeapRule suits a heap of profiles. They hold no pointers, so even a large heap is cheap to
+// collect often. The heap may grow by 40 MB, but by at least a tenth, and at most to twice its size.
+func profileHeapRule(liveBytes uint64) int {
 	const roomBytes = 40 << 20
 	return int(min(max(100*roomBytes/(liveBytes+1), 10), 100))
 }
 
-// withTimes suits a heap of visit times alone, which is small and full of pointers.
-func withTimes(uint64) int { return 400 }
+// timesHeapRule suits a heap that holds only the times of visits, which is small and full of pointers.
+func timesHeapRule(uint64) int { return 400 }
 
-// CollectAsAnAggregator has garbage collected as in an aggregator, until ctx ends.
-func CollectAsAnAggregator(ctx context.Context) { steerCollector(ctx, withProfiles) }
+// CollectAsAnAggregator sets the garbage collector as an aggregator does, until ctx ends.
+func CollectAsAnAggregator(ctx context.Context) { steerCollector(ctx, profileHeapRule) }
 
-// steerCollector applies a rule now and after each collection, until ctx ends. It leaves a GOGC that the user set alone.
+// steerCollector applies a rule now and after each collection, until ctx ends. It does nothing if the user has set GOGC.
 func steerCollector(ctx context.Context, rule collectorRule) {
 	if os.Getenv("GOGC") != "" || ctx.Err() != nil {
 		return

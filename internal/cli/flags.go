@@ -14,7 +14,7 @@ import (
 // LocalBroker is where meanwatch run listens, and so where the other commands look by default.
 const LocalBroker = "127.0.0.1:9092"
 
-// Flags are those that many commands have.
+// Flags are the flags that many commands share. A command adds those that it needs.
 type Flags struct {
 	ConfigPath string
 	Brokers    []string
@@ -46,16 +46,18 @@ func (f *Flags) AddLog(cmd *cobra.Command, level string) {
 	cmd.Flags().StringVar(&f.logFormat, "log-format", "text", "text or json")
 }
 
-// Config reads the configuration. Without one, it is the defaults for the monitor that the flags
-// name, or else for one called fallback; with no fallback either, it is an error.
+// Config reads the file that --config names, and applies --brokers. Without a file, it returns the
+// defaults for one monitor, which is named by --monitor or else by fallback. If both are empty, it fails.
 func (f *Flags) Config(fallback string) (c *config.Config, err error) {
-	switch name := cmp.Or(f.Monitor, fallback); {
+	name := cmp.Or(f.Monitor, fallback)
+	switch {
 	case f.ConfigPath != "":
 		c, err = config.Load(f.ConfigPath)
 	case name == "":
 		err = config.Errorf("give --config FILE; meanwatch init writes one from a sample of your data")
 	default:
-		c, err = config.Default(name), config.CheckName(name)
+		c = config.Default(name)
+		err = config.CheckName(name)
 	}
 	if err != nil {
 		return nil, err
@@ -73,7 +75,9 @@ func (f *Flags) Logger(cmd *cobra.Command) (*zap.Logger, error) {
 		return nil, config.Errorf("--log-level %q is not debug, info, warn or error", f.logLevel)
 	}
 	settings := zap.NewProductionEncoderConfig()
-	settings.EncodeTime, settings.EncodeDuration, settings.ConsoleSeparator = zapcore.ISO8601TimeEncoder, zapcore.StringDurationEncoder, " "
+	settings.EncodeTime = zapcore.ISO8601TimeEncoder
+	settings.EncodeDuration = zapcore.StringDurationEncoder
+	settings.ConsoleSeparator = " "
 	encoder := zapcore.NewConsoleEncoder(settings)
 	switch f.logFormat {
 	case "text":

@@ -15,8 +15,8 @@ import (
 // Server is an HTTP listener.
 type Server struct{ listener net.Listener }
 
-// Listen opens an address. One without a host is on loopback. With orAnyPort, a port that is
-// taken gives way to a free one.
+// Listen opens an address. One without a host is on loopback. With orAnyPort, a free port is used
+// if the one asked for cannot be opened.
 func Listen(address string, orAnyPort bool) (*Server, error) {
 	if !strings.Contains(address, ":") {
 		address = ":" + address
@@ -47,14 +47,16 @@ func (s *Server) Serve(ctx context.Context, routes http.Handler) error {
 		routes = localNamesOnly(routes)
 	}
 	server := &http.Server{Handler: routes, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute}
-	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
+	stop := context.AfterFunc(ctx, func() { _ = server.Close() })
+	defer stop()
 	if err := server.Serve(s.listener); !errors.Is(err, http.ErrServerClosed) {
 		return err
 	}
 	return nil
 }
 
-// localNamesOnly keeps a web page from reading a loopback server through a name that it controls.
+// localNamesOnly refuses a request unless its Host is an IP address or localhost. Otherwise a web page
+// could read a loopback server by pointing a DNS name of its own at it.
 func localNamesOnly(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		host, _, err := net.SplitHostPort(r.Host)

@@ -27,17 +27,18 @@ var version string
 func Main(root *cobra.Command) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second signal ends the program at once
+	context.AfterFunc(ctx, stop) // A second signal then ends the program at once.
 	return Execute(ctx, root)
 }
 
 // Execute is [Main] without the signals.
 func Execute(ctx context.Context, root *cobra.Command) int {
-	began := false
-	root.Version, root.SilenceErrors, root.SilenceUsage = buildVersion(), true, true
+	commandLineIsValid := false
+	root.Version = buildVersion()
+	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := errors.Join(flagsFromEnvironment(cmd.Flags()), cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
-		began = err == nil
+		commandLineIsValid = err == nil
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)
@@ -50,10 +51,11 @@ func Execute(ctx context.Context, root *cobra.Command) int {
 	for line := range strings.Lines(strings.TrimSpace(err.Error())) {
 		fmt.Fprintf(root.ErrOrStderr(), "%s: %s\n", root.Name(), display.Plain(strings.TrimSpace(line)))
 	}
-	if !began {
+	if !commandLineIsValid {
 		fmt.Fprintf(root.ErrOrStderr(), "See %s --help.\n", cmd.CommandPath())
+		return 2
 	}
-	if _, isConfig := errors.AsType[*config.Error](err); isConfig || !began {
+	if _, isConfig := errors.AsType[*config.Error](err); isConfig {
 		return 2
 	}
 	return 1
@@ -63,15 +65,18 @@ func Execute(ctx context.Context, root *cobra.Command) int {
 func flagsFromEnvironment(flags *pflag.FlagSet) (err error) {
 	flags.VisitAll(func(flag *pflag.Flag) {
 		name := "MEANWATCH_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
-		if value := os.Getenv(name); value != "" && !flag.Changed && flag.Name != "version" && flag.Name != "help" {
-			if invalid := flags.Set(flag.Name, value); invalid != nil {
-				err = fmt.Errorf("%s: %w", name, invalid)
-			}
+		value := os.Getenv(name)
+		if value == "" || flag.Changed || flag.Name == "version" || flag.Name == "help" {
+			return
+		}
+		if invalid := flags.Set(flag.Name, value); invalid != nil {
+			err = fmt.Errorf("%s: %w", name, invalid)
 		}
 	})
 	return err
 }
 
+// buildVersion returns the version that a release build has set, or else that of the Go module.
 func buildVersion() string {
 	if info, ok := debug.ReadBuildInfo(); version == "" && ok {
 		return info.Main.Version

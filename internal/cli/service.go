@@ -20,15 +20,15 @@ import (
 // NewStage makes a stage.
 type NewStage func(*config.Config, *zap.Logger, prometheus.Registerer) (*pipeline.Stage, error)
 
-// Service is some stages, and whatever runs beside them.
+// Service is a long-running program: some stages, and the tasks that run beside them.
 type Service struct {
-	// Routes has their metrics, health and readiness.
+	// Routes serves the stages' metrics, health and readiness. A caller may add to it.
 	Routes    *http.ServeMux
 	collector collectorRule
 	tasks     []func(context.Context) error
 }
 
-// NewService makes stages.
+// NewService returns a service with a stage from each of the makers. There may be none.
 func NewService(c *config.Config, log *zap.Logger, makers ...NewStage) (*Service, error) {
 	registry := prometheus.NewRegistry()
 	liveHeap := collectors.GoRuntimeMetricsRule{Matcher: regexp.MustCompile(`^/gc/heap/live:bytes$`)}
@@ -37,7 +37,7 @@ func NewService(c *config.Config, log *zap.Logger, makers ...NewStage) (*Service
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 		buildInfo(),
 	)
-	s := &Service{Routes: http.NewServeMux(), collector: withProfiles}
+	s := &Service{Routes: http.NewServeMux(), collector: profileHeapRule}
 	var stages []*pipeline.Stage
 	for _, newStage := range makers {
 		stage, err := newStage(c, log, registry)
@@ -73,8 +73,9 @@ func (s *Service) Run(ctx context.Context) error {
 	for _, task := range s.tasks {
 		group.Go(func() error { return task(tasks) })
 	}
-	if err := group.Wait(); ctx.Err() == nil {
-		return err
+	err := group.Wait()
+	if ctx.Err() != nil {
+		return nil //nolint:nilerr // The end of ctx is the normal way to stop.
 	}
-	return nil
+	return err
 }

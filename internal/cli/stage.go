@@ -21,6 +21,7 @@ func Aggregator() *cobra.Command {
 	return stageCommand("aggregator", "Take looks, and publish estimates, tests and alerts", pipeline.NewAggregator)
 }
 
+// stageCommand returns a program that runs one stage against a cluster.
 func stageCommand(name, short string, newStage NewStage) *cobra.Command {
 	var flags Flags
 	var address string
@@ -45,8 +46,9 @@ func stageCommand(name, short string, newStage NewStage) *cobra.Command {
 				return err
 			}
 			// Ingest holds profiles only for the blocks of a known density.
-			if name == "ingest" && !slices.ContainsFunc(c.Monitors, func(m config.Monitor) bool { return m.Estimate.KnownDensity() != nil }) {
-				service.collector = withTimes
+			hasKnownDensity := func(m config.Monitor) bool { return m.Estimate.KnownDensity() != nil }
+			if name == "ingest" && !slices.ContainsFunc(c.Monitors, hasKnownDensity) {
+				service.collector = timesHeapRule
 			}
 			if address != "" {
 				server, err := Listen(address, false)

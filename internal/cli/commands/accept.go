@@ -21,18 +21,18 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// longestNote is in characters.
+// longestNote is the most characters that --note may have.
 const longestNote = 1000
 
-// accepting is the accept command's flags.
-type accepting struct {
+// acceptRun holds the flags of the accept command.
+type acceptRun struct {
 	flags             cli.Flags
 	test, cause, note string
 	wait              time.Duration
 }
 
-func accept() *cobra.Command {
-	var a accepting
+func acceptCommand() *cobra.Command {
+	var a acceptRun
 	cmd := &cobra.Command{
 		Use: "accept", Short: "Resolve a monitor's alerts, and take the fleet as it is now for normal", Args: cobra.NoArgs,
 		Long: "Resolve a monitor's alerts of the causes departure, quiet and units, and take the fleet as it is now for normal.\n" +
@@ -51,7 +51,7 @@ func accept() *cobra.Command {
 	return cmd
 }
 
-func (a *accepting) run(cmd *cobra.Command, _ []string) error {
+func (a *acceptRun) run(cmd *cobra.Command, _ []string) error {
 	switch {
 	case a.cause != "" && !alerting.Acceptable(a.cause):
 		return config.Errorf("--cause takes departure, quiet or units, not %q; alerts about the input end when the input is mended", a.cause)
@@ -92,7 +92,7 @@ func (a *accepting) run(cmd *cobra.Command, _ []string) error {
 	if err := f.Produce(cmd.Context(), f.Changelog(m.Name), 0, []kafkaio.Message{message}); err != nil {
 		return fmt.Errorf("store the decision in %s: %w", f.Changelog(m.Name), err)
 	}
-	warnOfDeafTests(cmd, chosen, latest)
+	warnOfSilencedTests(cmd, chosen, latest)
 	if a.wait <= 0 {
 		_, err = fmt.Fprintf(cmd.OutOrStdout(), "stored the acceptance of %s\n", display.Count(len(chosen), "alert"))
 		return err
@@ -101,20 +101,23 @@ func (a *accepting) run(cmd *cobra.Command, _ []string) error {
 }
 
 // choose returns the firing alerts that the flags select, and mentions the monitor's others.
-func (a *accepting) choose(cmd *cobra.Command, board feed.Board, monitor string) (chosen []schemas.Alert) {
+func (a *acceptRun) choose(cmd *cobra.Command, board feed.Board, monitor string) (chosen []schemas.Alert) {
 	for _, alert := range board.Firing() {
-		switch {
-		case alert.Monitor != monitor:
-		case alerting.Acceptable(alert.Cause) && (a.cause == "" || a.cause == alert.Cause) && (a.test == "" || a.test == alert.Test):
+		if alert.Monitor != monitor {
+			continue
+		}
+		selected := (a.cause == "" || a.cause == alert.Cause) && (a.test == "" || a.test == alert.Test)
+		if selected && alerting.Acceptable(alert.Cause) {
 			chosen = append(chosen, alert)
-		default:
+		} else {
 			say(cmd, "left as it is: %s", display.Alert(alert))
 		}
 	}
 	return chosen
 }
 
-func warnOfDeafTests(cmd *cobra.Command, chosen []schemas.Alert, latest schemas.Look) {
+// warnOfSilencedTests warns of each accepted test that cannot alert again while its departure lasts.
+func warnOfSilencedTests(cmd *cobra.Command, chosen []schemas.Alert, latest schemas.Look) {
 	for _, test := range latest.Tests {
 		accepted := slices.ContainsFunc(chosen, func(alert schemas.Alert) bool { return alert.Test == test.Name })
 		if accepted && test.Hypothesis != config.Unchanged {
@@ -124,8 +127,8 @@ func warnOfDeafTests(cmd *cobra.Command, chosen []schemas.Alert, latest schemas.
 	}
 }
 
-// await prints each alert once it has resolved.
-func (a *accepting) await(cmd *cobra.Command, f *feed.Feed, waiting []schemas.Alert) error {
+// await prints each alert once it has resolved, and returns when all have or --wait has passed.
+func (a *acceptRun) await(cmd *cobra.Command, f *feed.Feed, waiting []schemas.Alert) error {
 	const pause = 200 * time.Millisecond
 	ctx, cancel := context.WithTimeout(cmd.Context(), a.wait)
 	defer cancel()
@@ -147,20 +150,24 @@ func (a *accepting) await(cmd *cobra.Command, f *feed.Feed, waiting []schemas.Al
 	}
 }
 
-// stillWaiting prints those of some alerts that have resolved, and returns the others.
+// stillWaiting prints the waiting alerts that have resolved, and returns the others. It fails if a new
+// alert follows one of those, because the aggregator then ignores the acceptance.
 func stillWaiting(cmd *cobra.Command, board feed.Board, waiting []schemas.Alert) (rest []schemas.Alert, err error) {
 	all := board.All()
 	for _, alert := range waiting {
-		if i := slices.IndexFunc(all, func(now schemas.Alert) bool { return now.ID == alert.ID }); i >= 0 && all[i].State == schemas.Firing {
+		i := slices.IndexFunc(all, func(now schemas.Alert) bool { return now.ID == alert.ID })
+		switch {
+		case i < 0: // A later alert has taken its place on the board, so it has resolved.
+		case all[i].State == schemas.Firing:
 			rest = append(rest, alert)
-		} else if i >= 0 {
+		default:
 			fmt.Fprintln(cmd.OutOrStdout(), display.Plain(display.Alert(all[i])))
 		}
 	}
+	known := func(id string) bool {
+		return slices.ContainsFunc(rest, func(r schemas.Alert) bool { return r.ID == id })
+	}
 	for _, alert := range board.Firing() {
-		known := func(id string) bool {
-			return slices.ContainsFunc(rest, func(r schemas.Alert) bool { return r.ID == id })
-		}
 		if known(alert.Follows) && !known(alert.ID) {
 			return nil, fmt.Errorf("a further alert fired meanwhile, so those before it were not accepted; read it, and accept again: %s", display.Plain(alert.Summary))
 		}

@@ -10,7 +10,7 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-func analyze() *cobra.Command {
+func analyzeCommand() *cobra.Command {
 	var flags cli.Flags
 	var asJSON bool
 	var replay replayRequest
@@ -64,6 +64,7 @@ func analyze() *cobra.Command {
 	return cmd
 }
 
+// look takes a look at all the visits, and adds the results of the replay if one is asked for.
 func (d *dataset) look(cmd *cobra.Command, replay *replayRequest) (schemas.Look, error) {
 	monitor, err := look.New(d.settings, d.limits)
 	if err != nil {
@@ -74,6 +75,7 @@ func (d *dataset) look(cmd *cobra.Command, replay *replayRequest) (schemas.Look,
 		return schemas.Look{}, err
 	}
 	result, err := monitor.Take(monitor.Snapshot(&d.state), d.tally)
-	result.Alerts, result.Replay, result.Warnings = alerts, replayed, append(result.Warnings, d.warnings...)
+	result.Alerts, result.Replay = alerts, replayed
+	result.Warnings = append(result.Warnings, d.warnings...)
 	return result.Look, err
 }

@@ -29,7 +29,7 @@ func (l *lookFiles) addFlags(cmd *cobra.Command) {
 		"also write the surface to a .csv, .parquet or .arrow `FILE`, or plots to a .png or .svg; may be repeated")
 }
 
-// check finds what would otherwise fail after the work, or destroy one of its inputs.
+// check refuses a file that could not be written after the work is done, or that is one of the inputs.
 func (l *lookFiles) check(inputs []string) error {
 	var problems []error
 	for _, path := range l.exports {
@@ -48,7 +48,7 @@ func checkDestination(path string, inputs []string) error {
 	if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
 		return config.Errorf("cannot write %s: there is no folder %s", path, filepath.Dir(path))
 	}
-	existing, _ := os.Stat(path) // nil, and so the same as no file, if it is new
+	existing, _ := os.Stat(path) // For a new file this is nil, which equals no input.
 	for _, input := range inputs {
 		if info, err := os.Stat(input); err == nil && os.SameFile(info, existing) {
 			return config.Errorf("%s is one of the files to read; write to another", path)
@@ -57,12 +57,14 @@ func checkDestination(path string, inputs []string) error {
 	return nil
 }
 
-// write goes on after a failure, so that one file does not cost the others.
+// write writes each file. It goes on after a failure, and returns all the errors.
 func (l *lookFiles) write(cmd *cobra.Command, look schemas.Look) (failures error) {
 	note := func(path string, err error) {
-		if failures = errors.Join(failures, err); err == nil {
-			say(cmd, "Wrote %s.", path)
+		if err != nil {
+			failures = errors.Join(failures, err)
+			return
 		}
+		say(cmd, "Wrote %s.", path)
 	}
 	if l.report != "" {
 		note(l.report, safefile.Write(l.report, func(w io.Writer) error { return dashboard.Report(w, look) }))

@@ -33,7 +33,7 @@ func (r *replayRequest) addFlags(cmd *cobra.Command) {
 		"where times are numbers, the `DURATION` that one step of --replay-every stands for; a day, unless columns.time names a unit")
 }
 
-// check reads the flags, before the files are.
+// check validates the flags and fills in options and history. It runs before the files are read.
 func (r *replayRequest) check(cmd *cobra.Command) error {
 	given := cmd.Flags().Changed
 	switch {
@@ -50,10 +50,13 @@ func (r *replayRequest) check(cmd *cobra.Command) error {
 		return config.Errorf("--replay-every: %w", err)
 	}
 	var lasts config.Duration
-	if given("replay-step-lasts") && (lasts.Parse(r.stepLasts) != nil || lasts.Duration == 0) {
-		return config.Errorf("--replay-step-lasts takes a positive duration such as 1h or 1d, not %q", r.stepLasts)
+	if given("replay-step-lasts") {
+		if err := lasts.Parse(r.stepLasts); err != nil || lasts.Duration == 0 {
+			return config.Errorf("--replay-step-lasts takes a positive duration such as 1h or 1d, not %q", r.stepLasts)
+		}
 	}
-	r.options.StepLasts, r.history = lasts.Duration, &intake.History{}
+	r.options.StepLasts = lasts.Duration
+	r.history = &intake.History{}
 	return nil
 }
 
@@ -83,9 +86,12 @@ func (r *replayRequest) run(cmd *cobra.Command, d *dataset) ([]schemas.ReplayAle
 	return nil, nil, nil
 }
 
+// A replayFunc replays the visits under some settings, and calls done after each look.
+type replayFunc func(m config.Monitor, done func()) ([]schemas.ReplayAlert, error)
+
 // replay runs a replay of so many looks under a progress bar. Without a configuration the two tests are
 // alternatives to choose between, so each is replayed alone, with the whole false-alarm budget.
-func (d *dataset) replay(cmd *cobra.Command, looks int, run func(m config.Monitor, done func()) ([]schemas.ReplayAlert, error)) ([]schemas.ReplayAlert, error) {
+func (d *dataset) replay(cmd *cobra.Command, looks int, run replayFunc) ([]schemas.ReplayAlert, error) {
 	rounds := [][]config.Test{d.settings.Tests}
 	if d.unconfigured {
 		rounds = slices.Collect(slices.Chunk(d.settings.Tests, 1))
@@ -100,7 +106,7 @@ func (d *dataset) replay(cmd *cobra.Command, looks int, run func(m config.Monito
 		if err != nil {
 			return nil, err
 		}
-		if round > 0 { // alerts that belong to no test come in every round
+		if round > 0 { // Alerts that belong to no test come in every round.
 			own = slices.DeleteFunc(own, func(a schemas.ReplayAlert) bool { return a.Test == "" })
 		}
 		alerts = append(alerts, own...)

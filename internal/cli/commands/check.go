@@ -15,7 +15,7 @@ import (
 	"github.com/meanwatch/meanwatch/pipeline/look"
 )
 
-func check() *cobra.Command {
+func checkCommand() *cobra.Command {
 	var flags cli.Flags
 	var connect bool
 	cmd := &cobra.Command{
@@ -62,7 +62,7 @@ func check() *cobra.Command {
 	return cmd
 }
 
-// checkSecrets reads what a stage would at its start.
+// checkSecrets reads the passwords, keys and certificates that a stage reads as it starts.
 func checkSecrets(c *config.Config) error {
 	_, err := feed.DialOptions(c.Kafka)
 	if err == nil {

@@ -21,7 +21,7 @@ func checkTopics(cmd *cobra.Command, flags *cli.Flags, c *config.Config) error {
 	}
 	defer f.Close()
 	var topics []feed.UsedTopic
-	var stranded []string
+	var shortfalls []string
 	for _, m := range c.Monitors {
 		if m.Profile.Points == 0 {
 			continue
@@ -32,7 +32,7 @@ func checkTopics(cmd *cobra.Command, flags *cli.Flags, c *config.Config) error {
 			return err
 		}
 		if shortfall.Exists() {
-			stranded = append(stranded, "  warning: "+shortfall.Advice())
+			shortfalls = append(shortfalls, "  warning: "+shortfall.Advice())
 		}
 	}
 	audits, err := f.Audit(cmd.Context(), slices.Concat(topics, f.OutputTopics()))
@@ -46,7 +46,7 @@ func checkTopics(cmd *cobra.Command, flags *cli.Flags, c *config.Config) error {
 			lines = append(lines, "    warning: "+risk)
 		}
 	}
-	if _, err := fmt.Fprintln(cmd.OutOrStdout(), strings.Join(slices.Concat(lines, stranded), "\n")); err != nil {
+	if _, err := fmt.Fprintln(cmd.OutOrStdout(), strings.Join(slices.Concat(lines, shortfalls), "\n")); err != nil {
 		return err
 	}
 	return feed.Refusal(audits)

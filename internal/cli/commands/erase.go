@@ -11,7 +11,7 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-func erase() *cobra.Command {
+func eraseCommand() *cobra.Command {
 	var flags cli.Flags
 	cmd := &cobra.Command{
 		Use: "erase SUBJECT...", Short: "Remove subjects from a monitor's results and changelog", Args: cobra.MinimumNArgs(1),

@@ -17,7 +17,8 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// openFiles opens a command's files, with a bar that the caller ends.
+// openFiles opens a command's files, and returns a progress bar that the caller must end. earlier are
+// files that were published before, and are read only to complete the periods that they share.
 func openFiles(cmd *cobra.Command, paths []string, m config.Monitor, earlier ...string) (*intake.Files, *progress.Bar, error) {
 	var size int64
 	for _, path := range slices.Concat(earlier, paths) {
@@ -30,7 +31,7 @@ func openFiles(cmd *cobra.Command, paths []string, m config.Monitor, earlier ...
 	options.Stdin, options.Progress = cmd.InOrStdin(), bar.Add
 	options.Earlier = earlier
 	if options.Value != "" && os.Getenv("GOGC") == "" {
-		// Such a table is held whole. It has few pointers, so collecting more often costs little.
+		// A table with a column of values is held in memory whole. It has few pointers, so collecting more often costs little.
 		debug.SetGCPercent(40)
 	}
 	files, err := intake.Open(cmd.Context(), paths, m, options)
@@ -67,7 +68,7 @@ func (d *dataset) addDefaultTest() error {
 	return nil
 }
 
-// load reads files. Unless history is nil, it keeps every row there too.
+// load reads the visits of some files. If history is not nil, every row is also kept there.
 func load(cmd *cobra.Command, flags *cli.Flags, paths []string, history *intake.History) (*dataset, error) {
 	c, err := flags.Config("default")
 	if err != nil {

@@ -16,7 +16,7 @@ import (
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 
-func initialise() *cobra.Command {
+func initCommand() *cobra.Command {
 	var flags cli.Flags
 	var out, period, zone string
 	var noQuestions bool
@@ -47,7 +47,10 @@ func initialise() *cobra.Command {
 			for _, sentence := range proposal.Guesses {
 				say(cmd, "%s", sentence)
 			}
-			write := func(w io.Writer) error { _, err := w.Write(proposal.YAML); return err }
+			write := func(w io.Writer) error {
+				_, err := w.Write(proposal.YAML)
+				return err
+			}
 			if out == "" {
 				return write(cmd.OutOrStdout())
 			}
@@ -88,7 +91,7 @@ func initialise() *cobra.Command {
 	return cmd
 }
 
-// propose asks questions if it may, and if there is someone to answer them.
+// propose makes a configuration. It asks questions if mayAsk is set and there is someone to answer them.
 func propose(cmd *cobra.Command, request starter.Request, mayAsk bool) (starter.Proposal, error) {
 	if !mayAsk || !onTerminal(cmd) {
 		return starter.Propose(cmd.Context(), request)

@@ -42,10 +42,10 @@ func (i *interview) run() (starter.Proposal, error) {
 	for {
 		proposal, err := starter.Propose(i.cmd.Context(), i.request)
 		var ambiguity *table.Ambiguity
-		var answered error
+		var askErr error
 		switch {
 		case errors.As(err, &ambiguity) && len(ambiguity.Choices) > 0:
-			answered = i.settleAmbiguity(ambiguity)
+			askErr = i.settleAmbiguity(ambiguity)
 		case err != nil:
 			return proposal, err
 		default:
@@ -53,17 +53,18 @@ func (i *interview) run() (starter.Proposal, error) {
 			if len(proposal.Doubts) == 0 {
 				return proposal, nil
 			}
-			answered = i.settleDoubt(proposal.Doubts[0])
+			askErr = i.settleDoubt(proposal.Doubts[0])
 		}
-		if errors.Is(answered, errNoAnswer) {
-			return proposal, err
+		if errors.Is(askErr, errNoAnswer) {
+			return proposal, err // This is what init gives without a terminal.
 		}
-		if answered != nil {
-			return proposal, answered
+		if askErr != nil {
+			return proposal, askErr
 		}
 	}
 }
 
+// show prints a preview of some visits, unless it is the same as the last one.
 func (i *interview) show(visits []string) {
 	if slices.Equal(visits, i.shown) {
 		return
@@ -76,6 +77,7 @@ func (i *interview) show(visits []string) {
 	say(i.cmd, "")
 }
 
+// settleAmbiguity asks for a setting without which the file cannot be read.
 func (i *interview) settleAmbiguity(a *table.Ambiguity) error {
 	var options []string
 	for _, choice := range a.Choices {
@@ -88,6 +90,7 @@ func (i *interview) settleAmbiguity(a *table.Ambiguity) error {
 	return i.apply(map[string]string{a.Setting: a.Choices[chosen]})
 }
 
+// settleDoubt asks whether a guess is right, and records the answer in the request.
 func (i *interview) settleDoubt(doubt guess.Doubt) error {
 	options := []string{"that is right"}
 	for _, choice := range doubt.Others {
@@ -108,7 +111,7 @@ func (i *interview) settleDoubt(doubt guess.Doubt) error {
 	return i.apply(doubt.Others[chosen-1].Settings)
 }
 
-// ask returns the place of the option chosen. If there is a default, an empty line chooses the first.
+// ask returns the index of the option chosen. With hasDefault, an empty line chooses the first.
 func (i *interview) ask(question string, options []string, hasDefault bool) (int, error) {
 	say(i.cmd, "%s", question)
 	for n, option := range options {
@@ -134,7 +137,7 @@ func (i *interview) ask(question string, options []string, hasDefault bool) (int
 	}
 }
 
-// readLine gives up at Ctrl-C, which ends the context but would not end a read.
+// readLine reads an answer. It reads in a goroutine, because Ctrl-C ends the context but would not end a read.
 func (i *interview) readLine() (string, error) {
 	lines := make(chan string, 1)
 	go func() {

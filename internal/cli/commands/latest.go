@@ -9,7 +9,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/cli"
 )
 
-func latest() *cobra.Command {
+func latestCommand() *cobra.Command {
 	var flags cli.Flags
 	var asJSON bool
 	cmd := &cobra.Command{

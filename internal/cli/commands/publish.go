@@ -18,7 +18,7 @@ import (
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 
-func publish() *cobra.Command {
+func publishCommand() *cobra.Command {
 	var flags cli.Flags
 	var earlier []string
 	cmd := &cobra.Command{
@@ -37,14 +37,14 @@ func publish() *cobra.Command {
 				return err
 			}
 			defer files.Close()
-			// What the monitor will make of each row, so that the sender hears of it too.
+			// The rows pass through the monitor's own checks here, so that the user hears which will be rejected.
 			m.Profile.Points = cmp.Or(m.Profile.Points, files.Monitor.Profile.Points)
-			preview := preview{gate: intake.NewGate(m, c.Limits), now: time.Now()}
+			publisher := publisher{gate: intake.NewGate(m, c.Limits), now: time.Now()}
 			err = send(cmd, &flags, c, m.Name, func(sender *feed.Sender) error {
 				defer bar.End()
-				return preview.copy(files, sender)
+				return publisher.sendAll(files, sender)
 			})
-			for _, note := range slices.Concat(files.Notes(), preview.notes(), notesOnOtherFiles(files.Layout(), m)) {
+			for _, note := range slices.Concat(files.Notes(), publisher.notes(), notesOnOtherFiles(files.Layout(), m)) {
 				say(cmd, "note: %s", note)
 			}
 			return err
@@ -72,15 +72,16 @@ func notesOnOtherFiles(layout table.Layout, m config.Monitor) (notes []string) {
 	return notes
 }
 
-// preview counts the rows that the monitor will reject.
-type preview struct {
+// publisher sends the rows of files, and counts those that the monitor will reject.
+type publisher struct {
 	gate     *intake.Gate
 	now      time.Time
 	rejected int
-	first    string
+	first    string // the place and the reason of the first reject
 }
 
-func (p *preview) copy(files *intake.Files, sender *feed.Sender) error {
+// sendAll sends every row, even one that will be rejected, so that the monitor counts it.
+func (p *publisher) sendAll(files *intake.Files, sender *feed.Sender) error {
 	for {
 		visit, err := files.Next()
 		if errors.Is(err, io.EOF) {
@@ -91,7 +92,8 @@ func (p *preview) copy(files *intake.Files, sender *feed.Sender) error {
 		}
 		if _, refusal := p.gate.Admit(visit.Row, p.now); refusal != nil {
 			described := fmt.Sprintf("%s line %d: %s", visit.File, visit.Line, refusal.Reason)
-			p.rejected, p.first = p.rejected+1, cmp.Or(p.first, described)
+			p.rejected++
+			p.first = cmp.Or(p.first, described)
 			if visit.Problem != "" {
 				visit.Problem = described
 			}
@@ -102,7 +104,7 @@ func (p *preview) copy(files *intake.Files, sender *feed.Sender) error {
 	}
 }
 
-func (p *preview) notes() []string {
+func (p *publisher) notes() []string {
 	if p.rejected == 0 {
 		return nil
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 
-func repair() *cobra.Command {
+func repairCommand() *cobra.Command {
 	var dir string
 	var checkOnly bool
 	cmd := &cobra.Command{

@@ -1,5 +1,6 @@
-// Package commands holds the commands of the meanwatch program, one to a file.
-// What several share is in files.go, send.go and serve.go.
+// Package commands holds the commands of the meanwatch program, each in a file of its name.
+// Several commands share the code for reading files (files.go), for sending visits (send.go) and
+// for serving the dashboard (serve.go).
 package commands
 
 import (
@@ -34,8 +35,9 @@ Any flag can also be set in the environment: --data-dir as MEANWATCH_DATA_DIR, a
 			root.AddCommand(cmd)
 		}
 	}
-	group("start", "Getting started:", demo(), analyze(), initialise(), check())
-	group("stream", "Streams:", run(), publish(), erase(), latest(), tail(), accept(), archiveCommand(), dashboardCommand(), testAlert(), repair())
+	group("start", "Getting started:", demoCommand(), analyzeCommand(), initCommand(), checkCommand())
+	group("stream", "Streams:", runCommand(), publishCommand(), eraseCommand(), latestCommand(), tailCommand(),
+		acceptCommand(), archiveCommand(), dashboardCommand(), testAlertCommand(), repairCommand())
 	group("method", "The method:", simulateCommand(), studyCommand())
 	return root
 }
@@ -52,5 +54,5 @@ func say(cmd *cobra.Command, format string, args ...any) {
 	fmt.Fprintln(cmd.ErrOrStderr(), display.Plain(fmt.Sprintf(format, args...)))
 }
 
-// anyMonitor stands in for a configuration, in commands that need only Kafka's settings.
+// anyMonitor names the monitor of the default configuration, in commands that need only Kafka's settings.
 const anyMonitor = "any"

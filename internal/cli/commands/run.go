@@ -14,9 +14,9 @@ import (
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 
-func run() *cobra.Command {
+func runCommand() *cobra.Command {
 	var flags cli.Flags
-	var embedded broker.Options
+	var options broker.Options
 	var limits cleaner.Limits
 	var megabytes float64
 	cmd := &cobra.Command{
@@ -44,21 +44,21 @@ func run() *cobra.Command {
 				if c.Kafka.TLS != nil || c.Kafka.SASL != nil {
 					return config.Errorf("the embedded broker has no TLS or SASL; give --brokers, or remove kafka.tls and kafka.sasl")
 				}
-				own, err := broker.Start(embedded, log)
+				embedded, err := broker.Start(options, log)
 				if err != nil {
 					return err
 				}
-				defer own.Close()
-				c.Kafka.Brokers = []string{own.Addr()}
-				if embedded.DataDir != "" {
-					folderCleaner, err := cleaner.New(cmd.Context(), own, c.Kafka, limits, time.Now(), log)
+				defer embedded.Close()
+				c.Kafka.Brokers = []string{embedded.Addr()}
+				if options.DataDir != "" {
+					folderCleaner, err := cleaner.New(cmd.Context(), embedded, c.Kafka, limits, time.Now(), log)
 					if err != nil {
 						return err
 					}
 					defer folderCleaner.Close()
 					service.Add(folderCleaner.Run)
 				}
-				log.Info("started the embedded broker", zap.String("listen", own.Addr()), zap.String("data", embedded.DataDir))
+				log.Info("started the embedded broker", zap.String("listen", embedded.Addr()), zap.String("data", options.DataDir))
 			} else if slices.ContainsFunc([]string{"listen", "data-dir", "keep-for", "keep-mb"}, cmd.Flags().Changed) {
 				log.Warn("--listen, --data-dir, --keep-for and --keep-mb are for the embedded broker, which does not start when brokers are given")
 			}
@@ -70,8 +70,8 @@ func run() *cobra.Command {
 	}
 	flags.AddKafka(cmd, "info")
 	addHTTP(cmd)
-	cmd.Flags().StringVar(&embedded.Listen, "listen", cli.LocalBroker, "the embedded broker's `ADDR`")
-	addDataDir(cmd, &embedded.DataDir)
+	cmd.Flags().StringVar(&options.Listen, "listen", cli.LocalBroker, "the embedded broker's `ADDR`")
+	addDataDir(cmd, &options.DataDir)
 	cmd.Flags().DurationVar(&limits.Age, "keep-for", cleaner.Defaults.Age, "how long the embedded broker keeps estimates, tests, rejects and the messages that ingest has read")
 	cmd.Flags().Float64Var(&megabytes, "keep-mb", float64(cleaner.Defaults.Bytes)/1e6, "the `MB` that those may take together; beyond that the oldest go sooner")
 	return cmd

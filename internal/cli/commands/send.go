@@ -24,7 +24,7 @@ func target(flags *cli.Flags) (*config.Config, config.Monitor, error) {
 	return c, m, err
 }
 
-// send connects, has rows written, and says how many the broker has acknowledged.
+// send connects, calls write to send rows, and prints how many the broker has acknowledged.
 func send(cmd *cobra.Command, flags *cli.Flags, c *config.Config, monitor string, write func(*feed.Sender) error) error {
 	f, err := flags.Connect(cmd, c)
 	if err != nil {
@@ -35,7 +35,8 @@ func send(cmd *cobra.Command, flags *cli.Flags, c *config.Config, monitor string
 	if err != nil {
 		return err
 	}
-	if err = write(sender); err == nil {
+	err = write(sender)
+	if err == nil {
 		err = sender.Flush()
 	}
 	if err != nil {

@@ -15,7 +15,7 @@ func addHTTP(cmd *cobra.Command) {
 	cmd.Flags().String("http", "127.0.0.1:8080", "serve the dashboard, metrics and health at `ADDR`, or off; a bare :PORT is on loopback")
 }
 
-// serve adds the HTTP server that --http asks for. The default port gives way if it is taken.
+// serve adds the dashboard and the HTTP server that --http asks for. If the default port is taken, a free one is used.
 func serve(cmd *cobra.Command, service *cli.Service, c *config.Config, log *zap.Logger) error {
 	flag := cmd.Flags().Lookup("http")
 	if flag.Value.String() == "off" || flag.Value.String() == "" {

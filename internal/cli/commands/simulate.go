@@ -2,7 +2,6 @@ package commands
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"io"
 	"iter"
@@ -42,7 +41,7 @@ func simulateCommand() *cobra.Command {
 			if err := checkBearingFlags(cmd, bearings, faulty); err != nil {
 				return err
 			}
-			// The design is read when the rows are, since a monitor may yet set its points.
+			// The design is read only when the rows are, since simulateToTopic may still change its points.
 			rows := func(yield func(arrowio.Row) bool) { design.Rows()(yield) }
 			header := numberedNames(design.Points)
 			if bearings {
@@ -92,6 +91,7 @@ func checkBearingFlags(cmd *cobra.Command, bearings bool, faulty int) error {
 	return nil
 }
 
+// simulateToTopic sends the rows to a monitor. Unless --points is given, the design takes the monitor's.
 func simulateToTopic(cmd *cobra.Command, flags *cli.Flags, design *simulate.Design, rows iter.Seq[arrowio.Row]) error {
 	c, m, err := target(flags)
 	if err != nil {
@@ -110,6 +110,7 @@ func simulateToTopic(cmd *cobra.Command, flags *cli.Flags, design *simulate.Desi
 	})
 }
 
+// numberedNames returns the names of a profile's columns: u_1, u_2 and so on.
 func numberedNames(points int) []string {
 	names := make([]string, points)
 	for point := range names {
@@ -118,24 +119,30 @@ func numberedNames(points int) []string {
 	return names
 }
 
+// writeCSV writes the rows as a wide table, with the given names for the profile's columns.
 func writeCSV(ctx context.Context, w io.Writer, points []string, rows iter.Seq[arrowio.Row]) error {
 	line := []byte("subject,time," + strings.Join(points, ","))
 	out := bufio.NewWriter(w)
-	_, err := out.Write(append(line, '\n'))
+	if _, err := out.Write(append(line, '\n')); err != nil {
+		return err
+	}
 	for row := range rows {
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		if err := ctx.Err(); err != nil {
 			return err
 		}
-		line = append(append(line[:0], row.Subject...), ',')
+		line = append(line[:0], row.Subject...)
+		line = append(line, ',')
 		if row.Dated {
-			line = time.Unix(int64(row.Time), 0).UTC().AppendFormat(line, time.DateOnly) // bearings report at midnight
+			line = time.Unix(int64(row.Time), 0).UTC().AppendFormat(line, time.DateOnly) // Bearings report at midnight.
 		} else {
 			line = strconv.AppendFloat(line, row.Time, 'g', -1, 64)
 		}
 		for _, value := range row.Profile {
 			line = strconv.AppendFloat(append(line, ','), value, 'g', -1, 64)
 		}
-		_, err = out.Write(append(line, '\n'))
+		if _, err := out.Write(append(line, '\n')); err != nil {
+			return err
+		}
 	}
 	return out.Flush()
 }

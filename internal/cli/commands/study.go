@@ -17,7 +17,7 @@ import (
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 
-// studyRun is the study command's flags.
+// studyRun holds the flags of the study command.
 type studyRun struct {
 	flags   cli.Flags
 	options study.Options
@@ -72,9 +72,12 @@ func (s *studyRun) run(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
-// chooseExperiments takes what follows an experiment that uses data, and names no other, as its files.
+// chooseExperiments splits the arguments into experiments and files. An argument is a file if it names no
+// experiment, and comes after one that can use data.
 func chooseExperiments(args []string) (chosen []study.Experiment, paths []string, err error) {
-	all, needsData, takesData := study.Experiments(), "", false
+	all := study.Experiments()
+	needsData := "" // the name of a chosen experiment that cannot run without files
+	takesData := false
 	for _, arg := range args {
 		switch i := slices.IndexFunc(all, func(e study.Experiment) bool { return e.Name == arg }); {
 		case i >= 0:
@@ -95,7 +98,7 @@ func chooseExperiments(args []string) (chosen []study.Experiment, paths []string
 	return chosen, paths, nil
 }
 
-// prepare does what can fail, before minutes are spent on simulation.
+// prepare reads the files and creates the output folder, so that they fail before minutes are spent on simulation.
 func (s *studyRun) prepare(cmd *cobra.Command, paths []string) error {
 	if paths != nil {
 		data, err := load(cmd, &s.flags, paths, nil)
@@ -105,7 +108,8 @@ func (s *studyRun) prepare(cmd *cobra.Command, paths []string) error {
 		for _, warning := range data.warnings {
 			say(cmd, "warning: %s", warning)
 		}
-		if s.options.Data, err = study.PoolOf(data.settings, &data.state); err != nil {
+		s.options.Data, err = study.PoolOf(data.settings, &data.state)
+		if err != nil {
 			return err
 		}
 	}
@@ -115,11 +119,13 @@ func (s *studyRun) prepare(cmd *cobra.Command, paths []string) error {
 	return os.MkdirAll(s.out, 0o750)
 }
 
+// conduct runs one experiment, and prints and saves its report.
 func (s *studyRun) conduct(cmd *cobra.Command, e study.Experiment) error {
 	bar := progress.Steps(cmd.ErrOrStderr(), e.Name, int64(cmp.Or(s.options.Runs, e.Runs)))
 	s.options.Done = bar.Step
 	report, err := e.Run(cmd.Context(), s.options)
-	if bar.End(); err != nil {
+	bar.End()
+	if err != nil {
 		return err
 	}
 	if s.asJSON {

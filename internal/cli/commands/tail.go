@@ -14,7 +14,7 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-func tail() *cobra.Command {
+func tailCommand() *cobra.Command {
 	var flags cli.Flags
 	var how feed.Following
 	var out printer
@@ -75,6 +75,7 @@ type printer struct {
 	assembler feed.Assembler
 }
 
+// decode returns the events of a message. A part of an estimate gives none until the estimate is whole.
 func (p *printer) decode(topic feed.Output, value []byte) (events []event, err error) {
 	switch topic {
 	case feed.Estimates:
@@ -99,7 +100,8 @@ func (p *printer) decode(topic feed.Output, value []byte) (events []event, err e
 		}
 	default:
 		var alert schemas.Alert
-		if alert, err = feed.DecodeAlert(value); err == nil {
+		alert, err = feed.DecodeAlert(value)
+		if err == nil {
 			events = []event{{alert, alert.Stamp, display.Alert(alert)}}
 		}
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 
-func testAlert() *cobra.Command {
+func testAlertCommand() *cobra.Command {
 	var flags cli.Flags
 	var hold time.Duration
 	cmd := &cobra.Command{
@@ -62,6 +62,7 @@ It needs no broker. It has a monitor's labels, so it is routed by them, and may 
 	return cmd
 }
 
+// describeOutcome says in a line what one destination answered.
 func describeOutcome(o notify.Outcome) string {
 	var result string
 	switch {

@@ -12,7 +12,7 @@ import (
 
 // Bar is a progress bar. It is safe for concurrent use.
 type Bar struct {
-	bar *progressbar.ProgressBar
+	bar *progressbar.ProgressBar // nil if the output is not a terminal
 }
 
 // Steps returns a bar that counts steps. A total of zero means that it is unknown.
@@ -41,7 +41,7 @@ func newBar(w io.Writer, title string, total int64, unit progressbar.Option) *Ba
 // Add moves the bar on.
 func (b *Bar) Add(amount int64) {
 	if b.bar != nil {
-		_ = b.bar.Add64(amount) // a bar that cannot be drawn harms nothing
+		_ = b.bar.Add64(amount) // A bar that cannot be drawn does no harm.
 	}
 }
 
