@@ -15,8 +15,10 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// advice is the test and the window for a sample. Texts are as the configuration spells them, or empty if not set.
+// advice holds the settings that suit a sample: its test, its window and its alerts. The template reads
+// the exported fields. A string is as the configuration spells it, or empty if the setting is left out.
 type advice struct {
+	// Unchanged says that the test's hypothesis is unchanged. Otherwise it is constant.
 	Unchanged bool
 	Cycle     string
 	Trend     bool
@@ -31,11 +33,12 @@ type advice struct {
 	reasons []string
 }
 
+// say records the reason for a choice.
 func (a *advice) say(format string, args ...any) {
 	a.reasons = append(a.reasons, fmt.Sprintf(format, args...))
 }
 
-// poolOf returns all of a state's visits, of which there must be one, with the monitor's metric.
+// poolOf returns all of a state's visits, with the monitor's metric. The state must not be empty.
 func poolOf(state *sufficient.State, m config.Monitor) (*sufficient.Pool, error) {
 	m.Tests = nil
 	monitor, err := look.New(m, config.Limits{})
@@ -63,7 +66,7 @@ func DefaultTest(state *sufficient.State, m config.Monitor) (test config.Test, n
 		notes = append(notes, fmt.Sprintf("the fleet has a pattern that repeats %s; test %q allows for it (cycle: %s), and %q does not",
 			c.every, test.Name, c.setting, m.Tests[0].Name))
 	}
-	if f.wears() {
+	if f.hasTrend() {
 		notes = append(notes, fmt.Sprintf("the subjects move steadily one way, which test %q counts as a change; if that is normal wear, set trend: true, as meanwatch init does", test.Name))
 	}
 	return test, notes, err
@@ -73,6 +76,7 @@ func DefaultTest(state *sufficient.State, m config.Monitor) (test config.Test, n
 func advise(pool *sufficient.Pool, m config.Monitor) (a advice) {
 	f := newFleet(pool, m.Time.Zone.Location)
 	repeated := countRepeated(pool.Sample)
+	// Enough subjects must have a past: at least a quarter, and leastSubjects or all there are.
 	a.Unchanged = repeated >= min(leastSubjects, len(pool.Subjects)) && 4*repeated >= len(pool.Subjects)
 	if !a.Unchanged {
 		a.say("The test is constant, which asks whether the fleet's mean is flat. The test unchanged compares each subject with its own past, "+
@@ -89,14 +93,14 @@ func advise(pool *sufficient.Pool, m config.Monitor) (a advice) {
 	} else {
 		a.say("There is no cycle, as the sample shows no weekly or daily pattern.")
 	}
-	a.Trend = f.wears()
+	a.Trend = f.hasTrend()
 	if a.Trend {
 		a.say("A trend is allowed, as the subjects move steadily one way through the whole sample. Only a bend or a step then counts; remove it if this wear is not normal.")
 	} else {
 		a.say("There is no trend, as the subjects do not move steadily one way through the whole sample.")
 	}
 	a.chooseTolerance(f, m.Profile.Scale == "standardize")
-	// The window has room for four cycles and ten visits of a subject, even if the sample has not.
+	// The window has room for four cycles and for ten visits of a subject, even if the sample is shorter.
 	// Where visits are irregular it must also outlast the silence that alerts.quiet allows a unit.
 	patience := rhythm.Judge(pool.Sample, m.Time.Quorum).Patience
 	a.chooseWindow(pool.Sample, max(4*c.length(), 10*f.usualGap(), 2*patience))
@@ -115,8 +119,9 @@ func countRepeated(sample sufficient.Sample) (repeated int) {
 	return repeated
 }
 
-// chooseTolerance takes three times the fleet's shared wobble, which spans its way from a usual low to a usual high.
-// A fleet without any gets the standard error of a comparison between the sample's halves.
+// chooseTolerance takes three times the fleet's shared fluctuation, which is about the distance from a
+// usual low to a usual high. If that is less than the standard error of a comparison between the
+// sample's halves, it takes the standard error.
 func (a *advice) chooseTolerance(f *fleet, standardized bool) {
 	if len(f.times) == 0 || f.noise == 0 {
 		a.say("The tolerance is 0, as no subject varies in the sample. Set it to the least change that is worth an alert.")
@@ -126,7 +131,8 @@ func (a *advice) chooseTolerance(f *fleet, standardized bool) {
 	if standardized {
 		unit = " standard deviations of a subject's noise"
 	}
-	w, resolution := f.wobble(a.Trend), 2*f.noise/math.Sqrt(float64(len(f.times)))
+	w := f.fluctuation(a.Trend)
+	resolution := 2 * f.noise / math.Sqrt(float64(len(f.times)))
 	a.Tolerance = nearestRound(max(3*w.size, resolution))
 	if 3*w.size > resolution {
 		a.say("The tolerance is %g%s, about three times the ups and downs that the whole fleet shares in the sample (%s), so that these raise no alert.",
@@ -144,11 +150,11 @@ func (a *advice) chooseTolerance(f *fleet, standardized bool) {
 	}
 }
 
-// chooseWindow takes a round length that is least at least, and longer than the sample. So no row of the
-// sample expires or is late, in whatever order it is sent.
-func (a *advice) chooseWindow(sample sufficient.Sample, least float64) {
+// chooseWindow takes a round length that is no less than shortest, and longer than the sample. So no row
+// of the sample expires or is late, in whatever order it is sent.
+func (a *advice) chooseWindow(sample sufficient.Sample, shortest float64) {
 	span := sample.Times[len(sample.Times)-1] - sample.Times[0]
-	length := max(least, span*(1+1e-9))
+	length := max(shortest, span*(1+1e-9))
 	a.Aged = seemAges(sample)
 	switch {
 	case span == 0:
@@ -163,7 +169,8 @@ func (a *advice) chooseWindow(sample sufficient.Sample, least float64) {
 	case sample.Dated:
 		a.Window = roundDuration(length)
 	case a.Cycle != "":
-		cycleLength, _ := strconv.ParseFloat(a.Cycle, 64) // where times are numbers, so is the cycle
+		// The window is a whole number of cycles. Where times are numbers, so is the cycle.
+		cycleLength, _ := strconv.ParseFloat(a.Cycle, 64)
 		a.Window = fmt.Sprint(cycleLength * math.Ceil(roundUp(length/cycleLength)))
 	default:
 		a.Window = fmt.Sprint(roundUp(length))
@@ -177,7 +184,8 @@ func seemAges(sample sufficient.Sample) bool {
 	if sample.Dated {
 		return false
 	}
-	first, starters := sample.Times[0], 0
+	first := sample.Times[0]
+	starters := 0 // the subjects with a visit at the first time
 	lives := make([]float64, len(sample.Subjects))
 	for visit, t := range sample.Times {
 		lives[sample.Subject[visit]] = t - first

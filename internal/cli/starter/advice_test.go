@@ -114,7 +114,7 @@ func TestCyclesAndTrendsAreProposedWhereTheyAre(t *testing.T) {
 		wrong := 0
 		for seed := range uint64(runs) {
 			f := c.draw(t, seed)
-			if found, _ := f.removeCycles(); found.setting != c.cycle || f.wears() != c.trend {
+			if found, _ := f.removeCycles(); found.setting != c.cycle || f.hasTrend() != c.trend {
 				wrong++
 			}
 		}
@@ -147,7 +147,7 @@ func TestTheToleranceFollowsTheWeatherAndNothingElse(t *testing.T) {
 		for seed := range uint64(runs) {
 			f := c.draw(t, seed)
 			f.removeCycles()
-			a := advice{Trend: f.wears()}
+			a := advice{Trend: f.hasTrend()}
 			a.chooseTolerance(f, false)
 			if a.Tolerance < c.least || a.Tolerance > c.most {
 				wrong = append(wrong, a.Tolerance)

@@ -38,6 +38,7 @@ func missingCodes(sample sufficient.Sample) (codes []string) {
 	return codes
 }
 
+// spellCode writes a code as a person would put it in profile.missing_values.
 func spellCode(code float64) string {
 	if math.Abs(code) >= 1e15 {
 		return strconv.FormatFloat(code, 'g', -1, 64)
@@ -63,13 +64,14 @@ func codeWarnings(sample sufficient.Sample) (warnings []string) {
 	return warnings
 }
 
-// strayExtreme returns the highest value, or with a sign of -1 the lowest, if it behaves as a code does. It is not zero,
-// it comes several times but fills no point, and it lies further from the other values than those spread.
-// Being the only negative value counts as lying that far.
+// strayExtreme returns the highest value, or with a sign of -1 the lowest, if it behaves as a code does.
+// Such a value is not zero, comes several times, and fills less than half of any point. It also lies
+// further from the other values than those spread, or is the only negative value.
 func strayExtreme(sample sufficient.Sample, sign float64) (code float64, found bool) {
-	const leastCount, leastKinds = 3, 20
+	const leastCount, leastDistinct = 3, 20
+	// These are the highest, the second highest and the lowest of the values times sign.
 	top, next, bottom := math.Inf(-1), math.Inf(-1), math.Inf(1)
-	kinds := map[float64]bool{}
+	distinct := map[float64]bool{}
 	for _, profile := range sample.Profiles {
 		for _, value := range profile {
 			value *= sign
@@ -82,13 +84,14 @@ func strayExtreme(sample sufficient.Sample, sign float64) (code float64, found b
 			if value < bottom {
 				bottom = value
 			}
-			if len(kinds) < leastKinds {
-				kinds[value] = true
+			if len(distinct) < leastDistinct {
+				distinct[value] = true
 			}
 		}
 	}
 	onlyNegative := sign < 0 && top >= 1 && next <= 0
-	if len(kinds) < leastKinds || top == 0 || top-next <= next-bottom && !onlyNegative {
+	liesApart := top-next > next-bottom || onlyNegative
+	if len(distinct) < leastDistinct || top == 0 || !liesApart {
 		return 0, false
 	}
 	count, atPoint := 0, make([]int, len(sample.Profiles[0]))

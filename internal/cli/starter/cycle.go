@@ -17,10 +17,11 @@ const (
 )
 
 // cycle is a pattern that might repeat. Time is cut into slots, and every so many slots make one cycle.
+// A slot's place within its cycle is its phase.
 type cycle struct {
-	// setting is the value of tests[].cycle, and every words it to follow "repeats".
+	// setting is the value of tests[].cycle, and every describes it in words that follow "repeats".
 	setting, every string
-	slot           float64
+	slot           float64 // the length of a slot
 	slots          int
 }
 
@@ -28,18 +29,28 @@ func (c cycle) length() float64 { return c.slot * float64(c.slots) }
 
 // The cycles that are looked for. A week comes first, since it holds a daily pattern too.
 var (
-	datedCycles    = []cycle{{"7d", "every week", day, 7}, {"24h", "every day", hour, 24}}
-	numberedCycles = []cycle{{"7", "every 7 units of time, as weeks do in day numbers", 1, 7}, {"24", "every 24 units of time, as days do in hour numbers", 1, 24}}
+	datedCycles = []cycle{
+		{setting: "7d", every: "every week", slot: day, slots: 7},
+		{setting: "24h", every: "every day", slot: hour, slots: 24},
+	}
+	numberedCycles = []cycle{
+		{setting: "7", every: "every 7 units of time, as weeks do in day numbers", slot: 1, slots: 7},
+		{setting: "24", every: "every 24 units of time, as days do in hour numbers", slot: 1, slots: 24},
+	}
 )
 
 // removeCycles subtracts from the residuals each pattern that the fleet repeats, and returns the first.
 func (f *fleet) removeCycles() (first cycle, found bool) {
+	if len(f.subjects) < 2 {
+		return cycle{}, false
+	}
 	candidates := numberedCycles
 	if f.dated {
 		candidates = datedCycles
 	}
 	for _, c := range candidates {
-		if len(f.subjects) < 2 || f.slotOf(c, f.times[len(f.times)-1])-f.slotOf(c, f.times[0])+1 < 2*c.slots {
+		spanned := f.lastSlot(c) - f.slotOf(c, f.times[0]) + 1
+		if spanned < 2*c.slots {
 			continue
 		}
 		if swings := f.swings(c, true); !f.repeats(swings) && !f.hasWeekends(c, swings) {
@@ -64,15 +75,19 @@ func (f *fleet) slotOf(c cycle, t float64) int {
 
 // firstSlot returns the first slot that is studied. Phases count from it.
 func (f *fleet) firstSlot(c cycle) int {
-	return max(f.slotOf(c, f.times[0]), f.slotOf(c, f.times[len(f.times)-1])+1-mostCycles*c.slots)
+	return max(f.slotOf(c, f.times[0]), f.lastSlot(c)+1-mostCycles*c.slots)
 }
 
-// swings returns, by cycle and phase, how far the fleet's mean in each slot lies from its level around
-// that slot. A trend leaves no swing, and a step leaves one in a cycle or two. Empty slots have a nil mean.
+// lastSlot returns the slot of the newest visit.
+func (f *fleet) lastSlot(c cycle) int { return f.slotOf(c, f.times[len(f.times)-1]) }
+
+// swings returns the swing of each slot, by cycle and phase. A swing is how far the fleet's mean in a
+// slot lies from its level over the cycle around that slot. A trend causes no swing, and a step causes
+// swings in only a cycle or two. An empty slot has a nil mean.
 // With weighted, subjects that vary much count for less.
 func (f *fleet) swings(c cycle, weighted bool) [][]average {
 	first := f.firstSlot(c)
-	means := make([]average, f.slotOf(c, f.times[len(f.times)-1])+1-first)
+	means := make([]average, f.lastSlot(c)+1-first)
 	for _, s := range f.subjects {
 		weight := 1.0
 		if weighted {
@@ -84,18 +99,20 @@ func (f *fleet) swings(c cycle, weighted bool) [][]average {
 			}
 		}
 	}
-	swings := make([]average, (len(means)+c.slots-1)/c.slots*c.slots)
+	cycles := (len(means) + c.slots - 1) / c.slots
+	swings := make([]average, cycles*c.slots)
 	for slot, mean := range means {
 		if mean.mean != nil {
-			swings[slot] = average{difference(mean.mean, levelAround(means, slot, c.slots)), mean.weight}
+			swings[slot] = average{mean: difference(mean.mean, levelAround(means, slot, c.slots)), weight: mean.weight}
 		}
 	}
 	return slices.Collect(slices.Chunk(swings, c.slots))
 }
 
-// levelAround averages one whole cycle about an occupied slot. Where that cycle is not centred on the
-// slot, as at the ends, the slope between the neighbouring cycles carries the level to it.
+// levelAround averages one whole cycle around an occupied slot. Where that cycle is not centred on the
+// slot, as at the ends, it extrapolates to the slot by the slope between the cycles before and after.
 func levelAround(means []average, slot, slots int) []float64 {
+	// over returns the mean of one cycle's occupied slots, and their mean index.
 	over := func(start int) (level average, centre float64) {
 		start = max(0, min(start, len(means)-slots))
 		for i := start; i < start+slots; i++ {
@@ -118,7 +135,8 @@ func levelAround(means []average, slot, slots int) []float64 {
 
 // subtract takes the fleet's median swing in each phase out of the residuals.
 func (f *fleet) subtract(c cycle) {
-	swings, pattern := f.swings(c, false), make([][]float64, c.slots)
+	swings := f.swings(c, false)
+	pattern := make([][]float64, c.slots)
 	for phase := range pattern {
 		var seen [][]float64
 		for _, one := range swings {
@@ -142,14 +160,16 @@ func (f *fleet) subtract(c cycle) {
 }
 
 // repeats reports whether the swings repeat from cycle to cycle, as they are or in their shape alone.
-// Weather raises and lowers whole profiles, and would hide that people get up later on Sundays.
+// The shape is tried because weather raises and lowers whole profiles, which would hide a pattern such
+// as people getting up later on Sundays.
 func (f *fleet) repeats(swings [][]average) bool {
-	return agree(flatten(swings, nil)) || agree(flatten(swings, f.rise))
+	return agree(flatten(swings, nil)) || agree(flatten(swings, f.uniformRise))
 }
 
-// hasWeekends reports whether Saturdays and Sundays differ from the other days by more than any two days in a row,
-// picked at random in each week, would. It asks less than repeats, and so finds a week in a month of noisy data.
-// It goes by the profiles' shapes, since a step in the level near one weekend would help chance along.
+// hasWeekends reports whether Saturdays and Sundays differ from the other days by more than two days in a
+// row would, if those were picked at random in each week. This test is narrower than that of repeats,
+// and so finds a weekly cycle in a month of noisy data. It uses only the profiles' shapes, since a step
+// in the level near one weekend could look like a pattern.
 func (f *fleet) hasWeekends(c cycle, swings [][]average) bool {
 	const draws, level, fewestWeeks = 1999, 0.002, 4
 	// Day 0 of Unix time was a Thursday.
@@ -157,7 +177,7 @@ func (f *fleet) hasWeekends(c cycle, swings [][]average) bool {
 	if !f.dated || c.length() != 7*day {
 		return false
 	}
-	weeks, bands := flatten(swings, f.rise)
+	weeks, bands := flatten(swings, f.uniformRise)
 	if len(weeks) < fewestWeeks || len(weeks[0]) != 7*bands {
 		return false
 	}
@@ -175,7 +195,8 @@ func (f *fleet) hasWeekends(c cycle, swings [][]average) bool {
 	}
 	saturday := ((firstSaturday-f.firstSlot(c))%7 + 7) % 7
 	observed := contrast(func() int { return saturday })
-	rng, asLarge := rand.New(rand.NewPCG(1, 1)), 1.0
+	rng := rand.New(rand.NewPCG(1, 1))
+	asLarge := 1.0 // The observed value counts as one of the draws.
 	for range draws {
 		if contrast(func() int { return rng.IntN(7) }) >= observed {
 			asLarge++
@@ -184,19 +205,21 @@ func (f *fleet) hasWeekends(c cycle, swings [][]average) bool {
 	return asLarge <= level*(draws+1)
 }
 
-// agree reports whether cycles are more alike than when each is turned by a random number of phases.
-// Whole cycles are the replicates, not subjects: weather moves all subjects together, but does not keep to the week.
+// agree reports whether cycles are more alike than they are when each is rotated by a random number of
+// phases. Whole cycles are the replicates, and not subjects: weather moves all subjects together, but
+// does not follow the week.
 func agree(cycles [][]float64, bands int) bool {
-	const draws, fewestTurnings = 1999, 300
+	const draws, fewestRotations = 1999, 300
 	if len(cycles) < 2 || len(cycles[0]) < 2*bands {
 		return false
 	}
 	phases := len(cycles[0]) / bands
 	sum := make([]float64, len(cycles[0]))
-	agreement := func(turn func() int) float64 {
+	// agreement is the squared length of the sum of the rotated cycles.
+	agreement := func(rotation func() int) float64 {
 		clear(sum)
 		for _, one := range cycles {
-			cut := turn() * bands
+			cut := rotation() * bands
 			floats.Add(sum[:len(sum)-cut], one[cut:])
 			floats.Add(sum[len(sum)-cut:], one[:cut])
 		}
@@ -204,16 +227,18 @@ func agree(cycles [][]float64, bands int) bool {
 	}
 	observed := agreement(func() int { return 0 })
 
-	// A few cycles have too few ways to be turned. They must then be much alike.
-	turnings := math.Pow(float64(phases), float64(len(cycles)-1))
-	if turnings < fewestTurnings {
+	// A few cycles have too few rotations for a test. Their agreement must then be near its greatest
+	// possible value, aligned, and far from that of unrelated cycles, alone.
+	rotations := math.Pow(float64(phases), float64(len(cycles)-1))
+	if rotations < fewestRotations {
 		sizes := norms(cycles)
 		alone, aligned := floats.Dot(sizes, sizes), floats.Sum(sizes)*floats.Sum(sizes)
 		return observed-alone > 0.8*(aligned-alone)
 	}
 	// The level is strict, as the swings of neighbouring cycles are not quite independent.
-	level := max(0.002, 2/turnings)
-	rng, asLarge := rand.New(rand.NewPCG(1, 1)), 1.0
+	level := max(0.002, 2/rotations)
+	rng := rand.New(rand.NewPCG(1, 1))
+	asLarge := 1.0 // The observed value counts as one of the draws.
 	for range draws {
 		if agreement(func() int { return rng.IntN(phases) }) >= observed*(1-1e-9) {
 			asLarge++
@@ -226,8 +251,9 @@ func agree(cycles [][]float64, bands int) bool {
 }
 
 // flatten writes each cycle as one vector: for each phase that is ever occupied, its swing summed over
-// bands of neighbouring points. Unless rise is nil, each swing's part in that direction is taken out, which leaves its shape.
-// No cycle is left larger than the median one, so that a step does not drown the others.
+// bands of neighbouring points. If rise is not nil, each swing's part in that direction is taken out,
+// which leaves its shape. Cycles larger than the median are scaled down to it, so that one with a step
+// does not outweigh the others.
 func flatten(swings [][]average, rise []float64) (cycles [][]float64, bands int) {
 	const mostBands = 24
 	var occupied []int

@@ -30,26 +30,27 @@ type fleet struct {
 	zone   *time.Location
 	// noise is the usual size of a visit's residual, judged from successive visits.
 	noise float64
-	// rise is the residual of a visit whose points are all higher by one amount, scaled to a norm of 1.
-	rise []float64
+	// uniformRise is the residual of a visit whose points are all higher by one amount, scaled to a norm of 1.
+	uniformRise []float64
 }
 
 // subject is one subject's visits, in time order.
 type subject struct {
 	times []float64
 	// residuals are the visits less the subject's median. They are scaled so that the Euclidean
-	// norm of one is in the units of a test's effect, and bounded so that a wild one does little.
+	// norm of one is in the units of a test's effect, and bounded so that a wild visit has little influence.
 	residuals [][]float64
 	// weight is 1, or less for a subject that varies more than most.
 	weight float64
 }
 
+// newFleet takes each subject's own level out of a sample. It does not change the pool.
 func newFleet(pool *sufficient.Pool, zone *time.Location) *fleet {
 	f := &fleet{points: pool.Points(), dated: pool.Dated, zone: zone, subjects: repeatedSubjects(pool)}
 	scales := f.scales(pool.Metric)
 	total := floats.Sum(pool.Metric.Measure)
 	for _, weight := range pool.Metric.Measure {
-		f.rise = append(f.rise, math.Sqrt(weight/total))
+		f.uniformRise = append(f.uniformRise, math.Sqrt(weight/total))
 	}
 	var steps []float64
 	for _, s := range f.subjects {
@@ -69,7 +70,8 @@ func newFleet(pool *sufficient.Pool, zone *time.Location) *fleet {
 	return f
 }
 
-// repeatedSubjects copies the visits of the subjects that have more than one.
+// repeatedSubjects copies the visits of the subjects that have more than one. Of a large sample it
+// takes only every so many subjects.
 func repeatedSubjects(pool *sufficient.Pool) []subject {
 	stride := max(1, min(len(pool.Times)*pool.Points()/mostValues, len(pool.Subjects)/fewestKept))
 	subjects := make([]subject, len(pool.Subjects)/stride+1)
@@ -126,7 +128,7 @@ func (f *fleet) bound() {
 		if typical == 0 {
 			continue
 		}
-		// Of two visits, a wild one is as usual as the other. So the usual size has a ceiling too.
+		// If a subject has two visits and one is wild, both residuals are large. So the usual size has a ceiling too.
 		usual := min(max(quantile(sizes[i], 0.5), typical), 10*typical)
 		s.weight = typical / usual
 		for visit, size := range sizes[i] {

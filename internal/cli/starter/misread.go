@@ -14,8 +14,8 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// Misreadings warns of visits that were read without a fault, and yet may not be what they are taken for.
-// It leaves out what the monitor's doubts say already, since every look repeats those.
+// Misreadings warns of visits that were read without an error, but may have been misunderstood.
+// It leaves out the warnings that are in columns.doubts, since every look repeats those.
 func Misreadings(state *sufficient.State, m config.Monitor) []string {
 	sample := state.Sample(false)
 	warnings := slices.Concat(codeWarnings(sample), totalWarnings(sample), registerWarnings(sample, m), labelWarnings(m.Profile))
@@ -37,8 +37,8 @@ func totalWarnings(sample sufficient.Sample) []string {
 	return []string{fmt.Sprintf("%q is read as a subject like any other; if it sums up the others, remove its rows", sample.Subjects[i])}
 }
 
-// registerWarnings warns of values that only rise, both along each visit and from one visit to the next.
-// The reader of a series looks for that itself.
+// registerWarnings warns of values that only rise, both along each visit and from one visit to the next,
+// as those of a meter's register do. It skips a series, whose reader checks for that itself.
 func registerWarnings(sample sufficient.Sample, m config.Monitor) []string {
 	const leastRises = 20
 	if m.Columns.Period.Duration != 0 || !sample.Dated {
@@ -62,11 +62,14 @@ func registerWarnings(sample sufficient.Sample, m config.Monitor) []string {
 		}
 		last[subject] = profile[len(profile)-1]
 		if 50*within.falls > len(sample.Profiles)*len(profile) {
-			return nil
+			return nil // There are too many falls already, whatever the other visits hold.
 		}
 	}
-	repeated := len(sample.Profiles) >= 2*len(sample.Subjects)
-	if !repeated || within.rises+between.rises < leastRises || 50*within.falls > within.rises || 20*between.falls > min(len(sample.Profiles), within.rises+between.rises) {
+	rises := within.rises + between.rises
+	hasEnoughData := len(sample.Profiles) >= 2*len(sample.Subjects) && rises >= leastRises
+	// A few falls are allowed, since a register can be reset or replaced.
+	hardlyFalls := 50*within.falls <= within.rises && 20*between.falls <= min(len(sample.Profiles), rises)
+	if !hasEnoughData || !hardlyFalls {
 		return nil
 	}
 	return []string{"the values only rise, from each visit to the next too; if they are those of a cumulative register, " +
@@ -76,7 +79,8 @@ func registerWarnings(sample sufficient.Sample, m config.Monitor) []string {
 // numberedLabel cuts a label at its first number.
 var numberedLabel = regexp.MustCompile(`^(\D*)(\d+(?:\.\d+)?)(.*)$`)
 
-// labelNumbers returns the numbers in labels that are otherwise alike, or nil. With measured, they come first and a unit follows.
+// labelNumbers returns the numbers in labels that differ only in their number, or else nil. measured
+// says that the labels look like measurements: they start with the number, and are not times of day.
 func labelNumbers(labels []string) (numbers []float64, measured bool) {
 	var first []string
 	for _, label := range labels {
@@ -87,21 +91,23 @@ func labelNumbers(labels []string) (numbers []float64, measured bool) {
 		if parts == nil || parts[1] != first[1] || parts[3] != first[3] {
 			return nil, false
 		}
-		number, _ := strconv.ParseFloat(parts[2], 64) // the pattern allows only numbers
+		number, _ := strconv.ParseFloat(parts[2], 64) // The pattern allows only numbers.
 		numbers = append(numbers, number)
 	}
 	return numbers, first != nil && first[1] == "" && !strings.HasPrefix(first[3], ":")
 }
 
-// betterPoints returns labels in the order of their numbers, if they are sorted as text (h1, h10, h2) or are positions
-// with a unit (400 nm) that are uneven. Where they are positions, it returns those too. Otherwise it returns nil.
+// betterPoints returns labels in the order of their numbers, in two cases: they are sorted as text
+// (h1, h10, h2), or they are measurements (400 nm) that are unevenly spaced. For measurements it also
+// returns their numbers as a grid. In any other case it returns nil.
 func betterPoints(labels []string) (ordered []string, grid []float64) {
 	numbers, measured := labelNumbers(labels)
 	grid = slices.Sorted(slices.Values(numbers))
 	if len(numbers) < 3 || len(slices.Compact(slices.Clone(grid))) < len(grid) {
 		return nil, nil
 	}
-	step, even := (grid[len(grid)-1]-grid[0])/float64(len(grid)-1), true
+	step := (grid[len(grid)-1] - grid[0]) / float64(len(grid)-1)
+	even := true
 	for i, position := range grid {
 		even = even && math.Abs(position-grid[0]-float64(i)*step) <= step/10
 	}

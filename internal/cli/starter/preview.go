@@ -17,7 +17,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 )
 
-// preview describes the first few visits of the sample as they are read, from as many subjects as there are.
+// preview describes a few of the sample's first visits as they are read, from two subjects if it has two.
 func (s *sample) preview(ctx context.Context) (lines []string, err error) {
 	const shown, searched = 4, 10_000
 	files, err := intake.Open(ctx, []string{s.path}, s.given, s.options)
@@ -25,7 +25,7 @@ func (s *sample) preview(ctx context.Context) (lines []string, err error) {
 		return nil, err
 	}
 	defer files.Close()
-	var firsts, others []table.Visit
+	var firsts, others []table.Visit // each subject's first visit, and later ones
 	for read := 0; read < searched && len(firsts) < shown/2; read++ {
 		visit, err := files.Next()
 		if errors.Is(err, io.EOF) {
@@ -50,6 +50,7 @@ func (s *sample) preview(ctx context.Context) (lines []string, err error) {
 	return lines, nil
 }
 
+// describeVisit writes a visit's subject, its time and its first few values on a line.
 func describeVisit(visit table.Visit, zone *time.Location) string {
 	const shownValues = 5
 	when := strconv.FormatFloat(visit.Time, 'f', -1, 64)

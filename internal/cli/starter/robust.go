@@ -19,7 +19,7 @@ func quantile(values []float64, share float64) float64 {
 	return low + (high-low)*(place-math.Floor(place))
 }
 
-// robustRMS returns the root mean square of sizes, without those that are far beyond nine tenths of them.
+// robustRMS returns the root mean square of sizes, leaving out any above five times their 90th percentile.
 func robustRMS(sizes []float64) float64 {
 	limit := 5 * quantile(sizes, 0.9)
 	var sum, count float64
@@ -45,6 +45,7 @@ func medianProfile(profiles [][]float64) []float64 {
 	return median
 }
 
+// norms returns the Euclidean norm of each profile.
 func norms(profiles [][]float64) []float64 {
 	sizes := make([]float64, len(profiles))
 	for i, profile := range profiles {
@@ -70,4 +71,5 @@ func (a *average) add(profile []float64, weight float64) {
 	}
 }
 
+// difference returns a - b in a new slice.
 func difference(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }

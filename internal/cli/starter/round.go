@@ -11,7 +11,7 @@ var roundFigures = []float64{1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10}
 
 // significant rounds to a number of decimal digits, so that the result prints without a tail.
 func significant(x float64, digits int) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64) // it reads what it wrote
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64) // FormatFloat's text always parses.
 	return rounded
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/monitor/intake"
 	"github.com/meanwatch/meanwatch/internal/output/display"
 	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/guess"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
 	"github.com/meanwatch/meanwatch/schemas"
@@ -30,10 +31,25 @@ type sample struct {
 	tally   schemas.Tally
 }
 
+// newSample returns a request's file, to be read with the guessed options.
+func newSample(r Request, guessed guess.Result) *sample {
+	s := &sample{path: r.Path, given: r.Monitor, options: guessed.Options, guesses: guessed.Sentences}
+	// Some settings that the user gave are valid only together with others, which may have been guessed.
+	s.given.Columns.Value = s.options.Value       // A channel or a period needs it.
+	s.given.Columns.Position = s.options.Position // columns.align needs it.
+	s.given.Time.Zone.Location = s.options.Zone
+	if s.options.Series != (table.Series{}) {
+		s.given.Columns.Period.Duration = s.options.Period // The settings under series need it.
+	}
+	return s
+}
+
+// say records a guess and its reason.
 func (s *sample) say(format string, args ...any) {
 	s.guesses = append(s.guesses, fmt.Sprintf(format, args...))
 }
 
+// read reads the whole file with the settings so far.
 func (s *sample) read(ctx context.Context) error {
 	files, err := intake.Open(ctx, []string{s.path}, s.given, s.options)
 	if err != nil {
@@ -66,7 +82,7 @@ func (s *sample) settle(ctx context.Context, layout table.Layout) error {
 			return err
 		}
 	}
-	// Along one curve, spreads that differ are part of the picture.
+	// Points along one curve are not separate sensors, however much their spreads differ.
 	if layout.Positions == nil || len(layout.Channels) > 1 {
 		if err := s.settleSensors(ctx, layout); err != nil {
 			return err
@@ -123,7 +139,8 @@ func (s *sample) settleSensors(ctx context.Context, layout table.Layout) error {
 	return nil
 }
 
-// numberedColumns returns the first and last number of adjacent columns in a file without a header.
+// numberedColumns reports whether the names are those that a file without a header gives to adjacent
+// columns (column_3, column_4 and so on), and returns the first and the last number.
 func numberedColumns(names []string) (first, last int, found bool) {
 	for i, name := range names {
 		digits, numbered := strings.CutPrefix(name, "column_")

@@ -9,8 +9,8 @@ import (
 
 // column describes one point of a sample.
 type column struct {
-	// spread is the robust root mean square of its distances from its median, and noise that of the
-	// differences between a subject's successive visits, over the root of two.
+	// spread is the robust root mean square of its distances from its median. noise is that of the
+	// differences between a subject's successive visits, divided by the square root of two.
 	spread, noise, median float64
 }
 
@@ -19,6 +19,7 @@ func (c column) constant() bool { return c.spread == 0 }
 // onlyNoise reports whether the column varies, but as much between two visits of one subject as between any two visits.
 func (c column) onlyNoise() bool { return c.spread > 0 && c.spread < 1.1*c.noise }
 
+// describeColumns describes each point of a sample.
 func describeColumns(pool *sufficient.Pool) []column {
 	f := fleet{subjects: repeatedSubjects(pool)}
 	columns, values := make([]column, pool.Points()), make([]float64, len(pool.Profiles))
@@ -40,7 +41,8 @@ func spreadsDiffer(columns []column) bool {
 	least, most := math.Inf(1), 0.0
 	for _, c := range columns {
 		if !c.constant() {
-			least, most = min(least, c.spread), max(most, c.spread)
+			least = min(least, c.spread)
+			most = max(most, c.spread)
 		}
 	}
 	return most > 100*least

@@ -10,7 +10,8 @@ import (
 )
 
 // chooseSilence lengthens alerts.silence where the fleet's normal pauses come near its default of a day.
-// Otherwise a daily batch that is a minute late would page. timeColumn names what numbers count.
+// Otherwise a daily batch that is a minute late would raise an alert. If times are numbers, it does so
+// only if the name of the time column says that they are days.
 func (a *advice) chooseSilence(sample sufficient.Sample, timeColumn string) {
 	const defaultHours, margin = 24, 1.5
 	hoursPerUnit := 1.0 / 3600

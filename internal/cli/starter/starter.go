@@ -9,74 +9,17 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	_ "embed"
 	"fmt"
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"text/template"
 
 	"github.com/meanwatch/meanwatch/internal/monitor/intake"
-	"github.com/meanwatch/meanwatch/internal/output/display"
-	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/table/guess"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 )
-
-//go:embed config.yaml.tmpl
-var source string
-
-var page = template.Must(template.New("config").Funcs(template.FuncMap{
-	"comment": comment, "quote": quote, "sentence": sentence,
-	"list":    func(names []string) string { return list(names, quote) },
-	"numbers": func(values []float64) string { return list(values, func(v float64) string { return fmt.Sprint(v) }) },
-}).Parse(source))
-
-var (
-	bare    = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
-	notName = regexp.MustCompile(`[^a-z0-9_]+`)
-)
-
-// quote writes text so that YAML reads it back as that text.
-func quote(text string) string {
-	if bare.MatchString(text) && !slices.Contains([]string{"null", "true", "false"}, strings.ToLower(text)) {
-		return text
-	}
-	return strconv.Quote(text)
-}
-
-// sentence writes text in single quotes, within which YAML leaves double quotes as they are.
-func sentence(text string) string {
-	return "'" + strings.ReplaceAll(display.Plain(text), "'", "''") + "'"
-}
-
-// comment writes a sentence as YAML comments, on lines of a readable length.
-func comment(sentence string) string {
-	const width = 110
-	lines := []string{"#"}
-	for word := range strings.SplitSeq(display.Plain(sentence), " ") {
-		if len(lines[len(lines)-1])+len(word) > width {
-			lines = append(lines, "#  ")
-		}
-		lines[len(lines)-1] += " " + word
-	}
-	return strings.Join(lines, "\n")
-}
-
-func list[T any](values []T, write func(T) string) string {
-	var lines []string
-	for chunk := range slices.Chunk(values, 8) {
-		var texts []string
-		for _, v := range chunk {
-			texts = append(texts, write(v))
-		}
-		lines = append(lines, strings.Join(texts, ", "))
-	}
-	return "[" + strings.Join(lines, ",\n        ") + "]"
-}
 
 // Request is a file, with what the user has said about it.
 type Request struct {
@@ -99,52 +42,35 @@ type Proposal struct {
 	Visits []string
 }
 
-// pageData is what the template shows.
-type pageData struct {
-	Name             string
-	Table            table.Options
-	Profile          config.Profile
-	Dated, Unordered bool
-	Guesses, Doubts  []string
-	advice
-}
-
 // Propose writes a configuration for a file or a folder.
 func Propose(ctx context.Context, r Request) (proposal Proposal, err error) {
-	path, m := r.Path, r.Monitor
-	stem, _, _ := strings.Cut(strings.ToLower(filepath.Base(path)), ".")
-	stem = strings.Trim(notName.ReplaceAllString(stem, "-"), "-")
-	p := pageData{Name: cmp.Or(m.Name, stem[:min(len(stem), 100)], "fleet")}
+	p := templateData{Name: cmp.Or(r.Monitor.Name, nameFromPath(r.Path), "fleet")}
 	if err := config.CheckName(p.Name); err != nil {
 		return Proposal{}, err
 	}
-	guessed, err := guess.Settings(path, intake.TableOptions(m))
+	guessed, err := guess.Settings(r.Path, intake.TableOptions(r.Monitor))
 	if err != nil {
 		return Proposal{}, err
 	}
 	layout := guessed.Layout
-	s := sample{path: path, given: m, options: guessed.Options, guesses: guessed.Sentences}
-	s.given.Columns.Value = s.options.Value       // a channel or a period that the user gave needs it
-	s.given.Columns.Position = s.options.Position // and columns.align needs this
-	s.given.Time.Zone.Location = s.options.Zone
-	if s.options.Series != (table.Series{}) {
-		s.given.Columns.Period.Duration = s.options.Period // the settings under series need it
-	}
+	s := newSample(r, guessed)
 	p.Doubts, proposal.Doubts = r.sortDoubts(guessed.Doubts)
 	if err := s.settle(ctx, layout); err != nil {
 		return Proposal{}, err
 	}
 	p.Doubts = append(p.Doubts, Misreadings(s.state, s.monitor)...)
-	p.Table, p.Profile, p.Dated, p.Unordered = s.options, s.monitor.Profile, layout.Dated, layout.Positions == nil
+	p.Table, p.Profile = s.options, s.monitor.Profile
+	p.Dated, p.Unordered = layout.Dated, layout.Positions == nil
 	p.advice = advise(s.pool, s.monitor)
 	p.chooseUnitAlerts()
 	p.chooseSilence(s.pool.Sample, p.Table.Time)
 	p.Guesses = slices.Concat(s.guesses, p.reasons)
 
 	var out bytes.Buffer
-	if err := page.Execute(&out, p); err != nil {
+	if err := configTemplate.Execute(&out, p); err != nil {
 		return Proposal{}, err
 	}
+	// The configuration is read back and tried on the sample, so that the user hears what it will report.
 	written, err := config.Parse(out.Bytes())
 	if err != nil {
 		return Proposal{}, fmt.Errorf("the guesses do not make a valid configuration: %w", err)
@@ -157,7 +83,8 @@ func Propose(ctx context.Context, r Request) (proposal Proposal, err error) {
 	if test := result.Tests[0]; test.Verdict == schemas.Insufficient {
 		p.Guesses = append(p.Guesses, "The sample is not enough for a verdict: "+test.Reason+".")
 	}
-	proposal.YAML, proposal.Guesses = out.Bytes(), slices.Concat(p.Guesses, unitNotes(result.Summary, s.monitor.Alerts))
+	proposal.YAML = out.Bytes()
+	proposal.Guesses = slices.Concat(p.Guesses, unitNotes(result.Summary, s.monitor.Alerts))
 	for _, doubt := range p.Doubts {
 		proposal.Guesses = append(proposal.Guesses, "Not sure: "+doubt+".")
 	}
@@ -165,6 +92,16 @@ func Propose(ctx context.Context, r Request) (proposal Proposal, err error) {
 		proposal.Visits, err = s.preview(ctx)
 	}
 	return proposal, err
+}
+
+var notInName = regexp.MustCompile(`[^a-z0-9_]+`)
+
+// nameFromPath makes a monitor's name from that of a file, up to its first dot. The result may be empty.
+func nameFromPath(path string) string {
+	const longest = 100
+	stem, _, _ := strings.Cut(strings.ToLower(filepath.Base(path)), ".")
+	stem = strings.Trim(notInName.ReplaceAllString(stem, "-"), "-")
+	return stem[:min(len(stem), longest)]
 }
 
 // sortDoubts returns the doubts that the configuration is to warn of, and those of them that are yet to be asked.

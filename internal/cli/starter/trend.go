@@ -7,9 +7,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// wears reports whether the subjects move steadily one way. They must do so within each third of the
-// sample, which a step or a late drift does not, and never clearly turn back, as they do with the weather.
-func (f *fleet) wears() bool {
+// hasTrend reports whether the subjects move steadily one way, as they do with wear. They must do so within
+// each third of the sample, which rules out a step or a late drift. They must also never clearly turn
+// back, which rules out the weather.
+func (f *fleet) hasTrend() bool {
 	// The limits are in standard errors over subjects.
 	const forward, backward = 2.3, -3
 	if len(f.subjects) < leastSubjects {
@@ -19,14 +20,15 @@ func (f *fleet) wears() bool {
 	if len(bySixth) < 5 {
 		return false
 	}
+	// The move within a third is that from its first sixth to its second.
 	thirds := [][][]float64{bySixth[0], bySixth[2], bySixth[4]}
 	direction := make([]float64, f.points)
 	for _, moves := range thirds {
-		floats.Add(direction, f.meanMove(moves))
+		floats.Add(direction, f.meanDirection(moves))
 	}
 	for _, moves := range thirds {
 		// A third is judged along the other two, or its own noise would count in its favour.
-		if progress(moves, difference(direction, f.meanMove(moves))) < forward {
+		if progress(moves, difference(direction, f.meanDirection(moves))) < forward {
 			return false
 		}
 	}
@@ -58,9 +60,9 @@ func (f *fleet) moves(starts []float64) [][][]float64 {
 	return moves
 }
 
-// meanMove returns the direction of the moves' mean, with a length of one, or zeros if they have none.
-// So a stretch that holds a step has no more say than another.
-func (f *fleet) meanMove(moves [][]float64) []float64 {
+// meanDirection returns the direction of the moves' mean, with a length of one, or zeros if they have none.
+// Because the length is dropped, a stretch that holds a step counts no more than another.
+func (f *fleet) meanDirection(moves [][]float64) []float64 {
 	sum := make([]float64, f.points)
 	for _, move := range moves {
 		floats.Add(sum, move)
