@@ -2,11 +2,13 @@
 
 const LONGEST_LABEL = 16;
 const LONGEST_UNIT = 24;
-const ruler = document.createElement("canvas").getContext("2d");
+// measurer is a canvas that is used only to measure text.
+const measurer = document.createElement("canvas").getContext("2d");
 
+// fullWidth returns the width of a text in pixels, in the font of the labels.
 function fullWidth(text) {
-  ruler.font = `11px ${getComputedStyle(document.body).fontFamily}`;
-  return ruler.measureText(text).width;
+  measurer.font = `11px ${getComputedStyle(document.body).fontFamily}`;
+  return measurer.measureText(text).width;
 }
 
 const labelWidth = (text) => fullWidth(shorten(text, LONGEST_LABEL));
@@ -16,9 +18,10 @@ const segment = (kind, x1, y1, x2, y2) => svg("line", { class: kind, x1, y1, x2,
 const rectangle = (kind, x, y, width, height) => svg("rect", { class: kind, x, y, width, height });
 const polyline = (kind, corners) => svg("polyline", { class: kind, points: corners.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ") });
 
-// labelsAcross writes ticks in a row, leaving out any that would touch its neighbour.
+// labelsAcross writes the labels of ticks in a row, leaving out any that would touch the one before.
+// x is the scale, and y the height of the row.
 function labelsAcross(ticks, x, y, width) {
-  let free = -Infinity;
+  let free = -Infinity; // where the next label may begin
   return ticks.map(({ at, text }) => {
     const half = labelWidth(text) / 2;
     const middle = clamp(x(at), half, width - half);
@@ -28,7 +31,7 @@ function labelsAcross(ticks, x, y, width) {
   });
 }
 
-// labelsUp does the same from the bottom to the top.
+// labelsUp does the same in a column, from the bottom to the top. Here y is the scale.
 function labelsUp(ticks, x, y, anchor = "end") {
   let free = Infinity;
   return ticks.map(({ at, text }) => {
@@ -39,7 +42,8 @@ function labelsUp(ticks, x, y, anchor = "end") {
 }
 
 // listen shows the tip for the cell under the pointer, and picks it on a click or a drag.
-// The handlers are on the box, which outlives the drawings in it.
+// locate turns a position into the arguments for describe and pick, or returns nothing outside the plot.
+// The handlers are on the box, because the drawing in it is replaced at each update.
 function listen(box, locate, describe, pick) {
   const point = (event) => {
     const { left, top } = box.getBoundingClientRect();

@@ -1,9 +1,11 @@
-// Draws values along an axis.
+// drawChart draws values along an axis, in the element with the given id. The chart's fields are:
 //
 //   axis, values      what to draw: as a line, or as marks where the axis's points are separate
 //   lower, upper      a band
 //   marks             "measured" draws the values as dots on a faint line
 //   start, fromStart  a dashed second line, and whether to fill the space between the two
+//   title, caption    the text for screen readers, and the text above the plot
+//   tone, unit        a CSS class for the drawing, and a suffix for the labels of the value axis
 //   raw               dots, each a place on the axis and a value
 //   valueUnit         the unit of measure, written above the value axis
 //   headroom          leaves room above the plot, even with nothing written there
@@ -18,11 +20,15 @@ function drawChart(id, chart) {
   const { clientWidth: width, clientHeight: height } = box;
   const { axis, values, lower, upper, start, limit, cursor, fromZero, raw = [] } = chart;
   const caption = [chart.caption, chart.valueUnit && shorten(chart.valueUnit, LONGEST_UNIT)].filter(Boolean).join(", ");
-  const [top, bottom] = [chart.caption ? 28 : caption || chart.headroom ? 24 : 8, height - 22];
+  let top = 8;
+  if (chart.caption) top = 28;
+  else if (caption || chart.headroom) top = 24;
+  const bottom = height - 22;
   const all = [values, lower ?? [], upper ?? [], start ?? [], raw.map(([, value]) => value), fromZero ? [0] : []].flat();
   const range = chart.range ?? (fromZero && all.every((value) => value === 0) ? [0, 1] : padded(extent(all)));
   const ticks = chart.ticks ?? roundTicks(range, (bottom - top) / 32).map((tick) => ({ ...tick, text: tick.text + (chart.unit ?? "") }));
-  const [left, right] = [Math.max(30, widestLabel(ticks) + 8), width - 6];
+  const left = Math.max(30, widestLabel(ticks) + 8);
+  const right = width - 6;
   const x = linear(axis.range, [left, right]);
   const y = linear(range, [bottom, top]);
   const xs = axis.places.map(x);
@@ -47,12 +53,13 @@ function drawChart(id, chart) {
   listen(box, (px) => px >= left - 8 && [nearest(xs, px)], chart.describe, chart.pick);
 }
 
-// dots are smaller where there are many for the width.
+// dots draws a circle at each centre. They are smaller where there are many for the width.
 function dots(centres, width) {
   const r = clamp(width / centres.length / 3, 1, 2.8);
   return centres.map(([cx, cy]) => svg("circle", { class: "raw", cx: cx.toFixed(1), cy: cy.toFixed(1), r }));
 }
 
+// marksOf draws the chart's own values, at the horizontal positions xs.
 function marksOf(chart, xs, { y, left, right }) {
   if (chart.marks === "measured") {
     const centres = chart.values.map((value, i) => [xs[i], y(value)]);
@@ -61,6 +68,7 @@ function marksOf(chart, xs, { y, left, right }) {
   return chart.axis.separate ? separateMarks(chart, xs, y, (right - left) / xs.length) : joinedMarks(chart, xs, y);
 }
 
+// joinedMarks draws lines and bands, with a gap at each break of the axis.
 function joinedMarks({ axis, values, lower, upper, start, fromStart, fromZero }, xs, y) {
   return [0, ...axis.breaks].flatMap((from, k) => {
     const trace = (series) => series.slice(from, axis.breaks[k]).map((value, i) => `${xs[from + i].toFixed(1)},${y(value).toFixed(1)}`);
@@ -75,6 +83,7 @@ function joinedMarks({ axis, values, lower, upper, start, fromStart, fromZero },
   });
 }
 
+// separateMarks draws each value on its own, as a column or as a dot. room is the width for each.
 function separateMarks({ values, lower, upper, start, fromZero }, xs, y, room) {
   const half = clamp(0.35 * room, 0.5, 12);
   return xs.flatMap((x, i) => {

@@ -15,13 +15,13 @@ function courseOf(test, look) {
   };
 }
 
-// courseRange holds some values, and the tolerance on both sides of zero.
+// courseRange returns a range that holds the values, and the tolerance on both sides of zero.
 function courseRange(values, { tolerance }) {
   const [lo, hi] = widened(extent([...values, -tolerance, tolerance]));
   return [lo - 0.07 * (hi - lo), hi + 0.07 * (hi - lo)];
 }
 
-// backdrop shades the tolerance and the range of the onset, and rules zero and each onset.
+// backdrop shades the tolerance and the range of the onset, and draws a line at zero and at each onset.
 function backdrop({ change, tolerance }, { x, y, left, right, top, bottom }) {
   const across = (time) => clamp(x(time), left, right);
   const [above, below] = [y(tolerance), y(-tolerance)];
@@ -61,6 +61,7 @@ function onsetLabels({ change, unit }, axis, { x, left, right, top }) {
     .map(({ text, middle }) => svg("text", { class: "callout", x: middle, y: top - 8, "text-anchor": "middle" }, text));
 }
 
+// drawCourse draws the fleet's course, with its key and its note.
 function drawCourse(test, course) {
   const { times, values, fitted, visits, change, tolerance, unit, amount } = course;
   const axis = course.axisFor(times);
@@ -69,7 +70,7 @@ function drawCourse(test, course) {
   fill("course-title", change ? "Size of the change" : "The fleet against its own past");
   fill("course-key", swatch("raw", "measured"), change && swatch("fitted", "fitted"),
     hasRange && swatch("onset-range", "likely onset"), tolerance > 0 && swatch("tolerance", `tolerance ${number(tolerance)}`));
-  fill("course-note", change ? sizeAgainstTolerance(test, unit) : quietNote(course));
+  fill("course-note", change ? sizeAgainstTolerance(test, unit) : noChangeNote(course));
   drawChart("course", {
     title: "The fleet's distance from its own past, over time", axis, values, marks: "measured", valueUnit: unit, headroom: true, events,
     range: withRoomForFlags(courseRange([...values, ...fitted], course), events),
@@ -79,12 +80,14 @@ function drawCourse(test, course) {
   });
 }
 
-function quietNote({ values, tolerance }) {
+// noChangeNote is the note below a course in which no change was found.
+function noChangeNote({ values, tolerance }) {
   const note = "Each unit is compared with its own past, averaged over the profile. Zero is no change.";
   const strays = tolerance > 0 && values.some((value) => Math.abs(value) > tolerance);
   return strays ? `${note} The test cannot tell the swings beyond the tolerance from chance.` : note;
 }
 
+// sizeAgainstTolerance is the note below a course with a change.
 function sizeAgainstTolerance({ effect, tolerance, change }, unit) {
   const size = `Now ${withUnit(number(effect), unit)}, as a root mean square over the profile (its average is ${signed(change.size)})`;
   if (!(tolerance > 0)) return `${size}.`;

@@ -2,7 +2,9 @@
 
 const byId = (id) => document.getElementById(id);
 
-function dress(node, attributes, children) {
+// populate gives a node its attributes and children. It skips undefined attributes and falsy children,
+// so that a caller can write `condition && child`. A child may be an array of children.
+function populate(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (value !== undefined) node.setAttribute(name, value);
   }
@@ -10,8 +12,9 @@ function dress(node, attributes, children) {
   return node;
 }
 
-const html = (tag, attributes, ...children) => dress(document.createElement(tag), attributes, children);
-const svg = (tag, attributes, ...children) => dress(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+const html = (tag, attributes, ...children) => populate(document.createElement(tag), attributes, children);
+const svg = (tag, attributes, ...children) => populate(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+// quiet returns text that is set in a lighter colour.
 const quiet = (text) => html("span", { class: "quiet" }, text);
 const badge = (state) => html("span", { class: `badge ${state}` }, capital(state));
 
@@ -26,18 +29,20 @@ function shareBar(value, largest) {
 // make a screen reader repeat itself. Focus passes to the element with the same data-key.
 function fill(id, ...children) {
   const node = byId(id);
-  const next = dress(node.cloneNode(false), {}, children);
+  const next = populate(node.cloneNode(false), {}, children);
   if (next.isEqualNode(node)) return;
   const key = node.contains(document.activeElement) ? document.activeElement.dataset.key : undefined;
   node.replaceChildren(...next.childNodes);
   [...node.querySelectorAll("[data-key]")].find((child) => child.dataset.key === key)?.focus({ preventScroll: true });
 }
 
+// show shows or hides an element, and returns whether it is now visible. Callers use that to skip drawing it.
 function show(id, visible) {
   byId(id).hidden = !visible;
   return Boolean(visible);
 }
 
+// showTip shows lines of text beside the pointer.
 function showTip(event, lines) {
   fill("tip", lines.filter(Boolean).map((line) => html("div", {}, line)));
   show("tip", true);

@@ -1,21 +1,30 @@
 // Alerts, warnings and rejects.
 
 const eventRow = (state, when, text) => html("li", {}, badge(state), quiet(when), html("p", {}, text));
+// orElse returns the rows of a list, or a row with the text if there are none.
 const orElse = (rows, text) => (rows.length > 0 ? rows : html("li", { class: "quiet" }, text));
 const aboutAlert = (alert) => (alert.test ? `Test “${alert.test}”` : capital(alert.cause));
 
-// A departure's summary dates from its firing, so the banner words it from the look on show.
+// firingText describes a firing alert. A departure's summary was written when it fired, so the text
+// is taken from the look on show if that still has the departure. A further alert keeps its own summary.
+function firingText(alert, look, surface) {
+  const about = aboutAlert(alert);
+  if (alert.follows) return `${about}: ${alert.summary.replace(/\.$/, "")}.`;
+  const test = look?.tests.find(({ name }) => name === alert.test);
+  if (test?.change) return `${about} finds a change of ${effectOf(test, look)} (root mean square).`;
+  if (surface && namesPeak(test)) {
+    const { size, time } = test.departure;
+    return `${about} finds an effect of ${effectOf(test, look)}, with a peak of ${signed(size)} at ${surface.time.phrase(time)}.`;
+  }
+  if (test?.departure) return `${about} finds an effect of ${effectOf(test, look)}.`;
+  return `${about}: ${alert.summary}.`;
+}
+
+// drawFiring draws a banner for each alert that is firing.
 function drawFiring(monitor, surface) {
-  fill("firing", firingOf(monitor).map((alert) => {
-    const test = monitor.look?.tests.find(({ name }) => name === alert.test);
-    const peak = surface && namesPeak(test) && test.departure;
-    let text = `${aboutAlert(alert)}: ${alert.summary}.`;
-    if (test?.change) text = `${aboutAlert(alert)} finds a change of ${effectOf(test, monitor.look)} (root mean square).`;
-    else if (peak) text = `${aboutAlert(alert)} finds an effect of ${effectOf(test, monitor.look)}, with a peak of ${signed(peak.size)} at ${surface.time.phrase(peak.time)}.`;
-    else if (test?.departure) text = `${aboutAlert(alert)} finds an effect of ${effectOf(test, monitor.look)}.`;
-    if (alert.follows) text = `${aboutAlert(alert)}: ${alert.summary.replace(/\.$/, "")}.`;
-    return html("p", { class: "notice firing" }, html("strong", {}, `${alert.follows ? "Further alert" : "Alert"} firing since ${moment(alert.since)}`), " ", text);
-  }));
+  fill("firing", firingOf(monitor).map((alert) => html("p", { class: "notice firing" },
+    html("strong", {}, `${alert.follows ? "Further alert" : "Alert"} firing since ${moment(alert.since)}`),
+    " ", firingText(alert, monitor.look, surface))));
 }
 
 // followsText says which alert a further one follows, by its start if that is still known.
@@ -25,7 +34,7 @@ function followsText({ follows }, alerts) {
   return before ? ` · follows the alert of ${moment(before.since)}` : " · follows an earlier alert";
 }
 
-// An accepted alert's summary has the note.
+// drawAlerts lists the firing and the resolved alerts. The note of an accepted one is part of its summary.
 function drawAlerts(monitor) {
   const when = (alert) => (alert.state === "firing"
     ? `since ${moment(alert.since)}`

@@ -1,4 +1,7 @@
 // The heat map, the profile and the trend, which share a chosen time and point.
+//
+// Throughout, i is the index of a time and u that of a point among those shown. A choice is
+// { mode, time: i, point: u }. pick(i, u) changes it, and leaves an undefined index as it is.
 
 function drawSurface(surface, choice, pick) {
   const { time, point, shown, points } = surface;
@@ -29,7 +32,8 @@ function setSlider(id, axis, index) {
 const swatch = (kind, text) => html("span", { class: `swatch ${kind}` }, text);
 const bandKey = (surface) => surface.lower && swatch("band", `${percent(surface.band)} band`);
 
-// The band is the mean's. It does not hold for a difference of two times, so a change has none.
+// drawProfile draws the profile at the chosen time. The band belongs to the mean and does not hold for
+// a difference of two times, so the modes that show a change have none.
 function drawProfile(surface, { mode, time: i, point: u }, pick) {
   const { values, range, unit } = surface.modes[mode];
   const { lower, upper } = mode === "mean" ? surface : {};
@@ -43,12 +47,14 @@ function drawProfile(surface, { mode, time: i, point: u }, pick) {
     title: `Profile at ${surface.time.name(i)}`, axis: surface.point, values: values[i], cursor: u, unit,
     lower: lower?.[i], upper: upper?.[i], start: mode === "mean" ? values[0] : undefined, fromZero: mode !== "mean",
     raw: group?.mean.map((value, other) => [other, value]), valueUnit: mode === "own" ? undefined : surface.unit,
-    // One range for all times, so that moving the time moves the curve and not its axis. Only a raw mean beyond it widens it.
+    // The range is the same for all times, so that moving the time moves the curve and not its axis.
+    // Only a raw mean that lies beyond it widens it.
     range: mode === "mean" ? padded(extent([range, ...(lower ?? []), ...(upper ?? []), group?.mean ?? range].flatMap(extent))) : range,
     describe: (other) => [...describeCell(surface, i, other), describeRaw(surface, i, other)], pick: (other) => pick(undefined, other),
   });
 }
 
+// drawTrend draws the chosen point over time.
 function drawTrend(surface, { time: i, point: u }, pick) {
   const name = surface.point.name(u);
   fill("trend-at", `at ${name}`);

@@ -7,10 +7,11 @@ const count = (n, thing) => `${n.toLocaleString("en")} ${thing}${n === 1 ? "" : 
 const percent = (share) => `${number(100 * share)}%`;
 const shorten = (text, most) => ([...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text);
 
-// number writes three digits, or more where values that differ by spread would look alike.
+// number writes three significant digits, or more if values that differ by spread would look alike.
 function number(value, spread = 0) {
   const size = Math.abs(value);
   if (size === 0) return "0";
+  // extra counts the digits that are needed to show the spread, and whole those before the decimal point.
   const extra = spread > 0 ? Math.floor(Math.log10(size)) - Math.floor(Math.log10(spread)) : 0;
   const whole = size < 1e9 ? Math.floor(Math.log10(size)) + 1 : 0;
   const rounded = Number(value.toPrecision(clamp(Math.max(3 + extra, whole), 3, 15)));

@@ -1,6 +1,7 @@
 // Draws the surface as a heat map, with its colour scale beside it and the density of visits below.
 
-// raster returns a canvas of one pixel to a cell, counted from the bottom left, stretched over an area.
+// raster returns a canvas with one pixel for each cell, stretched over an area. colour(column, row) counts
+// from the bottom left.
 function raster(columns, rows, colour, { left, top, right, bottom }) {
   const canvas = html("canvas", { width: columns, height: rows });
   const image = new ImageData(columns, rows);
@@ -13,7 +14,7 @@ function raster(columns, rows, colour, { left, top, right, bottom }) {
   return canvas;
 }
 
-// surfaceRaster gives a row of pixels that stands for several points to the one that moves most.
+// surfaceRaster draws the surface. Where a row of pixels stands for several points, it shows the one that moves most.
 function surfaceRaster(surface, values, colour, area) {
   const points = surface.shown.length;
   const rows = clamp(Math.floor(area.bottom - area.top), 1, points);
@@ -44,6 +45,7 @@ function drawHeatMap(surface, choice, pick) {
   const bars = visitBars(surface).map((bar) => ({ ...bar, left: Math.max(left, xOfPeriod(bar.from)), right: Math.min(right, xOfPeriod(bar.to)) }));
   const barHeight = linear([0, extent(bars.map(({ rate }) => rate))[1] || 1], [0, 26]);
   const [cx, cy] = [x(choice.time), y(choice.point)].map((place) => Math.floor(place) + 0.5);
+  // The cross marks the chosen cell: four lines that stop short of it, and a ring around it.
   const cross = `M${cx},${top}V${Math.max(top, cy - 6)}M${cx},${Math.min(bottom, cy + 6)}V${bottom}` +
     `M${left},${cy}H${Math.max(left, cx - 6)}M${Math.min(right, cx + 6)},${cy}H${right}M${cx - 6},${cy}a6,6 0 1 0 12,0a6,6 0 1 0 -12,0`;
 
@@ -67,8 +69,13 @@ function drawHeatMap(surface, choice, pick) {
       ["shade", "cross"].map((kind) => svg("path", { class: kind, d: cross })),
       rectangle("target", left, top, cell * values.length, bottom + 34 - top)));
 
-  const locate = (px, py) => px >= left && px <= right && py >= top && py <= bottom + 34 &&
-    [nearest(indices(values.length).map(x), px), py > bottom ? undefined : nearest(point.places.map(y), py), px];
+  // Over the strip of visits, below the map, there is a time but no point.
+  const locate = (px, py) => {
+    if (px < left || px > right || py < top || py > bottom + 34) return undefined;
+    const i = nearest(indices(values.length).map(x), px);
+    const u = py > bottom ? undefined : nearest(point.places.map(y), py);
+    return [i, u, px];
+  };
   const describeBar = (px) => {
     const bar = bars.find((other) => other.left - 1 <= px && px <= other.right + 1);
     return bar ? [count(bar.visits, "visit"), `around ${time.phrase(bar.time)}`] : ["No visits"];

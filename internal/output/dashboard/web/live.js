@@ -15,10 +15,10 @@ async function request(path) {
 class Live {
   #view;
   #overview = { kafka: { state: "connecting" }, monitors: [] };
-  #clockAhead = 0;
-  #lostAt;
+  #clockAhead = 0; // seconds by which the server's clock is ahead of the browser's
+  #lostAt; // when the server stopped answering, if it has
   #timer;
-  #round = 0;
+  #round = 0; // counts the polls, so that one which a later poll has overtaken draws nothing
 
   constructor(view) {
     this.#view = view;
@@ -33,7 +33,8 @@ class Live {
     document.addEventListener("visibilitychange", () => this.poll());
   }
 
-  // Without a choice, the page stays with the monitor that was most pressing when it opened.
+  // #wanted returns the name of the monitor to show. Unless the address names one, the page stays with
+  // the monitor that was most urgent when it opened.
   #wanted() {
     const names = this.#overview.monitors.map(({ name }) => name);
     return location.hash.slice(1) || (names.find((name) => name === this.#view.monitor?.name) ?? names[0]);
@@ -48,7 +49,8 @@ class Live {
       this.#clockAhead = secondsOf(this.#overview.now) - Date.now() / 1000;
       const wanted = this.#wanted();
       const listed = this.#overview.monitors.find(({ name }) => name === wanted);
-      if (listed?.name !== monitor?.name || listed?.revision !== monitor?.revision) monitor = listed && (await request(`monitors/${listed.name}`));
+      const isStale = listed?.name !== monitor?.name || listed?.revision !== monitor?.revision;
+      if (isStale) monitor = listed && (await request(`monitors/${listed.name}`));
       this.#lostAt = undefined;
     } catch {
       this.#lostAt ??= Date.now();

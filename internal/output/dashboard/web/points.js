@@ -1,9 +1,10 @@
-// The axis along a profile. Its places are the indices of the points shown, equally spaced.
-// Breaks are the indices at which a channel begins.
+// The axis along a profile. It has the fields of a time axis that charts use (see time.js). Its places are
+// the indices of the points shown, equally spaced. breaks are the indices at which a channel begins.
+// separate says that the points are different things, which no line should join.
 
 function pointAxis(look, shown) {
   const { labels, positions, channels = [] } = look.estimate;
-  const width = look.points / Math.max(1, channels.length);
+  const width = look.points / Math.max(1, channels.length); // the points in a channel
   const channel = (u) => Math.floor(shown[u] / width);
   const several = channels.length > 1;
   const places = indices(shown.length);
@@ -15,8 +16,8 @@ function pointAxis(look, shown) {
   };
   const breaks = several && width > 1 ? places.filter((u) => u > 0 && channel(u) !== channel(u - 1)) : [];
   const named = Boolean(labels) || several || shown.length === 1;
-  // Labels such as cca_1 to cca_93, or 0 Hz to 940 Hz, number one curve. Unless they have positions,
-  // others name separate things, which no line should join.
+  // Labels that differ only in a number, such as cca_1 to cca_93 or 0 Hz to 940 Hz, belong to one curve.
+  // Other labels name separate things, unless the points have positions.
   const stems = new Set(labels?.map((label) => label.replace(/[\d.,:-]+/g, "")));
   const separate = breaks.length === 0 && ((several && width === 1) || (!positions && (stems.size > 1 || isStandardized(look))));
 

@@ -16,7 +16,7 @@ function visitBars({ raw, times, visit_counts: counts }) {
   return periods.map((period) => ({ ...period, rate: period.visits / (period.to - period.from || 1) }));
 }
 
-// describeRaw words the raw mean that is nearest to time i, at point u.
+// describeRaw describes the raw mean at point u of the group whose period holds time i, if there is one.
 function describeRaw({ raw, times, time, movements }, i, u) {
   const group = groupAt(raw, times[i]);
   return group && `raw: ${number(group.mean[u], movements[u])}, from ${count(group.visits, "visit")} around ${time.phrase(group.time)}`;

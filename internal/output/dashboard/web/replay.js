@@ -12,6 +12,7 @@ const eventsOf = (look) => (look.replay && look.time_axis.startsWith("age") ? []
 // Those that came after the last visit are drawn at the end.
 const eventsWithin = (events, [lo, hi]) => events.filter(({ time }) => time >= lo).map((alert) => ({ ...alert, at: Math.min(alert.time, hi), tone: alert.state }));
 
+// withRoomForFlags raises the top of a range if there are alerts to mark above the data.
 const withRoomForFlags = ([lo, hi], events) => [lo, events.length > 0 ? hi + 0.1 * (hi - lo) : hi];
 
 // alertFlags puts a labelled flag on each mark of an alert, leaving out words that would touch others.
@@ -74,7 +75,7 @@ function drawReplay(look) {
   const axisOver = (ends) => timeAxis(ends, replay?.time_axis ?? look.time_axis, look.zone);
   const axis = axisOver(range);
   if (show("lanes", alerts.length > 0)) drawLanes(alerts, axis);
-  // An axis that spans one step words a time finely enough to tell the ticks of a step apart.
+  // The list writes times with an axis that spans only one step, which is precise enough to tell the steps apart.
   const fine = replay && axis.dated ? axisOver([range[0], range[0] + Math.min(replay.every, DAY)]) : axis;
   fill("replay", orElse(alerts.map((alert) => eventRow(alert.state,
     `${replay ? "" : `look ${alert.look}, `}${fine.phrase(whenOf(alert))}`,

@@ -1,5 +1,5 @@
 // The profile before and after a change. Curves are plotted, each channel on a scale of its own.
-// Separate things, such as named sensors, share no scale at all, and so are listed.
+// Separate things, such as named sensors, have no common scale, so they are listed in a table.
 
 const MOST_CHANNELS = 3;
 const MOST_SENSORS = 10;
@@ -20,7 +20,7 @@ function drawShift(test, surface, chosenView) {
 
 const strongestFirst = (strengths) => indices(strengths.length).sort((a, b) => strengths[b] - strengths[a]);
 
-// shiftAt words a point's value before and after, with enough digits to tell them apart.
+// shiftAt writes a point's value before and after, with enough digits to tell them apart.
 function shiftAt({ before, profile }, u) {
   return [before[u], before[u] + profile[u]].map((value) => number(value, 10 * Math.abs(profile[u])));
 }

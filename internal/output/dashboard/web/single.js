@@ -1,6 +1,6 @@
 // The units that have stopped reporting, and the single units that have moved on their own.
 
-const tooQuiet = (look) => look?.quiet?.share > look?.quiet?.limit;
+const tooQuiet = (look) => look?.quiet?.share > look?.quiet?.limit; // This is false if either is undefined.
 const quietSentence = ({ count: silent, reporting }) => `${silent.toLocaleString("en")} of ${count(silent + reporting, "unit")} stopped reporting.`;
 const singlesSentence = (units) => `${count(units.count, "unit")} ${units.count === 1 ? "has moved far from its" : "have moved far from their"} own past.`;
 

@@ -1,4 +1,7 @@
 // Starts the page: as a report if it holds data, and otherwise live.
+//
+// page.go joins all the scripts into one, so they share a scope, and then calls start. Live (live.js)
+// polls the API, and MonitorView (view.js) draws one monitor with the draw functions of the other files.
 
 const systemDark = matchMedia("(prefers-color-scheme: dark)");
 const currentTheme = () => document.documentElement.dataset.theme ?? (systemDark.matches ? "dark" : "light");

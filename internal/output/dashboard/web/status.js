@@ -1,6 +1,7 @@
 // Says how fresh the page is. It can be stale in three ways: the page cannot reach the server, the
 // server cannot reach Kafka, or nothing has been published for a while.
 
+// These are ages of a look, in seconds.
 const QUIET_AFTER = 300;
 // An aggregator repeats an unchanged look every day.
 const ABANDONED_AFTER = DAY + 3600;
@@ -14,7 +15,7 @@ const LINKS = {
   offline: ["bad", "Server unreachable"],
 };
 
-// lostAt is when the server stopped answering, if it has.
+// drawLink shows the state of both connections. lostAt is when the server stopped answering, if it has.
 function drawLink(overview, lostAt) {
   const state = lostAt ? "offline" : overview.kafka.state;
   const [tone, text] = LINKS[state];
@@ -27,6 +28,7 @@ function drawLink(overview, lostAt) {
   fill("outage", html("strong", {}, what), ` ${more} Retrying.`);
 }
 
+// drawEmpty says why there is no monitor to show.
 function drawEmpty({ kafka, monitors }, wanted) {
   const advice = "Start meanwatch run or the two stages, and check kafka.topic_prefix. This page updates by itself.";
   let [title, text] = ["No monitor has published yet", advice];
@@ -36,14 +38,17 @@ function drawEmpty({ kafka, monitors }, wanted) {
   fill("empty", html("h1", {}, title), html("p", {}, text));
 }
 
-// A look counts as old after several of the monitor's usual gaps. In an outage its age proves nothing.
+// drawAge shows a look's age, and a notice if that is several times the monitor's usual gap between looks.
+// There is no notice during an outage, since newer looks may then exist.
 function drawAge(monitor, now, connected) {
   const age = monitor.at ? now - secondsOf(monitor.at) : 0;
   fill("age", monitor.at && `Last look ${age < 3 ? "just now" : `${duration(age)} ago`}`);
   const times = monitor.history.map(({ at }) => secondsOf(at));
   const gaps = times.slice(1).map((time, i) => time - times[i]).sort((a, b) => a - b);
   const abandoned = age > ABANDONED_AFTER;
-  if (!show("stale", connected && (abandoned || age > Math.max(QUIET_AFTER, 3 * (gaps[gaps.length >> 1] ?? 0))))) return;
+  const usualGap = gaps[gaps.length >> 1] ?? 0;
+  const isOld = abandoned || age > Math.max(QUIET_AFTER, 3 * usualGap);
+  if (!show("stale", connected && isOld)) return;
   byId("stale").classList.toggle("warn", abandoned);
   fill("stale", html("strong", {}, `This look is ${duration(age)} old.`), abandoned
     ? " A running aggregator repeats its look every day, so none seems to have this monitor."

@@ -3,6 +3,14 @@
 const isStandardized = (look) => look.tests.some((test) => test.standardized);
 const columnOf = (rows, u) => rows?.map((row) => row[u]);
 
+// surfaceOf returns a monitor's estimate together with what the plots need:
+//
+//   time, point   the two axes
+//   modes         for each way of showing it, the values, their range, a unit and a note
+//   natural       the mode to show unless the reader chooses one
+//   movements     the range of each point over time; flat says that all are zero
+//   focus         the point to show unless the reader chooses one
+//   raw, events   the groups of raw means, and the alerts of a replay
 function surfaceOf({ look, shown }) {
   const { mean, times } = look.estimate;
   const point = pointAxis(look, shown);
@@ -31,7 +39,7 @@ function surfaceOf({ look, shown }) {
   };
 }
 
-// describeCell words the surface at time i and point u, in the user's units.
+// describeCell returns the lines that describe the surface at time i and point u, in the user's units.
 function describeCell(surface, i, u) {
   const { mean, lower, upper, movements, modes } = surface;
   const write = (rows) => number(rows[i][u], movements[u]);

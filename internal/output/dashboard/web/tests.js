@@ -12,6 +12,7 @@ function drawTests(monitor, surface, chosen, choose) {
   drawHistory(monitor, chosen);
 }
 
+// drawHistory plots a test's p-value and effect over the past looks.
 function drawHistory(monitor, test) {
   const past = monitor.history.flatMap(({ at, tests }) =>
     tests.filter(({ name, verdict }) => name === test.name && verdict !== "insufficient").map((outcome) => ({ ...outcome, at })));
@@ -33,13 +34,15 @@ function drawHistory(monitor, test) {
   drawChart("effects", { ...shared, title: "The effect at each look", caption: "Effect at each look", values: past.map(({ effect }) => effect), fromZero: true });
 }
 
+// drawDeparture shows where a test's departure lies in time and along the profile, and the subjects that lead it.
 function drawDeparture(test, surface, choice, pick) {
   // The cards of a change already say where it lies, and in which units.
   const departure = surface && !test?.change ? test?.departure : undefined;
   const leaders = departure?.leaders ?? [];
   const fits = departure?.by_time?.length === surface?.times.length && departure?.by_point?.length === surface?.shown.length;
   const visible = show("departure-card", departure && fits);
-  byId("departure-card").classList.toggle("full", !show("leaders-card", leaders.length > 0));
+  const hasLeaders = show("leaders-card", leaders.length > 0);
+  byId("departure-card").classList.toggle("full", !hasLeaders);
   const most = Math.max(...leaders.map(({ share }) => share));
   fill("leaders", leaders.map(({ subject, share }) =>
     html("li", {}, html("span", { class: "name", title: subject }, subject), shareBar(share, most), quiet(`${(100 * share).toFixed(1)}%`))));

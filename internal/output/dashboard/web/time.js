@@ -1,5 +1,11 @@
-// The time axis, in the sender's numbers or dates. An axis has places, the coordinate of each index;
-// name, which words an index; and ticks, for about n labels.
+// The time axis, in the sender's numbers or dates. An axis has these fields:
+//
+//   places, range   the coordinate of each index, and the first and the last of them
+//   name(i)         the text for an index
+//   ticks(n)        about n labels, each { at, text }
+//   breaks          the indices before which a line is interrupted
+//
+// A time axis also has text(t) and phrase(t), which write any time without and with its noun.
 
 const CLOCK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY, 2 * DAY, 7 * DAY, 14 * DAY];
 const MONTH_STEPS = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 12000];
@@ -11,7 +17,7 @@ function wallClock(timeZone) {
   try {
     format = new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "longOffset" });
   } catch {
-    return (t) => t; // a zone that this browser does not know
+    return (t) => t; // This browser does not know the zone.
   }
   return (t) => {
     const [, sign, hours, minutes] = format.format(1000 * t).match(/GMT([+−-])(\d+):(\d+)/) ?? [0, "+", 0, 0];
@@ -19,6 +25,7 @@ function wallClock(timeZone) {
   };
 }
 
+// dateParts returns the texts for the parts of a wall-clock time.
 function dateParts(wall) {
   const date = new Date(1000 * Math.round(wall));
   const clock = date.toISOString().split("T")[1];

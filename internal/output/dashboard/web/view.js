@@ -43,7 +43,7 @@ class MonitorView {
     const test = tests.find(({ name }) => name === this.#chosen.test) ?? mainTest(monitor);
     // The top of the page follows the reader's choice only from one unchanged test to another.
     const leading = judgesChange(test) ? test : mainTest(monitor);
-    // A change of the whole fleet leads. Otherwise trouble with units comes before the all-clear.
+    // The headline starts with a change of the whole fleet. Without one, trouble with units replaces it.
     const aboutUnits = unitsHeadline(monitor, this.#isReport);
     if (aboutUnits && leading?.verdict !== "departed") fill("headline", aboutUnits);
     else fill("headline", [headline(monitor, surface, leading)].flat(), aboutUnits && html("span", { class: "more" }, ` ${aboutUnits}`));
@@ -80,7 +80,8 @@ class MonitorView {
     drawCourse(test, course);
   }
 
-  // By default: the latest time, and the point where the test departs most or the mean moves most.
+  // #choice returns the mode and the indices to show. By default those are of the latest time, and of the
+  // point where the test departs most or else the mean moves most.
   #choice(test) {
     const { times, shown, focus, natural } = this.#surface;
     const { mode = natural, time, point = test?.departure?.point } = this.#chosen;
@@ -91,6 +92,7 @@ class MonitorView {
     };
   }
 
+  // #pick chooses a time or a point by its index. Choosing the latest time makes the view follow new looks again.
   #pick(i, u) {
     const { times, shown } = this.#surface;
     this.#choose({

@@ -2,7 +2,7 @@
 
 const CAUSES = { silence: "Visits have stopped arriving.", rejects: "Many rows are being rejected.", missing: "Many values are missing." };
 
-// hypotheses.go declares HYPOTHESES.
+// wordsFor returns what the mean does if a test's hypothesis holds, and if it fails. hypotheses.go declares HYPOTHESES.
 const wordsFor = ({ hypothesis }) => HYPOTHESES[hypothesis] ?? [`fits ${hypothesis}`, `departs from ${hypothesis}`];
 const effectUnit = (test, look) => (test.standardized ? "standard deviations" : look.unit ?? "");
 const effectOf = (test, look) => withUnit(number(test.effect), effectUnit(test, look));
@@ -15,6 +15,7 @@ const firingOf = (monitor) => monitor.alerts.filter((alert) => alert.state === "
 function mainTest(monitor) {
   const tests = monitor.look?.tests ?? [];
   const firing = firingOf(monitor).map((alert) => alert.test);
+  // A departure ranks above a consistent test, and higher still if its alert is firing.
   const rank = (test) => (test.verdict === "departed" ? 2 + firing.includes(test.name) : Number(test.verdict === "consistent"));
   return tests[largestAt(tests.map((test) => rank(test) + (judgesChange(test) ? 4 : 0)))];
 }
@@ -26,7 +27,7 @@ function summaryOf({ reason }) {
   return [first, more.length > 0 && html("span", { class: "more" }, ` ${more.join(" ")}`)];
 }
 
-// changeHeadline never gives the all-clear while an alert is firing.
+// changeHeadline is the headline for an unchanged test. It never says that all is well while an alert is firing.
 function changeHeadline(test, alert) {
   if (test.verdict === "departed") return summaryOf(test);
   if (!alert) return "No sign that the fleet has changed.";
@@ -45,6 +46,7 @@ function otherTests(tests, leading) {
   return tests.filter((test) => test !== leading).map(sentence).filter(Boolean).join(" ");
 }
 
+// headline says in a sentence what the leading test and the alerts show.
 function headline(monitor, surface, test) {
   const [alert] = firingOf(monitor);
   if (judgesChange(test)) return changeHeadline(test, alert);
@@ -60,6 +62,7 @@ function headline(monitor, surface, test) {
   return `No sign that the fleet's mean ${wordsFor(test)[1]}.`;
 }
 
+// facts lists the size of a look's data on one line.
 function facts(look, surface) {
   if (!look) return "An aggregator publishes one once it is running.";
   return [
