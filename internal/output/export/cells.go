@@ -7,7 +7,7 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// cell is the surface at one time and point. What a look lacks is null.
+// cell is a row of a Parquet or Arrow export: the surface at one time and point. What a look lacks is null.
 type cell[T float64 | time.Time] struct {
 	Time          T        `json:"time"`
 	Point         int      `json:"point"`
@@ -28,7 +28,7 @@ type (
 // Kind names the schema.
 func (cell[T]) Kind() string { return "surface" }
 
-// cellsOf writes a row for each cell, with the time in the type that the look's axis calls for.
+// cellsOf returns a writer of cells. It uses dates if the look's times are timestamps, and otherwise numbers.
 func cellsOf(numbers func(io.Writer, []numberCell) error, dates func(io.Writer, []datedCell) error) writer {
 	return func(w io.Writer, look schemas.Look) error {
 		if look.TimeAxis == schemas.AxisTimestamp {
@@ -38,6 +38,7 @@ func cellsOf(numbers func(io.Writer, []numberCell) error, dates func(io.Writer, 
 	}
 }
 
+// cells returns a cell for each time and point of a look's surface.
 func cells[T float64 | time.Time](look schemas.Look, timeOf func(float64) T) []cell[T] {
 	e := look.Estimate
 	rows := make([]cell[T], 0, len(e.Times)*look.Points)
@@ -51,13 +52,16 @@ func cells[T float64 | time.Time](look schemas.Look, timeOf func(float64) T) []c
 			}
 			rows = append(rows, cell[T]{
 				Time: timeOf(t), Point: point, Mean: mean, Lower: of(e.Lower), Upper: of(e.Upper), StandardError: of(e.StandardError),
-				Channel: optional(e.Channels, point*len(e.Channels)/look.Points), Position: optional(e.Positions, point), Label: optional(e.Labels, point),
+				Channel:  optional(e.Channels, point*len(e.Channels)/look.Points),
+				Position: optional(e.Positions, point),
+				Label:    optional(e.Labels, point),
 			})
 		}
 	}
 	return rows
 }
 
+// optional returns a pointer to element i, or nil if there are no values.
 func optional[T any](values []T, i int) *T {
 	if len(values) == 0 {
 		return nil

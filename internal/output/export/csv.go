@@ -14,8 +14,8 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// csvOf writes a row for each time and a column for each point, which is the form of a baseline.
-// That leaves no room for the band, so each of its edges is a file of its own, named by part.
+// csvOf returns a writer of a row for each time and a column for each point, which is the form of a baseline.
+// That leaves no room for the band, so a part of ".lower" or ".upper" writes that edge instead of the mean.
 func csvOf(part string) writer {
 	return func(w io.Writer, look schemas.Look) error {
 		e := look.Estimate
@@ -29,7 +29,9 @@ func csvOf(part string) writer {
 		if len(surface) == 0 {
 			return errors.New("the look has no band; set estimate.band, such as to 0.95, and see the warnings")
 		}
-		out, cells, zone := csv.NewWriter(w), header(look), display.AxisOf(look.Summary).Zone
+		out := csv.NewWriter(w)
+		zone := display.AxisOf(look.Summary).Zone
+		cells := header(look)
 		if err := out.Write(cells); err != nil {
 			return err
 		}
@@ -39,7 +41,7 @@ func csvOf(part string) writer {
 				when = instant(e.Times[i]).In(zone).Format(time.RFC3339Nano)
 			}
 			if when == cells[0] {
-				continue // all visits are at one time, and a baseline has one row for each
+				continue // All visits are at one time, and a baseline must not repeat a time.
 			}
 			cells = append(cells[:0], when)
 			for _, value := range row {
@@ -54,21 +56,23 @@ func csvOf(part string) writer {
 	}
 }
 
+// header returns the names of the columns. A point whose name is blank or "time" gets its number too.
 func header(look schemas.Look) []string {
-	profile, names := profileOf(look), []string{"time"}
+	profile := profileOf(look)
+	names := []string{"time"}
 	for point := range look.Points {
 		name := profile.Describe(point)
 		if plain := strings.TrimSpace(name); plain == "" || strings.EqualFold(plain, "time") {
 			name = strings.TrimSpace(plain + " point " + strconv.Itoa(point+1))
 		}
-		names = append(names, inert(name))
+		names = append(names, escapeFormula(name))
 	}
 	return names
 }
 
-// inert puts an apostrophe before text that a spreadsheet would take for a formula. Some locales
-// split cells at a semicolon or a tab whatever the quotes say, so what follows those counts too.
-func inert(text string) string {
+// escapeFormula puts an apostrophe before text that a spreadsheet would take for a formula. Some locales
+// split cells at a semicolon or a tab whatever the quotes say, so what follows those is escaped too.
+func escapeFormula(text string) string {
 	if number, err := strconv.ParseFloat(text, 64); err == nil && !math.IsInf(number, 0) {
 		return text
 	}
@@ -84,6 +88,7 @@ func inert(text string) string {
 	return out.String()
 }
 
+// instant converts Unix seconds, to the nearest microsecond.
 func instant(seconds float64) time.Time {
 	return time.UnixMicro(int64(math.Round(seconds * 1e6))).UTC()
 }

@@ -1,4 +1,6 @@
-// Package export writes a look's surface as a table or a picture.
+// Package export writes a look's surface as a table or a picture, for analyze --out. The file's name
+// chooses the format: wide CSV (csv.go), a row for each cell in Parquet or Arrow (cells.go), or a
+// figure in PNG or SVG (figure.go).
 package export
 
 import (
@@ -13,6 +15,7 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
+// A writer writes a look in one format.
 type writer func(io.Writer, schemas.Look) error
 
 // Check says whether a file's name asks for a known format.
@@ -33,6 +36,7 @@ func Write(path string, look schemas.Look) error {
 	return safefile.Write(path, func(w io.Writer) error { return write(w, look) })
 }
 
+// writerFor returns the writer for a file's extension.
 func writerFor(path string) (writer, error) {
 	name := strings.ToLower(path)
 	switch extension := filepath.Ext(name); extension {

@@ -35,7 +35,7 @@ type figure struct {
 	schemas.Look
 	axis    display.Axis
 	profile config.Profile
-	shown   []int
+	shown   []int // the index in the whole profile of each point that is drawn
 	// ownScale says that the points are in different units, and so share no scale.
 	ownScale bool
 }
@@ -91,7 +91,7 @@ func (f figure) values() ([][]float64, string) {
 	return values, "change from the start, as % of each point's range"
 }
 
-// trend follows the peak of the first departure, or else the point that moves most.
+// trend plots one point over time: the peak of the first departure, or else the point that moves most.
 func (f figure) trend() *plot.Plot {
 	e, chosen := f.Estimate, 0
 	for u := range f.shown {
@@ -109,7 +109,9 @@ func (f figure) trend() *plot.Plot {
 		return values
 	}
 	p := newPlot("Trend at " + f.pointName(chosen) + f.bandNote() + f.rawNote())
-	p.X.Tick.Marker, p.X.Label.Text, p.Y.Label.Text = f.timeTicks(3), f.timeLabel(), display.Plain(f.Unit)
+	p.X.Tick.Marker = f.timeTicks(3)
+	p.X.Label.Text = f.timeLabel()
+	p.Y.Label.Text = display.Plain(f.Unit)
 	addBand(p, 0, column(e.Lower), column(e.Upper))
 	raw := curve(0, column(e.RawMean))
 	for g := range raw {
@@ -122,7 +124,7 @@ func (f figure) trend() *plot.Plot {
 }
 
 // profiles draws the last profile over the first, with a break between channels. Points in
-// different units are bars of their change instead.
+// different units are drawn as bars of their change instead.
 func (f figure) profiles(values [][]float64) *plot.Plot {
 	e, last := f.Estimate, len(values)-1
 	p := newPlot("Profile at " + f.axis.Noun() + " " + f.axis.Time(e.Times[last]) + "; dashed: the start")
@@ -132,12 +134,14 @@ func (f figure) profiles(values [][]float64) *plot.Plot {
 		p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign = 0.3, draw.XRight
 	}
 	if f.ownScale {
-		p.Title.Text, p.Y.Label.Text = "Change by "+f.axis.Noun()+" "+f.axis.Time(e.Times[last]), "% of range"
+		p.Title.Text = "Change by " + f.axis.Noun() + " " + f.axis.Time(e.Times[last])
+		p.Y.Label.Text = "% of range"
 		width := min(12, 180/vg.Length(len(f.shown)))
 		p.Add(&plotter.BarChart{Values: values[last], Width: width, Color: lineColour})
 		frameValues(&p.Y)
 		return p
 	}
+	// Each channel is drawn when its end is reached. Channels of a single point are joined into one line.
 	for from, to := 0, 1; to <= len(f.shown); to++ {
 		if to < len(f.shown) && (f.channel(to) == f.channel(from) || len(e.Channels) == f.Points) {
 			continue
@@ -194,6 +198,7 @@ func newPlot(title string) *plot.Plot {
 	return p
 }
 
+// curve returns the values at the coordinates from, from+1 and so on.
 func curve(from int, values []float64) plotter.XYs {
 	points := make(plotter.XYs, len(values))
 	for i, value := range values {

@@ -13,7 +13,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/output/display"
 )
 
-// ramp is a colour scale through equally spaced stops. Both are the dashboard's.
+// ramp is a colour scale through equally spaced stops. The two below are the same as the dashboard's.
 type ramp []color.NRGBA
 
 var (
@@ -21,6 +21,7 @@ var (
 	diverging  = ramp{{33, 82, 160, 255}, {122, 170, 214, 255}, {244, 244, 242, 255}, {238, 150, 108, 255}, {172, 36, 38, 255}}
 )
 
+// at returns the colour at a share from 0 to 1.
 func (r ramp) at(share float64) color.NRGBA {
 	place := min(1, max(0, share)) * float64(len(r)-1)
 	i := min(int(place), len(r)-2)
@@ -33,17 +34,20 @@ func (r ramp) at(share float64) color.NRGBA {
 // heatMap returns the map of values, which are time by point, and its colour scale.
 func (f figure) heatMap(values [][]float64, what string) (heat, bar *plot.Plot) {
 	heat, bar = newPlot(display.Plain(f.Monitor)+": "+what), newPlot("")
-	all, colours := slices.Concat(values...), sequential
+	all := slices.Concat(values...)
+	colours := sequential
 	bar.Y.Min, bar.Y.Max = slices.Min(all), slices.Max(all)
 	if f.ownScale {
-		bar.Y.Min, bar.Y.Max, colours = -100, 100, diverging
+		bar.Y.Min, bar.Y.Max = -100, 100
+		colours = diverging
 	}
 	frameValues(&bar.Y)
 	lo, hi := bar.Y.Min, bar.Y.Max
 
 	times, points := len(values), len(f.shown)
 	heat.Add(blocks{times, points, func(i, u int) color.NRGBA { return colours.at((values[i][u] - lo) / (hi - lo)) }})
-	heat.X.Min, heat.X.Max, heat.Y.Min, heat.Y.Max = -0.5, float64(times)-0.5, -0.5, float64(points)-0.5
+	heat.X.Min, heat.X.Max = -0.5, float64(times)-0.5
+	heat.Y.Min, heat.Y.Max = -0.5, float64(points)-0.5
 	heat.X.Tick.Marker, heat.X.Label.Text = f.timeTicks(5), f.timeLabel()
 	heat.Y.Tick.Marker, heat.Y.Label.Text = f.pointTicks(24), f.pointLabel()
 
@@ -60,8 +64,8 @@ type blocks struct {
 	colour        func(column, row int) color.NRGBA
 }
 
-// Plot draws a picture in the proportions of the canvas, since SVG does not stretch one, and with a
-// pixel or more for every cell.
+// Plot draws the grid as an image. The image has the proportions of the canvas, since SVG does not
+// stretch one, and at least one pixel for every cell.
 func (b blocks) Plot(c draw.Canvas, _ *plot.Plot) {
 	size := c.Size()
 	density := max(2, vg.Length(b.columns)/size.X, vg.Length(b.rows)/size.Y)

@@ -10,7 +10,7 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// rounding is the share of a value within which a change is only arithmetic's.
+// rounding is the share of a value within which a change is taken for rounding error.
 const rounding = 1e-9
 
 // frameValues gives an axis some height where its values are flat, and ticks at round values.
@@ -26,7 +26,7 @@ func frameValues(axis *plot.Axis) {
 func roundTicks(lo, hi float64, n int) (ticks plot.ConstantTicks) {
 	rough := (hi - lo) / float64(n)
 	step := math.Pow(10, math.Floor(math.Log10(rough)))
-	for _, factor := range []float64{2, 2.5, 2} {
+	for _, factor := range []float64{2, 2.5, 2} { // from 1 to 2, 5 and 10
 		if step < rough {
 			step *= factor
 		}
@@ -39,9 +39,10 @@ func roundTicks(lo, hi float64, n int) (ticks plot.ConstantTicks) {
 	return ticks
 }
 
-// placed returns round ticks at their places among increasing values.
-func placed(values []float64, n int) plot.ConstantTicks {
-	ticks, i := roundTicks(values[0], values[len(values)-1], n), 0
+// ticksAmong returns round ticks for increasing values. Each tick's coordinate is its fractional index among them.
+func ticksAmong(values []float64, n int) plot.ConstantTicks {
+	ticks := roundTicks(values[0], values[len(values)-1], n)
+	i := 0
 	for k, tick := range ticks {
 		for i < len(values)-2 && values[i+1] < tick.Value {
 			i++
@@ -51,8 +52,8 @@ func placed(values []float64, n int) plot.ConstantTicks {
 	return ticks
 }
 
-// spread returns ticks at up to n of count indices, equally far apart.
-func spread(count, n int, label func(int) string) (ticks plot.ConstantTicks) {
+// evenTicks returns ticks at up to n of count indices, equally far apart.
+func evenTicks(count, n int, label func(int) string) (ticks plot.ConstantTicks) {
 	step := (count + n - 1) / n
 	for i := step / 2; i < count; i += step {
 		ticks = append(ticks, plot.Tick{Value: float64(i), Label: label(i)})
@@ -63,9 +64,9 @@ func spread(count, n int, label func(int) string) (ticks plot.ConstantTicks) {
 func (f figure) timeTicks(n int) plot.ConstantTicks {
 	times := f.Estimate.Times
 	if f.TimeAxis == schemas.AxisTimestamp || times[0] == times[len(times)-1] {
-		return spread(len(times), n, func(i int) string { return f.axis.Time(times[i]) })
+		return evenTicks(len(times), n, func(i int) string { return f.axis.Time(times[i]) })
 	}
-	return placed(times, 2*n)
+	return ticksAmong(times, 2*n)
 }
 
 func (f figure) timeLabel() string {
@@ -78,21 +79,22 @@ func (f figure) timeLabel() string {
 	return f.axis.Noun()
 }
 
-// named reports whether points go by names rather than by numbers.
+// named reports whether the points are labelled by names rather than by numbers.
 func (f figure) named() bool {
 	return f.Estimate.Labels != nil || len(f.Estimate.Channels) > 1 || len(f.shown) == 1
 }
 
+// pointTicks returns about n ticks along the profile: for its channels, its names or its numbers.
 func (f figure) pointTicks(n int) plot.ConstantTicks {
 	if channels := f.Estimate.Channels; len(channels) > 1 && len(channels) < f.Points {
-		ticks := spread(len(channels), n, func(c int) string { return caption(channels[c]) })
+		ticks := evenTicks(len(channels), n, func(c int) string { return caption(channels[c]) })
 		for i, tick := range ticks {
 			ticks[i].Value = (tick.Value+0.5)*float64(len(f.shown))/float64(len(channels)) - 0.5
 		}
 		return ticks
 	}
 	if f.named() {
-		return spread(len(f.shown), n, f.pointName)
+		return evenTicks(len(f.shown), n, f.pointName)
 	}
 	numbers := f.Estimate.Positions
 	if numbers == nil {
@@ -100,7 +102,7 @@ func (f figure) pointTicks(n int) plot.ConstantTicks {
 			numbers = append(numbers, float64(point+1))
 		}
 	}
-	return placed(numbers, min(8, len(numbers)-1))
+	return ticksAmong(numbers, min(8, len(numbers)-1))
 }
 
 func (f figure) pointLabel() string {
@@ -125,4 +127,5 @@ func caption(text string) string {
 	return string(name)
 }
 
+// channel returns the index of the channel that a point shown belongs to.
 func (f figure) channel(u int) int { return f.shown[u] * len(f.Estimate.Channels) / f.Points }
