@@ -91,7 +91,8 @@ func TestAlertsAboutUnitsAreOnWhereTheySuit(t *testing.T) {
 	if m.Alerts.Quiet != 0.25 || m.Alerts.Units != 6 || !strings.Contains(said, "1 single unit beyond alerts.units") {
 		t.Errorf("got %+v after:\n%s", m.Alerts, said)
 	}
-	if m, _ = propose(t, fleetFile(t, 1, func(int, int, []float64) {})); m.Alerts.Quiet != 0 || m.Alerts.Units != 0 {
+	m, _ = propose(t, fleetFile(t, 1, func(int, int, []float64) {}))
+	if m.Alerts.Quiet != 0 || m.Alerts.Units != 0 {
 		t.Errorf("subjects with one visit got %+v", m.Alerts)
 	}
 }
