@@ -3,7 +3,6 @@ package pipeline
 import (
 	"context"
 	"slices"
-	"sync"
 	"time"
 
 	"go.uber.org/zap"
@@ -29,7 +28,8 @@ func refuseLossyTopics(ctx context.Context, f *feed.Feed, topics []feed.UsedTopi
 			log.Warn("a topic's settings put data at risk", zap.String("risk", risk))
 		}
 		if audit.Unreadable != nil {
-			unreadable, cause = append(unreadable, audit.Topic), audit.Unreadable
+			unreadable = append(unreadable, audit.Topic)
+			cause = audit.Unreadable
 		}
 	}
 	if cause != nil {
@@ -40,19 +40,14 @@ func refuseLossyTopics(ctx context.Context, f *feed.Feed, topics []feed.UsedTopi
 }
 
 // auditEvery reports topics whose settings come to lose data while the stage runs, until stop is called.
-// The stage goes on, because what it has not read yet is what Kafka would remove.
+// The stage goes on working, because stopping would only leave more unread for Kafka to remove.
 func (s *Stage) auditEvery(ctx context.Context, period time.Duration, f *feed.Feed, monitors []config.Monitor) (stop func()) {
-	ctx, cancel := context.WithCancel(ctx)
-	var auditing sync.WaitGroup
-	auditing.Go(func() {
+	auditing := startTask(ctx, func(ctx context.Context) {
 		for sleep.For(ctx, period) == nil {
 			s.auditAgain(ctx, f, monitors)
 		}
 	})
-	return func() {
-		cancel()
-		auditing.Wait()
-	}
+	return auditing.stop
 }
 
 func (s *Stage) auditAgain(ctx context.Context, f *feed.Feed, monitors []config.Monitor) {

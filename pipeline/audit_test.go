@@ -17,7 +17,8 @@ func TestSettingsChangedUnderARunningStageAreReported(t *testing.T) {
 	r := newRig(t, "")
 	core, logs := observer.New(zap.WarnLevel)
 	stage := testkit.Must(NewIngest(r.config, zap.New(core), nil))(t)
-	if stage.auditAgain(r.ctx, r.feed, r.config.Monitors); logs.Len() > 0 {
+	stage.auditAgain(r.ctx, r.feed, r.config.Monitors)
+	if logs.Len() > 0 {
 		t.Fatalf("sound topics gave %v", logs.All())
 	}
 	stop := stage.auditEvery(r.ctx, 10*time.Millisecond, r.feed, r.config.Monitors)

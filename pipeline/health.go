@@ -8,10 +8,16 @@ import (
 	"sync"
 )
 
+// groupTask is the entry of health for membership of the consumer group.
 const groupTask = "consumer group"
 
+// partitionTask returns the entry of health for an ingest's work on one partition.
+func partitionTask(monitor string, partition int) string {
+	return fmt.Sprintf("%s partition %d", monitor, partition)
+}
+
 var (
-	errStarting  = errors.New("not joined")
+	errNotJoined = errors.New("not joined")
 	errRestoring = errors.New("restoring from the changelog")
 )
 
@@ -21,15 +27,18 @@ type health struct {
 	problems map[string]error
 }
 
+// set notes a task's problem, or with nil that it has none.
 func (h *health) set(task string, problem error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
+	if problem == nil {
+		delete(h.problems, task)
+		return
+	}
 	if h.problems == nil {
 		h.problems = map[string]error{}
 	}
-	if h.problems[task] = problem; problem == nil {
-		delete(h.problems, task)
-	}
+	h.problems[task] = problem
 }
 
 func (h *health) err() error {

@@ -25,8 +25,9 @@ const (
 
 // lags measures how far a stage is behind in each of its partitions.
 //
-// The tasks report each batch that they get. One that is stuck gets none, and reports nothing, so watch
-// then follows the end of its log for it. Lag counts to that end, and not only to the first open transaction.
+// The task that reads a partition reports each batch that it gets. A task that is stuck reports nothing,
+// so watch asks the broker where its log ends. Lag is counted to the very end of the log, which includes
+// what an open transaction holds back.
 type lags struct {
 	log               *zap.Logger
 	messages, seconds *prometheus.GaugeVec
@@ -43,7 +44,7 @@ type monitorPartition struct {
 
 // progress is a task's place in its partition.
 type progress struct {
-	// All before position is done. The log ends at written, and may be read up to stable.
+	// The task has finished all offsets before position. The log ends at written, and can be read up to stable.
 	position, stable, written int64
 	// ends holds the times at which ends of the log past position were first seen, the oldest first.
 	ends []sighting
@@ -53,6 +54,7 @@ type progress struct {
 	warned time.Time
 }
 
+// A sighting says that the log was seen to reach an offset at a time.
 type sighting struct {
 	end int64
 	at  time.Time
@@ -83,6 +85,7 @@ func (l *lags) observe(monitor string, partition int, batch kafkaio.Batch) {
 	l.measure(key, p)
 }
 
+// moveTo notes a task's position. The caller holds the lock.
 func (l *lags) moveTo(key monitorPartition, position int64) *progress {
 	p := l.partitions[key]
 	if p == nil {
@@ -98,6 +101,7 @@ func (l *lags) moveTo(key monitorPartition, position int64) *progress {
 	return p
 }
 
+// measure sets a partition's gauges.
 func (l *lags) measure(key monitorPartition, p *progress) {
 	partition := strconv.Itoa(key.partition)
 	l.messages.WithLabelValues(key.monitor, partition).Set(float64(max(0, p.written-p.position)))
@@ -114,7 +118,7 @@ func (p *progress) waited(now time.Time) time.Duration {
 		}
 		return 0
 	}
-	// Sightings are further apart the longer the wait, so that a long one keeps few.
+	// The longer the wait, the further apart the sightings that are kept, so that there are never many.
 	wait, last := now.Sub(p.ends[0].at), p.ends[len(p.ends)-1]
 	if p.written > last.end && now.Sub(last.at) > wait/32 {
 		p.ends = append(p.ends, sighting{p.written, now})
@@ -140,15 +144,10 @@ func (l *lags) reset() {
 	l.seconds.Reset()
 }
 
-// watch keeps the lags true and logs the partitions that are stuck, until it is stopped. Input names a monitor's topic.
+// watch keeps the gauges up to date and logs the partitions that are stuck, until it is stopped.
+// The function input returns the topic that the stage reads for a monitor.
 func (l *lags) watch(ctx context.Context, f *feed.Feed, input func(monitor string) string) (stop func()) {
-	ctx, cancel := context.WithCancel(ctx)
-	var watching sync.WaitGroup
-	watching.Go(func() { l.poll(ctx, f, input) })
-	return func() {
-		cancel()
-		watching.Wait()
-	}
+	return startTask(ctx, func(ctx context.Context) { l.poll(ctx, f, input) }).stop
 }
 
 func (l *lags) poll(ctx context.Context, f *feed.Feed, input func(monitor string) string) {
@@ -165,6 +164,7 @@ func (l *lags) poll(ctx context.Context, f *feed.Feed, input func(monitor string
 	}
 }
 
+// silent lists the partitions whose tasks have not reported lately.
 func (l *lags) silent() (keys []monitorPartition) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -176,6 +176,7 @@ func (l *lags) silent() (keys []monitorPartition) {
 	return keys
 }
 
+// setEnds notes the ends of a partition's log, unless its task has reported newer ones meanwhile.
 func (l *lags) setEnds(key monitorPartition, stable, written int64) {
 	l.mu.Lock()
 	defer l.mu.Unlock()

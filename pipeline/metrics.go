@@ -9,12 +9,12 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"go.uber.org/zap"
 
-	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 	"github.com/meanwatch/meanwatch/internal/monitor/intake"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
+// counter and gauge register a metric whose first label is the monitor.
 func counter(registry prometheus.Registerer, name, help string, labels ...string) *prometheus.CounterVec {
 	return promauto.With(registry).NewCounterVec(prometheus.CounterOpts{Namespace: "meanwatch", Name: name, Help: help}, append([]string{"monitor"}, labels...))
 }
@@ -39,10 +39,6 @@ func newStageMetrics(stage string, log *zap.Logger, registry prometheus.Register
 	}
 }
 
-func (m stageMetrics) observeLag(monitor string, partition int, batch kafkaio.Batch) {
-	m.lags.observe(monitor, partition, batch)
-}
-
 // observeLastVisit leaves out a partition that has never had a visit.
 func (m stageMetrics) observeLastVisit(monitor string, partition int, sent time.Time) {
 	if !sent.IsZero() {
@@ -56,6 +52,7 @@ func (m stageMetrics) forget(monitor string, partition int) {
 	m.lastVisit.DeleteLabelValues(monitor, strconv.Itoa(partition))
 }
 
+// ingestMetrics count what becomes of the input.
 type ingestMetrics struct {
 	accepted, rejects, lost *prometheus.CounterVec
 	withheld, restores      *prometheus.CounterVec
@@ -151,7 +148,7 @@ func (m lookMetrics) forget(monitor string) {
 // ages reports the time since each monitor's look, as of the scrape.
 type ages struct {
 	desc  *prometheus.Desc
-	times sync.Map
+	times sync.Map // from a monitor's name to the time of its newest look
 }
 
 func (a *ages) Describe(out chan<- *prometheus.Desc) { out <- a.desc }

@@ -16,8 +16,8 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// prepare creates a monitor's topics. It checks that their settings lose no data, and that what they
-// hold fits the monitor's settings.
+// prepare creates a monitor's topics. It checks that their settings lose no data, and that the stored
+// profiles fit the monitor's settings.
 func prepare(ctx context.Context, f *feed.Feed, m config.Monitor, log *zap.Logger) error {
 	// A changelog with too few partitions holds up only the visits in the others.
 	if err := f.EnsureMonitor(ctx, m.Name); err != nil && !errors.Is(err, kafkaio.ErrNotGrown) {
@@ -28,22 +28,44 @@ func prepare(ctx context.Context, f *feed.Feed, m config.Monitor, log *zap.Logge
 	}
 	topic := f.Changelog(m.Name)
 	partitions, err := f.Partitions(ctx, topic)
-	for partition := 0; err == nil && partition < partitions; partition++ {
-		var misfit error
-		err = f.Backwards(ctx, topic, partition, changelog.IsCheckpoint, func(message kafkaio.Message) bool {
-			var record changelog.Record
-			if record, misfit = changelog.Decode(message); misfit == nil {
-				misfit = checkShape(m, topic, *record.Checkpoint)
-			}
-			return false
-		})
-		if misfit != nil {
-			return misfit
+	if err != nil {
+		return err
+	}
+	for partition := range partitions {
+		checkpoint, err := lastCheckpointIn(ctx, f, topic, partition)
+		if err != nil {
+			return err
+		}
+		if err := checkShape(m, topic, checkpoint); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
+// lastCheckpointIn returns the last checkpoint in a partition of a changelog, or the zero value if it has none.
+func lastCheckpointIn(ctx context.Context, f *feed.Feed, topic string, partition int) (schemas.Checkpoint, error) {
+	var last *kafkaio.Message
+	err := f.Backwards(ctx, topic, partition, changelog.IsCheckpoint, func(message kafkaio.Message) (goOn bool) {
+		last = &message
+		return false
+	})
+	if err != nil || last == nil {
+		return schemas.Checkpoint{}, err
+	}
+	record, err := changelog.Decode(*last)
+	if err != nil {
+		return schemas.Checkpoint{}, err
+	}
+	return *record.Checkpoint, nil
+}
+
+// changelogOf names one partition of a monitor's changelog.
+func changelogOf(f *feed.Feed, monitor string, partition int) kafkaio.Log {
+	return kafkaio.Log{Topic: f.Changelog(monitor), Partition: partition, Compacted: true}
+}
+
+// shapeOf returns what a checkpoint stores of the settings that give a profile's values their meaning.
 func shapeOf(p config.Profile) schemas.Shape {
 	shape := schemas.Shape{Points: p.Points, Channels: p.ChannelCount()}
 	digest := func(text []byte) string { return fmt.Sprintf("%.8x", sha256.Sum256(text)) }
@@ -61,7 +83,7 @@ func shapeOf(p config.Profile) schemas.Shape {
 func checkShape(m config.Monitor, topic string, stored schemas.Checkpoint) error {
 	var misfit string
 	switch shape := shapeOf(m.Profile); {
-	case stored.Values == 0:
+	case stored.Values == 0: // No profile has been stored.
 		return nil
 	case stored.Points != shape.Points:
 		misfit = fmt.Sprintf("of %d points, and profile.points is %d", stored.Points, shape.Points)

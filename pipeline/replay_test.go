@@ -133,7 +133,8 @@ func (r *rig) streamInEventTime(files *intake.Files) (alerts []schemas.Alert) {
 		sent, end := 0, firstMorning.AddDate(0, 0, eventfulDays)
 		for now := firstMorning; err == nil && now.Before(end); now = now.Add(w.rule.Monitor.Every.Duration) {
 			sent += len(due[now.Unix()])
-			if err = r.sendAt(now, due[now.Unix()]); err != nil {
+			err = r.sendAt(now, due[now.Unix()])
+			if err != nil {
 				break
 			}
 			for rowsMerged(w.replica) < sent && ctx.Err() == nil {
@@ -194,8 +195,8 @@ func (r *rig) sendAt(now time.Time, rows []arrowio.Row) (err error) {
 func rowsMerged(r *replica) (rows int) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for _, checkpoint := range r.checkpoints {
-		rows += checkpoint.Rows
+	for _, p := range r.partitions {
+		rows += p.checkpoint.Rows
 	}
 	return rows
 }

@@ -26,8 +26,8 @@ func TestAReplayWritesWhatTheFirstPassDid(t *testing.T) {
 	}
 	// ingestAfter restores a ledger from a log, and returns what it writes for a batch.
 	ingestAfter := func(log []kafkaio.Message, input kafkaio.Batch) (records []kafkaio.Message, rejected int) {
-		l := newLedger(c.Monitors[0], c.Limits, 0, newNeighbours(c.Monitors[0]))
-		if err := l.restore(kafkaio.Batch{Messages: log}); err != nil || l.resume("changelog") != nil {
+		l := newLedger(c.Monitors[0], c.Limits, 0, newSharedView(c.Monitors[0]))
+		if err := l.restoreBatch(kafkaio.Batch{Messages: log}); err != nil || l.finishRestore("changelog") != nil {
 			t.Fatalf("restore: %v", err)
 		}
 		out := &sink{monitor: "fleet", counts: newIngestMetrics(nil, nil)}
@@ -63,7 +63,8 @@ func TestARestoreGivesWhatCompactionWouldLeave(t *testing.T) {
 	if r.state.Has("a", 1) || !r.state.Has("a", 50) {
 		t.Errorf("has the removed visit: %t; has that of the part that stays: %t", r.state.Has("a", 1), r.state.Has("a", 50))
 	}
-	if merge(key(1, 1).Tombstone()); r.state.Visits() != 0 || len(r.records) != 0 {
+	merge(key(1, 1).Tombstone())
+	if r.state.Visits() != 0 || len(r.records) != 0 {
 		t.Errorf("%d visits and %v are left", r.state.Visits(), r.records)
 	}
 }

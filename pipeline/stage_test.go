@@ -175,7 +175,8 @@ func TestAPanicIsAFailureOfItsTask(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	var reported []string
 	stage.supervise(ctx, "fleet", "task", func(func()) error {
-		if reported = append(reported, stage.Ready().Error()); len(reported) == 1 {
+		reported = append(reported, stage.Ready().Error())
+		if len(reported) == 1 {
 			panic("out of range")
 		}
 		cancel()

@@ -1,12 +1,11 @@
 package pipeline
 
-// Visits are stranded when they are in a partition that the changelog lacks, and ingest may not add
-// it. They wait in their topic while the other partitions go on, and both stages say so.
+// Visits are stranded when they are in a partition that the changelog lacks, and ingest has no right to
+// add it. They wait in their topic while the other partitions go on, and both stages say so.
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -16,35 +15,32 @@ import (
 	"github.com/meanwatch/meanwatch/internal/retry"
 )
 
-func partitionTask(monitor string, partition int) string {
-	return fmt.Sprintf("%s partition %d", monitor, partition)
-}
-
-// awaitChangelog returns once the changelog has a partition. It grows the changelog if it may, and
+// awaitChangelog returns once the changelog has the worker's partition. It grows the changelog if it may, and
 // otherwise waits for someone else to.
-func (in *ingest) awaitChangelog(ctx context.Context, monitor string, partition int) error {
+func (w *partitionWorker) awaitChangelog(ctx context.Context) error {
 	const remindEvery = time.Minute
+	monitor, partition := w.monitor, w.partition
 	var logged time.Time
 	backoff := retry.Backoff{First: 250 * time.Millisecond, Longest: 10 * time.Second}
 	for range backoff.Attempts(ctx) {
-		refusal := in.feed.EnsureMonitor(ctx, monitor)
+		refusal := w.feed.EnsureMonitor(ctx, monitor)
 		if !errors.Is(refusal, kafkaio.ErrNotGrown) {
 			return refusal
 		}
-		shortfall, err := in.feed.Shortfall(ctx, monitor)
+		shortfall, err := w.feed.Shortfall(ctx, monitor)
 		if err != nil || partition < shortfall.Have {
 			return err
 		}
-		first, end, err := in.feed.Bounds(ctx, in.feed.Visits(monitor), partition)
+		first, end, err := w.feed.Bounds(ctx, w.feed.Visits(monitor), partition)
 		if err != nil {
 			return err
 		}
-		in.metrics.observeLag(monitor, partition, kafkaio.Batch{From: first, End: end, Written: end})
-		in.health.set(partitionTask(monitor, partition), errors.New(shortfall.Advice()))
+		w.metrics.lags.observe(monitor, partition, kafkaio.Batch{From: first, End: end, Written: end})
+		w.health.set(partitionTask(monitor, partition), errors.New(shortfall.Advice()))
 		if time.Since(logged) >= remindEvery {
 			logged = time.Now()
-			in.metrics.failures.WithLabelValues(monitor).Inc()
-			in.log.Error("a new partition waits for the changelog to grow; the others go on", zap.String("monitor", monitor),
+			w.metrics.failures.WithLabelValues(monitor).Inc()
+			w.log.Error("a new partition waits for the changelog to grow; the others go on", zap.String("monitor", monitor),
 				zap.Int("partition", partition), zap.String("advice", shortfall.Advice()), zap.Error(refusal))
 		}
 	}
@@ -82,14 +78,20 @@ func (w *watcher) warnOfStranded(ctx context.Context) error {
 	return nil
 }
 
+// describeStranded returns the warning for a look, or nothing if no partition that the changelog lacks has had a message.
 func (w *watcher) describeStranded(ctx context.Context) (string, error) {
-	monitor := w.rule.Monitor.Name
-	shortfall, err := w.feed.Shortfall(ctx, monitor)
-	for partition := shortfall.Have; err == nil && partition < shortfall.Need; partition++ {
-		var end int64
-		if _, end, err = w.feed.Bounds(ctx, w.feed.Visits(monitor), partition); end > 0 {
-			return "this look lacks some visits: " + shortfall.Advice(), err
+	shortfall, err := w.feed.Shortfall(ctx, w.name)
+	if err != nil {
+		return "", err
+	}
+	for partition := shortfall.Have; partition < shortfall.Need; partition++ {
+		_, end, err := w.feed.Bounds(ctx, w.feed.Visits(w.name), partition)
+		if err != nil {
+			return "", err
+		}
+		if end > 0 {
+			return "this look lacks some visits: " + shortfall.Advice(), nil
 		}
 	}
-	return "", err
+	return "", nil
 }

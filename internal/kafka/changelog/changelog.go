@@ -1,16 +1,19 @@
 // Package changelog defines the records of a monitor's contributions topic.
 //
-// A contribution or a checkpoint is immutable: its key names the input that it comes from, and its
-// value is a function of the input up to there. So a replay, a retry or an instance that has lost
-// its partition can only write what is already true.
+// The key of a contribution or a checkpoint names the input that it comes from, and its value follows
+// from the input up to there. So a replay, a retry, or an instance that has lost its partition can only
+// write again what is already true. The keys are:
 //
 //	v/OFFSET/PART/SUBJECT   what the message at OFFSET says about SUBJECT
 //	c/OFFSET                a checkpoint: all input before OFFSET has been written
-//	r/ROWS                  a removal: tombstones have been written for so many rows
+//	r/ROWS                  a removal: the aggregator has removed so many rows in all
 //	a                       the state of the monitor's alerts, in partition 0
 //	k/NUMBER                an acceptance of alerts that the aggregator has yet to apply, in partition 0
 //
 // An OFFSET is a position, which differs from Kafka's offset once the visits' log has been replaced: see [Epochs].
+//
+// An [Inventory] counts a partition's rows to find out whether any are missing, and [Halve] cuts up a
+// contribution that is too large for its topic.
 package changelog
 
 import (
@@ -40,7 +43,9 @@ const (
 
 // Key identifies a record within its partition.
 type Key struct {
-	Kind   Kind
+	Kind Kind
+	// Offset is the key's number. It is a position for a contribution or a checkpoint, the count of rows
+	// for a removal, and a random number for an acceptance.
 	Offset int64
 	// Part numbers the records of a contribution that is too large for one.
 	Part    int
@@ -49,7 +54,8 @@ type Key struct {
 
 // Append appends the key's bytes to dst.
 func (k Key) Append(dst []byte) []byte {
-	if dst = append(dst, byte(k.Kind)); k.Kind == Alerts {
+	dst = append(dst, byte(k.Kind))
+	if k.Kind == Alerts {
 		return dst
 	}
 	dst = strconv.AppendInt(append(dst, '/'), k.Offset, 10)
@@ -63,7 +69,7 @@ func (k Key) Append(dst []byte) []byte {
 // Tombstone returns the message that removes the record.
 func (k Key) Tombstone() kafkaio.Message { return kafkaio.Message{Key: k.Append(nil)} }
 
-// KindOf returns a message's kind, without reading it.
+// KindOf returns a message's kind, without decoding its value.
 func KindOf(m kafkaio.Message) Kind {
 	if len(m.Key) == 0 {
 		return 0
@@ -75,22 +81,22 @@ func KindOf(m kafkaio.Message) Kind {
 func IsCheckpoint(m kafkaio.Message) bool { return KindOf(m) == Checkpoint && m.Value != nil }
 
 func parseKey(text []byte) (k Key, err error) {
-	var fields [4][]byte
-	rest := text
-	for i := range 3 {
-		fields[i], rest, _ = bytes.Cut(rest, []byte("/"))
-	}
-	if len(fields[0]) == 1 {
-		k.Kind = Kind(text[0])
+	slash := []byte("/")
+	kind, rest, _ := bytes.Cut(text, slash)
+	number, rest, _ := bytes.Cut(rest, slash)
+	part, subject, _ := bytes.Cut(rest, slash) // The subject may have slashes of its own.
+	if len(kind) == 1 {
+		k.Kind = Kind(kind[0])
 	}
 	switch k.Kind {
 	case Contribution:
-		k.Subject = string(rest)
-		if k.Part, err = strconv.Atoi(string(fields[2])); err == nil {
-			k.Offset, err = strconv.ParseInt(string(fields[1]), 10, 64)
+		k.Subject = string(subject)
+		k.Part, err = strconv.Atoi(string(part))
+		if err == nil {
+			k.Offset, err = strconv.ParseInt(string(number), 10, 64)
 		}
 	case Checkpoint, Removal, Acceptance:
-		k.Offset, err = strconv.ParseInt(string(fields[1]), 10, 64)
+		k.Offset, err = strconv.ParseInt(string(number), 10, 64)
 	case Alerts:
 	default:
 		err = errors.ErrUnsupported
@@ -115,7 +121,8 @@ type Record struct {
 // Decode reads a message.
 func Decode(m kafkaio.Message) (r Record, err error) {
 	r.Key, err = parseKey(m.Key)
-	switch r.Tombstone = m.Value == nil; {
+	r.Tombstone = m.Value == nil
+	switch {
 	case err != nil || r.Tombstone:
 	case r.Kind == Contribution:
 		r.Contribution, _, err = arrowio.DecodeContribution(m.Value)
@@ -151,13 +158,15 @@ func CheckpointMessage(c schemas.Checkpoint) (kafkaio.Message, error) {
 	return kafkaio.Message{Key: Key{Kind: Checkpoint, Offset: c.Next}.Append(nil), Value: value}, err
 }
 
-// RemovalMessage encodes a removal. Its count is in its key, so that compaction cannot put a lower one in its place.
+// RemovalMessage encodes a removal. Its count is in its key, so that a late write of a lower count
+// cannot replace it in compaction.
 func RemovalMessage(r schemas.Removal) (kafkaio.Message, error) {
 	value, err := arrowio.Encode(r)
 	return kafkaio.Message{Key: Key{Kind: Removal, Offset: int64(r.Rows)}.Append(nil), Value: value}, err
 }
 
-// Filler returns a message that means nothing: the tombstone of a checkpoint that cannot exist.
+// Filler returns a message that every reader ignores: the tombstone of a checkpoint that cannot exist.
+// Writing it lets Kafka close an old segment, which it must do before it can compact that.
 func Filler() kafkaio.Message { return Key{Kind: Checkpoint, Offset: -1}.Tombstone() }
 
 // AlertsMessage encodes the state of the alerts.

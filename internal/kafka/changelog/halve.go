@@ -8,10 +8,22 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// halvingUnit is added to a part's number each time that it is halved. What is below it counts the
-// parts of that size. So a key stands for the same changes whatever limit its writer met, and
-// compaction never replaces a part with a smaller one.
+// A part's number is depth*halvingUnit + index, where depth is how often it has been halved. The halves
+// of the part at index i have the indexes 2i and 2i+1, one level deeper. So a key stands for the same
+// changes whatever size limit its writer met, and compaction never replaces a part with a smaller one.
 const halvingUnit = 1 << 24
+
+// firstHalfOf returns the number of a part's first half. The second half has the next number.
+func firstHalfOf(part int) int {
+	depth, index := part/halvingUnit, part%halvingUnit
+	return (depth+1)*halvingUnit + 2*index
+}
+
+// parentOf returns the number of the part that a half was cut from.
+func parentOf(half int) int {
+	depth, index := half/halvingUnit, half%halvingUnit
+	return (depth-1)*halvingUnit + index/2
+}
 
 // Halve returns smaller messages to write in place of a contribution that its topic refuses: its two
 // halves, or its only change without the coefficient block. It returns none if there is nothing smaller.
@@ -35,7 +47,7 @@ func Halve(m kafkaio.Message) (smaller []kafkaio.Message, blockLeftOut bool, err
 	}
 	switch middle := len(whole.Changes) / 2; {
 	case middle > 0:
-		first := (key.Part/halvingUnit+1)*halvingUnit + 2*(key.Part%halvingUnit)
+		first := firstHalfOf(key.Part)
 		return []kafkaio.Message{encode(first, whole.Changes[:middle], nil), encode(first+1, whole.Changes[middle:], block)}, false, nil
 	case len(block) > 0:
 		return []kafkaio.Message{encode(key.Part, whole.Changes, nil)}, true, nil
@@ -47,7 +59,7 @@ func Halve(m kafkaio.Message) (smaller []kafkaio.Message, blockLeftOut bool, err
 // message is read again after the topic's limit has changed.
 func isRepeat(part int, isThere func(part int) bool) bool {
 	for part >= halvingUnit {
-		part = (part/halvingUnit-1)*halvingUnit + part%halvingUnit/2
+		part = parentOf(part)
 		if isThere(part) {
 			return true
 		}

@@ -1,34 +1,45 @@
 package changelog
 
 import (
+	"fmt"
 	"hash/maphash"
 
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// Inventory finds out whether rows are missing from a partition of the changelog.
+// Inventory finds out whether rows are missing from a partition of the changelog. It is given each
+// of the partition's records in order, and its zero value is ready for the first.
 //
-// Compaction leaves gaps, so offsets cannot tell. Counts can: a checkpoint says how many rows ingest
-// has stored, and a removal how many of those the aggregator has removed. The rest must be there.
-// Ingest counts after it writes and the aggregator before it removes, so a crash or a replay can only
-// leave more rows than expected, never fewer. The zero value is ready for a partition's records.
+// Gaps in the offsets do not show a loss, because compaction leaves gaps too. So it compares counts.
+// A checkpoint says how many rows ingest has stored, and a removal how many of those the aggregator has
+// removed. The rest must be there:
+//
+//	missing = stored - removed - held
+//
+// Ingest writes its count after the records, and the aggregator writes its count before the tombstones.
+// So a crash or a replay can leave more rows than expected, but never fewer.
 type Inventory struct {
-	// Start identifies the log by its topic and its first offset. See [schemas.Checkpoint.Inherited].
+	// Start is the [LogStart] of the log that is read. See [schemas.Checkpoint.Inherited].
 	Start string
 
-	checkpoint schemas.Checkpoint
-	removed    int
+	checkpoint schemas.Checkpoint // the newest
+	removed    int                // the highest count of any removal
 	hasRemoval bool
 
+	// rows has the number of rows in each record that is there, and total is their sum.
 	rows  map[recordID]int32
 	total int
-	// ahead lists the records that no checkpoint covers yet.
-	ahead []recordID
+	// uncovered lists the records that no checkpoint covers yet.
+	uncovered []recordID
 	// halves has the records that [Halve] has made. Only these can repeat the rows of another.
 	halves map[recordID]bool
 }
 
-// recordID is a contribution's key in less room.
+// LogStart identifies a partition's log by its topic's id and its first offset. It changes when the
+// topic is made anew, and when retention removes records.
+func LogStart(topicID string, first int64) string { return fmt.Sprintf("%s/%d", topicID, first) }
+
+// recordID is a contribution's key with a hash in place of the subject, to save memory.
 type recordID struct {
 	position int64
 	subject  uint64
@@ -50,24 +61,25 @@ func (v *Inventory) Take(record *Record) {
 		v.add(record.Key, len(record.Contribution.Changes))
 	case record.Checkpoint != nil && record.Checkpoint.Next >= v.checkpoint.Next:
 		v.checkpoint = *record.Checkpoint
-		v.cover()
+		v.trimUncovered()
 	case record.Removal != nil:
-		v.removed, v.hasRemoval = max(v.removed, record.Removal.Rows), true
+		v.removed = max(v.removed, record.Removal.Rows)
+		v.hasRemoval = true
 	}
 }
 
-// cover takes the records that the checkpoint now covers off ahead.
-func (v *Inventory) cover() {
-	var ahead []recordID
-	for _, id := range v.ahead {
+// trimUncovered takes the records that the checkpoint now covers off the list of uncovered ones.
+func (v *Inventory) trimUncovered() {
+	var still []recordID
+	for _, id := range v.uncovered {
 		switch {
 		case !v.Covers(id.position):
-			ahead = append(ahead, id)
-		case v.rows[id] == 0:
+			still = append(still, id)
+		case v.rows[id] == 0: // It has had its tombstone already.
 			delete(v.rows, id)
 		}
 	}
-	v.ahead = ahead
+	v.uncovered = still
 }
 
 func (v *Inventory) add(key Key, rows int) {
@@ -82,7 +94,7 @@ func (v *Inventory) add(key Key, rows int) {
 		v.halves[id] = true
 	}
 	if !known && !v.Covers(key.Offset) {
-		v.ahead = append(v.ahead, id)
+		v.uncovered = append(v.uncovered, id)
 	}
 }
 
@@ -97,17 +109,18 @@ func (v *Inventory) drop(key Key) {
 	if v.Covers(key.Offset) {
 		delete(v.rows, id)
 	} else {
-		v.rows[id] = 0 // It stays known, so that ahead never lists it twice.
+		v.rows[id] = 0 // The entry stays, so that a repeat of the record is not listed as uncovered twice.
 	}
 }
 
 // Covers reports whether a checkpoint has counted the records at a position.
 func (v *Inventory) Covers(position int64) bool { return position < v.checkpoint.Next }
 
-// Held returns the number of rows that are there, among those that the checkpoint covers.
+// Held returns the number of rows that are there, among those that the checkpoint covers. Rows that
+// are both in a record and in its halves count once.
 func (v *Inventory) Held() int {
 	held := v.total
-	for _, id := range v.ahead {
+	for _, id := range v.uncovered {
 		held -= int(v.rows[id])
 	}
 	for id := range v.halves {
@@ -122,13 +135,14 @@ func (v *Inventory) Held() int {
 // Missing returns the number of rows that were stored, have not been removed, and are not there.
 func (v *Inventory) Missing() int {
 	if !v.hasRemoval && v.checkpoint.Inherited != "" && v.checkpoint.Inherited == v.Start {
-		return 0 // An earlier release removed records without counting them.
+		return 0 // The first release removed records without counting them, so nothing can be said yet.
 	}
 	return max(0, v.checkpoint.Stored-v.removed-v.Held())
 }
 
-// Remove takes covered contributions off the inventory. It returns the count that must be in the
-// changelog before their tombstones are, unless the checkpoint is of a release that does not count.
+// Remove takes contributions off the inventory, all of which the checkpoint must cover. It returns the
+// removal that must be written before their tombstones. Counted is false if there is none to write,
+// because the checkpoint has no count of stored rows.
 func (v *Inventory) Remove(keys []Key) (removal schemas.Removal, counted bool) {
 	missing := v.Missing()
 	for _, key := range keys {
@@ -137,7 +151,9 @@ func (v *Inventory) Remove(keys []Key) (removal schemas.Removal, counted bool) {
 	if v.checkpoint.Stored == 0 {
 		return schemas.Removal{}, false
 	}
-	// Working it out from what is left counts a record once, even if a replay made it die twice.
-	v.removed, v.hasRemoval = max(v.removed, v.checkpoint.Stored-v.Held()-missing), true
+	// The count is worked out from the rows that are left, and not by adding those of keys. So a record
+	// counts once, even if a replay has written it again and it is now removed a second time.
+	v.removed = max(v.removed, v.checkpoint.Stored-v.Held()-missing)
+	v.hasRemoval = true
 	return schemas.Removal{Rows: v.removed}, true
 }

@@ -16,7 +16,7 @@ const epochSpan = 1_000_000_000_000_000
 // happens a new epoch begins, and a message's position is its offset plus its epoch times 10^15.
 // Keys and versions use positions, so a later message never takes the key of an earlier one.
 //
-// The slice holds the offset at which each epoch after the first began. Empty, positions are offsets.
+// The slice holds the offset at which each epoch after the first began. While it is empty, positions equal offsets.
 type Epochs []int64
 
 // ParseEpochs is the inverse of [Epochs.String].
@@ -34,7 +34,8 @@ func ParseEpochs(text string) (epochs Epochs, err error) {
 // String returns the offsets with spaces between them.
 func (e Epochs) String() string { return strings.Trim(fmt.Sprint([]int64(e)), "[]") }
 
-// Position returns the position of an offset of the present log. What came before a truncation keeps its old epoch.
+// Position returns the position of an offset of the present log. An offset below the start of the newest
+// epoch belongs to the part of the log that survived, and keeps the epoch that it had.
 func (e Epochs) Position(offset int64) int64 {
 	for i, start := range slices.Backward(e) {
 		if offset >= start {

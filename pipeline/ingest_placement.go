@@ -20,8 +20,8 @@ import (
 // coefficient block is right only for a subject that has records in no other. Added partitions,
 // messages without a key and clients with different partitioners all scatter subjects.
 //
-// It reads the keys of the whole changelog, and then follows the partitions of other instances.
-// This instance's ledgers tell it of their own records.
+// It reads the keys of the whole changelog once, and then follows the partitions of other instances.
+// It learns of this instance's own records through allowsBlock.
 type placement struct {
 	log      *zap.Logger
 	withheld prometheus.Counter
@@ -32,12 +32,13 @@ type placement struct {
 	mu       sync.Mutex
 	homes    map[string]int // each subject's only partition, or scattered
 	complete bool           // whether homes is up to date with the changelog
-	logged   time.Time
+	logged   time.Time      // when a withheld block was last logged
 	// next says how far each partition has been read, in the topic with that id.
 	next    map[int]int64
 	topicID string
 }
 
+// scattered is the home of a subject that has records in more than one partition.
 const scattered = -1
 
 func (in *ingest) newPlacement(monitor string) *placement {
@@ -72,7 +73,8 @@ func (in *ingest) readPlacement(ctx context.Context, p *placement, monitor strin
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
-		// The changelog may grow later than the visits topic, and so without a rebalance.
+		// Partitions may be added to the changelog after those of the visits topic, and that causes no rebalance.
+		// So keep looking for new ones.
 		for known := 0; ; {
 			partitions, err := in.feed.Partitions(ctx, topic)
 			if err != nil {
@@ -102,6 +104,7 @@ func (in *ingest) readPlacement(ctx context.Context, p *placement, monitor strin
 	return fmt.Errorf("find the partitions of each subject in %s: %w", topic, group.Wait())
 }
 
+// follow notes the records that another instance writes to a partition.
 func (p *placement) follow(ctx context.Context, source *kafkaio.Reader, partition int) error {
 	defer source.Close()
 	for {
@@ -142,7 +145,7 @@ func (p *placement) noteBatch(partition int, batch kafkaio.Batch) {
 	}
 }
 
-// note needs the lock.
+// note records that a subject has a record in a partition. The caller holds the lock.
 func (p *placement) note(subject string, partition int) {
 	if home, known := p.homes[subject]; !known {
 		p.homes[subject] = partition

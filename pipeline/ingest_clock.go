@@ -11,12 +11,15 @@ import (
 // clockTolerance is how far apart, in milliseconds, two clocks may be before one counts as wrong.
 const clockTolerance = 1000
 
-// versionClock gives a partition's messages the clocks that order their versions against those of
-// other partitions. That is the highest timestamp so far, leaving out those that lie in the future:
-// one of these would make all of the partition's visits outlast an erasure until its time came.
+// versionClock gives each message of a partition its clock, in Unix milliseconds. Clocks decide which of
+// two versions in different partitions is the newer.
 //
-// What lies in the future depends on when it is read. So a message that is read again gets the clock
-// that it is stored with, and those between two stored ones get a clock between theirs.
+// A message's clock is the highest timestamp in its partition up to it, leaving out those that lie in the
+// future. If one of these counted, the partition's later visits would all be newer than any erasure in
+// another partition, until that time came.
+//
+// Whether a timestamp lies in the future depends on when it is read. So a message that is read again gets
+// the clock that it is stored with, and one between two stored messages gets a clock between theirs.
 type versionClock struct {
 	// stored lists the clocks of messages that are in the changelog and may be read again, by position.
 	stored []storedClock
@@ -34,7 +37,8 @@ func (c *versionClock) sort() {
 	slices.SortStableFunc(c.stored, func(a, b storedClock) int { return cmp.Compare(a.position, b.position) })
 }
 
-// next returns the clock of the first of messages, given the clock before it.
+// next returns the clock of messages[0], which lies at position. The other messages are those that follow
+// it in its batch. Before is the clock of the message before it, and erases says whether it has an erasure.
 func (c *versionClock) next(before, position int64, messages []kafkaio.Message, erases bool, now time.Time) int64 {
 	i, found := slices.BinarySearchFunc(c.stored, position, func(s storedClock, position int64) int { return cmp.Compare(s.position, position) })
 	if found {
@@ -42,7 +46,8 @@ func (c *versionClock) next(before, position int64, messages []kafkaio.Message, 
 	}
 	clock := messages[0].Time.UnixMilli()
 	if latest := latestSending(messages, now); clock > latest+clockTolerance {
-		// It was sent between notBefore and latest. Either doubt is settled in favour of erasing.
+		// The timestamp is wrong: the message was sent between notBefore and latest. An erasure gets the later
+		// time and any other message the earlier one, so that a visit cannot escape an erasure by a wrong clock.
 		c.distrusted++
 		clock = c.notBefore.UnixMilli()
 		if erases {
@@ -59,7 +64,8 @@ func (c *versionClock) next(before, position int64, messages []kafkaio.Message, 
 }
 
 // latestSending returns the latest time at which the first of messages can have been sent. That is
-// now, or the timestamp of those that follow it. Two are asked, in case one of them is behind.
+// now, or when the messages after it were sent. It takes the later of the next two timestamps, because
+// one of them may come from a clock that is behind.
 func latestSending(messages []kafkaio.Message, now time.Time) int64 {
 	if len(messages) < 3 {
 		return now.UnixMilli()

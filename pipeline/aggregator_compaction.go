@@ -14,16 +14,16 @@ import (
 const (
 	// usualRollAge is the max.compaction.lag.ms that the changelog is created with.
 	usualRollAge = 24 * time.Hour
-	// Fillers are written a hundred times in a segment's life, within these bounds.
+	// The gap between fillers is a hundredth of the age at which a segment is closed, within these bounds.
 	shortestFillerGap, longestFillerGap = time.Second, 10 * time.Minute
 )
 
-// provokeCompaction keeps writing fillers to the partitions that have tombstones, until ctx ends.
+// writeFillers writes meaningless records to the partitions that have recent tombstones, until ctx ends.
 //
 // Kafka never compacts the segment that it is writing to, and closes an old one only when a record
 // comes. Without fillers, a quiet partition would keep an erased subject's profiles for ever.
-func (w *watcher) provokeCompaction(ctx context.Context) error {
-	var age time.Duration
+func (w *watcher) writeFillers(ctx context.Context) error {
+	var age time.Duration // at which Kafka closes a segment
 	var ageRead, written time.Time
 	for sleep.For(ctx, shortestFillerGap) == nil {
 		removedAt := w.replica.tombstoneTimes()
@@ -41,9 +41,10 @@ func (w *watcher) provokeCompaction(ctx context.Context) error {
 			if err := w.feed.Produce(ctx, w.topic, partition, []kafkaio.Message{changelog.Filler()}); err != nil {
 				return fmt.Errorf("have %s compacted: %w", w.topic, err)
 			}
-			// This filler has closed the tombstone's segment if that is older than the roll age. Twice that allows for clocks.
+			// If the last tombstone is older than the roll age, this filler has closed its segment, and no more are
+			// needed. Waiting twice as long, and a minute, allows for clocks that differ.
 			if (written.Sub(at)-time.Minute)/2 > age {
-				w.replica.compactable(partition, at)
+				w.replica.forgetTombstones(partition, at)
 			}
 		}
 	}

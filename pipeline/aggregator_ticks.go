@@ -6,10 +6,10 @@ import (
 )
 
 // ticks is a watcher's clock. It calls tick with the time at each of the monitor's ticks, until that
-// fails or ctx ends. Tests put one in event time in place of wallTicks.
+// fails or ctx ends. The program uses wallTicks, and tests can use a clock that follows the data.
 type ticks func(ctx context.Context, w *watcher, tick func(now time.Time) error) error
 
-// wallTicks ticks at once, and then as often as the monitor's every says.
+// wallTicks ticks at once, and then at the interval of the monitor's setting "every".
 func wallTicks(ctx context.Context, w *watcher, tick func(now time.Time) error) error {
 	ticker := time.NewTicker(w.rule.Monitor.Every.Duration)
 	defer ticker.Stop()

@@ -11,24 +11,27 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/estimate"
 )
 
-// blocks computes a subject's coefficient block: the sum over its visits of the basis, over the
-// density, times the profile. All subjects' blocks, over the number of visits, add up to the
-// coefficients of the obs estimator.
+// blocks computes coefficient blocks, which contributions carry for other consumers of the changelog.
+// Looks do not use them.
+//
+// A subject's block is the sum, over its visits, of basis(t) × profile / density(t). The sum of all
+// subjects' blocks, divided by the number of visits, gives the coefficients of the estimator obs.
 type blocks struct {
 	basis   basis.Basis
 	density sufficient.Density
-	lo, hi  float64
+	lo, hi  float64 // the domain of time
 	points  int
-	values  []float64
-	// kept holds the blocks of subjects with so many visits that a block is small beside them.
-	kept map[string]keptBlock
+	values  []float64 // scratch space for the basis at one time
+	// cache holds the blocks of subjects with many visits, so that a new visit need not sum them all again.
+	// A cached block takes at most an eighth of the memory of its subject's profiles.
+	cache map[string]cachedBlock
 	// placement says which subjects lie wholly in this partition. If it is nil, all do.
 	placement *placement
 }
 
-type keptBlock struct {
+type cachedBlock struct {
 	block  []float64
-	visits int
+	visits int // how many it sums
 }
 
 // newBlocks returns nil unless the monitor has a fixed domain and a known density, and a block
@@ -44,12 +47,12 @@ func newBlocks(m config.Monitor) *blocks {
 	if err != nil || !fixed || m.Time.Ages() || density == nil || 8*(b.Len()+1)*points > recordBytes {
 		return nil
 	}
-	return &blocks{basis: b, density: density, lo: lo, hi: hi, points: points, values: make([]float64, b.Len()), kept: map[string]keptBlock{}}
+	return &blocks{basis: b, density: density, lo: lo, hi: hi, points: points, values: make([]float64, b.Len()), cache: map[string]cachedBlock{}}
 }
 
-// follow has blocks withheld as a placement says, and waits until that can say. A monitor without
-// blocks has no placement.
-func (b *blocks) follow(ctx context.Context, p *placement) error {
+// usePlacement has the blocks of scattered subjects withheld. It waits until the placement has read the
+// changelog, or has failed to. Both b and p are nil for a monitor without blocks.
+func (b *blocks) usePlacement(ctx context.Context, p *placement) error {
 	if b == nil || p == nil {
 		return nil
 	}
@@ -62,29 +65,29 @@ func (b *blocks) follow(ctx context.Context, p *placement) error {
 	}
 }
 
-// after returns a subject's block, once the state has its latest contribution. It returns nil if
+// after returns a subject's block after a contribution, which must be in the state already. It returns nil if
 // the subject may have records in other partitions, which would make the block wrong.
 func (b *blocks) after(state *sufficient.State, c sufficient.Contribution) []float64 {
 	if b.placement != nil && !b.placement.allowsBlock(c.Subject, int(c.Origin.Partition)) {
-		delete(b.kept, c.Subject)
+		delete(b.cache, c.Subject)
 		return nil
 	}
-	kept, visits := b.kept[c.Subject], state.Count(c.Subject)
-	if kept.block != nil && visits == kept.visits+len(c.Changes) { // nothing but new visits
+	cached, visits := b.cache[c.Subject], state.Count(c.Subject)
+	if cached.block != nil && visits == cached.visits+len(c.Changes) { // Each change is a new visit, so none replaces another.
 		for _, change := range c.Changes {
-			b.add(kept.block, change)
+			b.add(cached.block, change)
 		}
 	} else {
-		kept.block = make([]float64, b.basis.Len()*b.points)
+		cached.block = make([]float64, b.basis.Len()*b.points)
 		for _, change := range state.Changes(c.Subject) {
-			b.add(kept.block, change)
+			b.add(cached.block, change)
 		}
 	}
-	delete(b.kept, c.Subject)
+	delete(b.cache, c.Subject)
 	if visits >= 8*b.basis.Len() {
-		b.kept[c.Subject] = keptBlock{block: kept.block, visits: visits}
+		b.cache[c.Subject] = cachedBlock{block: cached.block, visits: visits}
 	}
-	return kept.block
+	return cached.block
 }
 
 func (b *blocks) add(block []float64, change sufficient.Change) {

@@ -46,16 +46,16 @@ func TestOnlyARecordThatHasGoneIsMissing(t *testing.T) {
 			return r
 		}
 		step := func(crashes bool) {
-			l := newLedger(c.Monitors[0], c.Limits, 0, newNeighbours(c.Monitors[0]))
-			testkit.Check(t, l.restore(kafkaio.Batch{Messages: log}))
-			testkit.Check(t, l.resume("changelog"))
+			l := newLedger(c.Monitors[0], c.Limits, 0, newSharedView(c.Monitors[0]))
+			testkit.Check(t, l.restoreBatch(kafkaio.Batch{Messages: log}))
+			testkit.Check(t, l.finishRestore("changelog"))
 			r := restored(log)
-			if l.missing != 0 || r.missing(0) != 0 {
-				t.Fatalf("seed %d: ingest misses %d rows and the aggregator %d, though none has gone", seed, l.missing, r.missing(0))
+			if l.missing != 0 || r.partition(0).missing() != 0 {
+				t.Fatalf("seed %d: ingest misses %d rows and the aggregator %d, though none has gone", seed, l.missing, r.partition(0).missing())
 			}
 			write(testkit.Must(r.tombstones())(t)[0], crashes && random.IntN(2) == 0)
 			out := &sink{monitor: "fleet", counts: newIngestMetrics(nil, nil)}
-			l.apply(kafkaio.Batch{Messages: visits[l.offset():], Next: int64(len(visits))}, out)
+			l.apply(kafkaio.Batch{Messages: visits[l.nextOffset():], Next: int64(len(visits))}, out)
 			write(append(out.records, testkit.Must(changelog.CheckpointMessage(l.checkpoint))(t)), crashes && random.IntN(2) == 0)
 		}
 		for range 20 {
@@ -74,7 +74,7 @@ func TestOnlyARecordThatHasGoneIsMissing(t *testing.T) {
 
 		log = compacted(log)
 		gone := slices.IndexFunc(log, func(m kafkaio.Message) bool { return changelog.KindOf(m) == changelog.Contribution })
-		if missing := restored(slices.Delete(log, gone, gone+1)).missing(0); missing != 1 {
+		if missing := restored(slices.Delete(log, gone, gone+1)).partition(0).missing(); missing != 1 {
 			t.Errorf("seed %d: %d rows are missing, want 1", seed, missing)
 		}
 	}
@@ -102,18 +102,18 @@ func TestARecordAndItsHalvesCountOnce(t *testing.T) {
 		"the whole has been removed":    {[]kafkaio.Message{whole, halves[0], {Key: whole.Key}}, 2},
 	} {
 		var inventory changelog.Inventory
-		held := holdings{samples: map[int64]sampleRow{}, parts: map[contributionID]map[int]int{}}
+		index := newChangelogIndex()
 		for _, message := range append(c.log, checkpoint) {
 			record := testkit.Must(changelog.Decode(message))(t)
 			inventory.Take(&record)
 			if record.Kind == changelog.Contribution {
-				held.take(&record)
+				index.take(&record)
 			}
 		}
 		if inventory.Held() != c.rows || inventory.Missing() != 4-c.rows {
 			t.Errorf("%s: the inventory has %d rows and misses %d, want %d of 4", name, inventory.Held(), inventory.Missing(), c.rows)
 		}
-		if rows := held.rows(sufficient.Contribution{Subject: "a"}); rows != c.rows {
+		if rows := index.rowsOf(sufficient.Contribution{Subject: "a"}); rows != c.rows {
 			t.Errorf("%s: a repair finds %d rows, want %d", name, rows, c.rows)
 		}
 	}

@@ -13,12 +13,16 @@ var groupingSeed = maphash.MakeSeed()
 
 // grouping finds each subject's rows in a message. It reuses its memory, and its zero value is ready.
 type grouping struct {
-	// latest is a hash table of each subject's last row so far, plus one. A Go map would be as
-	// slow to clear as its largest message made it, and sorting takes several times as long.
+	// latest is a hash table with linear probing. A slot holds the number of a subject's last row so far,
+	// plus one, so that zero means empty. A Go map would stay as slow to clear as the largest message
+	// made it, and sorting the rows takes several times as long.
 	latest []int
-	// next holds for each row the subject's next one, or 0. firsts lists the subjects' first rows.
-	next, firsts []int
-	own          []int
+	// next holds, for each row, the number of its subject's next row, or 0 if there is none.
+	next []int
+	// firsts lists each subject's first row.
+	firsts []int
+	// own is the slice that bySubject yields.
+	own []int
 }
 
 // bySubject yields the numbers of each subject's rows, in the order in which the subjects first
@@ -38,9 +42,12 @@ func (g *grouping) bySubject(rows []arrowio.Row) iter.Seq[[]int] {
 	}
 }
 
+// link fills next and firsts.
 func (g *grouping) link(rows []arrowio.Row) {
-	slots := 2 << bits.Len(uint(len(rows)))
-	g.latest, g.next, g.firsts = zeros(g.latest, slots), zeros(g.next, len(rows)), g.firsts[:0]
+	slots := 2 << bits.Len(uint(len(rows))) // a power of two, and more than twice the rows
+	g.latest = zeros(g.latest, slots)
+	g.next = zeros(g.next, len(rows))
+	g.firsts = g.firsts[:0]
 	for i := range rows {
 		slot := int(maphash.String(groupingSeed, rows[i].Subject) & uint64(slots-1))
 		for g.latest[slot] > 0 && rows[g.latest[slot]-1].Subject != rows[i].Subject {

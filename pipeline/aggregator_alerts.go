@@ -1,0 +1,102 @@
+package pipeline
+
+// This file stores and publishes a monitor's alerts. Package alerting decides when they fire and resolve.
+
+import (
+	"bytes"
+	"context"
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/meanwatch/meanwatch/internal/kafka/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+// alertsPartition is the partition of the changelog that holds the state of the alerts, and acceptances.
+const alertsPartition = 0
+
+// restoreAlerts gives the rule its state after a restore. A state that was never saved has sequence zero.
+func (w *watcher) restoreAlerts(ctx context.Context) error {
+	// The stored state wins, because another instance may have had the monitor. But if the changelog
+	// has lost it, the one in memory is the best there is.
+	stored, _ := w.replica.storedAlerts()
+	if stored.Sequence > 0 || w.rule.State.Sequence == 0 {
+		w.rule.State = stored
+	}
+	w.savedRule = nil
+	if w.rule.State.Sequence > 0 {
+		return nil
+	}
+	// There is no state at all, perhaps because the changelog was deleted to be rebuilt. The rule takes over
+	// what the alerts topic shows as firing, or nothing would ever resolve that.
+	board, err := w.feed.Board(ctx)
+	w.rule.Adopt(slices.DeleteFunc(board.Firing(), func(alert schemas.Alert) bool { return alert.Monitor != w.name }))
+	return err
+}
+
+// stepAlerts applies the acceptances that have come, moves the rule on by one tick, and publishes the
+// alerts that this gives. Fresh says that the latest look is of new data.
+func (w *watcher) stepAlerts(ctx context.Context, session *kafkaio.Session, now time.Time, fresh bool, tally schemas.Tally) error {
+	acceptances := w.replica.pendingAcceptances()
+	for _, acceptance := range acceptances {
+		w.rule.Accept(acceptance)
+	}
+	alerts := w.rule.Step(now, w.latest, fresh, tally)
+	state := &w.rule.State
+	// The slice is clipped because the replica's copy of the state may share its array.
+	state.Pending = append(slices.Clip(state.Pending), alerts...)
+	w.results.observeWatches(w.name, state.Watches)
+
+	// An alert is saved as pending before it is published. So after a crash it is published again under
+	// the same id, and is neither lost nor raised a second time.
+	if err := w.saveAlerts(ctx, session); err != nil {
+		return err
+	}
+	if err := w.publishPending(ctx, session); err != nil {
+		return err
+	}
+	w.replica.retireAcceptances(acceptances)
+	return nil
+}
+
+// publishPending writes the pending alerts to the alerts topic, and then saves the state without them.
+func (w *watcher) publishPending(ctx context.Context, session *kafkaio.Session) error {
+	state := &w.rule.State
+	if len(state.Pending) == 0 {
+		return nil
+	}
+	if err := w.feed.PublishAlerts(ctx, w.name, state.Pending); err != nil {
+		return err
+	}
+	for _, alert := range state.Pending {
+		w.log.Warn("alert "+alert.State, zap.String("monitor", w.name), zap.String("cause", alert.Cause), zap.String("summary", alert.Summary))
+	}
+	state.Pending = nil
+	return w.saveAlerts(ctx, session)
+}
+
+// saveAlerts writes the rule's state to the changelog under the next sequence number. It does so only if
+// the state has changed, or if an instance that was paused has since written an older one over it.
+func (w *watcher) saveAlerts(ctx context.Context, session *kafkaio.Session) error {
+	current, err := changelog.AlertsMessage(w.rule.State)
+	if err != nil {
+		return err
+	}
+	_, overwritten := w.replica.storedAlerts()
+	if !overwritten && bytes.Equal(current.Value, w.savedRule) {
+		return nil
+	}
+	w.rule.State.Sequence++
+	message, err := changelog.AlertsMessage(w.rule.State)
+	if err != nil {
+		return err
+	}
+	if err := w.confirmOwnership(ctx, session); err != nil {
+		return err
+	}
+	w.savedRule = message.Value
+	return w.feed.Produce(ctx, w.topic, alertsPartition, []kafkaio.Message{message})
+}

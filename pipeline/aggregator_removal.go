@@ -1,0 +1,171 @@
+package pipeline
+
+// This file removes dead records from the changelog, which is how an erasure reaches the disk.
+//
+// A contribution is dead when none of its changes still matters: each has been superseded or erased, or
+// has left the window. Only the aggregator can tell, because the newer version may be in another partition.
+// A checkpoint or a removal is dead once there is a newer one, and an acceptance once it has been applied.
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/meanwatch/meanwatch/internal/kafka/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
+)
+
+// recordRef locates one of a subject's records. It is smaller than the key, since the replica has one for every record.
+type recordRef struct {
+	position        int64
+	partition, part int32
+}
+
+// contribution returns what the references to all parts of one contribution have in common.
+func (ref recordRef) contribution() recordRef {
+	return recordRef{position: ref.position, partition: ref.partition}
+}
+
+type deadRecord struct {
+	partition int
+	key       changelog.Key
+}
+
+// markDead has a record get a tombstone at the end of each tick, until one is read back. The caller holds the lock.
+func (r *replica) markDead(partition int, key changelog.Key) {
+	r.dead[deadRecord{partition, key}] = true
+}
+
+func (w *watcher) removeDeadRecords(ctx context.Context) error {
+	all, err := w.replica.tombstones()
+	if err != nil {
+		return err
+	}
+	for partition, messages := range all {
+		if err := w.feed.Produce(ctx, w.topic, partition, messages); err != nil {
+			return fmt.Errorf("remove dead records: %w", err)
+		}
+	}
+	return nil
+}
+
+// tombstones returns, by partition, the messages that remove the dead records. They must be written in
+// order: the new count of removed rows comes first, so that no reader takes the removed rows for missing ones.
+func (r *replica) tombstones() (map[int][]kafkaio.Message, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	newlyDead := r.findDeadContributions()
+	out := map[int][]kafkaio.Message{}
+	for partition, p := range r.partitions {
+		removal, counted := p.inventory.Remove(newlyDead[partition])
+		// A changelog from the first release needs even a count of zero: its losses are detected only once it has one.
+		needed := removal.Rows > 0 || p.checkpoint.Inherited != ""
+		if !counted || !needed || removal.Rows <= p.removedRows {
+			continue
+		}
+		message, err := changelog.RemovalMessage(removal)
+		if err != nil {
+			return nil, err
+		}
+		out[partition] = []kafkaio.Message{message}
+	}
+	for record := range r.dead {
+		out[record.partition] = append(out[record.partition], record.key.Tombstone())
+	}
+	return out, nil
+}
+
+// findDeadContributions goes through the subjects in toReview, and moves their dead records from records
+// to dead. It returns the keys of those, by partition. The caller holds the lock.
+func (r *replica) findDeadContributions() map[int][]changelog.Key {
+	found := map[int][]changelog.Key{}
+	reviewAgain := map[string]bool{}
+	for subject := range r.toReview {
+		live := map[recordRef]bool{}
+		for origin := range r.state.Changes(subject) {
+			live[recordRef{position: origin.Offset, partition: origin.Partition}] = true
+		}
+		kept := r.records[subject][:0] // filtered in place
+		for _, ref := range r.records[subject] {
+			partition := int(ref.partition)
+			switch {
+			case live[ref.contribution()]:
+				kept = append(kept, ref)
+			case !r.partition(partition).mayRemove(ref.position):
+				kept = append(kept, ref)
+				reviewAgain[subject] = true
+			default:
+				key := changelog.Key{Kind: changelog.Contribution, Offset: ref.position, Part: int(ref.part), Subject: subject}
+				r.markDead(partition, key)
+				found[partition] = append(found[partition], key)
+			}
+		}
+		r.setRecords(subject, kept)
+	}
+	r.toReview = reviewAgain
+	return found
+}
+
+// mayRemove reports whether a dead contribution may get its tombstone now. The counts of stored and removed
+// rows must stay comparable. So it waits until a checkpoint has counted it, and while ingest repairs the partition.
+func (p *replicaPartition) mayRemove(position int64) bool {
+	return p.inventory.Covers(position) && p.checkpoint.Repairing == 0
+}
+
+func (r *replica) setRecords(subject string, refs []recordRef) {
+	if len(refs) == 0 {
+		delete(r.records, subject)
+	} else {
+		r.records[subject] = refs
+	}
+}
+
+// takeTombstone merges a tombstone that has been read from the changelog. The caller holds the lock.
+func (r *replica) takeTombstone(partition int, key changelog.Key) {
+	expected := r.dead[deadRecord{partition, key}]
+	delete(r.dead, deadRecord{partition, key})
+	switch key.Kind {
+	case changelog.Acceptance:
+		delete(r.acceptances, key.Offset)
+	case changelog.Contribution:
+		r.tombstonedAt[partition] = time.Now()
+		if !expected {
+			r.forgetRecord(key.Subject, recordRef{position: key.Offset, partition: int32(partition), part: int32(key.Part)})
+		}
+	}
+}
+
+// forgetRecord takes back a record that an earlier aggregator has removed. This replica has read it only
+// because Kafka had not compacted it away yet, and must end up as if Kafka had.
+func (r *replica) forgetRecord(subject string, gone recordRef) {
+	all := r.records[subject]
+	kept := slices.DeleteFunc(all, func(ref recordRef) bool { return ref == gone })
+	if len(kept) == len(all) {
+		return
+	}
+	r.setRecords(subject, kept)
+	// The state cannot tell a contribution's parts apart, so it forgets them all when the last has gone.
+	partsLeft := slices.ContainsFunc(kept, func(ref recordRef) bool { return ref.contribution() == gone.contribution() })
+	if !partsLeft {
+		r.state.Forget(subject, gone.partition, gone.position)
+	}
+}
+
+// tombstoneTimes returns when each partition's last tombstone of a contribution was read. It leaves
+// out the partitions whose tombstones are known to lie in closed segments.
+func (r *replica) tombstoneTimes() map[int]time.Time {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return maps.Clone(r.tombstonedAt)
+}
+
+// forgetTombstones notes that the tombstones which were read from a partition up to a time lie in closed segments.
+func (r *replica) forgetTombstones(partition int, upTo time.Time) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if !r.tombstonedAt[partition].After(upTo) {
+		delete(r.tombstonedAt, partition)
+	}
+}

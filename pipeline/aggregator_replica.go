@@ -1,0 +1,261 @@
+package pipeline
+
+import (
+	"fmt"
+	"maps"
+	"sync"
+	"time"
+
+	"github.com/meanwatch/meanwatch/internal/kafka/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
+	"github.com/meanwatch/meanwatch/pipeline/look"
+	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
+)
+
+// replica is the aggregator's copy of a monitor's whole changelog, merged into one state. It does no I/O,
+// and is safe for concurrent use.
+//
+// Its invariant is that it holds what a new replica would hold after reading the same changelog, whether
+// or not Kafka has compacted that. So looks do not depend on when the aggregator was started.
+type replica struct {
+	points int // in each profile
+
+	mu         sync.Mutex
+	state      sufficient.State
+	partitions map[int]*replicaPartition
+
+	// alerts is the state of the alerts with the highest sequence. alertsOverwritten says that an older
+	// one was written after it. Compaction would keep only that, so the newest must be written again.
+	alerts            schemas.AlertState
+	alertsOverwritten bool
+	// acceptances are those that no tombstone has followed yet, by the numbers in their keys.
+	acceptances map[int64]schemas.Acceptance
+
+	// The other fields serve the removal of dead records, in aggregator_removal.go.
+
+	// records lists each subject's records that have no tombstone and are not in dead.
+	records map[string][]recordRef
+	// toReview holds the subjects that may have records which no longer matter.
+	toReview map[string]bool
+	// dead holds the records that need a tombstone. Each stays until its tombstone has been read back.
+	dead map[deadRecord]bool
+	// tombstonedAt is when each partition's last tombstone of a contribution was read.
+	tombstonedAt map[int]time.Time
+}
+
+// replicaPartition is what a replica knows of one partition of the changelog.
+type replicaPartition struct {
+	// next is the offset to read from, and bookmark recognises the log up to there.
+	next     int64
+	bookmark kafkaio.Bookmark
+	// restored says that all that the partition had at the start has been merged.
+	restored bool
+
+	// checkpoint is ingest's newest, or the zero value if hasCheckpoint is false.
+	checkpoint    schemas.Checkpoint
+	hasCheckpoint bool
+	inventory     changelog.Inventory
+	// removedRows is the highest count that a removal record has had, or noRemoval.
+	removedRows int
+}
+
+const noRemoval = -1
+
+// missing returns how many rows the partition lacks that its checkpoint does not count as lost yet.
+// During a repair the inventory cannot tell, and the count that ingest made before it stands.
+func (p *replicaPartition) missing() int { return max(p.checkpoint.Repairing, p.inventory.Missing()) }
+
+func newReplica(points int) *replica {
+	r := &replica{
+		points: points, partitions: map[int]*replicaPartition{}, acceptances: map[int64]schemas.Acceptance{},
+		records: map[string][]recordRef{}, toReview: map[string]bool{}, dead: map[deadRecord]bool{}, tombstonedAt: map[int]time.Time{},
+	}
+	r.state.Pack()
+	return r
+}
+
+// partition returns a partition's entry, which it makes if need be. The caller holds the lock.
+func (r *replica) partition(number int) *replicaPartition {
+	if r.partitions[number] == nil {
+		r.partitions[number] = &replicaPartition{next: kafkaio.First, removedRows: noRemoval}
+	}
+	return r.partitions[number]
+}
+
+// begin returns the bookmark to read a partition with. The first call also notes where its log starts.
+func (r *replica) begin(partition int, topicID string, first int64) kafkaio.Bookmark {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	p := r.partition(partition)
+	if p.inventory.Start == "" {
+		p.inventory.Start = changelog.LogStart(topicID, first)
+		p.bookmark.TopicID = topicID
+	}
+	return p.bookmark
+}
+
+// position returns the offset to read a partition from.
+func (r *replica) position(partition int) int64 {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.partition(partition).next
+}
+
+// reached notes the bookmark of the batch that was merged last, and whether that batch ended the partition's restore.
+func (r *replica) reached(partition int, bookmark kafkaio.Bookmark, restored bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	p := r.partition(partition)
+	p.bookmark = bookmark
+	p.restored = p.restored || restored
+}
+
+// lastVisit returns when a partition's last accepted row was sent.
+func (r *replica) lastVisit(partition int) time.Time {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.partition(partition).checkpoint.LastVisit
+}
+
+// merge takes the next batch of one partition. After an error the replica must not be used again.
+func (r *replica) merge(partition int, batch kafkaio.Batch) error {
+	defer batch.Release()
+	// Decoding needs no lock, so partitions are decoded in parallel.
+	records, err := r.decode(batch.Messages)
+	if err != nil {
+		return err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	p := r.partition(partition)
+	for i := range records {
+		record := &records[i]
+		p.inventory.Take(record)
+		switch {
+		case record.Tombstone:
+			r.takeTombstone(partition, record.Key)
+		case record.Checkpoint != nil:
+			if p.restored && endsRepair(p.checkpoint, *record.Checkpoint) {
+				// The replica still has the rows, and the count of removals, that the changelog lost.
+				// Only a new one shows what is really there.
+				return errRestoreAgain
+			}
+			r.takeCheckpoint(partition, *record.Checkpoint)
+		case record.Removal != nil:
+			r.takeRemoval(partition, record.Removal.Rows)
+		case record.Acceptance != nil:
+			r.acceptances[record.Offset] = *record.Acceptance
+		case record.Alerts != nil:
+			r.takeAlerts(*record.Alerts)
+		default:
+			r.takeContribution(partition, record)
+		}
+	}
+	p.next = batch.Next
+	return nil
+}
+
+// decode also checks the length of each profile, because an ingest with other settings may have started
+// since this instance checked the changelog.
+func (r *replica) decode(messages []kafkaio.Message) (records []changelog.Record, err error) {
+	records = make([]changelog.Record, len(messages))
+	for i, message := range messages {
+		records[i], err = changelog.Decode(message)
+		if err != nil {
+			return nil, err
+		}
+		for _, change := range records[i].Contribution.Changes {
+			if change.Op == sufficient.Upsert && len(change.Profile) != r.points {
+				return nil, fmt.Errorf("offset %d has a profile of %d points, and profile.points is %d; give all instances the same configuration",
+					message.Offset, len(change.Profile), r.points)
+			}
+		}
+	}
+	return records, nil
+}
+
+// endsRepair reports whether ingest has finished a repair between two checkpoints.
+func endsRepair(before, after schemas.Checkpoint) bool {
+	return after.Vanished > before.Vanished || (before.Repairing > 0 && after.Repairing == 0)
+}
+
+// takeContribution adds a contribution to the state. This is where corrections, retractions and erasures
+// take effect: the state keeps only the newest version of each visit, and none older than an erasure.
+func (r *replica) takeContribution(partition int, record *changelog.Record) {
+	c, before := record.Contribution, r.state.Visits()
+	r.state.Add(c)
+	ref := recordRef{position: record.Offset, partition: int32(partition), part: int32(record.Part)}
+	r.records[c.Subject] = append(r.records[c.Subject], ref)
+	// Unless each change has added a visit, this record or an older one may no longer matter.
+	if r.state.Visits() != before+len(c.Changes) {
+		r.toReview[c.Subject] = true
+	}
+}
+
+// takeCheckpoint keeps the newer of two checkpoints, and marks the record of the other as dead.
+func (r *replica) takeCheckpoint(partition int, checkpoint schemas.Checkpoint) {
+	p := r.partition(partition)
+	if p.hasCheckpoint && checkpoint.Next != p.checkpoint.Next {
+		r.markDead(partition, changelog.Key{Kind: changelog.Checkpoint, Offset: min(checkpoint.Next, p.checkpoint.Next)})
+	}
+	if checkpoint.Next >= p.checkpoint.Next {
+		p.checkpoint, p.hasCheckpoint = checkpoint, true
+	}
+}
+
+// takeRemoval keeps the higher of two counts of removed rows, and marks the record of the other as dead.
+func (r *replica) takeRemoval(partition, rows int) {
+	p := r.partition(partition)
+	if p.removedRows != noRemoval && rows != p.removedRows {
+		r.markDead(partition, changelog.Key{Kind: changelog.Removal, Offset: int64(min(rows, p.removedRows))})
+	}
+	p.removedRows = max(p.removedRows, rows)
+}
+
+func (r *replica) takeAlerts(state schemas.AlertState) {
+	r.alertsOverwritten = state.Sequence < r.alerts.Sequence
+	if !r.alertsOverwritten {
+		r.alerts = state
+	}
+}
+
+// storedAlerts returns the newest state of the alerts, and whether an older one has been written over it.
+func (r *replica) storedAlerts() (state schemas.AlertState, overwritten bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.alerts, r.alertsOverwritten
+}
+
+// pendingAcceptances returns those that may not have been applied yet, by the numbers in their keys.
+func (r *replica) pendingAcceptances() map[int64]schemas.Acceptance {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return maps.Clone(r.acceptances)
+}
+
+// retireAcceptances marks their records as dead. It is called once the state of the alerts that they led to is saved.
+func (r *replica) retireAcceptances(acceptances map[int64]schemas.Acceptance) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for number := range acceptances {
+		r.markDead(alertsPartition, changelog.Key{Kind: changelog.Acceptance, Offset: number})
+	}
+}
+
+// snapshot expires the visits that have left the monitor's window, and returns what a look needs.
+// The tally sums the partitions' checkpoints, and counts the rows that are missing now as lost.
+func (r *replica) snapshot(monitor *look.Monitor) (snapshot look.Snapshot, tally schemas.Tally) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	snapshot = monitor.Snapshot(&r.state)
+	for _, subject := range snapshot.Expired {
+		r.toReview[subject] = true
+	}
+	for _, p := range r.partitions {
+		missing := p.missing()
+		tally.Add(p.checkpoint.Tally)
+		tally.Add(schemas.Tally{Rows: -missing, Lost: missing, Vanished: missing})
+	}
+	return snapshot, tally
+}
