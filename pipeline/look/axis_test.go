@@ -126,7 +126,8 @@ func TestABaselineIsPutOnTheMonitorsPointsOrRefused(t *testing.T) {
 		problem := fmt.Sprint(err)
 		if err == nil {
 			test := testkit.Must(monitor.Take(monitor.Snapshot(&state), schemas.Tally{}))(t).Tests[0]
-			if problem = test.Reason; test.Effect > 1 {
+			problem = test.Reason
+			if test.Effect > 1 {
 				t.Errorf("%q: an effect of %v", c.table, test.Effect)
 			}
 		}

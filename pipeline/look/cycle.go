@@ -11,21 +11,22 @@ import (
 )
 
 const (
-	day = 24 * 60 * 60 // seconds
 	// A cycle is cut into at least fewestPhases and at most mostPhases.
 	fewestPhases = 7
 	mostPhases   = 2016
+	// centredPhases is the shift that puts the middle of a phase, and not its start, at each whole multiple of its length.
+	centredPhases = -0.5
 )
 
 // clockSlots are the lengths, in seconds, that a phase of a cycle on the clock may have.
 var clockSlots = []float64{day, 12 * 3600, 8 * 3600, 6 * 3600, 4 * 3600, 3 * 3600, 2 * 3600, 3600, 1800, 1200, 900, 600, 300, 120, 60}
 
-// phases returns each visit's phase in a cycle and its place within that, or else why the cycle does not fit the visits' times.
+// phases returns each visit's phase in a cycle, and its place within that phase from 0 to 255. If the cycle
+// does not fit the visits' times, misfit says why.
 //
 // A phase is about as long as the time between a subject's visits. So daily visits are compared with
 // those on the same day of the week, and hourly ones with those in the same hour of the week.
 func (c counted) phases(cycle config.Extent) (phases []uint16, places []uint8, misfit string) {
-	const longAfter1970 = 1e8 // seconds
 	onClock := c.Kind == schemas.AxisTimestamp || c.Kind == schemas.AxisAgeDays
 	times, interval := c.Times, c.fleet.Interval()
 	switch {
@@ -43,7 +44,7 @@ func (c counted) phases(cycle config.Extent) (phases []uint16, places []uint8, m
 	shift := phaseShift(times, slot)
 	if c.Noun() == "age" {
 		// Ages count from a visit, so the later visits' ages bunch around whole phases.
-		shift = -0.5
+		shift = centredPhases
 	}
 	phases, places = make([]uint16, len(times)), make([]uint8, len(times))
 	for i, t := range times {
@@ -55,7 +56,9 @@ func (c counted) phases(cycle config.Extent) (phases []uint16, places []uint8, m
 		}
 		phases[i] = uint16(phase)
 	}
-	if slices.Min(places) != slices.Max(places) && times[len(times)-1]-times[0] < 2*(cycle.Value-slot) {
+	irregular := slices.Min(places) != slices.Max(places)
+	spansTwoCycles := times[len(times)-1]-times[0] >= 2*(cycle.Value-slot)
+	if irregular && !spansTwoCycles {
 		return nil, nil, "the visits come at any time within the cycle, and its shape cannot be told from a change until they span two turns of it"
 	}
 	return phases, places, ""
@@ -82,7 +85,9 @@ func clockTimes(times []float64, zone *time.Location) []float64 {
 // phaseCount returns the number of phases to cut a cycle into, given the usual time between a subject's visits.
 func phaseCount(cycle config.Extent, interval float64, times []float64) int {
 	// jitter allows for visits that come a little more often than they are meant to.
-	const jitter, longestOnClock = 1.25, 62 * day
+	const jitter = 1.25
+	// longestOnClock is the longest cycle whose phases are taken from clockSlots.
+	const longestOnClock = 62 * day
 	wanted := float64(fewestPhases)
 	if interval > 0 {
 		wanted = min(max(wanted, cycle.Value/interval), mostPhases)
@@ -97,7 +102,8 @@ func phaseCount(cycle config.Extent, interval float64, times []float64) int {
 	}
 	// Whole numbers that count days or months are phases as they are, however many visits are missing.
 	const mostCounted = 60
-	if !cycle.IsDuration && whole(cycle.Value) && cycle.Value <= mostCounted && !slices.ContainsFunc(times, func(t float64) bool { return !whole(t) }) {
+	fractional := func(t float64) bool { return !whole(t) }
+	if !cycle.IsDuration && whole(cycle.Value) && cycle.Value <= mostCounted && !slices.ContainsFunc(times, fractional) {
 		return int(cycle.Value)
 	}
 	return int(math.Round(wanted))
@@ -108,13 +114,14 @@ func phaseCount(cycle config.Extent, interval float64, times []float64) int {
 func phaseShift(times []float64, slot float64) float64 {
 	const sampled, bunched = 1024, 0.8
 	count := min(sampled, len(times))
+	// nearStart is 1 if every visit is at the start of a phase, and about 0 if the visits are spread evenly.
 	nearStart := 0.0
 	for i := range count {
 		_, place := math.Modf(times[i*len(times)/count] / slot)
 		nearStart += math.Cos(2*math.Pi*place) / float64(count)
 	}
 	if nearStart > bunched {
-		return -0.5
+		return centredPhases
 	}
 	return 0
 }

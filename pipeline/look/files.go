@@ -15,51 +15,24 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
+// byNumber matches a column, or a range of them, that is given by its number.
 var byNumber = regexp.MustCompile(`^[0-9]+(-[0-9]*)?$`)
 
-// readBaseline makes a table a surface: linear between its times, and held beyond them.
+// readBaseline reads a test's table as a surface. That is linear between the table's times, and
+// keeps its first and last profile beyond them.
 func (m *Monitor) readBaseline(t *test) error {
-	// Columns that the monitor gives by number are those of its visits, which a baseline does not share.
-	options := intake.TableOptions(m.config)
-	if byNumber.MatchString(options.Time) {
-		options.Time = ""
-	}
-	if slices.ContainsFunc(options.Profile, byNumber.MatchString) {
-		options.Profile = nil
-	}
-	options.Missing = missing.New(nil, m.config.Profile.MissingValues) // checkBaseline applies profile.valid
-	read := func(options table.Options) ([]float64, [][]float64, error) {
-		times, layout, profiles, err := layouts.ReadSurface(t.File, options)
-		if err != nil {
-			return nil, nil, err
-		}
-		if err := checkBaseline(profiles, m.config.Profile.Valid); err != nil {
-			return nil, nil, fmt.Errorf("%s: %w", t.File, err)
-		}
-		held, err := intake.Align(m.config, layout.Names, profiles)
-		if err != nil {
-			return nil, nil, fmt.Errorf("%s: %w", t.File, err)
-		}
-		if held > 0 {
-			m.notes = append(m.notes, fmt.Sprintf("the baseline of test %q does not reach %d of the grid's points, and its end values are held there, which can make a departure", t.Name, held))
-		}
-		return times, profiles, nil
-	}
-	times, profiles, err := read(options)
+	times, profiles, err := m.readBaselineInEitherForm(t)
 	if err != nil {
-		// It may be written unlike the visits, as one from analyze --out is.
-		var again error
-		if times, profiles, again = read(table.Options{Zone: options.Zone, Missing: options.Missing, KeepOrder: options.KeepOrder, Points: options.Points}); again != nil {
-			return err
-		}
+		return err
 	}
 	var state sufficient.State
 	for i, time := range times {
 		state.Add(sufficient.Contribution{Changes: []sufficient.Change{{Time: time, Profile: profiles[i]}}})
 	}
+	t.digest = state.Digest()
 	last := len(times) - 1
-	if t.digest = state.Digest(); last > 0 {
-		t.baseline = []float64{times[0], times[last]}
+	if last > 0 {
+		t.baselineSpan = []float64{times[0], times[last]}
 	}
 	t.options.Baseline = func(time float64) (before, after []float64, share float64) {
 		i := sort.SearchFloat64s(times, time)
@@ -69,6 +42,49 @@ func (m *Monitor) readBaseline(t *test) error {
 		return profiles[i-1], profiles[i], (time - times[i-1]) / (times[i] - times[i-1])
 	}
 	return nil
+}
+
+// readBaselineInEitherForm reads the table with the settings for the monitor's own files. If that fails it
+// tries without them, since a table from analyze --out is written in its own way. It reports the first error.
+func (m *Monitor) readBaselineInEitherForm(t *test) (times []float64, profiles [][]float64, err error) {
+	options := intake.TableOptions(m.config)
+	// Columns that the monitor gives by number are those of its visits, which a baseline does not share.
+	if byNumber.MatchString(options.Time) {
+		options.Time = ""
+	}
+	if slices.ContainsFunc(options.Profile, byNumber.MatchString) {
+		options.Profile = nil
+	}
+	options.Missing = missing.New(nil, m.config.Profile.MissingValues) // checkBaseline applies profile.valid
+	times, profiles, err = m.readBaselineTable(t, options)
+	if err == nil {
+		return times, profiles, nil
+	}
+	plain := table.Options{Zone: options.Zone, Missing: options.Missing, KeepOrder: options.KeepOrder, Points: options.Points}
+	times, profiles, plainErr := m.readBaselineTable(t, plain)
+	if plainErr != nil {
+		return nil, nil, err
+	}
+	return times, profiles, nil
+}
+
+// readBaselineTable reads the table, checks it, and puts its profiles on the monitor's grid.
+func (m *Monitor) readBaselineTable(t *test, options table.Options) (times []float64, profiles [][]float64, err error) {
+	times, layout, profiles, err := layouts.ReadSurface(t.File, options)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := checkBaseline(profiles, m.config.Profile.Valid); err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", t.File, err)
+	}
+	held, err := intake.Align(m.config, layout.Names, profiles)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", t.File, err)
+	}
+	if held > 0 {
+		m.warnings = append(m.warnings, fmt.Sprintf("the baseline of test %q does not reach %d of the grid's points, and its end values are held there, which can make a departure", t.Name, held))
+	}
+	return times, profiles, nil
 }
 
 // checkBaseline refuses a value outside profile.valid. A smooth curve through readings can overshoot
@@ -91,7 +107,8 @@ func checkBaseline(profiles [][]float64, valid []float64) error {
 	return nil
 }
 
-// readReference reads visits as the monitor's own files are read.
+// readReference reads the visits that a test compares the fleet with. They are read, and their wild visits
+// treated, as the monitor's own are.
 func (m *Monitor) readReference(t *test, limits config.Limits) error {
 	files, err := intake.Open(context.Background(), []string{t.File}, m.config, intake.TableOptions(m.config))
 	if err != nil {
@@ -110,7 +127,7 @@ func (m *Monitor) readReference(t *test, limits config.Limits) error {
 		return fmt.Errorf("%s has no value at %s, so the fleet would be compared with filled values there; supply them, or leave the point out with columns.profile", t.File, point)
 	}
 	if tally.Rejected > 0 {
-		m.notes = append(m.notes, fmt.Sprintf("%d of the %d rows in the reference of test %q were rejected; analyze that file to see why", tally.Rejected, tally.Rows, t.Name))
+		m.warnings = append(m.warnings, fmt.Sprintf("%d of the %d rows in the reference of test %q were rejected; analyze that file to see why", tally.Rejected, tally.Rows, t.Name))
 	}
 	t.options.Reference, _ = m.onAxis(state.Sample(m.config.Time.Ages()))
 	t.digest = state.Digest()

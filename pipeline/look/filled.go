@@ -10,10 +10,12 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/gof"
 )
 
-// filledVisits is the set of visits that have filled values. Samples share their profiles with
-// the state, so the address of a profile identifies its visit on any time axis.
+// filledVisits is the set of visits that have filled values: ones that were missing, and were interpolated.
+// Samples share their profiles with the state, so the address of a profile's first value identifies its visit on
+// any time axis.
 type filledVisits map[*float64]bool
 
+// findFilled looks up in the state which of a sample's visits have filled values. It returns nil if none has.
 func findFilled(state *sufficient.State, sample sufficient.Sample) filledVisits {
 	if sample.Filled == 0 {
 		return nil
@@ -40,7 +42,7 @@ func (f filledVisits) complete(s sufficient.Sample) sufficient.Sample {
 // checkFilled repeats each test that departed on the complete visits alone, of the fleet and of
 // its reference. It warns of a departure that those do not show. The verdict stays as it is.
 func (m *Monitor) checkFilled(r *Result, c counted, filled filledVisits) {
-	var complete *view
+	var complete *view // made when the first departed test needs it
 	for i, t := range m.tests {
 		if r.Tests[i].Verdict != schemas.Departed {
 			continue
@@ -63,15 +65,16 @@ func (r Result) MayLieInFilled(test string) bool { return slices.Contains(r.inFi
 
 // describeFilled says how many of the visits behind a test have filled values. It is empty if none has.
 func describeFilled(complete view, c counted, t test) string {
-	own, referred := len(c.Times)-len(complete.Times), len(t.options.Reference.Times)-len(t.completeReference.Times)
-	inFleet := fmt.Sprintf("%d of %s", own, display.Count(len(c.Times), "visit"))
-	inReference := fmt.Sprintf("%d of the reference's %s", referred, display.Count(len(t.options.Reference.Times), "visit"))
+	fleetCount := len(c.Times) - len(complete.Times)
+	referenceCount := len(t.options.Reference.Times) - len(t.completeReference.Times)
+	inFleet := fmt.Sprintf("%d of %s", fleetCount, display.Count(len(c.Times), "visit"))
+	inReference := fmt.Sprintf("%d of the reference's %s", referenceCount, display.Count(len(t.options.Reference.Times), "visit"))
 	switch {
-	case own > 0 && referred > 0:
+	case fleetCount > 0 && referenceCount > 0:
 		return "they are in " + inFleet + " and " + inReference
-	case own > 0:
+	case fleetCount > 0:
 		return "they are in " + inFleet
-	case referred > 0:
+	case referenceCount > 0:
 		return "they are in " + inReference
 	}
 	return ""

@@ -40,8 +40,9 @@ func (r Result) Further(test string, known []change.Shape) Further {
 	return further
 }
 
-// Measure returns the size of each of some changes, under a test of the hypothesis unchanged that
-// allows for others that are settled. A size is nil where the visits have less information than is needed.
+// Measure returns the size of each of some changes, under a test of the hypothesis unchanged. The fit also allows
+// for the settled changes, but does not report them. needed is the least information that the visits must hold
+// about each change, and its size is nil where they hold less.
 func (r Result) Measure(test string, settled, changes []change.Shape, needed []float64) []*change.Size {
 	u := r.unchanged[test]
 	if u == nil || u.misfit != "" {

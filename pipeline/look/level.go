@@ -2,7 +2,8 @@ package look
 
 import "math"
 
-// levelPoints is the most points that a level has. Those of a longer profile are evenly spaced.
+// levelPoints is the most points in a level, which is a mean profile that the alert rule stores. A longer profile
+// is sampled at evenly spaced points.
 const levelPoints = 2048
 
 // OldestLevel returns the mean profile of the oldest quarter of the look's visits, or nil if it has none.
@@ -34,6 +35,7 @@ func (r Result) DistanceFrom(level []float64) float64 {
 	return math.Sqrt(squares / measure)
 }
 
+// levelOf returns the mean of some profiles, at levelPoints points at most.
 func levelOf(profiles [][]float64) []float64 {
 	points := len(profiles[0])
 	level := make([]float64, min(points, levelPoints))

@@ -14,7 +14,7 @@ import (
 const muchLonger = 1.5
 
 // addRawMeans groups the visits by time, at most one group for each of the estimate's times, and
-// averages each group. One core sums a whole group in order, so the number of cores changes no bit.
+// averages each group. One core sums a whole group in order, so the result does not depend on the number of cores.
 func addRawMeans(e *schemas.Estimate, pool *sufficient.Pool) {
 	step := (pool.Hi - pool.Lo) / float64(len(e.Times)-1)
 	groups := groupByTime(pool.Times, e.Times, step)
@@ -31,7 +31,8 @@ func addRawMeans(e *schemas.Estimate, pool *sufficient.Pool) {
 		for u := range mean {
 			mean[u] /= visits
 		}
-		e.RawTimes[g], e.RawCounts[g], e.RawMean[g] = times[0]+elapsed/visits, len(times), mean
+		e.RawTimes[g] = times[0] + elapsed/visits
+		e.RawCounts[g], e.RawMean[g] = len(times), mean
 	})
 }
 
@@ -47,8 +48,10 @@ func groupByTime(times, grid []float64, step float64) (groups []kernel.Span) {
 		if cut == 0 || cut == len(times) {
 			continue
 		}
+		// Look for the longest pause within a quarter of a step on either side.
 		longest := cut
-		for visit := max(1, sort.SearchFloat64s(times, halfway-step/4)); visit < len(times) && times[visit-1] < halfway+step/4; visit++ {
+		first := max(1, sort.SearchFloat64s(times, halfway-step/4))
+		for visit := first; visit < len(times) && times[visit-1] < halfway+step/4; visit++ {
 			if pauseBefore(visit) > pauseBefore(longest) {
 				longest = visit
 			}

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/meanwatch/meanwatch/internal/output/display"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/sufficient/change"
@@ -34,11 +32,7 @@ func (m *Monitor) changeWords(t test, c counted) changeWords {
 //
 //	Since 14 March (13 to 15) the fleet is higher by 0.31 kWh (+15%), most at 18:00 to 21:00; 54 of 60 units moved.
 func (w changeWords) summary(found change.Change, relative *float64) string {
-	// A later step that adds next to nothing is not worth a mention.
-	const leastShare = 0.1
-	found.Steps = slices.DeleteFunc(slices.Clone(found.Steps), func(s change.Step) bool {
-		return s.Onset > found.Steps[0].Onset && floats.Dot(s.Profile, w.weighted(s.Profile)) < leastShare*leastShare*floats.Dot(found.Profile, w.weighted(found.Profile))
-	})
+	found.Steps = w.stepsWorthMentioning(found)
 	first, last := found.Steps[0], found.Steps[len(found.Steps)-1]
 	since := w.calendar.Range(first.Onset, first.Earliest, first.Latest)
 	moved := fmt.Sprintf("%s of %s moved", display.Number(found.Moved), display.Count(found.Compared, "unit"))
@@ -51,13 +45,17 @@ func (w changeWords) summary(found change.Change, relative *float64) string {
 			since, w.amount(math.Abs(found.Size)+2*found.SizeError))
 	}
 	state := w.state(found, relative)
-	if floats.Dot(first.Profile, w.weighted(found.Profile)) < 0 {
+	if w.inner(first.Profile, found.Profile) < 0 {
 		// The first change went the other way, so the fleet has not been as it is now since then.
 		return fmt.Sprintf("After %d changes, the newest since %s, the fleet %s; %s. That is against how it was before %s.",
 			len(found.Steps), w.calendar.Range(last.Onset, last.Earliest, last.Latest), state, moved, w.calendar.Time(first.Onset))
 	}
 	if first.Gradual {
-		state = "has drifted, and " + strings.Replace("now "+state, "now is", "is now", 1)
+		if rest, startsWithIs := strings.CutPrefix(state, "is "); startsWithIs {
+			state = "has drifted, and is now " + rest
+		} else {
+			state = "has drifted, and now " + state
+		}
 	}
 	text := fmt.Sprintf("Since %s the fleet %s; %s.", since, state, moved)
 	switch {
@@ -70,25 +68,37 @@ func (w changeWords) summary(found change.Change, relative *float64) string {
 	return text
 }
 
-// weighted multiplies each point of a profile by its weight in an inner product.
-func (w changeWords) weighted(profile []float64) []float64 {
-	out := make([]float64, len(profile))
+// stepsWorthMentioning leaves out the later steps that are under a tenth of the whole change.
+func (w changeWords) stepsWorthMentioning(found change.Change) []change.Step {
+	const leastShare = 0.1
+	leastSquare := leastShare * leastShare * w.inner(found.Profile, found.Profile)
+	return slices.DeleteFunc(slices.Clone(found.Steps), func(s change.Step) bool {
+		return s.Onset > found.Steps[0].Onset && w.inner(s.Profile, s.Profile) < leastSquare
+	})
+}
+
+// inner returns the inner product of two profiles, in the units of the effect.
+func (w changeWords) inner(a, b []float64) (sum float64) {
 	for u, scale := range w.scale {
-		out[u] = profile[u] * scale * scale * w.measure[u]
+		sum += a[u] * (b[u] * scale * scale * w.measure[u])
 	}
-	return out
+	return sum
 }
 
 // state says how the fleet is now, and where along the profile most of all.
 func (w changeWords) state(found change.Change, relative *float64) string {
 	// The average says little about a change whose rises and falls cancel, or about separate sensors.
-	const leastAverage = 0.3 // of the effect
+	const leastAverage, leastAverageOfSensors = 0.3, 0.8 // as shares of the effect
+	least := leastAverage
+	if w.standardized && len(w.scale) > 1 {
+		least = leastAverageOfSensors
+	}
 	peak, place := w.place(found)
 	than, from := "", ""
 	if w.trend {
 		than, from = " than its trend", " from its trend"
 	}
-	if math.Abs(found.Size) < leastAverage*found.Effect || w.standardized && len(w.scale) > 1 && math.Abs(found.Size) < 0.8*found.Effect {
+	if math.Abs(found.Size) < least*found.Effect {
 		text := fmt.Sprintf("differs%s by %s (root mean square)", from, w.amount(found.Effect))
 		if place != "" {
 			text += fmt.Sprintf(", most at %s, where it is %s by %s", place, direction(found.Profile[peak]), withUnit(found.Profile[peak], w.monitor.Profile.Unit))
@@ -120,15 +130,17 @@ func (w changeWords) amount(size float64) string {
 	return withUnit(size, w.monitor.Profile.Unit)
 }
 
+// withUnit writes a size, without its sign, and its unit if there is one.
 func withUnit(size float64, unit string) string {
 	return strings.TrimSpace(display.Rounded(math.Abs(size)) + " " + unit)
 }
 
-// place returns the point that changed most, and names it with its like neighbours. It names
+// place returns the point that changed most, and names it with the neighbours that changed nearly as much. It names
 // nothing where the change is even, or where noise alone could have made the peak.
 func (w changeWords) place(found change.Change) (peak int, name string) {
 	const leastPeak = 1.3 // times the average
 	sizes := make([]float64, len(w.scale))
+	// These are the mean squares of the change about its average, and of its standard error.
 	unevenness, noise := 0.0, 0.0
 	for u, scale := range w.scale {
 		if scale == 0 {

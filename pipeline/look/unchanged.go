@@ -14,7 +14,8 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/gof"
 )
 
-// longProfile is the most points at which a test's record has room for three values at each.
+// longProfile is the most points for which a test's record carries three values for each. A longer profile's
+// record has only the change itself, so that it fits in a message.
 const longProfile = 30_000
 
 // unchangedTest is a test of the hypothesis unchanged, made ready for one look's visits.
@@ -53,7 +54,8 @@ func (u *unchangedTest) run(r *Result, known []change.Shape) (Further, error) {
 	outcome := change.Result{Insufficient: u.misfit}
 	if u.misfit == "" {
 		var err error
-		if outcome, err = c.fleet.Test(options); err != nil {
+		outcome, err = c.fleet.Test(options)
+		if err != nil {
 			return Further{}, err
 		}
 	}
@@ -64,15 +66,18 @@ func (u *unchangedTest) run(r *Result, known []change.Shape) (Further, error) {
 	further := Further{Draws: outcome.Draws, Tail: outcome.Tail}
 	switch result.Verdict {
 	case schemas.Consistent:
-		result.GaussianPValue, result.Course = outcome.GaussianPValue, courseOf(outcome.Course())
+		result.GaussianPValue = outcome.GaussianPValue
+		result.Course = courseOf(outcome.Course())
 		if jumped := c.fleet.Jumped; len(jumped) > 0 {
 			r.warn("test %q finds no change that the fleet shares, but %s jumped far and stayed there, the farthest %q at %s %s",
 				u.Name, display.Count(len(jumped), "subject"), c.Subjects[c.Subject[jumped[0]]], c.Noun(), c.Time(c.Times[jumped[0]]))
 		}
 	case schemas.Departed:
 		found := outcome.Describe()
-		result.GaussianPValue, result.Effect, result.Course = outcome.GaussianPValue, found.Effect, courseOf(found.Course)
-		result.Change, result.Departure = changeOf(found, c), u.monitor.departureOf(found, c)
+		result.GaussianPValue, result.Effect = outcome.GaussianPValue, found.Effect
+		result.Course = courseOf(found.Course)
+		result.Change = changeOf(found, c)
+		result.Departure = u.monitor.departureOf(found, c)
 		result.Reason = u.monitor.changeWords(u.test, c).summary(found, result.Change.Relative)
 		if len(found.Lone) > 0 {
 			r.warn("test %q leaves %q out of the change's size: each moved over ten times as far as nearly all others", u.Name, found.Lone)
@@ -90,6 +95,7 @@ func courseOf(c change.Course) *schemas.Course {
 	return &schemas.Course{Times: c.Times, Visits: c.Visits, Values: c.Values, Fitted: c.Fitted}
 }
 
+// changeOf gives a change in its published form.
 func changeOf(found change.Change, c counted) *schemas.Change {
 	first := found.Steps[0]
 	out := &schemas.Change{
@@ -110,7 +116,9 @@ func changeOf(found change.Change, c counted) *schemas.Change {
 	return out
 }
 
-// relative returns a change's size as a share of the level before it, or nil where that has no meaning.
+// relative returns a change's size as a share of the level before it. It returns nil where that has no meaning: if
+// points are standardized, or if the level is so near zero that over a tenth of the earlier visits have the
+// opposite sign.
 func (c counted) relative(found change.Change) *float64 {
 	const sampled, mostOpposite = 256, 0.1
 	level := floats.Dot(c.pool.Measure, found.Before) / floats.Sum(c.pool.Measure)
@@ -142,6 +150,7 @@ func (m *Monitor) departureOf(found change.Change, c counted) *schemas.Departure
 	}
 	_, times := m.grid(c.pool)
 	for _, time := range times {
+		// The course's last time up to this one gives the size.
 		passed := sort.Search(len(found.Course.Times), func(i int) bool { return found.Course.Times[i] > time })
 		size := 0.0
 		if passed > 0 {

@@ -9,11 +9,11 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/change"
 )
 
-// namedUnits is the most units that a look names as quiet, or as moved.
+// namedUnits is the most units that a look names as quiet, or as moved. A unit is a subject.
 const namedUnits = 50
 
-// findQuiet says which units have stopped reporting, if alerts.quiet is set. A wild visit is a sign
-// of life too, so it takes the view before profile.wild is applied.
+// findQuiet says which units have stopped reporting, if alerts.quiet is set. A wild visit is a
+// report too, so it takes the view before profile.wild is applied.
 func (m *Monitor) findQuiet(r *Result, v view) {
 	limit := m.config.Alerts.Quiet
 	if limit == 0 {

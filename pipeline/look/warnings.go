@@ -9,13 +9,14 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/gof"
 )
 
-// inspect warns of data that the method serves badly.
-func (m *Monitor) inspect(r *Result, pool *sufficient.Pool, axis display.Axis) {
+// warnOfData warns of data on which the estimate or the tests do badly: gaps, few distinct times, and
+// one visit that dominates.
+func (m *Monitor) warnOfData(r *Result, pool *sufficient.Pool, axis display.Axis) {
 	visits, method := len(pool.T), estimate.Method(m.config.Estimate.Method)
 	if pool.Distinct == 1 {
 		r.warn("all visits are at one time, so the estimate is their mean")
 	} else {
-		m.inspectGaps(r, pool, axis)
+		m.warnOfGap(r, pool, axis)
 	}
 	weighsVisits := method.Definition().WeighsVisits
 	if pool.Distinct > 1 && pool.Distinct <= estimate.AutoTerms && visits >= 2*pool.Distinct && weighsVisits {
@@ -35,30 +36,29 @@ func (m *Monitor) inspect(r *Result, pool *sufficient.Pool, axis display.Axis) {
 	}
 }
 
-// inspectGaps warns of the longest stretch without visits, if chance would rarely leave one so long.
-func (m *Monitor) inspectGaps(r *Result, pool *sufficient.Pool, axis display.Axis) {
+// warnOfGap warns of the longest stretch without visits, if chance would rarely leave one so long.
+func (m *Monitor) warnOfGap(r *Result, pool *sufficient.Pool, axis display.Axis) {
 	visits := len(pool.T)
-	after, longest := visits, 1-pool.T[visits-1] // the gap comes before this visit
-	for i, previous := 0, 0.0; i < visits; i++ {
-		if gap := pool.T[i] - previous; gap > longest {
-			after, longest = i, gap
-		}
-		previous = pool.T[i]
-	}
+	next, longest := longestGap(pool.T)
+	// Among n random times, the longest gap is about log(n)/n of the domain.
 	distinct := float64(pool.Distinct)
-	if longest <= max(0.15, min(0.75, 2*math.Log(distinct+1)/(distinct-1))) || pool.Distinct == 2 && longest == 1 {
+	byChance := 2 * math.Log(distinct+1) / (distinct - 1)
+	onlyAtTheEnds := pool.Distinct == 2 && longest == 1
+	if longest <= max(0.15, min(0.75, byChance)) || onlyAtTheEnds {
 		return
 	}
 	from, to := pool.Lo, pool.Hi
-	if after > 0 {
-		from = pool.Times[after-1]
+	if next > 0 {
+		from = pool.Times[next-1]
 	}
-	if after < visits {
-		to = pool.Times[after]
+	if next < visits {
+		to = pool.Times[next]
 	}
-	if beyond := min(after, visits-after); m.config.Time.Domain == nil && beyond <= max(1, visits/50) {
+	// beyond counts the visits on the side of the gap that has fewer.
+	beyond := min(next, visits-next)
+	if m.config.Time.Domain == nil && beyond <= max(1, visits/50) {
 		stray := 0
-		if after > visits/2 {
+		if next > visits/2 {
 			stray = visits - 1
 		}
 		r.warn("%d stray visit(s) stretch the domain, leaving a gap of %.0f%% of it: subject %q has one at %s; retract it, or set time.domain",
@@ -67,4 +67,18 @@ func (m *Monitor) inspectGaps(r *Result, pool *sufficient.Pool, axis display.Axi
 	}
 	r.warn("there is a gap without visits from %s to %s, %.0f%% of the domain; the estimate there is a guess, and tests lose power",
 		axis.Time(from), axis.Time(to), 100*longest)
+}
+
+// longestGap returns the length of the longest stretch of [0, 1] without any of some increasing times, and the
+// index of the time that ends it. That is len(times) if the stretch comes after the last.
+func longestGap(times []float64) (next int, length float64) {
+	next, length = len(times), 1-times[len(times)-1]
+	previous := 0.0
+	for i, time := range times {
+		if gap := time - previous; gap > length {
+			next, length = i, gap
+		}
+		previous = time
+	}
+	return next, length
 }

@@ -7,26 +7,29 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/change"
 )
 
-// counted is the visits that a look estimates and tests, pooled by time and sorted by subject.
+// counted is the visits that a look estimates and tests: those of a view, less any wild ones that
+// profile.wild excludes. The view, the pool and the fleet always hold the same visits.
 type counted struct {
 	view
-	pool  *sufficient.Pool
+	// pool has the visits in time order, for the estimate and the paper's tests.
+	pool *sufficient.Pool
+	// fleet has them by subject, for the test unchanged.
 	fleet *change.Fleet
-	wild  schemas.Wild
+	// wild describes the wild visits, whether or not they were excluded.
+	wild schemas.Wild
 }
 
 // count pools a view's visits and names the wild ones. With profile.wild: exclude, the pool is the
 // one that the same visits would give without them.
-func (m *Monitor) count(v view) (c counted, err error) {
-	const named = 10
-	c = counted{view: v, wild: m.noWild()}
-	if c.pool, err = sufficient.NewPool(v.Sample, v.lo, v.hi, m.metric); err != nil {
+func (m *Monitor) count(v view) (counted, error) {
+	const mostNamed = 10
+	c := counted{view: v, wild: m.noWild()}
+	if err := c.poolVisits(m.metric); err != nil {
 		return c, err
 	}
-	c.fleet = change.NewFleet(c.pool)
 	wild := c.fleet.Wild
 	c.wild.Count = len(wild)
-	for _, visit := range wild[:min(named, len(wild))] {
+	for _, visit := range wild[:min(mostNamed, len(wild))] {
 		c.wild.Worst = append(c.wild.Worst, schemas.WildVisit{Subject: c.pool.Subjects[c.pool.Subject[visit]], Time: c.pool.Times[visit]})
 	}
 	if !c.wild.Excluded || len(wild) == 0 {
@@ -42,11 +45,18 @@ func (m *Monitor) count(v view) (c counted, err error) {
 		c.lo, c.hi = c.Times[0], c.Times[len(c.Times)-1]
 		c.Span = c.hi - c.lo
 	}
-	if c.pool, err = sufficient.NewPool(c.Sample, c.lo, c.hi, m.metric); err != nil {
-		return c, err
+	err := c.poolVisits(m.metric)
+	return c, err
+}
+
+// poolVisits makes the pool and the fleet from the view.
+func (c *counted) poolVisits(metric sufficient.Metric) (err error) {
+	c.pool, err = sufficient.NewPool(c.Sample, c.lo, c.hi, metric)
+	if err != nil {
+		return err
 	}
 	c.fleet = change.NewFleet(c.pool)
-	return c, nil
+	return nil
 }
 
 // withoutWild applies profile.wild to a sample that the fleet is compared with.
@@ -58,6 +68,7 @@ func (m *Monitor) withoutWild(s sufficient.Sample) (sufficient.Sample, error) {
 	return c.Sample, err
 }
 
+// noWild returns the record of a look that has no wild visits.
 func (m *Monitor) noWild() schemas.Wild {
 	return schemas.Wild{Excluded: m.config.Profile.Wild == "exclude", Worst: []schemas.WildVisit{}}
 }
