@@ -136,7 +136,8 @@ func TestEveryFormGivesTheSameVisits(t *testing.T) {
 				got, err := readAll(f.options, path)
 				testkit.Check(t, err)
 				wantFleet(t, got)
-				if wantText(t, got.notes, f.note); f.note == "" && got.notes != "" {
+				wantText(t, got.notes, f.note)
+				if f.note == "" && got.notes != "" {
 					t.Errorf("notes = %q, want none", got.notes)
 				}
 			}

@@ -151,7 +151,8 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 			dir := k.write(t)
 			guessed := testkit.Must(guess.Settings(dir, k.options))(t)
 			k.check(t, guessed.Options, dir)
-			if wantText(t, fmt.Sprint(guessed.Doubts), k.doubt); k.doubt == "" && guessed.Doubts != nil {
+			wantText(t, fmt.Sprint(guessed.Doubts), k.doubt)
+			if k.doubt == "" && guessed.Doubts != nil {
 				t.Errorf("doubts = %v, want none", guessed.Doubts)
 			}
 		})
@@ -257,7 +258,8 @@ func TestSubjectsThatMayBeOneAreDoubted(t *testing.T) {
 		"{site}_{quantity}.csv": "channels of one", "{quantity}/{site}.csv": "channels of one", "{u} {half}.csv": "follows the other", "{site}_{local}.csv": "",
 	} {
 		guessed := testkit.Must(guess.Settings(kind{path: path, header: "at,y", row: "{stamp},{v}"}.write(t), table.Options{}))(t)
-		if wantText(t, fmt.Sprint(guessed.Doubts), want); want == "" && guessed.Doubts != nil {
+		wantText(t, fmt.Sprint(guessed.Doubts), want)
+		if want == "" && guessed.Doubts != nil {
 			t.Errorf("%s: doubts = %v, want none", path, guessed.Doubts)
 		}
 	}

@@ -2,12 +2,14 @@ package table
 
 import "fmt"
 
-// Notes keeps the first note of each kind and counts the rest, so that a thousand files with one
-// quirk give one line.
+// Notes collects what a reader guessed, skipped or combined. It keeps the first note of each kind and counts the rest,
+// so that a thousand files with the same quirk give one line. The zero value is ready to use.
 type Notes struct {
+	// texts holds the first note of each kind, and counts how many later notes differed from it.
 	texts  []string
 	counts []int
-	kinds  map[string]int
+	// kinds gives the index of each kind in texts and counts.
+	kinds map[string]int
 }
 
 // Add keeps a note, or counts it if there is one of its kind already.
@@ -22,10 +24,11 @@ func (n *Notes) Add(kind, text string) {
 		n.kinds = map[string]int{}
 	}
 	n.kinds[kind] = len(n.texts)
-	n.texts, n.counts = append(n.texts, text), append(n.counts, 0)
+	n.texts = append(n.texts, text)
+	n.counts = append(n.counts, 0)
 }
 
-// Once adds a note that is the same for every file.
+// Once adds a note whose kind is its own text, so that it is listed once however many files give it.
 func (n *Notes) Once(format string, args ...any) {
 	text := fmt.Sprintf(format, args...)
 	n.Add(text, text)

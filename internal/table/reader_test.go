@@ -74,7 +74,8 @@ func TestRows(t *testing.T) {
 			if diff := cmp.Diff(c.want, got.lines()); diff != "" {
 				t.Errorf("visits (-want +got):\n%s", diff)
 			}
-			if wantText(t, got.notes, c.note); c.note == "" && got.notes != "" {
+			wantText(t, got.notes, c.note)
+			if c.note == "" && got.notes != "" {
 				t.Errorf("notes = %q, want none", got.notes)
 			}
 		})

@@ -11,7 +11,8 @@ type Series struct {
 	Zeros string
 }
 
-// Sign is something in a series' readings that calls for a setting which was left out.
+// Sign is evidence in a series' readings that a setting which was left out should be set. For example, values that only
+// rise suggest series.values: cumulative. A reader warns of each sign, and init follows it.
 type Sign struct {
 	// Seen says what the readings show, and Meaning what that suggests.
 	Seen, Meaning string

@@ -64,7 +64,8 @@ func TestSeriesSettings(t *testing.T) {
 			if diff := cmp.Diff([]string{"a 2026-03-01T00:00 " + c.want}, got.lines()); diff != "" {
 				t.Error(diff)
 			}
-			if wantText(t, got.notes, c.note); c.note == "" && got.notes != "" {
+			wantText(t, got.notes, c.note)
+			if c.note == "" && got.notes != "" {
 				t.Errorf("got the notes %q", got.notes)
 			}
 		})
@@ -204,7 +205,8 @@ func TestVisitsOfZerosInAWideTable(t *testing.T) {
 		note   string
 	}{"": {2, "set series.zeros to skip"}, "skip": {1, "1 of 2 visits hold only zeros, and were skipped"}, "keep": {2, ""}} {
 		got := testkit.Must(readAll(table.Options{Series: table.Series{Zeros: setting}}, file))(t)
-		if wantText(t, got.notes, want.note); len(got.visits) != want.visits || want.note == "" && got.notes != "" {
+		wantText(t, got.notes, want.note)
+		if len(got.visits) != want.visits || want.note == "" && got.notes != "" {
 			t.Errorf("%q gives %d visits and the notes %q", setting, len(got.visits), got.notes)
 		}
 	}

@@ -1,8 +1,13 @@
-// Package table defines how users' files are to be read, and what comes of it. The packages under it do the
-// reading, each on top of the last: source (formats), cells, sheet (headers and columns), layouts (visits) and guess.
+// Package table defines how users' files are to be read ([Options]), and what the reading gives ([Visit], [Layout] and
+// [Notes]). The packages under it do the reading, in this order.
 //
-// They only read: a value that is missing becomes NaN, and the caller interpolates, resamples and rejects.
-// Where a file can be read in two ways, the error names the value and the setting that decides.
+// Package source turns a file of any format into rows of cells. Package sheet finds the header and the columns of those
+// rows, and reads each row's subject and time. Package layouts makes visits of the rows; its Open is where a caller
+// starts. Package guess proposes the options for an unknown file. Packages spell, cells, words and missing help them
+// all, and do no I/O.
+//
+// These packages only read. A missing value becomes NaN, and the caller interpolates, resamples and rejects. Where a
+// file can be read in two ways, the error names the value and the setting that decides.
 package table
 
 import (
@@ -18,11 +23,12 @@ import (
 type Options struct {
 	// Subject and Time are columns.subject and columns.time. Left empty, each is the column of
 	// that name, or else the only column with a well-known name such as id or date.
-	// Each, and Channel too, may list several columns with commas between them, and facts about the file.
+	// These two and Channel may each list several columns with commas between them. In place of a column
+	// they may name something that holds for the whole file, such as its name.
 	Subject, Time string
-	// IDs is columns.ids: exact, loose, or empty for exact with a warning where loose would differ.
+	// IDs is columns.ids: exact or loose. Empty means exact, with a warning where loose would join two ids.
 	IDs string
-	// Pattern is file.pattern, whose fields are facts about each file.
+	// Pattern is file.pattern. Its fields are taken from each file's path, and can be named like columns.
 	Pattern string
 	// Skip is file.skip, the number of lines that are not read at the start of each file.
 	Skip int
@@ -45,13 +51,14 @@ type Options struct {
 	Period time.Duration
 	// Series says what a series' readings are.
 	Series Series
-	// Earlier lists files that were published before. Their rows complete the visits that the files to be read have rows of.
+	// Earlier lists the files of publish --after, which were published before. Their rows only complete visits that
+	// also have rows in the files to be read.
 	Earlier []string
 	// Names is columns.names, for a file with no header. Without it they are column_1 and so on.
 	Names []string
 	// Zone is time.zone, in which times without an offset are read and periods are cut. Nil is UTC.
 	Zone *time.Location
-	// TimeFormat is time.format: a strftime pattern, dmy, mdy, ymd, unix, unix_ms or excel.
+	// TimeFormat is time.format: a strftime pattern, dmy, mdy, ymd, unix, unix_ms, unix_us, unix_ns or excel.
 	TimeFormat string
 	// Encoding, Delimiter, Decimal and Sheet are the file.* settings. Empty means detect.
 	Encoding, Delimiter, Decimal, Sheet string
@@ -75,7 +82,8 @@ type Layout struct {
 	Points int
 	// Names holds a wide table's column name for each point.
 	Names []string
-	// Positions is the grid of one channel, where the file tells it. A series' are hours.
+	// Positions is the grid of one channel, where the file gives it. In a series, a position is the number of hours
+	// from the start of the period.
 	Positions []float64
 	// Channels names the channels, if a column tells them.
 	Channels []string
@@ -83,12 +91,13 @@ type Layout struct {
 	Dated bool
 	// Signs lists what a series' readings suggest for the settings that were left out.
 	Signs []Sign
-	// OpenStart and OpenEnd say that some subject's series starts or ends within a period, so that other files may
-	// hold the rest of that period. The files of [Options.Earlier] settle the start.
+	// OpenStart and OpenEnd say that some subject's series starts or ends within a period, so that other files may hold
+	// the rest of that period. OpenStart is false if [Options.Earlier] lists any file.
 	OpenStart, OpenEnd bool
 }
 
-// Visit is a row and where it starts. Line counts rows in formats that have no lines.
+// Visit is a visit as it was read, with the file and the line on which it starts. In a format that has no lines, Line
+// is the number of the row.
 type Visit struct {
 	arrowio.Row
 	File string

@@ -1,5 +1,6 @@
-// Package cells looks at cells, rows and column names one at a time: what a cell holds, what kind a column is,
-// and which names are the same. It knows nothing of files or settings.
+// Package cells holds the small helpers that the readers share: what a cell holds, what kind a column is ([Census]),
+// which names and ids are the same ([Fold] and [LooseID]), and what a name's parts are ([Pattern] and [Family]). It
+// keeps no state and opens no file.
 package cells
 
 import (
@@ -37,7 +38,8 @@ func IsNoReading(c arrowio.Cell, rule *missing.Rule) bool {
 	return IsMissing(c) || c.Kind == arrowio.Text && rule.IsWord(c.Text)
 }
 
-// Text returns a cell as an id or a name. A typed number 7.0 is "7".
+// Text returns a cell as text, for use as an id or a name. A typed number 7.0 becomes "7". A list, a null and a NaN
+// become "".
 func Text(c arrowio.Cell) string {
 	switch c.Kind {
 	case arrowio.Text:
@@ -55,7 +57,8 @@ func Text(c arrowio.Cell) string {
 	return ""
 }
 
-// tidy makes texts equal that look equal: accents composed, and each kind of space a plain one.
+// tidy makes texts that look equal compare equal. It composes accents, turns every kind of space and control character
+// into a plain space, and trims the ends.
 func tidy(text string) string {
 	return strings.TrimSpace(strings.Map(func(r rune) rune {
 		if unicode.IsSpace(r) || unicode.IsControl(r) {
@@ -68,8 +71,9 @@ func tidy(text string) string {
 // OfText returns a cell that holds text.
 func OfText(text string) arrowio.Cell { return arrowio.Cell{Kind: arrowio.Text, Text: text} }
 
-// Rough reads a number with either decimal mark. It serves to judge a column, and never to read its values.
-func Rough(c arrowio.Cell) (float64, bool) {
+// LooseNumber reads a number with either decimal mark, and takes 1,234 for 1234. That is good enough to judge what a
+// column holds, but it must not be used to read the column's values.
+func LooseNumber(c arrowio.Cell) (float64, bool) {
 	if c.Kind != arrowio.Text {
 		return c.Number, c.Kind == arrowio.Number && !math.IsNaN(c.Number)
 	}

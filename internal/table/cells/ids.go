@@ -11,11 +11,13 @@ var (
 	scientific  = regexp.MustCompile(`^[1-9](?:[.,](\d+))?[eE]\+(\d\d?)$`)
 )
 
-// LooseID spells alike the ids that spreadsheets and data frames make of one: 7, 007 and 7.0, or U1 and u1.
+// LooseID returns one spelling for all the forms that spreadsheets and data frames make of an id. For example, 7, 007
+// and 7.0 all give "7", and U1 gives "u1".
 func LooseID(id string) string {
 	if m := wholeNumber.FindStringSubmatch(id); m != nil {
 		return m[1]
 	}
+	// A number such as 1.234E+3 still has all its digits, if the exponent equals the length of the fraction.
 	if m := scientific.FindStringSubmatch(id); m != nil && m[2] == strconv.Itoa(len(m[1])) {
 		return id[:1] + m[1]
 	}

@@ -15,7 +15,7 @@ func InstantOf(seconds float64) time.Time {
 	return time.Unix(int64(whole), int64(math.Round(fraction*1e6))*1e3).UTC()
 }
 
-// WallOf returns what the zone's clocks show at an instant, as if in UTC.
+// WallOf returns the wall time of an instant: what the zone's clocks show then, as a time in UTC.
 func WallOf(instant time.Time, zone *time.Location) time.Time {
 	_, offset := instant.In(zone).Zone()
 	return instant.UTC().Add(time.Duration(offset) * time.Second)

@@ -12,7 +12,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 
-// Fold makes names equal that differ only in letter case, spaces, hyphens and underscores.
+// Fold returns a key that is the same for names that differ only in letter case, spaces, hyphens and underscores. A
+// hyphen before a digit is kept, since it may be a minus sign.
 func Fold(name string) string {
 	name = strings.ToLower(norm.NFKC.String(strings.TrimSpace(name)))
 	if spell.IsNumber(name) {
@@ -41,21 +42,22 @@ func Distinct(names []string) int {
 	return len(set)
 }
 
-// Stem is what the names of a numbered family share: "cca_" for cca_1, and "" for a number.
+// Stem returns a name without the number at its end: "cca_" for cca_1, and "" for a number.
 func Stem(name string) string { return strings.TrimRight(name, "0123456789.,-") }
 
 var numberInName = regexp.MustCompile(`-?\d+(?:[.,]\d+)*(?: ?[AaPp][Mm]\b)?`)
 
-// Shape is a name with a star for each number: "cca_*" for cca_1, and "*:*" for 02:00.
+// Shape returns a name with a star in place of each number: "cca_*" for cca_1, and "*:*" for 02:00.
 func Shape(name string) string { return numberInName.ReplaceAllString(name, "*") }
 
-// Family returns the shape that most of the names have, and the names that lack it. It finds none unless
-// there are three such names at least, and no fewer than of the others.
+// Family looks for numbered names such as p_1 to p_9. It returns the most common [Shape], and the names that have
+// another. A family is found only if at least three names, and at least half of all, have that shape.
 func Family(names []string) (shape string, others []string, found bool) {
 	counts := map[string]int{}
 	for _, name := range names {
 		own := Shape(name)
-		if counts[own]++; counts[own] > counts[shape] {
+		counts[own]++
+		if counts[own] > counts[shape] {
 			shape = own
 		}
 	}
@@ -63,7 +65,7 @@ func Family(names []string) (shape string, others []string, found bool) {
 	return shape, others, counts[shape] >= 3 && counts[shape] >= len(others)
 }
 
-// Listed quotes names for a message, leaving out the middle of a long list.
+// Listed quotes names for a message. Of a long list it gives the first names and counts the rest.
 func Listed(names []string) string {
 	const shown = 12
 	if len(names) > shown+1 {

@@ -32,6 +32,8 @@ const dateInName = `(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|(?:19|20)\d\d/[01]
 // DateInName finds a date in a file's name.
 var DateInName = regexp.MustCompile(dateInName)
 
+// compile turns a pattern into a regular expression between start and end. The argument character is the expression for
+// one character of a field or a star.
 func compile(text, start, character, end string) (Pattern, error) {
 	var p Pattern
 	expression := "(?is)" + start
@@ -47,10 +49,12 @@ func compile(text, start, character, end string) (Pattern, error) {
 		case slices.Contains(p.Fields, name):
 			return p, fmt.Errorf("%q has the field %s twice", text, part)
 		case name == "date":
-			// Anything else would let "{unit}_{date}" cut "pump_7_2026-03-14" after "pump".
-			p.Fields, expression = append(p.Fields, name), expression+"("+dateInName+")"
+			// This field takes only a date, so that an underscore within the date or an id cannot move the cut.
+			p.Fields = append(p.Fields, name)
+			expression += "(" + dateInName + ")"
 		default:
-			p.Fields, expression = append(p.Fields, name), expression+"("+character+"+)"
+			p.Fields = append(p.Fields, name)
+			expression += "(" + character + "+)"
 		}
 	}
 	var err error

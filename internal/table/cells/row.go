@@ -7,7 +7,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/source"
 )
 
-// At returns a null for a column that the row or the table lacks.
+// At returns a row's cell in a column. It returns a null cell if the column is negative or past the row's end.
 func At(row source.Record, column int) arrowio.Cell {
 	if column < 0 || column >= len(row.Cells) {
 		return arrowio.Cell{}
@@ -34,8 +34,8 @@ func Count(cells []arrowio.Cell, test func(arrowio.Cell) bool) (n int) {
 	return n
 }
 
-// Keep copies a row out of its reader's buffers.
-func Keep(row source.Record) source.Record {
+// CloneRow copies a row out of its reader's buffers, so that it stays valid after the next is read.
+func CloneRow(row source.Record) source.Record {
 	row.Cells = slices.Clone(row.Cells)
 	for i, c := range row.Cells {
 		row.Cells[i].List = slices.Clone(c.List)
@@ -43,12 +43,13 @@ func Keep(row source.Record) source.Record {
 	return row
 }
 
-// Repeats reports whether the rows have at most half as many distinct keys in the columns.
+// Repeats reports whether the values in some columns mostly repeat: there are at least three rows, and at most half as
+// many different combinations of those values.
 func Repeats(rows []source.Record, columns ...int) bool {
 	return len(rows) > 2 && 2*DistinctRows(rows, columns...) <= len(rows)
 }
 
-// DistinctRows counts the different keys that the rows have in the columns.
+// DistinctRows counts the different combinations of values that the rows have in the columns.
 func DistinctRows(rows []source.Record, columns ...int) int {
 	keys := make([]string, len(rows))
 	for i, row := range rows {
@@ -59,12 +60,13 @@ func DistinctRows(rows []source.Record, columns ...int) int {
 	return Distinct(keys)
 }
 
-// Typical returns the most common measure of the rows, the larger of two that tie.
-func Typical[T any](rows []T, measure func(T) int) (best int) {
+// MostCommon returns the result that measure gives for the most rows. Of two that tie, it returns the larger.
+func MostCommon[T any](rows []T, measure func(T) int) (best int) {
 	counts := map[int]int{}
 	for _, row := range rows {
 		n := measure(row)
-		if counts[n]++; counts[n] > counts[best] || (counts[n] == counts[best] && n > best) {
+		counts[n]++
+		if counts[n] > counts[best] || (counts[n] == counts[best] && n > best) {
 			best = n
 		}
 	}

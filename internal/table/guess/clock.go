@@ -29,7 +29,7 @@ func (g *guesser) takeDate(setting, reason string) error {
 // clockColumns returns the first column of times of day, or those of the hour and the minute, or nil.
 func (g *guesser) clockColumns() []int {
 	all := g.free(func(cells.Census) bool { return true })
-	if clocks := where(all, func(c int) bool { return g.HoldsClocks(c) && !durations.In(g.Names[c]) }); len(clocks) > 0 {
+	if clocks := where(all, func(c int) bool { return g.HoldsTimesOfDay(c) && !durations.In(g.Names[c]) }); len(clocks) > 0 {
 		return clocks[:1]
 	}
 	numbers := where(g.free(cells.Census.Numeric), g.isClockNumber)
@@ -53,7 +53,7 @@ func (g *guesser) isClockNumber(column int) bool {
 	}
 	highest := 0.0
 	for _, row := range g.sample {
-		number, _ := cells.Rough(cells.At(row, column))
+		number, _ := cells.LooseNumber(cells.At(row, column))
 		highest = max(highest, number)
 	}
 	if slices.Contains([]string{"hour", "hr", "stunde", "heure", "hora", "ora", "uur"}, found[0]) {

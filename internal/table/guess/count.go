@@ -78,7 +78,7 @@ func (g *guesser) risesWithinSubjects(column int) bool {
 	latest := map[string]float64{}
 	var rises, falls int
 	for i, row := range g.sample {
-		number, ok := cells.Rough(cells.At(row, column))
+		number, ok := cells.LooseNumber(cells.At(row, column))
 		if !ok {
 			continue
 		}

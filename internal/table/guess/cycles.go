@@ -108,7 +108,7 @@ func (g *guesser) risesWithinCycles(column, cycle int) bool {
 		if seconds, ok := spell.Stopwatch(g.text(row, column)); ok {
 			return seconds, true
 		}
-		return cells.Rough(cells.At(g.sample[row], column))
+		return cells.LooseNumber(cells.At(g.sample[row], column))
 	}
 	var rises, falls int
 	for row := 1; row < len(g.sample); row++ {

@@ -65,8 +65,8 @@ func (g *guesser) runsOneWay(column int) bool {
 		if g.origins[i] != g.origins[i-1] {
 			continue
 		}
-		before, _ := cells.Rough(cells.At(g.sample[i-1], column))
-		number, _ := cells.Rough(cells.At(g.sample[i], column))
+		before, _ := cells.LooseNumber(cells.At(g.sample[i-1], column))
+		number, _ := cells.LooseNumber(cells.At(g.sample[i], column))
 		pairs++
 		if number > before {
 			rises++

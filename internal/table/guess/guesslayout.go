@@ -57,7 +57,7 @@ func (g *guesser) measurements() []int {
 // leftOut gives the reason for each column that is no measurement.
 func (g *guesser) leftOut(numbers []int) map[int]string {
 	reasons := map[int]string{}
-	maps.Copy(reasons, g.Extras(g.spread(), numbers))
+	maps.Copy(reasons, g.NonMeasurements(g.spread(), numbers))
 	rest := where(numbers, func(c int) bool { return reasons[c] == "" })
 	for _, column := range without(rest, g.family(rest)...) {
 		name := g.Names[column]

@@ -214,7 +214,7 @@ func (g *guesser) lookLikeUnits(columns []int) bool {
 func (g *guesser) sizeOf(column int) float64 {
 	var sum, count float64
 	for _, row := range g.spread() {
-		if number, ok := cells.Rough(cells.At(row, column)); ok {
+		if number, ok := cells.LooseNumber(cells.At(row, column)); ok {
 			sum, count = sum+math.Abs(number), count+1
 		}
 	}

@@ -224,8 +224,8 @@ func (g *guesser) holdsWholeNumbers(column int) bool {
 func (g *guesser) numbersRows(column int) bool {
 	rises := 0
 	for i := 1; i < len(g.sample); i++ {
-		before, _ := cells.Rough(cells.At(g.sample[i-1], column))
-		if number, _ := cells.Rough(cells.At(g.sample[i], column)); number == before+1 || g.origins[i] != g.origins[i-1] {
+		before, _ := cells.LooseNumber(cells.At(g.sample[i-1], column))
+		if number, _ := cells.LooseNumber(cells.At(g.sample[i], column)); number == before+1 || g.origins[i] != g.origins[i-1] {
 			rises++
 		}
 	}

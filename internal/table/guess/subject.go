@@ -50,7 +50,7 @@ func (g *guesser) couldHoldIDs(column int) bool {
 	}
 	for row := range g.sample {
 		if !unitsOfMeasure.MatchString(g.text(row, column)) {
-			return !g.HoldsClocks(column)
+			return !g.HoldsTimesOfDay(column)
 		}
 	}
 	return g.distinct(column) > 3

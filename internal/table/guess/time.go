@@ -154,7 +154,7 @@ func (g *guesser) takeHeadersAsTimes() error {
 		o.Position = g.label(rest[0])
 	}
 	o.Value = g.selection(g.called(g.free(cells.Census.Numeric), isDate))
-	if clocks := where(g.free(func(cells.Census) bool { return true }), g.HoldsClocks); len(clocks) > 0 && o.Position == "" {
+	if clocks := where(g.free(func(cells.Census) bool { return true }), g.HoldsTimesOfDay); len(clocks) > 0 && o.Position == "" {
 		return g.takeTime(sheet.HeaderName+sheet.Separator+g.label(clocks[0]), "as the columns' names are dates, and each row is a time of day")
 	}
 	return g.takeTime(sheet.HeaderName, "as the columns' names are dates")

@@ -129,7 +129,7 @@ func (st *stack) bind(s *sheet.Sheet) error {
 			}
 		}
 		if kind := s.CensusOf(s.Head, column); !kind.Empty() && !kind.Numeric() {
-			line, text := s.FirstWords(column)
+			line, text := s.FirstNonNumber(column)
 			return s.ErrorAt(line, "columns.%s needs numbers, but column %q holds %.40q; a column of names goes under columns.channel",
 				c.Name, s.Names[column], text)
 		}

@@ -88,7 +88,7 @@ func (r *Reader) measureLists(positioned bool) error {
 		r.layout.Positions = commonGrid(grids).positions
 		r.layout.Points *= len(r.layout.Positions)
 	} else {
-		r.layout.Points = cells.Typical(lengths, func(n int) int { return n })
+		r.layout.Points = cells.MostCommon(lengths, func(n int) int { return n })
 	}
 	r.next = func() (table.Visit, error) {
 		if len(ahead) == 0 {

@@ -93,7 +93,7 @@ func readSurface(s *sheet.Sheet, k *sheet.Keys, w *wide) (rows []table.Visit, er
 		}
 		v := table.Visit{Line: row.Line}
 		if v.Problem = row.Problem; k != nil && v.Problem == "" {
-			t := k.Checked(row)
+			t := k.RequiredTime(row)
 			v.Time, v.Dated, v.Problem = t.Value, t.Dated, t.Problem
 		}
 		w.fill(&v, row)

@@ -1,9 +1,9 @@
-// Package missing applies profile.valid and profile.missing_values: it says which values are no reading.
+// Package missing applies profile.valid and profile.missing_values, which say what values are not readings.
 //
-// The table reader applies a [Rule] to each cell before it combines any, and the gate applies it to
-// each profile before it interpolates. Such a value becomes a NaN whose spare bits give the cause.
-// They survive in an Arrow message, so a reject can name the cause even when publish found it.
-// Everywhere else the value is a NaN like any other.
+// The table reader applies a [Rule] to each cell before it combines any, and package intake applies it to each profile
+// before it interpolates. A value that the rule refuses becomes a NaN whose payload bits record which setting refused
+// it. Those bits survive in an Arrow message, so ingest can name the cause in a reject even when publish was the one
+// that found it. All other code sees an ordinary NaN.
 package missing
 
 import (
@@ -24,10 +24,12 @@ const (
 // MaxValue is the largest size of any reading. It keeps the sums of squares of a look finite.
 const MaxValue = 1e100
 
-// Rule tells readings from values that count as missing. A nil Rule takes every value for a reading.
+// Rule tells readings from values that count as missing. A nil Rule accepts every value as a reading.
 type Rule struct {
+	// lo and hi are the bounds of profile.valid.
 	lo, hi float64
-	// codes are matched exactly, and fractions to the precision of a float32.
+	// codes, fractions and words hold profile.missing_values. Codes are matched exactly, fractions to the precision of
+	// a float32, and words in any letter case.
 	codes     []float64
 	fractions []float32
 	words     []string
@@ -50,7 +52,8 @@ func New(valid []float64, listed []string) *Rule {
 	return r
 }
 
-// asStored returns a fraction as a float32 holds it, so that 0.1 in such a column is within a bound of 0.1.
+// asStored rounds a bound that is not a whole number to a float32. A column of float32 holds 0.1 as a slightly larger
+// number, which must still be within a bound of 0.1.
 func asStored(bound float64) float64 {
 	if bound == math.Trunc(bound) {
 		return bound
@@ -58,6 +61,7 @@ func asStored(bound float64) float64 {
 	return float64(float32(bound))
 }
 
+// list adds one entry of profile.missing_values.
 func (r *Rule) list(text string) {
 	code, isNumber := number(text, '.')
 	if !isNumber {
@@ -156,7 +160,7 @@ func (r *Rule) Text(text string) (float64, bool) {
 	return value, Marked(value)
 }
 
-// Read reads text that stands in a list of numbers: a number with a decimal point, or what [Rule.Text] takes.
+// Read reads an item of a list of numbers. It accepts a number with a decimal point, and whatever [Rule.Text] accepts.
 func (r *Rule) Read(text string) (float64, bool) {
 	if value, err := strconv.ParseFloat(text, 64); err == nil {
 		return value, true
@@ -164,8 +168,8 @@ func (r *Rule) Read(text string) (float64, bool) {
 	return r.Text(text)
 }
 
-// Distinguish moves each value that happens to equal a code just off it. It is for means and interpolated
-// values, which would otherwise count as missing when they are published, or read back from an archive.
+// Distinguish changes, by a tiny step, each value that happens to equal a listed code. It is for means and interpolated
+// values, which would otherwise count as missing when they are published or read back from an archive.
 func (r *Rule) Distinguish(computed []float64) {
 	if r == nil {
 		return

@@ -16,10 +16,11 @@ func (s *Sheet) IsArchive() bool {
 		func(name string) bool { return !slices.Contains(s.Names, name) })
 }
 
-// Archived is where an archive's file keeps its rows' monitor and version.
+// Archived holds the columns in which an archive's file keeps each row's monitor and version.
 type Archived struct {
 	monitor, clock, partition, offset, row int
-	// folder is the monitor that the file's path names. The column is only in files that were rewritten.
+	// folder is the monitor that the file's path names. It is used unless there is a column monitor, which only a file
+	// that another tool has rewritten has.
 	folder string
 }
 

@@ -14,10 +14,11 @@ import (
 // Absent stands for a column that a table does not have.
 const Absent = -1
 
-// Role is a column's job, with the ways to find it.
+// Role is a job that a column can have, such as holding the subject, with the ways to find that column.
 type Role struct {
 	// Name is the job, the key under columns, and the default name of the column.
-	Name    string
+	Name string
+	// Setting is what the user set for it: a name or a number, or "" to find the column by its name.
 	Setting string
 	// aliases are well-known names, folded.
 	aliases []string
@@ -29,17 +30,27 @@ var (
 	timeAliases = strings.Fields(`date datetime timestamp ts visitdate cycle cycles day days week weeks month months year`)
 )
 
-// SubjectRole is the job of naming the subject.
+// SubjectRole returns the role of the column that holds the subject.
 func SubjectRole(o table.Options) Role { return Role{"subject", o.Subject, subjectAliases} }
 
-// TimeRole is the job of telling the time.
+// TimeRole returns the role of the column that holds the time.
 func TimeRole(o table.Options) Role { return Role{"time", o.Time, timeAliases} }
 
+// mayBe reports whether a column of this name could have the role: it has the role's own name, a well-known one,
+// or one that the setting gives. Numbers in the setting are left out, since any row of data could match them.
 func (r Role) mayBe(name string) bool {
 	key := cells.Fold(name)
-	return key == r.Name || slices.Contains(r.aliases, key) ||
-		!spell.Digits(key) && key != "" && slices.ContainsFunc(strings.Split(r.Setting, ","), func(part string) bool { return key == cells.Fold(part) })
+	if key == r.Name || slices.Contains(r.aliases, key) {
+		return true
+	}
+	if key == "" || spell.Digits(key) {
+		return false
+	}
+	return slices.ContainsFunc(strings.Split(r.Setting, ","), func(part string) bool { return key == cells.Fold(part) })
 }
+
+// foundByName reports whether the role's column has to be found by a well-known name, as no setting gives it.
+func (r Role) foundByName() bool { return r.Setting == "" && r.aliases != nil }
 
 func (s *Sheet) matching(test func(name string) bool) (columns []int) {
 	for i, name := range s.Names {
@@ -78,7 +89,7 @@ func (s *Sheet) LookUp(setting string) []int {
 	return nil
 }
 
-// Optional finds a column with a fixed name.
+// Optional returns the one column with a name, or [Absent] if there is none or there are several.
 func (s *Sheet) Optional(name string) int {
 	if columns := s.Named(name); len(columns) == 1 {
 		return columns[0]
@@ -116,7 +127,7 @@ func (s *Sheet) Find(r Role) (int, error) {
 		r.Name, FileName, FolderName, HeaderName, s.Inventory())
 }
 
-// Inventory lists the columns, for an error.
+// Inventory returns a clause that lists the file's columns, for the end of an error.
 func (s *Sheet) Inventory() string {
 	if s.Headerless && s.Options.Names == nil {
 		return fmt.Sprintf("the file has no header, so its columns go by the numbers 1 to %d, or by columns.names", len(s.own))
@@ -133,7 +144,7 @@ func (s *Sheet) NamesOf(columns []int) []string {
 	return names
 }
 
-// Claim finds a role's column, which no other role may have.
+// Claim finds a role's column and records it in Roles. It fails if another role has claimed that column.
 func (s *Sheet) Claim(r Role) (int, error) {
 	column, err := s.Find(r)
 	if err != nil {

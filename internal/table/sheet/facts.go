@@ -95,7 +95,8 @@ var (
 	clockInName     = regexp.MustCompile(`^(.{10}).(\d\d)\D?(\d\d)[-_.:]?(\d\d)?`)
 )
 
-// plainDate respells a date from a file's name, where colons and slashes are not allowed.
+// plainDate rewrites a date from a file's name, where colons and slashes are not allowed, so that [spell.ParseStamp]
+// reads it.
 func plainDate(text string) string {
 	text = yearFirstInName.ReplaceAllString(yearLastInName.ReplaceAllString(text, "$1/$2/$3"), "$1-$2-$3")
 	return clockInName.ReplaceAllString(text, "$1 $2$3$4")

@@ -10,15 +10,17 @@ import (
 
 // nameColumns names the columns, and leaves only rows of data in the head.
 func (s *Sheet) nameColumns() error {
-	if s.Names = s.Rows.Names; len(s.Names) > 0 {
-		return nil
+	s.Names = s.Rows.Names
+	if len(s.Names) > 0 {
+		return nil // the format has a schema
 	}
-	if len(s.Head) == 0 || s.Names != nil {
+	if len(s.Head) == 0 || s.Names != nil { // there are no rows, or there is a schema without columns
 		return fmt.Errorf("%s: %w", s.File.Name, source.ErrEmpty)
 	}
 	header, data := s.findHeader()
 	titles := data
-	if s.Headerless = header < 0; !s.Headerless {
+	s.Headerless = header < 0
+	if !s.Headerless {
 		titles = header
 		row := s.Head[header]
 		for _, c := range row.Cells[:cells.Width(row)] {
@@ -38,10 +40,10 @@ func (s *Sheet) nameColumns() error {
 
 // fitNames applies columns.names, and checks that there is a name for each cell.
 func (s *Sheet) fitNames() error {
-	filled := cells.Typical(s.Head, cells.Width)
+	filled := cells.MostCommon(s.Head, cells.Width)
 	if s.Headerless {
 		// The last columns may be blank in most rows, so the widest row of the usual length counts.
-		length := cells.Typical(s.Head, func(row source.Record) int { return len(row.Cells) })
+		length := cells.MostCommon(s.Head, func(row source.Record) int { return len(row.Cells) })
 		for _, row := range s.Head {
 			if len(row.Cells) == length || s.Rows.Delimiter == 0 {
 				filled = max(filled, cells.Width(row))
@@ -66,7 +68,7 @@ func (s *Sheet) fitNames() error {
 	return nil
 }
 
-// namesIn reads a row as a header, which NumPy and others write after a comment sign.
+// namesIn reads a row as a header. It drops a leading comment sign, which NumPy and others write before one.
 func (s *Sheet) namesIn(row source.Record) []string {
 	names := make([]string, cells.Width(row))
 	for i := range names {

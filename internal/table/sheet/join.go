@@ -8,7 +8,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/source"
 )
 
-// join adds one column for a setting that names several.
+// join adds one column for a setting that names several, such as [site, meter] or [Date, Time].
 func (s *Sheet) join(r Role) error {
 	parts := s.partsOf(r.Setting)
 	if len(parts) < 2 {
@@ -34,11 +34,11 @@ func (s *Sheet) join(r Role) error {
 	case strings.Contains(s.Options.TimeFormat, "%"):
 		cellOf = joinTexts(columns, " ")
 	default:
-		parts, err := s.timeParts(columns)
+		joined, err := s.timeParts(columns)
 		if err != nil {
 			return err
 		}
-		cellOf = parts.cell
+		cellOf = joined.cell
 	}
 	s.resolved[r.Setting] = s.addColumn(r.Setting, cellOf)
 	return nil
@@ -52,12 +52,14 @@ func (s *Sheet) PositionParts() (block, position string) {
 	return "", s.Options.Position
 }
 
-// joinTexts gives an empty cell if any part is empty, so that the row is rejected and not given to another subject.
+// joinTexts returns a function that joins a row's cells in some columns. The result is empty if any part is, so that
+// the row is rejected and not given to another subject.
 func joinTexts(columns []int, separator string) func(source.Record) arrowio.Cell {
 	return func(row source.Record) arrowio.Cell {
 		texts := make([]string, len(columns))
 		for i, column := range columns {
-			if texts[i] = cells.Text(cells.At(row, column)); texts[i] == "" {
+			texts[i] = cells.Text(cells.At(row, column))
+			if texts[i] == "" {
 				return arrowio.Cell{}
 			}
 		}

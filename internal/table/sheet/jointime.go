@@ -21,18 +21,20 @@ type timeParts struct {
 	// date is one column, or those of the year, the month and the day. clock is a time of day in text, or Absent.
 	date  []int
 	clock int
-	// counts are numbers such as the hour. They are the time of day, unless elapsed says that there is one without them.
+	// counts are columns of numbers, such as the hour. They give the time of day, unless elapsed is set. That says that
+	// the other columns give a time of day already, so the counts are the time elapsed since then.
 	counts  []count
 	elapsed bool
 }
 
-// count is a column of numbers, and what makes seconds of one.
+// count is a column of numbers, with the function that converts one of them to seconds.
 type count struct {
 	column  int
 	seconds func(float64) float64
 }
 
-// elapsedMark stands between a start and the seconds since, in a time that was put together.
+// elapsedMark separates a start from the seconds since, in the text of a joined time. The two are added only when the
+// text is read as a time, since the start's zone and order of day and month are not known before.
 const elapsedMark = " plus seconds: "
 
 var (
@@ -41,8 +43,8 @@ var (
 	midnight  = regexp.MustCompile(`(?i)[T ]+(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am)$`)
 )
 
-// HoldsClocks reports whether most of a column's cells are times of day without a date.
-func (s *Sheet) HoldsClocks(column int) bool {
+// HoldsTimesOfDay reports whether most of a column's cells are times of day without a date.
+func (s *Sheet) HoldsTimesOfDay(column int) bool {
 	clocks := 0
 	for _, row := range s.Head {
 		if clockText.MatchString(cells.Text(cells.At(row, column))) {
@@ -52,10 +54,12 @@ func (s *Sheet) HoldsClocks(column int) bool {
 	return 2*clocks > len(s.Head)
 }
 
-// pairDateAndClock finds the date for a column called time that holds only times of day.
+// pairDateAndClock completes a column called time that holds only times of day. If exactly one column holds dates, it
+// sets the time to both.
 func (s *Sheet) pairDateAndClock() {
 	clock := s.Optional("time")
-	if s.Options.Time != "" || s.Options.TimeFormat != "" && orderNamed(s.Options.TimeFormat) == 0 || clock == Absent || !s.HoldsClocks(clock) {
+	hasFormat := s.Options.TimeFormat != "" && orderNamed(s.Options.TimeFormat) == 0
+	if s.Options.Time != "" || hasFormat || clock == Absent || !s.HoldsTimesOfDay(clock) {
 		return
 	}
 	var dates []string
@@ -70,13 +74,14 @@ func (s *Sheet) pairDateAndClock() {
 	}
 }
 
+// timeParts decides from the head which part of a time each column holds.
 func (s *Sheet) timeParts(columns []int) (timeParts, error) {
 	p := timeParts{clock: Absent}
 	for _, column := range columns {
 		_, highest := s.rangeOf(column)
 		numeric := s.CensusOf(s.Head, column).Numeric()
 		switch {
-		case p.clock == Absent && s.HoldsClocks(column):
+		case p.clock == Absent && s.HoldsTimesOfDay(column):
 			p.clock, p.elapsed = column, true
 		case p.date == nil:
 			p.date = []int{column}
@@ -112,14 +117,15 @@ func (s *Sheet) holdsYears(column int) bool {
 func (s *Sheet) rangeOf(column int) (lowest, highest float64) {
 	lowest, highest = math.Inf(1), math.Inf(-1)
 	for _, row := range s.Head {
-		if number, ok := cells.Rough(cells.At(row, column)); ok {
+		if number, ok := cells.LooseNumber(cells.At(row, column)); ok {
 			lowest, highest = min(lowest, number), max(highest, number)
 		}
 	}
 	return lowest, highest
 }
 
-// countUnit tells what a column of numbers counts, from its name or its range. It returns nil if neither tells.
+// countUnit returns the function that converts a column's numbers to seconds, going by its name or its range. It
+// returns nil if neither tells the unit.
 func (s *Sheet) countUnit(column int, elapsed bool) func(float64) float64 {
 	times := func(unit float64) func(float64) float64 { return func(x float64) float64 { return x * unit } }
 	unit := words.Seconds(s.Names[column])
@@ -161,7 +167,7 @@ func clockOf(c arrowio.Cell) string {
 	if m == nil {
 		return text
 	}
-	// After seconds, a minus starts an offset from UTC.
+	// In 10:00:00-05:00 the minus starts an offset from UTC. In 10:00-10:30 and 10:00:00-10:30:00 it starts the end.
 	if isStretch := strings.ContainsAny(m[2], "-–") && (strings.Count(m[1], ":") < 2 || strings.Count(m[2], ":") > 1); isStretch {
 		m[2] = ""
 	}
@@ -172,12 +178,13 @@ func clockOf(c arrowio.Cell) string {
 func (p timeParts) cell(row source.Record) arrowio.Cell {
 	texts := make([]string, len(p.date))
 	for i, column := range p.date {
-		if texts[i] = dateText(cells.At(row, column)); texts[i] == "" {
+		texts[i] = dateText(cells.At(row, column))
+		if texts[i] == "" {
 			return arrowio.Cell{}
 		}
 	}
 	if len(texts) == 2 {
-		texts = append(texts, "1")
+		texts = append(texts, "1") // a year and a month stand for the first of that month
 	}
 	text := strings.Join(texts, "-")
 	if p.clock != Absent {
@@ -188,7 +195,7 @@ func (p timeParts) cell(row source.Record) arrowio.Cell {
 	}
 	seconds := 0.0
 	for _, c := range p.counts {
-		number, ok := cells.Rough(cells.At(row, c.column))
+		number, ok := cells.LooseNumber(cells.At(row, c.column))
 		if !ok {
 			return arrowio.Cell{}
 		}

@@ -16,29 +16,34 @@ import (
 // Keys reads what every layout has: a row's subject, time and operation.
 type Keys struct {
 	*Sheet
+	// Subject and op are columns. The latter may be Absent.
 	Subject, op int
-	// channel and position are the layout's columns, or Absent. With place, they let a roster follow the rows.
-	channel, position int
-	place             *place
-	remarks           remarks
-	// dated is a column of meanwatch's own archive, and archived is nil for any other file.
+	// dated is a column of meanwatch's own archive, and Archived is nil for any other file.
 	dated    int
 	Archived *Archived
-	// kind is a time of the kind that most are, or NaN while no time has been seen.
-	kind Moment
-	// lastSubject saves a copy of the id for each of a subject's consecutive rows.
+	// timesSeen says that the kind of the file's times is known, and timesDated that they are dates.
+	timesSeen, timesDated bool
+	// lastSubject is the subject of the last row as it is written, and lastID its id. They save making
+	// the id again for each of a subject's consecutive rows.
 	lastSubject, lastID string
+
+	// These are for the [subjectTracker]. The channel and the position are columns, or Absent.
+	channel, position int
+	fileKeys          *fileKeys
+	annotations       annotations
 }
 
+// bindKeys finds and claims a sheet's columns for the subject, the time and the operation.
 func bindKeys(s *Sheet) (*Keys, error) {
-	k := &Keys{Sheet: s, op: Absent, dated: Absent, kind: Moment{Value: math.NaN()}}
+	k := &Keys{Sheet: s, op: Absent, dated: Absent}
 	if s.IsArchive() {
 		// The settings describe the files that were published, not their archive.
 		s.Options = table.Options{Zone: s.Options.Zone}
 		k.dated, k.Archived = s.Optional("dated"), bindArchived(s)
 	}
 	var err error
-	if k.Subject, err = s.Claim(SubjectRole(s.Options)); err != nil {
+	k.Subject, err = s.Claim(SubjectRole(s.Options))
+	if err != nil {
 		return nil, err
 	}
 	column, err := s.Claim(TimeRole(s.Options))
@@ -52,7 +57,8 @@ func bindKeys(s *Sheet) (*Keys, error) {
 	return k, nil
 }
 
-// columnOf returns the column that has a role, or Absent. Of a joined column and its parts, it is the former.
+// columnOf returns the column that has a role, or Absent. A joined column and its parts all have the role, and the
+// joined one is returned, since it comes last.
 func (s *Sheet) columnOf(role string) int {
 	last := Absent
 	for column, name := range s.Roles {
@@ -63,8 +69,8 @@ func (s *Sheet) columnOf(role string) int {
 	return last
 }
 
-// checkTimes learns from the head whether times are dated, and refuses a column with no times.
-// The numeric columns must be known by now.
+// checkTimes learns from the head whether most times are dates, and refuses a column in which none can be read. Numeric
+// must be complete by now, since reading a time may settle the decimal mark.
 func (k *Keys) checkTimes() error {
 	var dated, plain int
 	var problem error
@@ -82,10 +88,12 @@ func (k *Keys) checkTimes() error {
 	if dated+plain == 0 {
 		return cmp.Or(k.Err, problem)
 	}
-	k.kind = Moment{Dated: dated >= plain}
+	k.timesSeen, k.timesDated = true, dated >= plain
 	return k.Err
 }
 
+// momentOf reads a row's time. An archive writes dates as plain numbers, and says in another column that they are
+// dates.
 func (k *Keys) momentOf(row source.Record) Moment {
 	t := k.TimeOf(row)
 	if flag := cells.Text(cells.At(row, k.dated)); (flag == "1" || strings.EqualFold(flag, "true")) && !math.IsNaN(t.Value) {
@@ -94,12 +102,13 @@ func (k *Keys) momentOf(row source.Record) Moment {
 	return t
 }
 
-// read returns a row's visit without its profile. The time is NaN unless it and the subject are sound.
+// read returns a row's visit without its profile. The time is NaN for an erasure, and for a row with a problem.
 func (k *Keys) read(row source.Record) table.Visit {
 	v := table.Visit{File: k.File.Name, Line: row.Line, Row: arrowio.Row{Time: math.NaN(), Problem: row.Problem}}
 	if subject := k.subjectOf(row); subject != k.lastSubject {
 		k.lastSubject = strings.Clone(subject)
-		if k.lastID = k.lastSubject; k.Options.IDs == "loose" {
+		k.lastID = k.lastSubject
+		if k.Options.IDs == "loose" {
 			k.lastID = cells.LooseID(k.lastSubject)
 		}
 	}
@@ -116,13 +125,14 @@ func (k *Keys) read(row source.Record) table.Visit {
 		v.Op = op
 	default:
 		v.Op = op
-		t := k.Checked(row)
+		t := k.RequiredTime(row)
 		v.Time, v.Dated, v.Problem = t.Value, t.Dated, t.Problem
 	}
 	return v
 }
 
-// subjectOf leaves an archive's ids untidied: to the stream, "a" and "a " were two subjects.
+// subjectOf returns a row's subject. An archive's ids are returned exactly, since the stream that wrote them took "a"
+// and "a " for two subjects.
 func (k *Keys) subjectOf(row source.Record) string {
 	c := cells.At(row, k.Subject)
 	if k.Archived != nil && c.Kind == arrowio.Text {
@@ -131,16 +141,16 @@ func (k *Keys) subjectOf(row source.Record) string {
 	return cells.Text(c)
 }
 
-// Checked reads a row's time, which must be there and of the same kind as the others.
-func (k *Keys) Checked(row source.Record) Moment {
+// RequiredTime reads a row's time, which must be there and of the same kind as the others.
+func (k *Keys) RequiredTime(row source.Record) Moment {
 	t := k.momentOf(row)
 	switch {
 	case t.Problem != "":
 	case math.IsNaN(t.Value):
 		return unreadable("the time is missing from column %q", k.Names[k.Clock.Column])
-	case math.IsNaN(k.kind.Value):
-		k.kind = t
-	case t.Dated != k.kind.Dated:
+	case !k.timesSeen:
+		k.timesSeen, k.timesDated = true, t.Dated
+	case t.Dated != k.timesDated:
 		return unreadable("time %.40q is %s, unlike the others; mend it, or set time.format",
 			cells.Text(cells.At(row, k.Clock.Column)), timeKinds[t.Dated])
 	}
@@ -151,5 +161,5 @@ var timeKinds = map[bool]string{true: "a date", false: "a plain number"}
 
 // TimeOnly returns the keys of a sheet that has a time and no subject, such as a baseline.
 func TimeOnly(s *Sheet) *Keys {
-	return &Keys{Sheet: s, dated: Absent, kind: Moment{Value: math.NaN()}}
+	return &Keys{Sheet: s, dated: Absent}
 }

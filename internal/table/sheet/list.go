@@ -20,7 +20,8 @@ func List(paths []string, o table.Options, n *table.Notes) (source.Files, table.
 	return ListIncomplete(paths, o, n)
 }
 
-// ListIncomplete is [List] for options whose layout is yet to be completed. It leaves [Checked] to the caller.
+// ListIncomplete is [List] for options that init has yet to complete. It does not check them, so the caller must call
+// [Checked] once they are complete.
 func ListIncomplete(paths []string, o table.Options, n *table.Notes) (source.Files, table.Options, error) {
 	if o.Zone == nil {
 		o.Zone = time.UTC

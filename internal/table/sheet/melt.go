@@ -9,14 +9,16 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/source"
 )
 
-// valueColumn is one of several columns of values, with what its header says.
+// valueColumn is one of several columns of values. Its fields are its header, and then each field that a pattern in
+// columns.value took from that.
 type valueColumn struct {
 	column int
 	fields []arrowio.Cell
 }
 
-// melt reads a table whose headers hold a subject, a time, a channel or a position. It makes a row of each
-// cell in the columns of values. That row has the key columns, the header, any fields of the header, and the value.
+// melt reshapes a table whose headers hold a subject, a time, a channel or a position, as the function of that name in
+// pandas does. Each cell in a column of values becomes a row of its own. That row has the key columns, the header, any
+// fields of the header, and the value. Other tables are left as they are.
 func (s *Sheet) melt() error {
 	setting := s.Options.Value
 	patterned := cells.HasFields(setting) && s.LookUp(setting) == nil
@@ -43,7 +45,7 @@ func (s *Sheet) melt() error {
 	s.Names, s.folded = slices.Concat(s.NamesOf(kept), fields, []string{"the value"}), nil
 	s.resolved = settings
 	s.resolved[setting] = len(s.Names) - 1
-	s.addStep(meltStep(kept, values))
+	s.addMapper(meltRows(kept, values))
 	return nil
 }
 
@@ -57,12 +59,13 @@ func (s *Sheet) usesHeaders() bool {
 func (s *Sheet) keyColumns(fields []string) (kept []int, settings map[string]int) {
 	settings = map[string]int{}
 	for _, r := range s.keyRoles() {
-		if r.Setting == "" && r.aliases != nil && !slices.ContainsFunc(fields, r.mayBe) {
+		if r.foundByName() && !slices.ContainsFunc(fields, r.mayBe) {
 			kept = append(kept, s.Candidates(r)...)
 		}
 		for _, part := range s.partsOf(r.Setting) {
 			if columns := s.LookUp(part); len(columns) == 1 && !slices.Contains(fields, part) {
-				settings[part], kept = len(kept), append(kept, columns[0])
+				settings[part] = len(kept)
+				kept = append(kept, columns[0])
 			}
 		}
 	}
@@ -89,7 +92,8 @@ func (s *Sheet) valueColumns(keys []int, pattern *cells.Pattern) (values []value
 		texts := []string{name}
 		if pattern != nil {
 			fields, matched := pattern.Match(name)
-			texts, wanted[column] = append(texts, fields...), matched
+			texts = append(texts, fields...)
+			wanted[column] = matched
 		}
 		if !wanted[column] || slices.Contains(keys, column) || Unnamed.MatchString(name) {
 			continue
@@ -114,8 +118,9 @@ func (s *Sheet) valueColumns(keys []int, pattern *cells.Pattern) (values []value
 	return values, nil
 }
 
-// meltStep makes no row of a missing cell, since a unit's column is empty before it joins and after it leaves.
-func meltStep(kept []int, values []valueColumn) step {
+// meltRows returns the mapper that melts each row. A missing cell gives no row, since a unit's column is empty before
+// the unit joins the fleet and after it leaves.
+func meltRows(kept []int, values []valueColumn) rowMapper {
 	width := len(kept) + len(values[0].fields) + 1
 	return func(out []source.Record, row source.Record) []source.Record {
 		if row.Problem != "" {

@@ -13,7 +13,8 @@ import (
 
 var decimalMarks = map[string]byte{".": '.', "point": '.', "dot": '.', ",": ',', "comma": ','}
 
-// Value reads a cell of a profile, as NaN if it is missing or counts as missing.
+// Value reads a cell of a profile. It is like [Sheet.Number], but also gives NaN for a value that
+// profile.valid or profile.missing_values rules out.
 func (s *Sheet) Value(c *arrowio.Cell, line int) (value float64, ok bool) {
 	rule := s.Options.Missing
 	if rule == nil || c.Kind != arrowio.Number && c.Kind != arrowio.Text {
@@ -23,18 +24,19 @@ func (s *Sheet) Value(c *arrowio.Cell, line int) (value float64, ok bool) {
 		value = rule.Value(c.Number)
 		return value, !math.IsInf(value, 0)
 	}
-	if value, ok = spell.Plain(c.Text, s.decimal); ok {
-		return rule.Value(value), true
+	if plain, isPlain := spell.Plain(c.Text, s.decimal); isPlain {
+		return rule.Value(plain), true
 	}
 	// Loggers often write their code in one way, whatever the decimal mark of their readings.
-	if value, ok = rule.Text(c.Text); ok {
-		return value, true
+	if marked, isMissing := rule.Text(c.Text); isMissing {
+		return marked, true
 	}
 	value, ok = s.Number(c, line)
 	return rule.Value(value), ok
 }
 
-// Number reads a cell of a numeric column, as NaN if it is missing.
+// Number reads a cell of a numeric column. A missing value gives NaN and true. The first cell that depends on the
+// decimal mark makes the sheet settle that, which may set Err.
 func (s *Sheet) Number(c *arrowio.Cell, line int) (value float64, ok bool) {
 	if c.Kind != arrowio.Text {
 		if c.Kind == arrowio.Number && !math.IsInf(c.Number, 0) {
@@ -56,7 +58,8 @@ func (s *Sheet) Number(c *arrowio.Cell, line int) (value float64, ok bool) {
 	if mark == 0 {
 		mark = '.'
 	}
-	if value, ok = spell.Number(text, mark); !ok {
+	value, ok = spell.Number(text, mark)
+	if !ok {
 		return math.NaN(), false
 	}
 	return value, true
@@ -71,33 +74,39 @@ func (s *Sheet) NumberProblem(c arrowio.Cell, column int) string {
 	return fmt.Sprintf("%s %.40q is not a finite number; mend it, or write NA for a missing value, or list it in profile.missing_values", s.Names[column], text)
 }
 
-// witness is a cell that can be read in only one way.
-type witness struct {
+// example is a cell that a message can quote, with a count of the cells like it.
+type example struct {
 	line  int
 	text  string
 	count int
 }
 
-func (w *witness) see(line int, text string) {
-	if w.count++; w.count == 1 {
-		w.line, w.text = line, text
+// see counts a cell, and keeps it if it is the first.
+func (e *example) see(line int, text string) {
+	if e.count == 0 {
+		e.line, e.text = line, text
 	}
+	e.count++
 }
 
-// settleDecimal lets the file's numbers vote on the decimal mark, as text on line needs it.
-// 1.5 and 1,234.5 vote for the point, 1,5 and 1.234,5 for the comma, and 1,234 has no vote.
+// settleDecimal sets the decimal mark by counting the file's numbers that can be read in only one way. 1.5 and 1,234.5
+// count for the point, 1,5 and 1.234,5 for the comma, and 1,234 for neither. The arguments are the cell that raised the
+// question, which an error quotes.
 func (s *Sheet) settleDecimal(text string, line int) error {
 	const enoughVotes = 1000
 	s.decimal = '.'
-	// Locales that group with points do not separate cells with commas or spaces.
+	// Locales that group thousands with points do not separate cells with commas or spaces. So without other
+	// evidence a point is presumed to be the decimal mark, and only the first rows are searched for such evidence.
+	// Between tabs the presumption is weaker, so the whole file is searched.
 	presumed := !strings.Contains(text, ",") && s.Rows.Delimiter != ';'
-	var point, comma witness
+	var point, comma example
 	rows := 0
 	err := s.Survey(func(row source.Record) bool {
 		for _, column := range s.Numeric {
 			if c := cells.At(row, column); c.Kind == arrowio.Text && strings.ContainsAny(c.Text, ".,") {
 				_, asPoint := spell.Number(c.Text, '.')
-				if _, asComma := spell.Number(c.Text, ','); asPoint && !asComma {
+				_, asComma := spell.Number(c.Text, ',')
+				if asPoint && !asComma {
 					point.see(row.Line, c.Text)
 				} else if asComma && !asPoint {
 					comma.see(row.Line, c.Text)
@@ -126,7 +135,8 @@ func (s *Sheet) settleDecimal(text string, line int) error {
 	return nil
 }
 
-// PositionsIn returns the numbers that names are, if all are numbers and they increase.
+// PositionsIn reads names as the positions of a profile's points. It returns nil unless all are numbers and they
+// increase.
 func (s *Sheet) PositionsIn(names []string) []float64 {
 	marks := []byte{'.', ','}
 	if s.decimal == ',' {

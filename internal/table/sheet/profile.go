@@ -18,61 +18,68 @@ var (
 	withUnit = regexp.MustCompile(`^([$€£¥] ?-?\d[\d.,]*|[-−]?\d[\d.,]*( ?[%°€]\pL?|[ \x{a0}]\pL\S*))$`)
 )
 
-// ProfileColumns chooses a wide table's profile, in the file's order. Its columns are all lists
-// or all numbers. A column with no values is kept if it is one of expected, or is named like one
-// that has values.
+// ProfileColumns chooses a wide table's profile, in the file's order. Its columns are all lists or all numbers.
+// For a file after the first, expected holds the folded names of the first file's profile.
 func (s *Sheet) ProfileColumns(expected []string) ([]int, error) {
 	chosen, byName, err := s.selectColumns()
 	if err != nil {
 		return nil, err
 	}
-	kinds, err := s.classify(chosen)
+	s.Kinds, err = s.classify(chosen)
 	if err != nil {
 		return nil, err
 	}
-	s.Kinds = kinds
-	stems, lists := map[string]bool{}, false
+	hasLists := slices.ContainsFunc(chosen, func(column int) bool { return s.Kinds[column].Listed() })
+	numericStems := map[string]bool{}
 	for _, column := range chosen {
-		stems[cells.Stem(s.Names[column])] = stems[cells.Stem(s.Names[column])] || kinds[column].Numeric()
-		lists = lists || kinds[column].Listed()
+		if s.Kinds[column].Numeric() {
+			numericStems[cells.Stem(s.Names[column])] = true
+		}
 	}
-	blank := !slices.ContainsFunc(chosen, func(column int) bool { return kinds[column].Numeric() || kinds[column].Listed() })
+	hasNoValues := !hasLists && len(numericStems) == 0
+	isExpected := func(name string) bool { return slices.Contains(expected, cells.Fold(name)) }
+
 	var profile []int
 	for _, column := range chosen {
-		name, kind, reason := s.Names[column], kinds[column], ""
+		name, kind := s.Names[column], s.Kinds[column]
+		whyNot := ""
 		switch {
 		case Unnamed.MatchString(name) && s.Options.Profile == nil:
-			if reason = "it has no name"; kind.Empty() {
+			if kind.Empty() {
 				continue
 			}
-			name = cells.NumberedName(column)
-		case kind.Empty() && (blank || !lists):
-			if !blank && s.Options.Profile == nil && !stems[cells.Stem(name)] && !slices.Contains(expected, cells.Fold(name)) {
-				reason = "it is empty"
+			name, whyNot = cells.NumberedName(column), "it has no name"
+		case kind.Empty() && !hasLists:
+			// An empty column stays as a missing point if there is any sign that it is one.
+			isPoint := hasNoValues || s.Options.Profile != nil || numericStems[cells.Stem(name)] || isExpected(name)
+			if !isPoint {
+				whyNot = "it is empty"
 			}
-		case lists && !kind.Listed():
-			reason = "it is not a list"
-		case !lists && !kind.Numeric():
-			if reason = "it does not hold numbers"; byName[column] || slices.Contains(expected, cells.Fold(name)) || s.hasUnits(column) {
+		case hasLists && !kind.Listed():
+			whyNot = "it is not a list"
+		case !hasLists && !kind.Numeric():
+			if byName[column] || isExpected(name) || s.hasUnits(column) {
 				return nil, s.notNumeric(column)
 			}
+			whyNot = "it does not hold numbers"
 		}
-		if reason != "" {
-			s.Notes.Once("left column %q out of the profile, as %s", name, reason)
-		} else {
-			profile = append(profile, column)
+		if whyNot != "" {
+			s.Notes.Once("left column %q out of the profile, as %s", name, whyNot)
+			continue
 		}
+		profile = append(profile, column)
 	}
 	if profile == nil {
 		return nil, s.Errorf("no column of numbers is left for the profile; check columns.profile and file.delimiter: %s", s.Inventory())
 	}
-	if s.Options.Profile == nil && !lists {
-		profile = s.withoutExtras(profile, expected)
+	if s.Options.Profile == nil && !hasLists {
+		profile = s.onlyMeasurements(profile, expected)
 	}
 	return profile, nil
 }
 
-// selectColumns applies columns.profile.
+// selectColumns returns the columns that columns.profile gives, or else all that have no role. The result byName marks
+// those that it gives one by one, and not through a glob or a range.
 func (s *Sheet) selectColumns() (chosen []int, byName map[int]bool, err error) {
 	byName = map[int]bool{}
 	patterns := s.Options.Profile
@@ -124,13 +131,15 @@ func (s *Sheet) Expand(pattern string) (columns []int) {
 	})
 }
 
-// classify judges each column by the head, and reads on for those that are empty there.
+// classify takes the census of each column in the head. For columns that are empty there, it reads further into the
+// file.
 func (s *Sheet) classify(columns []int) ([]cells.Census, error) {
 	const enough = 20
 	kinds := make([]cells.Census, len(s.Names))
 	var open []int
 	for _, column := range columns {
-		if kinds[column] = s.CensusOf(s.Head, column); kinds[column].Empty() && s.Names[column] != "" {
+		kinds[column] = s.CensusOf(s.Head, column)
+		if kinds[column].Empty() && s.Names[column] != "" {
 			open = append(open, column)
 		}
 	}
@@ -147,8 +156,8 @@ func (s *Sheet) classify(columns []int) ([]cells.Census, error) {
 	})
 }
 
-// FirstWords returns the first cell of a column that is not a number.
-func (s *Sheet) FirstWords(column int) (line int, text string) {
+// FirstNonNumber returns the first cell of a column that is not a number.
+func (s *Sheet) FirstNonNumber(column int) (line int, text string) {
 	for _, row := range s.Head {
 		if c := cells.At(row, column); !cells.IsNoReading(c, s.Options.Missing) && !s.CensusOf([]source.Record{row}, column).Numeric() {
 			return row.Line, cells.Text(c)
@@ -157,13 +166,14 @@ func (s *Sheet) FirstWords(column int) (line int, text string) {
 	return s.firstLine, ""
 }
 
+// hasUnits reports whether a column's texts are numbers with a unit, such as "12 kWh" or "$3".
 func (s *Sheet) hasUnits(column int) bool {
-	_, text := s.FirstWords(column)
+	_, text := s.FirstNonNumber(column)
 	return withUnit.MatchString(text) && !s.CensusOf(s.Head, column).Dated()
 }
 
 func (s *Sheet) notNumeric(column int) error {
-	line, text := s.FirstWords(column)
+	line, text := s.FirstNonNumber(column)
 	return s.ErrorAt(line, "column %q holds text such as %.40q; write bare numbers, or choose other columns under columns.profile or columns.value",
 		s.Names[column], text)
 }

@@ -12,14 +12,14 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/source"
 )
 
-// Next returns the next row of data, which is valid until the call after.
+// Next returns the next row of data with its derived columns, or io.EOF. The row is valid until the next call.
 func (s *Sheet) Next() (source.Record, error) {
 	for len(s.ready) == 0 {
 		row, err := s.nextOwn()
 		if errors.Is(err, io.EOF) {
 			s.noteNoneKept()
 		}
-		if err != nil || s.steps == nil {
+		if err != nil || s.mappers == nil {
 			return row, err
 		}
 		s.ready = s.derived(row)
@@ -30,26 +30,28 @@ func (s *Sheet) Next() (source.Record, error) {
 }
 
 // nextOwn returns the next row of data as the file has it.
-func (s *Sheet) nextOwn() (row source.Record, err error) {
+func (s *Sheet) nextOwn() (source.Record, error) {
 	for {
-		if len(s.Pending) > 0 {
-			row, s.Pending = s.Pending[0], s.Pending[1:]
-		} else if row, err = nextFilled(s.Rows); err != nil {
+		row, err := s.nextRaw()
+		if err != nil {
 			return row, err
 		}
 		skipped := ""
 		switch {
-		case s.Rows.Names != nil:
+		case s.Rows.Names != nil: // a format with a schema has only rows of data
 		case s.isComment(row):
 			skipped = "a comment"
 		case s.repeatsHeader(row):
 			skipped = "a repeat of the header"
 		case !s.sawTotal && isTotal(row):
-			// Only a last row is a total, and only if no subject goes by that name.
-			s.sawTotal, row = true, cells.Keep(row)
-			if last, err := s.atEnd(); err != nil {
+			// Only the last row can be a total. If an earlier one starts with such a word, that is a subject's id.
+			s.sawTotal = true
+			row = cells.CloneRow(row)
+			isLast, err := s.atEnd()
+			if err != nil {
 				return row, err
-			} else if last {
+			}
+			if isLast {
 				skipped = "a row of totals"
 			}
 		}
@@ -62,6 +64,17 @@ func (s *Sheet) nextOwn() (row source.Record, err error) {
 	}
 }
 
+// nextRaw returns the next row that is not blank, whether it was read ahead or not.
+func (s *Sheet) nextRaw() (source.Record, error) {
+	if len(s.Pending) == 0 {
+		return nextFilled(s.Rows)
+	}
+	row := s.Pending[0]
+	s.Pending = s.Pending[1:]
+	return row, nil
+}
+
+// atEnd reports whether no row is left. It may read one row ahead, which overwrites the cells of the row before.
 func (s *Sheet) atEnd() (bool, error) {
 	if len(s.Pending) > 0 {
 		return false, nil
@@ -70,7 +83,7 @@ func (s *Sheet) atEnd() (bool, error) {
 	if errors.Is(err, io.EOF) {
 		return true, nil
 	}
-	s.Pending = []source.Record{cells.Keep(row)}
+	s.Pending = []source.Record{cells.CloneRow(row)}
 	return false, err
 }
 
@@ -95,7 +108,8 @@ func isTotal(row source.Record) bool {
 		func(word string) bool { return strings.EqualFold(word, label) })
 }
 
-// shapeProblem refuses a row whose cells may have slipped out of their columns.
+// shapeProblem says why a row cannot be used, or returns "". In a row with too many or too few cells, values may have
+// slipped out of their columns.
 func (s *Sheet) shapeProblem(row source.Record) string {
 	switch n := len(s.own); {
 	case row.Problem != "":
@@ -106,4 +120,48 @@ func (s *Sheet) shapeProblem(row source.Record) string {
 		return fmt.Sprintf("the row has %d cells for %d columns; write NA for a missing value", len(row.Cells), n)
 	}
 	return ""
+}
+
+// nextFilled returns the next row that is not blank.
+func nextFilled(rows *source.Rows) (source.Record, error) {
+	for {
+		if row, err := rows.Next(); err != nil || cells.Width(row) > 0 || row.Problem != "" {
+			return row, err
+		}
+	}
+}
+
+// Survey calls visit for each good row of data from the start of the file, until that returns false. It makes a pass of
+// its own, so it does not change what [Sheet.Next] returns.
+func (s *Sheet) Survey(visit func(source.Record) bool) error {
+	if s.headIsWhole {
+		for _, row := range s.Head {
+			if !visit(row) {
+				break
+			}
+		}
+		return nil
+	}
+	rows, err := openRows(s.File, s.Options, source.Observer{})
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for {
+		row, err := nextFilled(rows)
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if row.Line < s.firstLine || s.shapeProblem(row) != "" || s.repeatsHeader(row) || s.isComment(row) {
+			continue
+		}
+		for _, row := range s.derived(row) {
+			if !visit(row) {
+				return nil
+			}
+		}
+	}
 }

@@ -1,8 +1,13 @@
-// Package sheet reads one file as named columns over rows of data.
+// Package sheet reads files as named columns over rows of data. It stands between package source, which gives rows of
+// cells, and package layouts, which makes visits.
 //
-// A [Sheet] finds the header and the columns that settings name, and reads numbers and times as the whole file
-// spells them. Where settings name what is not a column, such as the file's name, it derives one.
-// [Keys] reads each row's subject and time, and a [Stream] joins the sheets of several files.
+// A [Sheet] is one file. [Open] reads the first rows, which are called the head, and finds the header among them
+// (findheader.go). It then derives the columns that the settings name but the file lacks, such as the file's name, or a
+// date joined to a time of day (derive.go). A sheet reads numbers and times as the whole file spells them. If a cell is
+// ambiguous, it makes a second pass over the file to settle that (numbers.go and dateorder.go).
+//
+// [Keys] reads each row's subject, time and operation from a sheet. A [Stream] reads the sheets of several files as one
+// table, and warns of ids and counts that may mislead (subjects.go).
 package sheet
 
 import (
@@ -18,6 +23,7 @@ import (
 )
 
 // The head is the start of a file, which is held in memory to find the header and the kinds of column.
+// It has HeadRows rows, or fewer once it holds headCells cells, but at least MinHeadRows.
 const (
 	HeadRows    = 1000
 	MinHeadRows = 100
@@ -29,49 +35,57 @@ const (
 )
 
 // Sheet is one file as a table: named columns over rows of data.
+//
+// The rows of the head are held twice. Pending has them as the file does, and [Sheet.Next] returns those before it
+// reads on. Head has only the good ones, with the derived columns, and is for judging what each column holds.
 type Sheet struct {
 	File    *source.File
 	Rows    *source.Rows
 	Options table.Options
 	Notes   *table.Notes
 
-	// Names starts with the file's own columns, unless the table was melted. own keeps those as they were.
+	// Names holds the names of the columns that Next returns, and own those of the file itself. Names starts
+	// with own, unless the table was melted: see [Sheet.melt].
 	Names, own []string
-	// steps derive columns and rows from the file's own, and ready holds derived rows that are yet to be returned.
-	steps []step
-	ready []source.Record
-	// resolved gives the column of each setting that its name no longer finds.
-	resolved map[string]int
-	// preamble holds the rows above the header.
-	preamble []source.Record
-	// siblingOrders, if not nil, returns the orders of day and month that fit all the files.
-	siblingOrders func() spell.Order
-	// folded indexes the names, and roles says which columns have a job other than the profile.
-	folded map[string][]int
-	Roles  map[int]string
-	// Kinds holds the census of the columns that could be in the profile.
-	Kinds []cells.Census
 	// Headerless says that the file itself gives no names.
 	Headerless bool
-	// header is the header's text, to know it where it is repeated.
+	// header holds the header's cells as they are written, so that a repeat of it can be recognised.
 	header []string
-	// Head holds the first rows of data, and pending the rows that were read but not yet returned.
+	// preamble holds the rows above the header.
+	preamble []source.Record
+	// folded lists the columns of each folded name. It is built on first use, and reset when Names changes.
+	folded map[string][]int
+	// resolved gives the column of each setting that names a joined column, or one that melting has moved.
+	resolved map[string]int
+	// Roles gives the job of each column that has been claimed, such as "subject". The others may be in the profile.
+	Roles map[int]string
+	// Kinds holds the census of each column that could be in the profile. [Sheet.ProfileColumns] sets it.
+	Kinds []cells.Census
+
+	// Head holds the first rows of data, and Pending the rows that were read but not yet returned.
 	Head, Pending []source.Record
-	// headValues counts the values that were read into the head.
-	headValues int64
-	// whole says that the head is all of the file.
-	whole     bool
+	// headValues counts the values that were read into the head, and headIsWhole says that it is all of the file.
+	headValues  int64
+	headIsWhole bool
+	// firstLine is the line of the first row of data.
 	firstLine int
-	sawTotal  bool
-	// stepCount serves time.step, and anyKept says that some row has fitted columns.where.
+	// mappers derive columns and rows from the file's own, and ready holds derived rows that are yet to be returned.
+	mappers []rowMapper
+	ready   []source.Record
+	// sawTotal says that an earlier row started with a word such as "Total".
+	sawTotal bool
+	// stepCount is the state of time.step, and anyKept says that some row has fitted columns.where.
 	stepCount stepCount
 	anyKept   bool
 
-	// decimal is the decimal mark, or 0 until a cell needs it. The numeric columns settle it.
+	// decimal is the decimal mark, or 0 until a cell needs it. The cells of the Numeric columns then decide it.
 	decimal byte
 	Numeric []int
 	Clock   Clock
-	// Err is the first ambiguity that the file could not settle. It ends the read.
+	// siblingOrders, if not nil, returns the orders of day and month that fit the dates in all the stream's files.
+	siblingOrders func() spell.Order
+	// Err is the first error in settling the decimal mark or the order of dates. The methods that read a cell
+	// do not return it, so callers must check it after each row, and end the read if it is set.
 	Err error
 }
 
@@ -82,7 +96,8 @@ func Open(file *source.File, o table.Options, n *table.Notes) (*Sheet, error) {
 		return nil, err
 	}
 	s := &Sheet{File: file, Rows: rows, Options: o, Notes: n, Roles: map[int]string{}, resolved: map[string]int{}, decimal: decimalMarks[o.Decimal]}
-	if err = s.readHead(); err == nil {
+	err = s.readHead()
+	if err == nil {
 		err = s.nameColumns()
 	}
 	if err != nil {
@@ -101,14 +116,20 @@ func Open(file *source.File, o table.Options, n *table.Notes) (*Sheet, error) {
 	return s, nil
 }
 
-// readHead reads on while it finds no rows of numbers, so that the head reaches past a long preamble.
+// readHead reads the head. While that ends in rows without numbers it reads on, so as to get past a long preamble.
+// It then reads one stretch more, so that the head has enough rows of data.
 func (s *Sheet) readHead() error {
-	err := s.extendHead()
-	for inPreamble := s.endsInPreamble(); err == nil && inPreamble && !s.whole && len(s.Head) < maxPreambleRows && s.headValues < maxHeadValues; {
-		inPreamble = s.endsInPreamble()
-		err = s.extendHead()
+	if err := s.extendHead(); err != nil {
+		return err
 	}
-	return err
+	inPreamble := s.endsInPreamble()
+	for inPreamble && !s.headIsWhole && len(s.Head) < maxPreambleRows && s.headValues < maxHeadValues {
+		inPreamble = s.endsInPreamble()
+		if err := s.extendHead(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (s *Sheet) endsInPreamble() bool {
@@ -116,65 +137,26 @@ func (s *Sheet) endsInPreamble() bool {
 	return s.Rows.Names == nil && !slices.ContainsFunc(s.Head[max(0, len(s.Head)-lastRows):], hasValues)
 }
 
+// extendHead adds one stretch of rows to the head.
 func (s *Sheet) extendHead() error {
-	for read, held := 0, 0; s.headValues < maxHeadValues && (read < MinHeadRows || (read < HeadRows && held < headCells)); {
+	rowsRead, cellsRead := 0, 0
+	for s.headValues < maxHeadValues && (rowsRead < MinHeadRows || (rowsRead < HeadRows && cellsRead < headCells)) {
 		row, err := nextFilled(s.Rows)
-		if s.whole = errors.Is(err, io.EOF); s.whole {
+		if errors.Is(err, io.EOF) {
+			s.headIsWhole = true
 			return nil
 		}
 		if err != nil {
 			return err
 		}
 		if row.Line > s.Options.Skip {
-			s.Head = append(s.Head, cells.Keep(row))
-			read, held = read+1, held+len(row.Cells)
+			s.Head = append(s.Head, cells.CloneRow(row))
 			s.headValues += source.CountValues(row.Cells)
+			rowsRead++
+			cellsRead += len(row.Cells)
 		}
 	}
 	return nil
-}
-
-func nextFilled(rows *source.Rows) (source.Record, error) {
-	for {
-		if row, err := rows.Next(); err != nil || cells.Width(row) > 0 || row.Problem != "" {
-			return row, err
-		}
-	}
-}
-
-// Survey shows visit the file's rows of data from the start, until it returns false.
-// It leaves the main pass where it is.
-func (s *Sheet) Survey(visit func(source.Record) bool) error {
-	if s.whole {
-		for _, row := range s.Head {
-			if !visit(row) {
-				break
-			}
-		}
-		return nil
-	}
-	rows, err := openRows(s.File, s.Options, source.Observer{})
-	if err != nil {
-		return err
-	}
-	defer rows.Close()
-	for {
-		row, err := nextFilled(rows)
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		if row.Line < s.firstLine || s.shapeProblem(row) != "" || s.repeatsHeader(row) || s.isComment(row) {
-			continue
-		}
-		for _, row := range s.derived(row) {
-			if !visit(row) {
-				return nil
-			}
-		}
-	}
 }
 
 func (s *Sheet) note(kind string, line int, text string) {
@@ -191,11 +173,12 @@ func (s *Sheet) ErrorAt(line int, format string, args ...any) error {
 	return fmt.Errorf("%s line %d: %s", s.File.Name, line, fmt.Sprintf(format, args...))
 }
 
-// ambiguity returns an error that a choice of one setting would settle.
+// ambiguity marks an error as one that the user can settle by giving a setting one of the choices.
 func ambiguity(err error, setting string, choices ...string) error {
 	return &table.Ambiguity{Text: err.Error(), Setting: setting, Choices: choices}
 }
 
+// fail sets Err, unless it is set already.
 func (s *Sheet) fail(err error) {
 	if s.Err == nil {
 		s.Err = err

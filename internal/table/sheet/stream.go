@@ -14,19 +14,22 @@ import (
 )
 
 // Stream reads the rows of several files as one table, with one file open at a time.
+// The caller sets the first four fields, and calls [Stream.Advance] once before [Stream.Next].
 type Stream struct {
+	// Files holds the files that have not been opened yet.
 	Files   source.Files
 	Options table.Options
 	Notes   *table.Notes
-	// Bind finds the layout's own columns in each file.
+	// Bind is called for each file that is opened, to find and claim the layout's own columns.
 	Bind func(*Sheet) error
 
+	// Current is the file that is open, or nil.
 	Current *Keys
 	// first is the first file with a time, and monitor the one that an archive's rows belong to.
-	first   *Keys
-	monitor string
-	roster  roster
-	// dateOrders reads all the files' dates, the first time that one file's own leave a doubt.
+	first    *Keys
+	monitor  string
+	subjects subjectTracker
+	// dateOrders reads the dates of all the files. It runs at most once, when one file's own dates leave the order open.
 	dateOrders func() spell.Order
 }
 
@@ -50,7 +53,7 @@ func (st *Stream) Advance() error {
 		if err != nil {
 			return err
 		}
-		if err = st.start(s); err != nil {
+		if err := st.start(s); err != nil {
 			return errors.Join(err, s.Rows.Close())
 		}
 		return nil
@@ -70,19 +73,21 @@ func (st *Stream) start(s *Sheet) error {
 	if err := k.checkTimes(); err != nil {
 		return err
 	}
-	k.channel, k.position, k.place = s.columnOf("channel"), s.columnOf("position"), s.place()
-	k.remarks = s.findRemarks()
+	k.channel, k.position = s.columnOf("channel"), s.columnOf("position")
+	k.fileKeys = s.unusedKeys()
+	k.annotations = s.findAnnotations()
 	st.Current = k
 	return nil
 }
 
-// Next returns a row of data, and its visit without the profile.
+// Next returns the next row of data and its visit without the profile, or io.EOF after the last file.
 func (st *Stream) Next() (source.Record, table.Visit, error) {
 	for st.Current != nil {
 		k := st.Current
 		row, err := k.Next()
 		if errors.Is(err, io.EOF) {
-			if err = st.Advance(); err == nil {
+			err = st.Advance()
+			if err == nil {
 				continue
 			}
 		}
@@ -93,16 +98,17 @@ func (st *Stream) Next() (source.Record, table.Visit, error) {
 		if k.Err != nil {
 			return row, v, k.Err
 		}
-		if k.isFollowed(v) {
-			v.Time = st.roster.follow(k, row, v)
+		if k.isTracked(v) {
+			v.Time = st.subjects.follow(k, row, v)
 		}
-		return row, v, st.agree(row, v)
+		return row, v, st.checkSameMonitor(row, v)
 	}
 	return source.Record{}, table.Visit{}, io.EOF
 }
 
-// agree refuses files that cannot belong to one monitor.
-func (st *Stream) agree(row source.Record, v table.Visit) error {
+// checkSameMonitor refuses rows that cannot belong to one monitor: those of two monitors' archives, or dates beside
+// plain numbers.
+func (st *Stream) checkSameMonitor(row source.Record, v table.Visit) error {
 	k := st.Current
 	if k.Archived != nil && k.Archived.monitorOf(row) != "" {
 		monitor := k.Archived.monitorOf(row)
@@ -115,7 +121,7 @@ func (st *Stream) agree(row source.Record, v table.Visit) error {
 	case math.IsNaN(v.Time):
 	case st.first == nil:
 		st.first = k
-	case st.first.kind.Dated != v.Dated:
+	case st.first.timesDated != v.Dated:
 		return fmt.Errorf("%s line %d: time %q is %s, unlike those of %s; set time.format", v.File, v.Line,
 			cells.Text(cells.At(row, k.Clock.Column)), timeKinds[v.Dated], st.first.File.Name)
 	}
@@ -125,9 +131,9 @@ func (st *Stream) agree(row source.Record, v table.Visit) error {
 // Dated reports whether the times seen so far are dates.
 func (st *Stream) Dated() bool {
 	if st.first != nil {
-		return st.first.kind.Dated
+		return st.first.timesDated
 	}
-	return st.Current != nil && st.Current.kind.Dated
+	return st.Current != nil && st.Current.timesDated
 }
 
 // Close closes the file that is open.

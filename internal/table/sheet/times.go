@@ -3,6 +3,7 @@ package sheet
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strings"
 	"time"
 
@@ -14,29 +15,31 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 
-// Clock is what a sheet knows about its time column.
+// Clock holds the column and the format of a sheet's times. It also caches the dates that were read, since parsing them
+// is slow.
 type Clock struct {
 	Column int
 	// Format is time.format, or what the column was found to need.
 	Format string
-	// Likely is the format that would fit, for a column of numbers in the range of recent dates.
+	// Likely is the format that would make recent dates of a column of plain numbers, or "". It is not applied.
 	Likely string
 	// order is that of day and month, or 0 until a cell needs it.
 	order spell.Order
-	// lastText and last remember one date, which a long table repeats on many rows.
+	// lastText and last cache the latest date, which a long table repeats on many rows.
 	lastText string
 	last     Moment
-	// known remembers the first dates by their text, since the subjects of a series have the same ones.
+	// known caches the first dates by their text, since the subjects of a series have the same ones.
 	known map[string]Moment
-	// startText and start remember the date that elapsed times count from.
+	// startText and start cache the date that elapsed times count from.
 	startText string
 	start     Moment
 }
 
-// mostKnownTimes holds a year of quarter hours, in a few megabytes.
+// mostKnownTimes bounds [Clock.known]. It is enough for a year of quarter hours, and takes a few megabytes.
 const mostKnownTimes = 40_000
 
-// Moment is a time as read. Its value is NaN if it is missing or there is a problem.
+// Moment is a time that was read from a cell: Unix seconds if Dated is set, and a plain number otherwise. Its Value is
+// NaN if the time is missing or has a Problem.
 type Moment struct {
 	Value   float64
 	Dated   bool
@@ -91,7 +94,8 @@ func (s *Sheet) TimeOf(row source.Record) Moment {
 	return Moment{Value: number}
 }
 
-// fromText reads a date, and adds any seconds since. All the rows of a recording have one start, so it is read only once.
+// fromText reads a date with the given function, and adds any seconds that follow an [elapsedMark]. All the rows of a
+// recording have the same start, so that is read only once.
 func (s *Sheet) fromText(text string, read func(text string, line int) Moment, line int) Moment {
 	start, elapsed := cutElapsed(text)
 	if elapsed == 0 {
@@ -117,6 +121,7 @@ func (s *Sheet) remember(c arrowio.Cell, m Moment) Moment {
 	return m
 }
 
+// fromSeconds reads Unix seconds. If naive is set, they stand for a wall time in time.zone and not for an instant.
 func (s *Sheet) fromSeconds(seconds float64, naive bool, line int) Moment {
 	if math.IsNaN(seconds) || math.Abs(seconds) > maxSeconds {
 		return unreadable("time is %g seconds from 1970, which is out of range; check time.format", seconds)
@@ -141,6 +146,7 @@ func (s *Sheet) fromWall(wall time.Time, hasClock bool, line int) Moment {
 	return Moment{Value: cells.SecondsOf(first), Dated: true}
 }
 
+// fromPattern reads a time by the strftime pattern in time.format.
 func (s *Sheet) fromPattern(text string, line int) Moment {
 	format := s.Clock.Format
 	zoned := strings.Contains(strings.ToLower(format), "%z") || strings.Contains(format, ":z") || strings.Contains(format, "%s")
@@ -184,6 +190,8 @@ func (s *Sheet) fromCompact(text string, line int) Moment {
 	return s.fromWall(wall, len(text) > len("20060102"), line)
 }
 
+// fromStamp reads a date in any of the usual spellings. The first that needs the order of day and month makes the sheet
+// settle that, which may set Err.
 func (s *Sheet) fromStamp(text string, line int) Moment {
 	stamp, ok := spell.ParseStamp(text)
 	if !ok {
@@ -209,4 +217,45 @@ func (s *Sheet) fromStamp(text string, line int) Moment {
 		}
 	}
 	return unreadable("time %q is in %s, which %s does not use on that date; set time.zone", text, stamp.Abbreviation, s.Options.Zone)
+}
+
+var compactDate = regexp.MustCompile(`^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])[0-5]\d[0-5]\d)?$`)
+
+// StartClock prepares to read a time column. If its numbers look like 20260314, they are read as dates. If they could
+// be Unix times or a spreadsheet's dates, they stay plain numbers, and a note names the format.
+func (s *Sheet) StartClock(column int) {
+	s.Clock = Clock{Column: column, Format: s.Options.TimeFormat, order: orderNamed(s.Options.TimeFormat)}
+	s.Numeric = append(s.Numeric, column)
+	if s.Clock.Format != "" || !s.CensusOf(s.Head, column).Numeric() || s.IsArchive() {
+		return
+	}
+	lowest, highest, compact := math.Inf(1), math.Inf(-1), true
+	for _, row := range s.Head {
+		text := cells.Text(cells.At(row, column))
+		if number, ok := spell.Number(strings.Replace(text, ",", ".", 1), '.'); ok {
+			lowest, highest = min(lowest, number), max(highest, number)
+			compact = compact && compactDate.MatchString(text)
+		}
+	}
+	name, format := s.Names[column], ""
+	switch {
+	case lowest > highest:
+	case compact:
+		s.Clock.Format = "ymd"
+		s.Notes.Once("read column %q as dates with the year first; set time.format if they are not", name)
+	case lowest > 9e8 && highest < 4e9:
+		format = "unix"
+	case lowest > 9e11 && highest < 4e12:
+		format = "unix_ms"
+	case lowest > 9e14 && highest < 4e15:
+		format = "unix_us"
+	case lowest > 9e17 && highest < 4e18:
+		format = "unix_ns"
+	case lowest > 30_000 && highest < 60_000:
+		format = "excel"
+	}
+	s.Clock.Likely = format
+	if format != "" {
+		s.Notes.Once("read column %q as plain numbers; if they are dates, set time.format to %s", name, format)
+	}
 }

@@ -24,8 +24,8 @@ func openRows(file *source.File, o table.Options, observer source.Observer) (row
 	return file.Open(observer)
 }
 
-// mayUse says of each column whether the settings could give it a job. It goes by names alone, since
-// a damaged column looks empty, and an empty one would be left out of the profile.
+// mayUse reports for each column whether the settings could use it. It goes by names alone, because a damaged column
+// looks empty. Judged by its values, it would be left out of the profile without an error.
 func (s *Sheet) mayUse() []bool {
 	o := s.Options
 	if o.Profile == nil && o.Value == "" || cells.HasFields(o.Value) || s.IsArchive() {
@@ -39,7 +39,7 @@ func (s *Sheet) mayUse() []bool {
 	var columns []int
 	for _, r := range s.keyRoles() {
 		settings = append(settings, s.partsOf(r.Setting)...)
-		if r.Setting == "" && r.aliases != nil {
+		if r.foundByName() {
 			columns = append(columns, s.Candidates(r)...)
 		}
 	}

@@ -32,7 +32,7 @@ func (s *Sheet) filter() error {
 		}
 		wanted[column] = append(wanted[column], cells.LooseID(value))
 	}
-	keep := step(func(out []source.Record, row source.Record) []source.Record {
+	keep := rowMapper(func(out []source.Record, row source.Record) []source.Record {
 		for column, values := range wanted {
 			// A row with a problem stays, to be rejected: its cells may not be in their columns.
 			if row.Problem == "" && !slices.Contains(values, cells.LooseID(cells.Text(cells.At(row, column)))) {
@@ -42,15 +42,15 @@ func (s *Sheet) filter() error {
 		s.anyKept = true
 		return append(out, row)
 	})
-	s.steps = append(s.steps, keep)
+	s.mappers = append(s.mappers, keep)
 	// If the wanted rows come later in the file, the head still has to show what the columns hold.
-	if kept := keep.apply(s.Head); kept != nil || s.whole {
+	if kept := keep.apply(s.Head); kept != nil || s.headIsWhole {
 		s.Head = kept
 	}
 	return nil
 }
 
-// noteNoneKept is called at the end of a file.
+// noteNoneKept warns of a file in which no row fits columns.where. It is called at the end of the file.
 func (s *Sheet) noteNoneKept() {
 	if len(s.Options.Where) > 0 && !s.anyKept && !s.IsArchive() {
 		s.Notes.Add("where", fmt.Sprintf("%s: no row fits columns.where, which is %s", s.File.Name, cells.Listed(s.Options.Where)))

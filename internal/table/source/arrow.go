@@ -26,17 +26,20 @@ func (f *File) parquetRows(c *content, observer Observer) (*Rows, error) {
 	return f.arrowRows(f.tableOptions(observer).OpenParquet(file, file.Size()))
 }
 
+// ipcRows reads an Arrow file or an Arrow stream. Only the former has to be read from its end.
 func (f *File) ipcRows(c *content, observer Observer) (*Rows, error) {
 	var in io.Reader = c.Reader
 	if hasMagic(c.Reader, arrowFileMagic) {
-		var err error
-		if in, err = c.seekable(); err != nil {
+		file, err := c.seekable()
+		if err != nil {
 			return nil, err
 		}
+		in = file
 	}
 	return f.arrowRows(f.tableOptions(observer).OpenIPC(in))
 }
 
+// arrowRows takes the results of opening an Arrow or Parquet table, and returns its rows.
 func (f *File) arrowRows(table *arrowio.Table, err error) (*Rows, error) {
 	if err != nil {
 		return nil, err
@@ -52,7 +55,8 @@ func (f *File) arrowRows(table *arrowio.Table, err error) (*Rows, error) {
 		Next: func() (Record, error) {
 			cells, err := table.Next()
 			if err == nil {
-				// Rows count as soon as they are declared. The first bound keeps the product within 64 bits.
+				// Count all the rows that the file has declared so far, so that a huge batch is refused at its
+				// first row. The cap keeps the product within 64 bits.
 				err = f.countValues(min(table.DeclaredRows(), 1<<45) * int64(len(names)))
 			}
 			row++

@@ -10,8 +10,8 @@ import (
 	"github.com/meanwatch/meanwatch/arrowio"
 )
 
-// splitter cuts lines into trimmed cells. It stands in for encoding/csv, which cannot split at
-// runs of whitespace, and whose lenient mode lets a stray quote swallow the rows after it.
+// splitter cuts lines into trimmed cells. The package encoding/csv is not used, because it cannot split at runs of
+// whitespace, and because its lenient mode lets a stray quote swallow the rows after it.
 type splitter struct {
 	lines     *lines
 	delimiter byte
@@ -40,7 +40,8 @@ func (s *splitter) next() (Record, error) {
 	s.cells = s.cells[:0]
 	for more := true; more; {
 		if s.delimiter == ' ' {
-			if rest = strings.TrimLeft(rest, " \t"); rest == "" {
+			rest = strings.TrimLeft(rest, " \t")
+			if rest == "" {
 				break
 			}
 		}
@@ -49,7 +50,8 @@ func (s *splitter) next() (Record, error) {
 		}
 		var field string
 		if quoted && strings.HasPrefix(strings.TrimLeft(rest, " "), `"`) {
-			if field, rest, more, err = s.cutQuoted(rest); err != nil {
+			field, rest, more, err = s.cutQuoted(rest)
+			if err != nil {
 				return record, err
 			}
 		} else {
@@ -65,6 +67,7 @@ func (s *splitter) next() (Record, error) {
 	return record, nil
 }
 
+// cut splits text at its first delimiter. The result more is false if there is none.
 func (s *splitter) cut(text string) (field, rest string, more bool) {
 	for i := range len(text) {
 		if c := text[i]; c == s.delimiter || (c == '\t' && s.delimiter == ' ') {
@@ -92,7 +95,8 @@ func (s *splitter) cutQuoted(text string) (field, rest string, more bool, err er
 				return "", "", false, lineError{start, fmt.Sprintf(
 					"the quote before %.20q is not closed within %d MiB, which is the limit for a cell; close or remove it", opening, maxCellBytes>>20)}
 			}
-			if text, err = s.lines.next(); errors.Is(err, io.EOF) {
+			text, err = s.lines.next()
+			if errors.Is(err, io.EOF) {
 				err = unclosed()
 			}
 			if err != nil {
@@ -103,6 +107,7 @@ func (s *splitter) cutQuoted(text string) (field, rest string, more bool, err er
 			text = after[1:]
 		default:
 			tail, rest, more := s.cut(after)
+			// Text after a quote on a later line means that this quote opens another cell, and the first was a stray one.
 			if s.lines.number > start && trim(tail) != "" {
 				return "", "", false, unclosed()
 			}

@@ -17,7 +17,8 @@ var delimiterNames = map[string]byte{
 	"comma": ',', "semicolon": ';', "pipe": '|', "tab": '\t', `\t`: '\t', "space": ' ', "whitespace": ' ',
 }
 
-// chooseDelimiter takes the delimiter that lays bare the most numbers and dates.
+// chooseDelimiter returns the delimiter that the setting or a first line such as "sep=;" gives. Failing those, it
+// returns the one that cuts the sample into the most numbers and dates.
 func chooseDelimiter(sample []byte, setting string) (byte, error) {
 	if named, ok := delimiterNames[strings.ToLower(setting)]; ok {
 		return named, nil
@@ -32,7 +33,8 @@ func chooseDelimiter(sample []byte, setting string) (byte, error) {
 		return m[1][0], nil
 	}
 	best := bestDelimiter(sample)
-	// A long preamble may outvote the table. It has done so if the last lines have numbers only by another delimiter.
+	// A long preamble may score higher than the table below it. So prefer another delimiter if only that one
+	// finds numbers in the last lines.
 	const lastLines = 8
 	end := lastWholeLines(sample, lastLines)
 	if other := bestDelimiter(end); other != ' ' && scoreDelimiter(end, best) < 1 && scoreDelimiter(end, other) >= lastLines {
@@ -66,7 +68,8 @@ func bestDelimiter(sample []byte) byte {
 	return best
 }
 
-// scoreDelimiter counts little for a line with one number, since a long preamble may have many such lines.
+// scoreDelimiter counts the numbers and dates that a delimiter finds in the sample's first rows. A line with only one
+// of them counts for little, since a long preamble may have many such lines. Other cells only break ties.
 func scoreDelimiter(sample []byte, delimiter byte) (score float64) {
 	const tableRows, loneValue, otherCell = 200, 0.01, 1e-4
 	s := splitter{lines: newLines(bytes.NewReader(sample)), delimiter: delimiter}
@@ -80,14 +83,16 @@ func scoreDelimiter(sample []byte, delimiter byte) (score float64) {
 		}
 		values := 0.0
 		for _, cell := range record.Cells {
-			if score += otherCell; IsValue(cell) {
+			score += otherCell
+			if IsValue(cell) {
 				values++
 			}
 		}
 		if values < 2 {
 			score += loneValue * values
 		} else {
-			score, rows = score+values, rows+1
+			score += values
+			rows++
 		}
 	}
 	return score

@@ -1,9 +1,12 @@
-// Package source turns a file of any supported format into rows of cells. It tells formats apart
-// by their content. A file can be read more than once, even from a pipe, so that a question
-// about one cell can be settled by all the others.
+// Package source turns a file of any supported format into rows of cells. It tells formats apart by their content. A
+// file can be read more than once, even if it came from a pipe. A caller needs that when one cell, such as 03/04/2026,
+// can only be understood by looking at the others. One reading of a file is called a pass.
 //
-// [List] finds the files, among them the members of zip files. [File.Open] undoes any compression and
-// hands the bytes to the format's reader. No file is trusted: limits.go bounds what one may expand to.
+// [List] finds the files, including the members of zip files. [File.Open] starts a pass: it undoes any compression
+// (unpack.go) and hands the bytes to the reader for the format. Those are in delimited.go for text tables, json.go,
+// nem12.go, arrow.go for Arrow and Parquet, and worksheet.go for xlsx.
+//
+// No file is trusted. The limits in limits.go bound what a file may expand to.
 package source
 
 import (
@@ -24,9 +27,9 @@ var ErrEmpty = errors.New("the file is empty")
 // Settings are the file.* settings that concern bytes and rows. Empty means detect.
 type Settings struct {
 	Encoding, Delimiter, Sheet string
-	// Skip is the number of lines at the start of a text table that have no say in its delimiter, and are not split.
+	// Skip is the number of lines at the start of a text file that are discarded before its delimiter is detected.
 	Skip int
-	// NaturalOrder lists a directory with the numbers in names by their size.
+	// NaturalOrder sorts the files of a directory as [Files.SortNaturally] does.
 	NaturalOrder bool
 	// Missing tells which words may stand in a JSON array of numbers.
 	Missing *missing.Rule
@@ -36,17 +39,19 @@ type Settings struct {
 type Observer struct {
 	// Progress is told how many more bytes were consumed.
 	Progress func(bytes int64)
-	// Note is told of a guess. Notes of one kind may be summed up.
+	// Note is told of each guess. Notes of the same kind may be shown as one.
 	Note func(kind, text string)
-	// Tolerate is told of a Parquet or Arrow column that cannot be read on. If it returns true, the
-	// column is blank from there. Otherwise the error ends the pass.
+	// Tolerate is called when the rest of a Parquet or Arrow column cannot be read. If it returns true, the column is
+	// blank from that row on. Otherwise the error ends the pass.
 	Tolerate func(column int, err error) bool
 }
 
 // Record is one row. Its cells are valid until the next is read.
 type Record struct {
-	Line    int
-	Cells   []arrowio.Cell
+	// Line is the line on which the row starts, or the row's number in a format that has no lines.
+	Line  int
+	Cells []arrowio.Cell
+	// Problem says why the row cannot be used. It is empty for a good row.
 	Problem string
 }
 
@@ -72,21 +77,24 @@ type File struct {
 	// Name is what messages call the file.
 	Name string
 
+	// path is where the bytes lie on disk. If temporary is set, that is a copy of a pipe, which Close removes.
 	path      string
 	temporary bool
 	settings  Settings
 	// member is not nil for a file inside the zip file at path.
 	member *member
 
-	// allowance is set by the first pass, and values is the most that any pass has counted.
+	// allowance holds the limits that depend on the file's size. The first pass sets it, except for a zip file's
+	// member. values is the largest number of values that any pass has counted.
 	allowance *allowance
 	values    int64
-	// verified says that [File.verify] has run, and unsound is what it found.
-	verified bool
-	unsound  error
+	// verified says that [File.verify] has run. verifyErr is the error that it found, with which every later pass
+	// fails.
+	verified  bool
+	verifyErr error
 	// partsCounted says that the sizes of a workbook's parts were counted against the allowance.
 	partsCounted bool
-	// keys holds a JSON file's columns once they are known, and layout a workbook's sheet.
+	// keys holds a JSON file's columns, and layout a workbook's chosen sheet, once a pass has found them.
 	keys   *jsonKeys
 	layout *sheetLayout
 }
@@ -106,15 +114,15 @@ func (f *File) Open(observer Observer) (*Rows, error) {
 		observer.Note = func(string, string) {}
 	}
 	if err := f.verify(); err != nil {
-		return nil, f.locate(err)
+		return nil, f.nameInError(err)
 	}
 	c, err := f.openContent(observer.Progress, false)
 	if err != nil {
-		return nil, f.locate(err)
+		return nil, f.nameInError(err)
 	}
 	rows, err := f.detect(c, observer)
 	if err != nil {
-		return nil, errors.Join(f.locate(err), c.closers.close())
+		return nil, errors.Join(f.nameInError(err), c.closers.close())
 	}
 	rows.closers = slices.Concat(c.closers, rows.closers)
 	next := rows.Next
@@ -126,10 +134,10 @@ func (f *File) Open(observer Observer) (*Rows, error) {
 			err = f.countValues(values)
 		}
 		if errors.Is(err, io.EOF) {
-			c.meter.finish()
+			c.disk.finish()
 			return record, io.EOF
 		}
-		return record, f.locate(err)
+		return record, f.nameInError(err)
 	}
 	return rows, nil
 }
@@ -142,7 +150,8 @@ type lineError struct {
 
 func (e lineError) Error() string { return fmt.Sprintf("line %d: %s", e.line, e.text) }
 
-func (f *File) locate(err error) error {
+// nameInError puts the file's name in front of an error. It returns nil for nil.
+func (f *File) nameInError(err error) error {
 	switch {
 	case err == nil:
 		return nil
@@ -158,6 +167,7 @@ const parquetMagic = "PAR1\x15"
 // sampleBytes is how much of a file's start decides its format, encoding and delimiter.
 const sampleBytes = 64 << 10
 
+// detect tells the format from the first bytes, and starts the reader for it.
 func (f *File) detect(c *content, observer Observer) (*Rows, error) {
 	switch in := c.Reader; {
 	case hasMagic(in, parquetMagic):
@@ -181,6 +191,7 @@ func isTar(in *bufio.Reader) bool {
 	return magic == "ustar\x0000" || magic == "ustar  \x00"
 }
 
+// hasMagic reports whether the input starts with any of the given byte strings. It consumes nothing.
 func hasMagic(in *bufio.Reader, magics ...string) bool {
 	for _, magic := range magics {
 		if start, _ := in.Peek(len(magic)); string(start) == magic {

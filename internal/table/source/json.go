@@ -14,7 +14,7 @@ import (
 // maxObjectValues bounds the members and the items of lists in one object.
 const maxObjectValues = 1_000_000
 
-// jsonKeys are the keys of all a file's objects, in the order in which they first appear.
+// jsonKeys holds the keys of all a file's objects, in the order in which they first appear. Each key is a column.
 type jsonKeys struct {
 	names   []string
 	columns map[string]int
@@ -53,6 +53,7 @@ func (f *File) jsonRows(text *lines) (*Rows, error) {
 	}}, nil
 }
 
+// findKeys makes a pass over the whole file to collect its keys, and checks the limits on objects.
 func (f *File) findKeys() (*jsonKeys, error) {
 	c, err := f.openContent(nil, false)
 	if err != nil {
@@ -99,7 +100,7 @@ func (f *File) findKeys() (*jsonKeys, error) {
 	}
 }
 
-// countCommas counts those of a JSON text that are not inside its strings.
+// countCommas counts the commas of a JSON text that are outside its strings.
 func countCommas(text []byte) (commas int) {
 	var nest nesting
 	for _, c := range text {

@@ -11,6 +11,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 
+// jsonCell converts a valid JSON value. Anything but null, a number, a string or an array of numbers is kept as its
+// JSON text.
 func jsonCell(value json.RawMessage, rule *missing.Rule) arrowio.Cell {
 	text := string(value)
 	switch value[0] {
@@ -36,7 +38,7 @@ func jsonCell(value json.RawMessage, rule *missing.Rule) arrowio.Cell {
 	return arrowio.Cell{Kind: arrowio.Text, Text: text}
 }
 
-// jsonChannels joins an array of equally long arrays.
+// jsonChannels joins an array of equally long arrays of numbers, one for each channel, into one list.
 func jsonChannels(array json.RawMessage, rule *missing.Rule) (joined []float64, ok bool) {
 	var channels []json.RawMessage
 	if json.Unmarshal(array, &channels) != nil {
@@ -63,7 +65,8 @@ func jsonNumbers(array json.RawMessage, rule *missing.Rule) ([]float64, bool) {
 	}
 	list := make([]float64, len(items))
 	for i, item := range items {
-		if list[i], ok = rule.Read(item); ok {
+		list[i], ok = rule.Read(item)
+		if ok {
 			continue
 		}
 		if !spell.Missing(item) {

@@ -11,10 +11,12 @@ import (
 
 var comment = regexp.MustCompile("^(//|#|```)")
 
-// jsonObjects cuts a text into objects. The text has one on each line, or is a document:
-// objects over any number of lines, with or without an array around them.
+// jsonObjects cuts a text into JSON objects. The text either has one object on each line, or is a document: objects
+// over any number of lines, with or without an array around them. A broken line spoils only that row, but a broken
+// document ends the read.
 type jsonObjects struct {
-	text              *lines
+	text *lines
+	// started says that a first line has been seen, and document that this line began a document.
 	started, document bool
 	// rest is what is left of a document's current line.
 	rest   string
@@ -57,7 +59,8 @@ func (o *jsonObjects) nextInDocument() (object []byte, line int, err error) {
 		if o.rest != "" {
 			break
 		}
-		if o.rest, err = o.text.next(); err != nil {
+		o.rest, err = o.text.next()
+		if err != nil {
 			return nil, 0, err
 		}
 	}
@@ -142,7 +145,7 @@ func (n *nesting) endOfValue(line string) int {
 	return len(line)
 }
 
-// quoteNonFinite makes JSON of the bare NaN and Infinity that Python writes.
+// quoteNonFinite puts quotes around the bare NaN and Infinity that Python writes, which are not valid JSON.
 func quoteNonFinite(text string) string {
 	if !strings.Contains(text, "NaN") && !strings.Contains(text, "Infinity") {
 		return text

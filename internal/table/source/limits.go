@@ -31,10 +31,10 @@ type allowance struct {
 func (a *allowance) maxUnpacked() int64 { return 128<<20 + 100*a.size }
 func (a *allowance) maxValues() int64   { return 10_000_000 + 100*a.size }
 
-// maxHeld is for what a reader must keep in memory, such as pages and shared strings.
+// maxHeld bounds what a reader keeps in memory at one time, such as Parquet pages and a workbook's shared strings.
 func (a *allowance) maxHeld() int64 { return 512<<20 + 16*a.size }
 
-// unpack counts bytes that come out of a compression.
+// unpack counts decompressed bytes against the limit, and fails if they exceed it.
 func (a *allowance) unpack(bytes uint64) error {
 	if bytes > uint64(a.maxUnpacked()-a.unpacked) {
 		return fmt.Errorf("it expands to more than %d MiB, which is the limit for a file of %d bytes; if you trust it, unpack it first, or save a workbook as CSV",
@@ -44,8 +44,8 @@ func (a *allowance) unpack(bytes uint64) error {
 	return nil
 }
 
-// countValues records that a pass has found so many values in the file so far.
-// A later pass over the same values costs nothing more.
+// countValues checks the number of values that a pass has found so far against the limit. Values that an earlier pass
+// has counted are not counted again.
 func (f *File) countValues(values int64) error {
 	if values <= f.values {
 		return nil

@@ -15,11 +15,12 @@ import (
 // lines yields UTF-8 lines, whichever of LF, CRLF and CR ends them.
 type lines struct {
 	scanner *bufio.Scanner
-	number  int
+	// number is that of the line that was returned last.
+	number int
 	// searched is how much of an unfinished line is known to hold no line end.
 	searched int
-	// onForeign, if set, may refuse a line that was not UTF-8 and has been read as windows-1252.
-	onForeign func(line string) error
+	// onNotUTF8, if set, may refuse a line that was not UTF-8 and has been read as windows-1252.
+	onNotUTF8 func(line string) error
 }
 
 func newLines(in io.Reader) *lines {
@@ -34,7 +35,7 @@ func (l *lines) next() (string, error) {
 		return "", io.EOF
 	}
 	l.number++
-	// Checked even after a scan that succeeds, which then holds only the start of its line.
+	// Check the error even if Scan succeeded: after a failed read, the scanner still returns the partial line.
 	switch err := l.scanner.Err(); {
 	case errors.Is(err, bufio.ErrTooLong):
 		return "", lineError{l.number, fmt.Sprintf(
@@ -43,15 +44,15 @@ func (l *lines) next() (string, error) {
 		return "", lineError{l.number, "cannot read on: " + err.Error()}
 	}
 	line := strings.TrimPrefix(l.scanner.Text(), "\ufeff")
-	if utf8.ValidString(line) || l.onForeign == nil {
+	if utf8.ValidString(line) || l.onNotUTF8 == nil {
 		return line, nil
 	}
-	line = mend(line)
-	return line, l.onForeign(line)
+	line = decodeWindows1252(line)
+	return line, l.onNotUTF8(line)
 }
 
-// mend reads as windows-1252 each byte that is not part of a UTF-8 character.
-func mend(line string) string {
+// decodeWindows1252 reads as windows-1252 each byte that is not part of a UTF-8 character.
+func decodeWindows1252(line string) string {
 	var mended strings.Builder
 	for line != "" {
 		r, size := utf8.DecodeRuneInString(line)
@@ -80,8 +81,8 @@ func (l *lines) split(data []byte, atEOF bool) (advance int, line []byte, err er
 	return min(end+1, len(data)), data[:end], nil
 }
 
-// lineEnd returns the place of the first CR or LF from a place on, or else the length of data.
-// It searches a piece at a time, since a file with only one of the two has the other nowhere.
+// lineEnd returns the index of the first CR or LF at or after from, or else the length of data. It searches in short
+// pieces, since in a file with only LF each search for a CR would otherwise scan the whole buffer.
 func lineEnd(data []byte, from int) int {
 	const pieceBytes = 1024
 	for ; from < len(data); from += pieceBytes {

@@ -38,8 +38,8 @@ func isNamedAsTable(name string) bool {
 // numberedEnding matches the extension that a Maccor cycler gives an export: the number of its channel, from 001.
 var numberedEnding = regexp.MustCompile(`\.(00[1-9]|0[1-9]\d|[1-9]\d\d)(\.gz|\.zst|\.zstd)*$`)
 
-// tableTest returns the test for the tables among some names. Backups and the parts of archives have numbers
-// for extensions too, so those count only where there is no other table.
+// tableTest returns a function that says which of the names are tables. Backups and the parts of archives have numbers
+// for extensions too, so such names count only if no name has a table's usual extension.
 func tableTest(names []string) func(name string) bool {
 	if slices.ContainsFunc(names, isNamedAsTable) {
 		return isNamedAsTable
@@ -47,7 +47,8 @@ func tableTest(names []string) func(name string) bool {
 	return numberedEnding.MatchString
 }
 
-// isHidden knows how editors and data tools mark their own files: .DS_Store, _SUCCESS, ~$book.xlsx.
+// isHidden reports whether a name is that of an editor's or a data tool's own file, such as .DS_Store, _SUCCESS or
+// ~$book.xlsx.
 func isHidden(name string) bool { return strings.IndexAny(name, "._~") == 0 }
 
 // Files is a list of files to read in order.
@@ -88,12 +89,13 @@ func List(paths []string, stdin io.Reader, settings Settings, note func(kind, te
 	return files, nil
 }
 
+// expand returns the files that one path stands for: a file, the tables under a directory, or a copy of a pipe.
 func expand(path string, stdin io.Reader, note func(kind, text string)) (Files, error) {
 	if path == "-" {
 		if stdin == nil {
 			return nil, errors.New("standard input cannot be read here; name a file")
 		}
-		return spool("standard input", stdin)
+		return copyToTemporary("standard input", stdin)
 	}
 	info, err := os.Stat(path)
 	switch {
@@ -109,22 +111,24 @@ func expand(path string, stdin io.Reader, note func(kind, text string)) (Files, 
 		return nil, err
 	}
 	defer pipe.Close()
-	return spool(path, pipe)
+	return copyToTemporary(path, pipe)
 }
 
-func spool(name string, in io.Reader) (Files, error) {
+// copyToTemporary reads a pipe to its end into a temporary file, so that it can be read more than once.
+func copyToTemporary(name string, in io.Reader) (Files, error) {
 	copied, err := os.CreateTemp("", "meanwatch-input-*")
 	if err != nil {
 		return nil, fmt.Errorf("keep a copy of %s: %w", name, err)
 	}
 	f := &File{Name: name, path: copied.Name(), temporary: true}
-	_, err = io.Copy(copied, in)
-	if err = errors.Join(err, copied.Close()); err != nil {
+	_, copyErr := io.Copy(copied, in)
+	if err := errors.Join(copyErr, copied.Close()); err != nil {
 		return nil, errors.Join(fmt.Errorf("read %s: %w", name, err), f.Close())
 	}
 	return Files{f}, nil
 }
 
+// walk lists the tables under a directory in name order, and notes the other files.
 func walk(root string, note func(kind, text string)) (Files, error) {
 	var paths []string
 	err := fs.WalkDir(os.DirFS(root), ".", func(name string, entry fs.DirEntry, err error) error {

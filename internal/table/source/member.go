@@ -13,6 +13,7 @@ import (
 // member is where a file lies in a zip file. With it a pass need not read the list of all members again,
 // and the zip file need not stay open between passes.
 type member struct {
+	// stored is the number of bytes at offset in the zip file, and size is their number once unpacked.
 	offset, stored, size int64
 	method               uint16
 	checksum             uint32
@@ -42,17 +43,18 @@ func newMember(entry *zip.File, a *allowance) (*member, error) {
 	}, nil
 }
 
-// open returns the member's bytes from the zip file that c is a pass over.
+// open returns the member's unpacked bytes. The argument is a pass over the zip file, and closes what is opened here.
 func (m *member) open(c *content) (io.Reader, error) {
-	in := io.NopCloser(io.NewSectionReader(c.meter, m.offset, m.stored))
+	in := io.NopCloser(io.NewSectionReader(c.disk, m.offset, m.stored))
 	switch m.method {
 	case zip.Deflate:
 		in = flate.NewReader(in)
 	case zstd.ZipMethodWinZip:
-		var err error
-		if in, err = newZstdReader(in); err != nil {
+		decoder, err := newZstdReader(in)
+		if err != nil {
 			return nil, err
 		}
+		in = decoder
 	}
 	c.closers = append(c.closers, in)
 	return &checkedMember{in: in, left: m.size, want: m.checksum}, nil

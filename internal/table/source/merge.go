@@ -21,26 +21,27 @@ func columnLetters(column int) (letters string) {
 	return letters
 }
 
-// merger gives each of a range's cells the value that the sheet shows across them, row by row.
+// mergeFiller copies the value of each range of merged cells into all of its cells, one row at a time.
 //
-// Three kinds of cell stay blank, so that merging for looks adds nothing to the table: those of a row
-// with no value of its own, those of a column with none, and those beside a title that is alone in its row.
-type merger struct {
-	waiting []merge // in the order of their first rows
-	filled  []bool  // the columns that have a value of their own
-	note    func(merge)
+// People also merge cells only for appearance, and that must add no data. So three kinds of cell stay blank: those of a
+// row with no value of its own, those of a column with none, and those beside a title that is alone in its row.
+type mergeFiller struct {
+	waiting []merge     // in the order of their first rows
+	filled  []bool      // the columns that have a value of their own
+	note    func(merge) // called once for each range that fills a cell
 
-	covers []cover // for each column, the latest range that reaches into it
+	covers []mergedValue // for each column, the latest range that reaches into it
 }
 
-type cover struct {
+// mergedValue is a range with its value. All the columns of a range share noted, so that the range gets one note.
+type mergedValue struct {
 	merge
 	value arrowio.Cell
 	noted *bool
 }
 
 // spread fills in a row that has a value of its own. Rows must come in order.
-func (m *merger) spread(line int, cells []arrowio.Cell) ([]arrowio.Cell, error) {
+func (m *mergeFiller) spread(line int, cells []arrowio.Cell) ([]arrowio.Cell, error) {
 	values := 0
 	for i := range cells {
 		if cells[i].Kind != arrowio.Null {
@@ -72,19 +73,20 @@ func (m *merger) spread(line int, cells []arrowio.Cell) ([]arrowio.Cell, error) 
 	return cells, nil
 }
 
-func (m *merger) start(next merge, value arrowio.Cell, alone bool) error {
+// start makes a range the current one of its columns. If its value is alone in its row, only the first column takes it.
+func (m *mergeFiller) start(next merge, value arrowio.Cell, alone bool) error {
 	right := min(next.right, len(m.filled)-1)
 	if alone {
 		right = next.left
 	}
-	m.covers = append(m.covers, make([]cover, max(0, right+1-len(m.covers)))...)
+	m.covers = append(m.covers, make([]mergedValue, max(0, right+1-len(m.covers)))...)
 	noted := new(bool)
 	for column := next.left; column <= right; column++ {
 		if other := m.covers[column]; other.bottom >= next.top {
 			return lineError{next.top, fmt.Sprintf("the merged cells %s and %s overlap; unmerge them", other.merge, next)}
 		}
 		if m.filled[column] {
-			m.covers[column] = cover{next, value, noted}
+			m.covers[column] = mergedValue{next, value, noted}
 		}
 	}
 	return nil

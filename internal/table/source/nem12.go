@@ -40,7 +40,8 @@ var (
 
 const minutesPerDay = 24 * 60
 
-// nem12Reader holds one day's rows back until the 400 records after it have been read.
+// nem12Reader turns NEM12 records into a row for each interval. It holds a day's rows back until the 400 records after
+// it have been read, since those change the rows' quality.
 type nem12Reader struct {
 	splitter splitter
 	note     func(kind string, line int, text string)
@@ -57,7 +58,8 @@ type nem12Reader struct {
 type nem12Channel struct {
 	meter, suffix string
 	minutes       int
-	// perKilo is how many of the file's units make a kWh, or its like for other quantities.
+	// perKilo is how many of the file's units make one unit with the prefix kilo: 1000 for Wh. It is 1 for a quantity
+	// that is not converted.
 	perKilo float64
 }
 
@@ -84,6 +86,7 @@ func (r *nem12Reader) next() (Record, error) {
 	return row, nil
 }
 
+// readRecord reads one line, and adds to ready the rows that it completes.
 func (r *nem12Reader) readRecord() error {
 	record, err := r.splitter.next()
 	if errors.Is(err, io.EOF) {
@@ -101,7 +104,8 @@ func (r *nem12Reader) readRecord() error {
 	if kind == "" {
 		return nil
 	}
-	if r.closed = kind == "900"; kind == "400" {
+	r.closed = kind == "900"
+	if kind == "400" {
 		return r.markIntervals(record)
 	}
 	afterBadDay := r.badDay
@@ -135,6 +139,7 @@ func field(record Record, place int) string {
 	return record.Cells[place].Text
 }
 
+// startChannel applies a 200 record, which names the meter and the channel of the days that follow.
 func (r *nem12Reader) startChannel(record Record) error {
 	const meterField, suffixField, unitField, minutesField = 1, 4, 7, 8
 	minutes, err := strconv.Atoi(field(record, minutesField))
@@ -215,7 +220,8 @@ func (r *nem12Reader) markIntervals(record Record) error {
 	return nil
 }
 
-// finishDay blanks the intervals that have no data, which the format writes as zeros with the flag N.
+// finishDay moves the last day's rows to ready. It blanks the intervals that have no data, which the format writes as
+// zeros with the flag N.
 func (r *nem12Reader) finishDay() {
 	estimated := false
 	for _, row := range r.day {

@@ -23,7 +23,7 @@ type sheetReader struct {
 	part  *xmlPart
 	line  int
 	cells []arrowio.Cell
-	// merges holds those that were passed. They come after the rows.
+	// merges holds the ranges of merged cells that were read so far. A sheet lists them after its last row.
 	merges []merge
 }
 
@@ -102,6 +102,8 @@ func parseAddress(address string) (column, line int) {
 	return column - 1, line
 }
 
+// readCell reads the cell that was just opened. Its attribute t gives its type: s for a shared string, b for a boolean,
+// and n or nothing for a number. Other types are read as text.
 func (r *sheetReader) readCell(cell xml.StartElement) arrowio.Cell {
 	var value string
 	for element := range r.part.elements {
@@ -135,6 +137,7 @@ func (r *sheetReader) readCell(cell xml.StartElement) arrowio.Cell {
 	return arrowio.Cell{Kind: arrowio.Text, Text: value}
 }
 
+// numberCell returns a number, or a date if the cell's style shows it as one.
 func (b *workbook) numberCell(number float64, style int) arrowio.Cell {
 	if style < 0 || style >= len(b.dated) || !b.dated[style] {
 		return arrowio.Cell{Kind: arrowio.Number, Number: number}

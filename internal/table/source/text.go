@@ -18,6 +18,7 @@ import (
 
 var startsAsJSON = regexp.MustCompile(`^[\s\x{feff}]*((//|#|\x60{3}).*\s+)*(\[\s*)?\{\s*"`)
 
+// textRows reads a text file as JSON, NEM12 or a delimited table, going by its start.
 func (f *File) textRows(in *bufio.Reader, observer Observer) (*Rows, error) {
 	text, sample, err := f.decodeText(in, observer)
 	if err != nil {
@@ -54,7 +55,7 @@ func (f *File) decodeText(in *bufio.Reader, observer Observer) (*lines, []byte, 
 	}
 	text := newLines(in)
 	text.number = skipped
-	text.onForeign = func(line string) error {
+	text.onNotUTF8 = func(line string) error {
 		if f.settings.Encoding != "" || notWestern.MatchString(line) {
 			return lineError{text.number, fmt.Sprintf(
 				"%.40q is not UTF-8; set file.encoding, such as windows-1251, gbk or shift_jis", text.scanner.Text())}
@@ -83,10 +84,11 @@ func skipLines(in *bufio.Reader, count int) (skipped int) {
 // notWestern matches what other alphabets become when they are read as windows-1252.
 var notWestern = regexp.MustCompile(`[^\x00-\x7f]{4}|[\x{80}-\x{9f}\x{fffd}]|[\x{370}-\x{1dff}\x{2e80}-\x{d7ff}]`)
 
+// codePage replaces Python's and Windows' names of encodings by those that the web's index has.
 var codePage = strings.NewReplacer("cp932", "shift_jis", "cp936", "gbk", "cp949", "euc-kr", "cp950", "big5",
 	"latin-1", "latin1", "utf-8-sig", "utf-8", "utf-16-", "utf-16")
 
-// chooseEncoding returns nil for UTF-8. A byte-order mark overrides the setting.
+// chooseEncoding returns the encoding of a text, or nil for UTF-8. A byte-order mark overrides the setting.
 func chooseEncoding(sample []byte, name string) (encoding.Encoding, error) {
 	starts := func(mark string) bool { return bytes.HasPrefix(sample, []byte(mark)) }
 	switch {
@@ -99,6 +101,7 @@ func chooseEncoding(sample []byte, name string) (encoding.Encoding, error) {
 	case name != "":
 		return namedEncoding(name)
 	}
+	// In UTF-16 without a mark, every other byte of ASCII text is zero.
 	var zeros [2]int
 	for i, b := range sample {
 		if b == 0 {

@@ -23,7 +23,8 @@ const (
 // content is one pass over a file's bytes, with its compressions undone.
 type content struct {
 	*bufio.Reader
-	meter *meter
+	// disk reads the file as it is stored.
+	disk *progressReader
 	// packed says that the bytes are not those on disk.
 	packed  bool
 	closers closers
@@ -40,7 +41,8 @@ func (c *closers) close() (err error) {
 	return err
 }
 
-// openContent starts a pass. If measure is set, all that is unpacked counts against the allowance.
+// openContent starts a pass over the file's unpacked bytes. If measure is set, they count against the allowance. Only
+// [File.verify] sets it, so that they count once.
 func (f *File) openContent(progress func(int64), measure bool) (*content, error) {
 	file, err := os.Open(f.path)
 	if err != nil {
@@ -53,17 +55,21 @@ func (f *File) openContent(progress func(int64), measure bool) (*content, error)
 	return c, nil
 }
 
+// unpack sets the reader of c to the file's bytes, with each layer of compression undone.
 func (f *File) unpack(c *content, file *os.File, progress func(int64), measure bool) (err error) {
-	if c.meter, err = newMeter(file, progress); err != nil {
+	c.disk, err = newProgressReader(file, progress)
+	if err != nil {
 		return err
 	}
 	if f.allowance == nil {
-		f.allowance = &allowance{size: c.meter.size}
+		f.allowance = &allowance{size: c.disk.size}
 	}
-	var in io.Reader = io.NewSectionReader(c.meter, 0, c.meter.size)
+	var in io.Reader = io.NewSectionReader(c.disk, 0, c.disk.size)
 	if f.member != nil {
-		c.packed, c.meter.total = true, f.member.share
-		if in, err = f.member.open(c); err != nil {
+		c.packed = true
+		c.disk.total = f.member.share
+		in, err = f.member.open(c)
+		if err != nil {
 			return err
 		}
 	}
@@ -79,9 +85,11 @@ func (f *File) unpack(c *content, file *os.File, progress func(int64), measure b
 		if err != nil {
 			return cannotUnpack(err)
 		}
-		in, c.packed, c.closers = layer, true, append(c.closers, layer)
+		c.packed = true
+		c.closers = append(c.closers, layer)
+		in = layer
 		if measure {
-			in = &measured{in: layer, allowance: f.allowance}
+			in = &countingReader{in: layer, allowance: f.allowance}
 		}
 	}
 }
@@ -111,14 +119,14 @@ func cannotUnpack(err error) error {
 	return fmt.Errorf("cannot unpack it: %w", err)
 }
 
-// measured counts what is read against an allowance. Once that is spent, every read fails.
-type measured struct {
+// countingReader counts what is read against an allowance. Once that is spent, every read fails.
+type countingReader struct {
 	in        io.Reader
 	allowance *allowance
 	spent     error
 }
 
-func (m *measured) Read(p []byte) (int, error) {
+func (m *countingReader) Read(p []byte) (int, error) {
 	n, err := m.in.Read(p)
 	if m.spent == nil {
 		m.spent = m.allowance.unpack(uint64(n))
@@ -133,16 +141,17 @@ func (m *measured) Read(p []byte) (int, error) {
 // fails its checksum is refused before any of its rows is used.
 func (f *File) verify() error {
 	if f.verified {
-		return f.unsound
+		return f.verifyErr
 	}
 	c, err := f.openContent(nil, true)
 	if err == nil {
 		err = errors.Join(c.discard(), c.closers.close())
 	}
-	f.verified, f.unsound = true, err
+	f.verified, f.verifyErr = true, err
 	return err
 }
 
+// discard reads packed content to its end, which checks its size and its checksum.
 func (c *content) discard() error {
 	if !c.packed {
 		return nil
@@ -153,11 +162,11 @@ func (c *content) discard() error {
 	return nil
 }
 
-// seekable returns the content for a format that is read from its end. It must not have been read from.
-// Packed content is copied to a temporary file.
+// seekable returns the content with random access, for a format that is read from its end. Nothing must have been read
+// from c before. Packed content is copied to a temporary file.
 func (c *content) seekable() (*io.SectionReader, error) {
 	if !c.packed {
-		return io.NewSectionReader(c.meter, 0, c.meter.size), nil
+		return io.NewSectionReader(c.disk, 0, c.disk.size), nil
 	}
 	file, err := os.CreateTemp("", "meanwatch-unpacked-*")
 	if err != nil {
@@ -165,7 +174,7 @@ func (c *content) seekable() (*io.SectionReader, error) {
 	}
 	// Where an open file can be unlinked, not even a killed process leaves it behind.
 	if os.Remove(file.Name()) != nil {
-		c.closers = append(c.closers, removal(file.Name()))
+		c.closers = append(c.closers, removeOnClose(file.Name()))
 	}
 	c.closers = append(c.closers, file)
 	size, err := io.Copy(file, c.Reader)
@@ -175,7 +184,7 @@ func (c *content) seekable() (*io.SectionReader, error) {
 	return io.NewSectionReader(file, 0, size), nil
 }
 
-// removal removes a file when it is closed.
-type removal string
+// removeOnClose is the path of a file that Close removes.
+type removeOnClose string
 
-func (path removal) Close() error { return os.Remove(string(path)) }
+func (path removeOnClose) Close() error { return os.Remove(string(path)) }

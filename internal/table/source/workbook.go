@@ -15,8 +15,9 @@ import (
 // maxListed bounds each of a workbook's lists of sheets, links and styles. Excel allows fewer.
 const maxListed = 100_000
 
-// workbook is what the sheets of an xlsx file share. It is read here and not by a library, since
-// those hold a sheet as a full grid, which a few cells at far addresses can make enormous.
+// workbook holds what the sheets of an xlsx file share. Such a file is a zip file of XML files, which are called parts.
+// It is read here and not by a library, since the libraries hold a sheet as a full grid, which a few cells at far
+// addresses can make enormous.
 type workbook struct {
 	parts    map[string]*zip.File // by name in lower case
 	sheets   []worksheet
@@ -38,7 +39,7 @@ type worksheet struct {
 // link is a relationship of one part to another. Its kind is the last word of its type.
 type link struct{ kind, part string }
 
-// isOfficeDocument tells a workbook, or a file that might be taken for one, from a zip file of tables.
+// isOfficeDocument reports whether a zip file is an Office or OpenDocument file, and not a zip file of tables.
 func isOfficeDocument(archive *zip.Reader) bool {
 	return slices.ContainsFunc(archive.File, func(entry *zip.File) bool {
 		return strings.EqualFold(entry.Name, "[Content_Types].xml") || entry.Name == "xl/workbook.xml" || entry.Name == "mimetype"
@@ -63,7 +64,7 @@ func (f *File) openWorkbook(c *content) (*workbook, error) {
 		// The zip reader never unpacks more than the declared size.
 		if !f.partsCounted {
 			if err := f.allowance.unpack(entry.UncompressedSize64); err != nil {
-				f.unsound = err
+				f.verifyErr = err
 				return nil, err
 			}
 		}
@@ -72,6 +73,7 @@ func (f *File) openWorkbook(c *content) (*workbook, error) {
 	return b, b.load()
 }
 
+// load follows the links from the file's root to its list of sheets, its shared strings and its styles.
 func (b *workbook) load() error {
 	main := "xl/workbook.xml"
 	links, err := b.linksOf("")
@@ -99,7 +101,7 @@ func (b *workbook) load() error {
 	return errors.Join(b.loadStrings(parts["sharedStrings"]), b.loadStyles(parts["styles"]))
 }
 
-// scan shows read each element of a part. A part that the workbook lacks has none.
+// scan calls read for each element of a part. If the workbook lacks the part, it does nothing.
 func (b *workbook) scan(name string, read func(*xmlPart, xml.StartElement)) error {
 	entry := b.parts[strings.ToLower(name)]
 	if entry == nil {
@@ -174,6 +176,7 @@ func (b *workbook) loadStrings(name string) error {
 	})
 }
 
+// loadStyles finds which styles show a number as a date. Nothing else tells a date from a number in a workbook.
 func (b *workbook) loadStyles(name string) error {
 	custom := map[int]bool{}
 	var formats []int // of each style

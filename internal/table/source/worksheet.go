@@ -12,8 +12,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 )
 
-// sheetLayout is what must be known of a workbook's sheet before its first row: merged cells are
-// listed only after the last.
+// sheetLayout is what must be known of a workbook's sheet before its first row is returned. Finding it takes a pass of
+// its own, since merged cells are listed only after the last row.
 type sheetLayout struct {
 	sheet worksheet
 	// merges is in the order of their first rows.
@@ -28,7 +28,8 @@ func (f *File) workbookRows(c *content, observer Observer) (*Rows, error) {
 		return nil, err
 	}
 	if f.layout == nil {
-		if f.layout, err = f.surveySheet(book); err != nil {
+		f.layout, err = f.surveySheet(book)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -39,7 +40,7 @@ func (f *File) workbookRows(c *content, observer Observer) (*Rows, error) {
 	if err != nil {
 		return nil, err
 	}
-	merged := merger{waiting: f.layout.merges, filled: f.layout.filled, note: func(m merge) {
+	merged := mergeFiller{waiting: f.layout.merges, filled: f.layout.filled, note: func(m merge) {
 		observer.Note("merged", fmt.Sprintf("%s line %d: read the value of the merged cells %s for each of them", f.Name, m.top, m))
 	}}
 	return &Rows{closers: closers{reader.part.file}, Next: func() (Record, error) {
@@ -69,7 +70,8 @@ func (f *File) surveySheet(book *workbook) (*sheetLayout, error) {
 	return layout, err
 }
 
-// scanSheet shows visit the rows until it returns false, and returns the merged cells that it came to.
+// scanSheet calls visit for each row until that returns false. If it reaches the end, it returns the sheet's merged
+// cells.
 func (f *File) scanSheet(book *workbook, sheet worksheet, visit func([]arrowio.Cell) bool) ([]merge, error) {
 	reader, err := book.open(sheet)
 	if err != nil {
@@ -111,6 +113,12 @@ func (f *File) chooseSheet(book *workbook) (worksheet, error) {
 		}
 		return sheets[i], nil
 	}
+	return f.onlyTable(book, sheets)
+}
+
+// onlyTable returns the one visible sheet that holds a table, which is to say a row of three cells or more with a
+// number among them. It returns the first sheet if none does.
+func (f *File) onlyTable(book *workbook, sheets []worksheet) (worksheet, error) {
 	var tables []worksheet
 	for _, sheet := range sheets {
 		if sheet.hidden || sheet.part == "" {

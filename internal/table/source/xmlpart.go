@@ -59,7 +59,7 @@ func (p *xmlPart) ReadByte() (byte, error) {
 	return p.in.ReadByte()
 }
 
-// Read is required of the decoder's input, but is not used beside ReadByte.
+// Read exists because the decoder's input must be an io.Reader. The decoder calls only ReadByte.
 func (p *xmlPart) Read([]byte) (int, error) { return 0, errors.ErrUnsupported }
 
 func (p *xmlPart) fail(err error) {
@@ -71,7 +71,7 @@ func (p *xmlPart) fail(err error) {
 // Close returns the error that ended the read, if any did.
 func (p *xmlPart) Close() error { return errors.Join(p.err, p.file.Close()) }
 
-// token returns nil at the end and after an error.
+// token returns the next token and keeps track of the depth. It returns nil at the end and after an error.
 func (p *xmlPart) token() xml.Token {
 	if p.err != nil || p.ended {
 		return nil

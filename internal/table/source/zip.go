@@ -29,7 +29,7 @@ func unzip(files Files, note func(kind, text string)) (Files, error) {
 	for _, f := range files {
 		members, err := f.members(note)
 		if err != nil {
-			return nil, errors.Join(f.locate(err), files.Close())
+			return nil, errors.Join(f.nameInError(err), files.Close())
 		}
 		all = append(all, members...)
 	}
@@ -77,7 +77,7 @@ func (f *File) members(note func(kind, text string)) (Files, error) {
 		unshared -= m.share
 		members = append(members, &File{Name: f.nameOf(entry), path: f.path, member: m, allowance: shared})
 	}
-	// The last member answers for the rest of the zip file: its other bytes, and the removal of a pipe's copy.
+	// The last member reports the zip file's remaining bytes as progress, and removes the file if it is a pipe's copy.
 	last := members[len(members)-1]
 	last.member.share += unshared
 	last.temporary = f.temporary

@@ -11,7 +11,7 @@ var clockPattern = regexp.MustCompile(`^(?:[t_:]|,? +(?:at )?)` +
 	` *(?:([ap])\.?m\.?)? *([a-z]{1,5})?` + // half of the day, zone name
 	` *(?:([-+])(\d\d?)(?::?(\d\d))?(?: ?\[[^\]]+\]| \(?[a-z]+\)?)?)?$`) // offset, and a name that adds nothing
 
-// parseClock reads what follows a date: a time of day and a zone.
+// parseClock reads the text that follows a date: a time of day and an optional zone. It reports whether that is valid.
 func (s *Stamp) parseClock(text string) bool {
 	m := clockPattern.FindStringSubmatch(text)
 	if m == nil {
@@ -22,7 +22,8 @@ func (s *Stamp) parseClock(text string) bool {
 		if hour > 12 {
 			return false
 		}
-		if hour %= 12; half == "p" {
+		hour %= 12
+		if half == "p" {
 			hour += 12
 		}
 	}
@@ -48,13 +49,14 @@ func span(hours, minutes int) time.Duration {
 	return time.Duration(hours)*time.Hour + time.Duration(minutes)*time.Minute
 }
 
-// Place finds the instants at which a zone's clocks show wall, which is given as if in UTC.
-// They differ in an hour that repeats. In an hour that the clocks skip, exists is false, and
-// both are the instant of the jump.
+// Place finds the instants at which a zone's clocks show a wall time, which is given as a time in UTC. The two results
+// are equal, except in an hour that the clocks repeat. In an hour that they skip, exists is false and both results are
+// the instant of the jump.
 func Place(wall time.Time, zone *time.Location) (first, last time.Time, exists bool) {
 	if zone == time.UTC {
 		return wall, wall, true
 	}
+	// Try the offsets of a day earlier and a day later. They differ if the clocks change in between.
 	var before time.Time
 	for i, probe := range [...]time.Duration{-24 * time.Hour, 24 * time.Hour} {
 		_, offset := wall.Add(probe).In(zone).Zone()
@@ -65,7 +67,8 @@ func Place(wall time.Time, zone *time.Location) (first, last time.Time, exists b
 		if _, actual := instant.Zone(); actual != offset {
 			continue
 		}
-		if last = instant; !exists {
+		last = instant
+		if !exists {
 			first, exists = instant, true
 		}
 	}
@@ -76,8 +79,8 @@ func Place(wall time.Time, zone *time.Location) (first, last time.Time, exists b
 	return first, last, exists
 }
 
-// FromSerial converts a spreadsheet's count of days to a wall time, as if in UTC. Serial numbers
-// are too coarse for microseconds, so it rounds to a millisecond.
+// FromSerial converts a spreadsheet's count of days to a wall time, as a time in UTC. The count is not precise to a
+// microsecond, so the result is rounded to a millisecond.
 func FromSerial(days float64, from1904 bool) time.Time {
 	const epoch1900, epoch1904, millisPerDay = 25569, 24107, 86400e3
 	epoch := float64(epoch1900)

@@ -27,7 +27,8 @@ func (o Order) String() string {
 
 // Stamp is a date with an optional time of day, taken apart but not yet placed in a zone.
 type Stamp struct {
-	// Open holds the orders that give a real date. It is 0 if the spelling tells the order.
+	// Open is the set of orders that are still possible for a date such as 03/04/2026: those that give a real date. It
+	// is 0 if the spelling itself fixes the order, as 2026-03-04 and 4 Mar 2026 do.
 	Open Order
 	// HasClock says that a time of day was written.
 	HasClock bool
@@ -37,11 +38,14 @@ type Stamp struct {
 	// Abbreviation is a zone's short name other than UTC or GMT, where no offset was written.
 	Abbreviation string
 
-	parts [3]int // as written if Open, else year, month and day
+	// parts holds the year, the month and the day. If Open is not 0, it holds the three numbers as they were written.
+	parts [3]int
+	// clock is the time since midnight.
 	clock time.Duration
 }
 
-// Wall returns the date and time of day as if in UTC. The order matters only to an open stamp.
+// Wall returns the date and the time of day as a time in UTC, and reports whether the date exists. The order is used
+// only if [Stamp.Open] is not 0.
 func (s Stamp) Wall(order Order) (time.Time, bool) {
 	year, month, day := s.parts[0], s.parts[1], s.parts[2]
 	if s.Open != 0 {
@@ -58,6 +62,7 @@ func (s Stamp) Wall(order Order) (time.Time, bool) {
 	return date.Add(s.clock), valid
 }
 
+// fullYear puts a year of two digits between 1969 and 2068.
 func fullYear(year int) int {
 	switch {
 	case year < 69:
@@ -88,7 +93,7 @@ func ParseStamp(text string) (Stamp, bool) {
 		return Stamp{}, false
 	}
 	text = strings.ToLower(typography.Replace(text))
-	if text[0] > '9' {
+	if text[0] > '9' { // a letter, which may start the name of a weekday
 		text = text[len(weekday.FindString(text)):]
 	}
 	s, rest, ok := parseDate(text)
@@ -109,6 +114,7 @@ func ParseStamp(text string) (Stamp, bool) {
 	return s, possible != 0
 }
 
+// parseDate reads the date at the start of a text in lower case, and returns the rest of the text.
 func parseDate(text string) (s Stamp, rest string, ok bool) {
 	var m []string
 	matches := func(pattern *regexp.Regexp) bool {

@@ -1,5 +1,6 @@
-// Package spell knows how people write numbers, missing values and dates. It looks at one
-// cell at a time, and reports every reading that the cell allows: the caller chooses.
+// Package spell knows how people write numbers ([Number]), missing values ([Missing]), dates ([ParseStamp]) and lengths
+// of time ([Stopwatch]). It sees one text at a time. Where a text can be read in several ways, the caller chooses the
+// decimal mark, or the order of day and month.
 package spell
 
 import (
@@ -31,7 +32,7 @@ func Plain(text string, mark byte) (float64, bool) {
 	count, point := 0, -1
 	for i := range len(digits) {
 		switch c := digits[i]; {
-		case c-'0' <= 9:
+		case c >= '0' && c <= '9':
 			mantissa = mantissa*10 + uint64(c-'0')
 			count++
 		case c == mark && mark != 0 && point < 0:
@@ -63,6 +64,7 @@ var powersOfTen = [...]float64{
 	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
 }
 
+// finite parses a number as Go does, but refuses infinities and Go's underscores between digits.
 func finite(text string) (float64, bool) {
 	value, err := strconv.ParseFloat(text, 64)
 	return value, err == nil && !math.IsInf(value, 0) && !strings.Contains(text, "_")
@@ -101,6 +103,7 @@ func Digits(text string) bool {
 	return text != "" && !strings.ContainsFunc(text, func(r rune) bool { return r < '0' || r > '9' })
 }
 
+// typography replaces typographic minus signs, spaces and apostrophes by their ASCII forms.
 var typography = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'")
 
 func cutSign(text string) (sign, rest string) {
@@ -117,7 +120,8 @@ func cutSign(text string) (sign, rest string) {
 	return "", text
 }
 
-// ungroup removes thousands separators, if they stand where thousands separators do.
+// ungroup removes the thousands separators from the whole part of a number. It fails unless they cut it into groups of
+// three digits.
 func ungroup(whole string) (string, bool) {
 	i := strings.IndexAny(whole, ",. '")
 	if i < 0 {

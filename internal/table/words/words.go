@@ -52,7 +52,7 @@ var (
 	// Flags say how good a reading is.
 	Flags List = strings.Fields(`quality flag flags status qc qa qf valid validity invalid estimated qualitat qualitaet qualite
 		calidad estado etat statut stato kwaliteit`)
-	// Totals sum up other columns.
+	// Totals name a column that summarises other columns.
 	Totals List = strings.Fields(`total totals sum subtotal mean average avg min max minimum maximum median summe gesamt
 		mittelwert somme moyenne suma promedio totale totaal`)
 )
@@ -85,7 +85,8 @@ func (l List) Has(word string) bool { return slices.Contains(l, word) }
 // In reports whether any word of a name is in the list.
 func (l List) In(name string) bool { return slices.ContainsFunc(Of(name), l.Has) }
 
-// Names reports whether a name is one of the list's words, with nothing else but words such as "id" or "name".
+// Names reports whether a name is one of the list's words, with nothing beside it but words such as "id" or "name". It
+// is stricter than [List.In]: for Subjects, it accepts "Meter No" and refuses "meter reading".
 func (l List) Names(name string) bool {
 	found := false
 	for _, word := range Of(name) {
@@ -99,7 +100,7 @@ func (l List) Names(name string) bool {
 	return found
 }
 
-// trimIdentifier cuts the ending off a word such as meterid or zahlernummer.
+// trimIdentifier turns a word such as meterid or zahlernummer into its stem, if that is a known word.
 func trimIdentifier(word string) string {
 	for _, ending := range []string{"id", "enummer", "nnummer", "nummer", "number", "nr", "no"} {
 		if stem, found := strings.CutSuffix(word, ending); found && (Subjects.Has(stem) || Groups.Has(stem) || Channels.Has(stem)) {
@@ -122,7 +123,8 @@ func IsIdentifier(name string) bool {
 	return Identifiers.Has(last) || found[0] == "id" || trimIdentifier(last) != last || strings.HasSuffix(last, "nummer")
 }
 
-// Seconds returns the length of the unit of time that a name mentions, or 0.
+// Seconds returns how many seconds are in the unit of time that a name mentions: 60 for "Elapsed (min)". It returns 0
+// if the name mentions none.
 func Seconds(name string) float64 {
 	units := map[float64]string{
 		1e-3: "ms", 1: "s sec secs second seconds sekunde", 60: "min mins minute minutes minuto", 3600: "h hr hrs hour hours stunde heure hora ora uur",

@@ -16,7 +16,7 @@ import (
 // This file applies time.step: the time names only the start of a recording, and each row is one step after the last.
 // Rows are counted by their lines, so that one which is empty or unreadable still takes its step.
 
-// stepCount is what is needed to count a file's steps.
+// stepCount is the state that checks whether a file's lines can be counted as steps.
 type stepCount struct {
 	// linesPerRow is 2 in a file that has a blank line after each row. It is 0 without time.step.
 	linesPerRow int
@@ -26,14 +26,14 @@ type stepCount struct {
 
 // Seconds reads a fact as a length of time: 00:01:00, "60 s", or a number under a name such as "Interval (s)".
 func (f Fact) Seconds() (seconds float64, ok bool) {
-	if seconds, ok = spell.Stopwatch(f.Value); ok {
-		return seconds, true
+	if length, isStopwatch := spell.Stopwatch(f.Value); isStopwatch {
+		return length, true
 	}
 	digits, unitName := f.Value, f.Name
 	if end := strings.LastIndexAny(f.Value, "0123456789") + 1; end < len(f.Value) {
 		digits, unitName = f.Value[:end], f.Value[end:]
 	}
-	number, ok := cells.Rough(cells.OfText(digits))
+	number, ok := cells.LooseNumber(cells.OfText(digits))
 	unit := words.Seconds(unitName)
 	return number * unit, ok && unit > 0
 }
@@ -93,7 +93,8 @@ func leastLineGap(rows []source.Record) int {
 	return max(1, least)
 }
 
-// checkSteps sees each row of data. It refuses a file whose lines cannot be counted as steps, as when two were joined.
+// checkSteps must be called for each row of data. With time.step, it refuses a file whose lines cannot be counted as
+// steps, such as two recordings that were joined into one file.
 func (s *Sheet) checkSteps(row source.Record) error {
 	c := &s.stepCount
 	switch {
@@ -107,7 +108,8 @@ func (s *Sheet) checkSteps(row source.Record) error {
 	return nil
 }
 
-// repeatsPreamble reports whether a row starts as the file does.
+// repeatsPreamble reports whether a row starts with the same text as the file's first line, as a second recording
+// would.
 func (s *Sheet) repeatsPreamble(row source.Record) bool {
 	const compared = 10
 	if len(s.preamble) == 0 {

@@ -10,9 +10,9 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
-// remarks are the columns of words that no setting uses, and that say how a row's values are to be taken.
-// The reader does not apply them, so it warns where that matters.
-type remarks struct {
+// annotations are the columns of words that no setting uses, but that say how a row's values are to be taken: a unit of
+// measure, and quality flags. The reader does not apply them, so it warns where that matters.
+type annotations struct {
 	// unit holds the unit of measure, or is Absent.
 	unit  int
 	flags []int
@@ -26,8 +26,8 @@ var (
 		ungültig fehler gestört ersatzwert invalide erreur`)
 )
 
-func (s *Sheet) findRemarks() remarks {
-	r := remarks{unit: Absent}
+func (s *Sheet) findAnnotations() annotations {
+	r := annotations{unit: Absent}
 	for column, name := range s.Names {
 		isUnit, isFlag := unitNames.In(name) || unitNames.Has(cells.Fold(name)), words.Flags.In(name)
 		if !isUnit && !isFlag || s.Roles[column] != "" || s.CensusOf(s.Head, column).Numeric() {
@@ -42,16 +42,16 @@ func (s *Sheet) findRemarks() remarks {
 	return r
 }
 
-// checkRemarks warns of a row that is flagged as bad, or whose unit is not that of its track's earlier rows.
-func (t *track) checkRemarks(k *Keys, row source.Record, subject string) {
-	for _, column := range k.remarks.flags {
+// checkAnnotations warns of a row that is flagged as bad, or whose unit is not that of its track's earlier rows.
+func (t *track) checkAnnotations(k *Keys, row source.Record, subject string) {
+	for _, column := range k.annotations.flags {
 		flag := cells.Text(cells.At(row, column))
 		if slices.ContainsFunc(badFlags, func(bad string) bool { return strings.EqualFold(bad, flag) }) {
 			k.note("bad flag", row.Line, fmt.Sprintf("column %q says %q, but the row counts like any other; if its values are no readings, empty them or remove the row",
 				k.Names[column], flag))
 		}
 	}
-	cell := cells.At(row, k.remarks.unit)
+	cell := cells.At(row, k.annotations.unit)
 	if cells.IsMissing(cell) {
 		return
 	}
@@ -61,6 +61,6 @@ func (t *track) checkRemarks(k *Keys, row source.Record, subject string) {
 	}
 	if !strings.EqualFold(unit, t.unit) && !k.Notes.Has("mixed units") {
 		k.note("mixed units", row.Line, fmt.Sprintf("column %q says %.40q for subject %q, and %.40q before, but no value is converted; "+
-			"bring the values to one unit, or set columns.channel to that column if they are different quantities", k.Names[k.remarks.unit], unit, subject, t.unit))
+			"bring the values to one unit, or set columns.channel to that column if they are different quantities", k.Names[k.annotations.unit], unit, subject, t.unit))
 	}
 }

@@ -10,52 +10,64 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
-// Extras finds, among columns of numbers, those that are no measurements: totals, ids and quality flags.
-// It returns the reason for each, going by the rows given. It never returns all the columns.
-func (s *Sheet) Extras(rows []source.Record, columns []int) map[int]string {
+// NonMeasurements finds, among columns of numbers, those that hold totals, ids, times or quality flags. It returns
+// the reason for each, going by the rows given. It returns nil if that would leave no column.
+// The columns must be in increasing order.
+func (s *Sheet) NonMeasurements(rows []source.Record, columns []int) map[int]string {
 	shape, others, numbered := cells.Family(s.NamesOf(columns))
 	if s.Headerless && s.Options.Names == nil || numbered && len(others) == 0 {
 		return nil
 	}
-	// A second family, such as max_1 to max_9 beside min_1 to min_9, is measured as the first is.
-	_, _, several := cells.Family(others)
-	numbered = numbered && !several
+	// With a second family, such as max_1 to max_9 beside min_1 to min_9, neither is the main one.
+	_, _, twoFamilies := cells.Family(others)
+	oneFamily := numbered && !twoFamilies
 	var members []int
-	if numbered {
+	if oneFamily {
 		members = slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return cells.Shape(s.Names[c]) != shape })
 	}
-	extras := map[int]string{}
+	reasons := map[int]string{}
 	for _, column := range columns {
 		if _, isMember := slices.BinarySearch(members, column); isMember {
 			continue
 		}
-		if reason := s.labelReason(rows, column, numbered); reason != "" {
-			extras[column] = reason
-		} else if several && s.isNumberedFlag(rows, column, columns) {
-			extras[column] = "it holds flags"
+		if reason := s.labelReason(rows, column, oneFamily); reason != "" {
+			reasons[column] = reason
+		} else if twoFamilies && s.isNumberedFlag(rows, column, columns) {
+			reasons[column] = "it holds flags"
 		}
 	}
-	rest := slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return extras[c] != "" })
-	summed := members
-	if !numbered {
-		summed = slices.DeleteFunc(slices.Clone(rest), func(c int) bool { return words.Totals.In(s.Names[c]) })
+	rest := slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return reasons[c] != "" })
+	for _, column := range s.totalsAmong(rows, rest, members) {
+		reasons[column] = "it sums up other columns"
+	}
+	if len(reasons) == len(columns) {
+		return nil
+	}
+	return reasons
+}
+
+// totalsAmong returns the columns that hold a total or a mean of others. Beside a family of numbered columns,
+// either its name or its values show that a column does. If family is nil, both must.
+func (s *Sheet) totalsAmong(rows []source.Record, columns, family []int) (totals []int) {
+	namedAsTotal := func(column int) bool { return words.Totals.In(s.Names[column]) }
+	summed := family
+	if family == nil {
+		summed = slices.DeleteFunc(slices.Clone(columns), namedAsTotal)
 	}
 	sums := sumRows(rows, summed)
-	for _, column := range rest {
+	for _, column := range columns {
 		if _, isSummed := slices.BinarySearch(summed, column); isSummed {
 			continue
 		}
-		if numbered && words.Totals.In(s.Names[column]) || sumsUp(rows, column, sums) {
-			extras[column] = "it sums up other columns"
+		if family != nil && namedAsTotal(column) || sumsUp(rows, column, sums) {
+			totals = append(totals, column)
 		}
 	}
-	if len(extras) == len(columns) {
-		return nil
-	}
-	return extras
+	return totals
 }
 
-// labelReason says why a column of whole numbers is a label, or returns "".
+// labelReason says why a column holds flags, ids or times. It returns "" if it seems to hold measurements, as any
+// column with a fraction does. The argument besideFamily says that the table also has numbered columns.
 func (s *Sheet) labelReason(rows []source.Record, column int, besideFamily bool) string {
 	name := s.Names[column]
 	lowest, whole := WholeNumbers(rows, column)
@@ -80,7 +92,7 @@ func (s *Sheet) labelReason(rows []source.Record, column int, besideFamily bool)
 func (s *Sheet) holdsUnixTimes(rows []source.Record, column int) bool {
 	const near = 30 * 24 * 60 * 60
 	return s.columnOf("time") != Absent && !slices.ContainsFunc(rows, func(row source.Record) bool {
-		number, ok := cells.Rough(cells.At(row, column))
+		number, ok := cells.LooseNumber(cells.At(row, column))
 		at := s.TimeOf(row).Value
 		return ok && math.Abs(number-at) > near && math.Abs(number/1000-at) > near
 	})
@@ -104,15 +116,19 @@ func (s *Sheet) isNumberedFlag(rows []source.Record, column int, columns []int) 
 func WholeNumbers(rows []source.Record, column int) (lowest float64, whole bool) {
 	lowest = math.Inf(1)
 	for _, row := range rows {
-		if number, ok := cells.Rough(cells.At(row, column)); ok && number != math.Trunc(number) {
-			return 0, false
-		} else if ok {
-			lowest = min(lowest, number)
+		number, ok := cells.LooseNumber(cells.At(row, column))
+		if !ok {
+			continue
 		}
+		if number != math.Trunc(number) {
+			return 0, false
+		}
+		lowest = min(lowest, number)
 	}
 	return lowest, !math.IsInf(lowest, 1)
 }
 
+// fixedForEachSubject reports whether subjects have several rows, and a column has one value for each subject.
 func (s *Sheet) fixedForEachSubject(rows []source.Record, column int) bool {
 	var subject []int
 	for other, role := range s.Roles {
@@ -132,7 +148,7 @@ func sumRows(rows []source.Record, columns []int) []rowSum {
 	sums := make([]rowSum, min(len(rows), MinHeadRows))
 	for i := range sums {
 		for _, column := range columns {
-			if number, ok := cells.Rough(cells.At(rows[i], column)); ok {
+			if number, ok := cells.LooseNumber(cells.At(rows[i], column)); ok {
 				sums[i] = rowSum{sums[i].sum + number, sums[i].count + 1}
 			}
 		}
@@ -140,15 +156,15 @@ func sumRows(rows []source.Record, columns []int) []rowSum {
 	return sums
 }
 
-// sumsUp reports whether a column is the sum or the mean of others in nine rows of ten, but for rounding.
+// sumsUp reports whether, in nine rows out of ten, a column equals the sum or the mean of others but for rounding.
 func sumsUp(rows []source.Record, column int, others []rowSum) bool {
-	var sums, means, telling int
+	var sums, means, compared int
 	for i, other := range others {
-		total, ok := cells.Rough(cells.At(rows[i], column))
+		total, ok := cells.LooseNumber(cells.At(rows[i], column))
 		if !ok || other.count < 2 || total == 0 {
 			continue
 		}
-		telling++
+		compared++
 		if math.Abs(total-other.sum) <= 2e-3*math.Abs(total) {
 			sums++
 		}
@@ -156,15 +172,18 @@ func sumsUp(rows []source.Record, column int, others []rowSum) bool {
 			means++
 		}
 	}
-	return telling >= 3 && 10*max(sums, means) >= 9*telling
+	return compared >= 3 && 10*max(sums, means) >= 9*compared
 }
 
-// withoutExtras leaves totals, ids and flags out of a profile that columns.profile does not choose. Later files
-// follow the first, whose profile is expected. If profile.points counts those columns, they stay, with a warning.
-func (s *Sheet) withoutExtras(profile []int, expected []string) []int {
-	extras := s.Extras(s.Head, profile)
+// onlyMeasurements leaves totals, ids and flags out of a profile that columns.profile does not choose. If
+// profile.points counts those columns, they stay, with a warning.
+//
+// For a file after the first, expected holds the folded names of the first file's profile. Those columns always stay,
+// and a column that was left out of the first file is left out again.
+func (s *Sheet) onlyMeasurements(profile []int, expected []string) []int {
+	reasons := s.NonMeasurements(s.Head, profile)
 	return slices.DeleteFunc(slices.Clone(profile), func(column int) bool {
-		name, reason := s.Names[column], extras[column]
+		name, reason := s.Names[column], reasons[column]
 		switch {
 		case expected != nil:
 			return !slices.Contains(expected, cells.Fold(name)) && (reason != "" || s.Notes.Has("extra "+cells.Fold(name)))
