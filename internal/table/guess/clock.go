@@ -10,12 +10,13 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
-// takeDate adds to a date the column that holds its time of day, if there is one.
+// takeDate proposes a date as the time. If the dates have no time of day and another column holds that, it joins the
+// two.
 func (g *guesser) takeDate(setting, reason string) error {
 	if err := g.takeTime(setting, ""); err != nil {
 		return err
 	}
-	hasClock := slices.ContainsFunc(g.spread(), func(row source.Record) bool {
+	hasClock := slices.ContainsFunc(g.subsample(), func(row source.Record) bool {
 		t := g.TimeOf(row)
 		return t.Dated && cells.WallOf(cells.InstantOf(t.Value), g.Options.Zone).Unix()%86400 != 0
 	})
@@ -28,7 +29,7 @@ func (g *guesser) takeDate(setting, reason string) error {
 
 // clockColumns returns the first column of times of day, or those of the hour and the minute, or nil.
 func (g *guesser) clockColumns() []int {
-	all := g.free(func(cells.Census) bool { return true })
+	all := g.free(anyKind)
 	if clocks := where(all, func(c int) bool { return g.HoldsTimesOfDay(c) && !durations.In(g.Names[c]) }); len(clocks) > 0 {
 		return clocks[:1]
 	}
@@ -36,10 +37,11 @@ func (g *guesser) clockColumns() []int {
 	if len(numbers) == 0 {
 		return nil
 	}
-	minutes := g.called(g.free(cells.Census.Numeric), words.List{"minute", "min", "mn"}.Names)
+	minutes := g.namedLike(g.free(cells.Census.Numeric), words.List{"minute", "min", "mn"}.Names)
 	return append(numbers[:1:1], where(minutes, g.holdsWholeNumbers)...)
 }
 
+// durations are words in the names of columns that hold lengths of time, which can look like times of day.
 var durations = words.List{"duration", "length", "elapsed", "total", "sleep", "dauer", "duree"}
 
 // isClockNumber reports whether a column of numbers is named as the hour or the time of day, and stays within a day.

@@ -10,8 +10,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
-// guessCount finds a time that is neither a date nor named as a time: a counter in the files' names or hive keys,
-// or a column that never falls within a subject.
+// guessCount finds a time that is neither a date nor named as a time: a counter in the files' names or hive keys, or a
+// column that rises within each subject. It runs after the subject is known.
 func (g *guesser) guessCount() error {
 	if g.time != sheet.Absent {
 		return nil
@@ -29,7 +29,10 @@ func (g *guesser) guessCount() error {
 	numbers := g.free(cells.Census.Numeric)
 	numbers = without(numbers, g.family(numbers)...)
 	rising := where(numbers, func(c int) bool {
-		return g.risesWithinSubjects(c) && !words.Quantities.In(g.Names[c]) && (!words.Positions.In(g.Names[c]) || isTimeName(g.Names[c]) || len(g.files) == 1)
+		name := g.Names[c]
+		// With several files, a column such as "wavelength" rises along the one curve that each holds.
+		isPosition := words.Positions.In(name) && !isTimeName(name) && len(g.files) > 1
+		return g.risesWithinSubjects(c) && !words.Quantities.In(name) && !isPosition
 	})
 	if len(rising) == 0 {
 		return &table.Ambiguity{Setting: "columns.time", Choices: g.someLabels(numbers), Text: g.Errorf(
@@ -47,7 +50,8 @@ func (g *guesser) hasCountAcrossFiles() bool {
 	})
 }
 
-// restartsWithEachFile reports whether all of a subject's files start a column at one value, as they do a curve's positions.
+// restartsWithEachFile reports whether a column starts at the same value in each of a subject's files, as a curve's
+// positions do.
 func (g *guesser) restartsWithEachFile(column int) bool {
 	starts, restarts := map[string]string{}, 0
 	for row := range g.sample {
@@ -74,6 +78,8 @@ func (g *guesser) someLabels(columns []int) (labels []string) {
 	return labels
 }
 
+// risesWithinSubjects reports whether a column rises from each of a subject's rows to the next, with at most one fall
+// for twenty rises.
 func (g *guesser) risesWithinSubjects(column int) bool {
 	latest := map[string]float64{}
 	var rises, falls int

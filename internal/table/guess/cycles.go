@@ -11,8 +11,9 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
-// This file knows the log of a battery cycler: a row for each reading, with the cycle's number, the test's clock
-// and a voltage among many other columns. Each cycle is a visit. Its steps and states are no subjects.
+// This file recognises the log of a battery cycler. It has a row for each reading, with the cycle's number, the time
+// since the test began, and a voltage among many other columns. Each cycle is a visit. The general rules would take the
+// log's steps or states for subjects.
 
 var (
 	cycleWords = words.List{"cycle", "cyc", "zyklus"}
@@ -33,16 +34,16 @@ func isCycleName(name string) bool {
 }
 
 func (g *guesser) voltages() []int {
-	return g.called(g.free(cells.Census.Numeric), func(name string) bool { return voltageWords.In(name) && !notVoltages.In(name) })
+	return g.namedLike(g.free(cells.Census.Numeric), func(name string) bool { return voltageWords.In(name) && !notVoltages.In(name) })
 }
 
-// guessCycles takes the cycle for the time and the test's clock for the position, if the files are a cycler's.
-// What the user has set stays, and a layout of another kind rules this out.
+// guessCycles takes the cycle for the time and the elapsed time for the position, if the files are a cycler's. It keeps
+// what the user has set, and does nothing if that is a wide table or a series.
 func (g *guesser) guessCycles() error {
 	o := &g.proposal
-	cycles := g.called(g.free(func(c cells.Census) bool { return c.Numeric() || c.Empty() }), isCycleName)
+	cycles := g.namedLike(g.free(func(c cells.Census) bool { return c.Numeric() || c.Empty() }), isCycleName)
 	if g.time != sheet.Absent {
-		cycles = g.called([]int{g.time}, isCycleName)
+		cycles = g.namedLike([]int{g.time}, isCycleName)
 	}
 	hasValue := len(g.voltages()) > 0 || o.Value != ""
 	if !hasValue || o.Profile != nil || o.Period != 0 {
@@ -69,10 +70,11 @@ func (g *guesser) guessCycles() error {
 	return g.takeTime(g.label(cycle), "as the rows are readings within cycles")
 }
 
-// guessSingleRun knows a potentiostat's technique that has no cycles, such as a rest. The whole file is then one visit.
+// guessSingleRun recognises a potentiostat's technique that has no cycles, such as a rest. The whole file is then one
+// visit.
 func (g *guesser) guessSingleRun() error {
 	start := g.statedStart()
-	if g.time != sheet.Absent || start == "" || len(g.called(g.voltages(), electrodeWords.In)) == 0 {
+	if g.time != sheet.Absent || start == "" || len(g.namedLike(g.voltages(), electrodeWords.In)) == 0 {
 		return nil
 	}
 	clocks := g.testClocks(sheet.Absent)
@@ -90,17 +92,17 @@ func (g *guesser) groupsRows(column int) bool {
 	return leastRows*g.runs(column) <= len(g.sample)
 }
 
-// testClocks lists the columns of elapsed time that rise within each cycle, from the likeliest.
+// testClocks lists the columns of elapsed time that rise within each cycle, with those of the whole test first.
 func (g *guesser) testClocks(cycle int) []int {
 	if !g.groupsRows(cycle) {
 		return nil
 	}
-	clocks := g.called(g.free(func(cells.Census) bool { return true }), func(name string) bool {
+	clocks := g.namedLike(g.free(anyKind), func(name string) bool {
 		timed := slices.Contains(words.Of(name), "time") || wholeTestWords.In(name) && words.Seconds(name) > 0
 		return timed && !otherClocks.In(name)
 	})
 	clocks = where(clocks, func(c int) bool { return g.risesWithinCycles(c, cycle) })
-	return slices.Concat(g.called(clocks, wholeTestWords.In), clocks)
+	return slices.Concat(g.namedLike(clocks, wholeTestWords.In), clocks)
 }
 
 func (g *guesser) risesWithinCycles(column, cycle int) bool {
@@ -129,9 +131,9 @@ func (g *guesser) risesWithinCycles(column, cycle int) bool {
 func (g *guesser) chooseCurve(clock int) {
 	o := &g.proposal
 	numbers := g.free(cells.Census.Numeric)
-	values := slices.Concat(g.voltages(), g.called(numbers, currentWords.In), g.called(numbers, capacityWords.In))
-	sweeps := where(g.called(numbers, words.List{"freq", "frequency"}.In), func(c int) bool { return 2*g.runs(c) > len(g.sample) })
-	impedances := g.called(numbers, words.List{"z"}.In)
+	values := slices.Concat(g.voltages(), g.namedLike(numbers, currentWords.In), g.namedLike(numbers, capacityWords.In))
+	sweeps := where(g.namedLike(numbers, words.List{"freq", "frequency"}.In), func(c int) bool { return 2*g.runs(c) > len(g.sample) })
+	impedances := g.namedLike(numbers, words.List{"z"}.In)
 	switch {
 	case o.Position != "":
 	case len(sweeps) > 0 && len(impedances) > 0:
@@ -150,9 +152,10 @@ func (g *guesser) chooseCurve(clock int) {
 	}
 }
 
-// cellByName takes only a column that is plainly named as the cell, since a cycler's other ids are those of steps and tests.
+// cellByName finds a cycler's subject. It takes only a column that is plainly named as the cell, since the log's other
+// ids are those of steps and tests.
 func (g *guesser) cellByName() (setting, reason string) {
-	named := where(g.called(g.free(isLabelsOrNumbers), func(name string) bool {
+	named := where(g.namedLike(g.free(isTextOrNumbers), func(name string) bool {
 		return words.Subjects.Names(name) || cells.Fold(name) == "id"
 	}), g.couldHoldIDs)
 	if len(named) == 0 || g.distinct(named[0]) == 1 && len(g.files) > 1 && g.paths.last(plainPiece) >= 0 {

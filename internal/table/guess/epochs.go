@@ -9,7 +9,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
-// This file knows loggers, such as activity monitors, that state their start and their epoch above the header.
+// This file recognises loggers, such as activity monitors, that state their start and their epoch above the header. The
+// epoch is the time from one row to the next.
 
 var (
 	startWords = words.List{"start", "started", "begin", "beginn", "debut", "inicio"}
@@ -54,29 +55,11 @@ func (g *guesser) statedStart() string {
 // countsSteps reports whether the rows have no times or positions of their own, and follow a stated start at a known step.
 func (g *guesser) countsSteps() bool {
 	_, stated := g.stepFact()
-	positioned := slices.ContainsFunc(g.free(cells.Census.Numeric), func(c int) bool { return g.runsOneWay(c) && !g.numbersRows(c) })
+	positioned := slices.ContainsFunc(g.free(cells.Census.Numeric), func(c int) bool { return g.isMonotonic(c) && !g.numbersRows(c) })
 	return g.statedStart() != "" && (g.proposal.Step != "" || stated && !positioned && g.proposal.Position == "")
 }
 
-// runsOneWay reports whether a column rises from each row of a file to the next, or falls.
-func (g *guesser) runsOneWay(column int) bool {
-	var rises, falls, pairs int
-	for i := 1; i < len(g.sample); i++ {
-		if g.origins[i] != g.origins[i-1] {
-			continue
-		}
-		before, _ := cells.LooseNumber(cells.At(g.sample[i-1], column))
-		number, _ := cells.LooseNumber(cells.At(g.sample[i], column))
-		pairs++
-		if number > before {
-			rises++
-		} else if number < before {
-			falls++
-		}
-	}
-	return pairs > 2 && max(rises, falls) == pairs
-}
-
+// takeSteps proposes the stated start as the time, and the stated epoch as time.step.
 func (g *guesser) takeSteps() error {
 	o := &g.proposal
 	if o.Step == "" && g.Headerless && g.Rows.Delimiter == ' ' && len(g.Names) > 1 {
@@ -91,7 +74,8 @@ func (g *guesser) takeSteps() error {
 	return g.takeTime(g.statedStart(), "which stands above the header")
 }
 
-// guessEpochSums reads counts for each epoch as amounts, so that a later file with another epoch agrees with these.
+// guessEpochSums proposes series.values: sum for an activity monitor's counts, so that a later file with another epoch
+// agrees with these.
 func (g *guesser) guessEpochSums() {
 	const minute = 60
 	o := &g.proposal

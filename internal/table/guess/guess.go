@@ -1,8 +1,12 @@
 // Package guess proposes the settings that read an unknown file, and says why. It is the first step of init.
 //
-// It finds the time first, then the subject, and then the layout. Each step samples the files as the settings so far
-// read them. A column's name is a hint, and its values decide: measurements are never taken for a subject or a time.
-// What the files cannot tell is a [Doubt].
+// One attempt finds the time first (time.go), then the subject (subject.go), and then the layout (layout.go). After
+// each choice it samples the files again, as the settings so far read them (sample.go). A column's name is only a hint,
+// and its values decide, so that measurements are not taken for a subject or a time. Whatever the files cannot tell
+// becomes a [Doubt]. The exports of some devices have steps of their own (cycles.go, epochs.go and nem12.go).
+//
+// An attempt ends by reading all the files with its proposal. [Settings] makes another attempt if that shows the need
+// for a setting of a series, for a choice of sheet, or for a shorter period.
 package guess
 
 import (
@@ -10,12 +14,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table"
-	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/layouts"
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
 	"github.com/meanwatch/meanwatch/internal/table/source"
@@ -47,7 +49,8 @@ type Choice struct {
 	Settings map[string]string
 }
 
-// settingsOnce makes a proposal, and reads the files with it. A series gets the usual period unless o sets one.
+// settingsOnce is one attempt. It makes a proposal, and reads all the files with it. A series gets usualPeriod unless o
+// sets a period.
 func settingsOnce(path string, o table.Options, usualPeriod time.Duration) (Result, error) {
 	var n table.Notes
 	files, checked, err := sheet.ListIncomplete([]string{path}, o, &n)
@@ -56,13 +59,14 @@ func settingsOnce(path string, o table.Options, usualPeriod time.Duration) (Resu
 	}
 	defer files.Close()
 	g := guesser{files: files, proposal: checked, subjectGiven: o.Subject != "", usualPeriod: usualPeriod}
-	if err := g.study(); err != nil {
+	if err := g.guessAll(); err != nil {
 		return Result{}, err
 	}
 	if g.proposal.Restarts == "continue" {
 		files.SortNaturally()
 	}
-	if g.proposal, err = sheet.Checked(g.proposal); err != nil {
+	g.proposal, err = sheet.Checked(g.proposal)
+	if err != nil {
 		return Result{}, err
 	}
 	r, err := layouts.OpenFiles(files, g.proposal, &n)
@@ -81,11 +85,18 @@ func settingsOnce(path string, o table.Options, usualPeriod time.Duration) (Resu
 	for _, note := range r.Notes() {
 		g.say("Note: %s.", note)
 	}
-	g.proposal.Zone = o.Zone
-	return Result{g.proposal, r.Layout(), g.sentences, g.doubts, g.proposal.Period == usualPeriod && !covered.enough}, nil
+	g.proposal.Zone = o.Zone // the checks have replaced a nil zone by UTC
+	return Result{
+		Options: g.proposal, Layout: r.Layout(), Sentences: g.sentences, Doubts: g.doubts,
+		tooShort: g.proposal.Period == usualPeriod && !covered.enough,
+	}, nil
 }
 
-// guesser holds a sample of the files, as the proposal so far reads them. Its sheet is that of the first file.
+// guesser makes one proposal. It holds a sample of the files as the proposal so far reads them, and the sheet of the
+// first file.
+//
+// Column numbers refer to that sheet. [guesser.resample] replaces it, so numbers from before a call of that must not be
+// used after it.
 type guesser struct {
 	*sheet.Sheet
 	files source.Files
@@ -94,8 +105,8 @@ type guesser struct {
 	origins []*source.File
 	// subject and time are columns, or sheet.Absent while they are unknown.
 	subject, time int
-	// paths is what the files' names say.
-	paths pathGuess
+	// paths holds the pieces of the files' paths. It is empty if the user gave file.pattern.
+	paths pathPieces
 	// subjectGiven says that the user chose the subject, and headersTaken that the user gave the headers a role.
 	subjectGiven, headersTaken bool
 	// cycler says that the files are a battery cycler's logs.
@@ -108,18 +119,20 @@ type guesser struct {
 	doubts    []Doubt
 }
 
+// say adds a sentence to the explanation that init prints.
 func (g *guesser) say(format string, args ...any) {
 	g.sentences = append(g.sentences, fmt.Sprintf(format, args...))
 }
 
-// doubt records a guess and its remedy, which the format separates with its last semicolon.
+// doubt records a guess that may be wrong. The text before the last semicolon states the guess, and the text after it
+// the remedy.
 func (g *guesser) doubt(others []Choice, format string, args ...any) {
 	text := fmt.Sprintf(format, args...)
 	end := strings.LastIndex(text, "; ")
 	g.doubts = append(g.doubts, Doubt{text[:end], text[end+len("; "):], others})
 }
 
-// choices offers each of some columns for a setting.
+// choices returns a choice for each of the first few columns, which sets key to that column.
 func (g *guesser) choices(key string, columns []int) (choices []Choice) {
 	const most = 8
 	for _, column := range columns[:min(len(columns), most)] {
@@ -132,13 +145,14 @@ func choose(key, value string) Choice {
 	return Choice{key + ": " + value, map[string]string{key: value}}
 }
 
-func (g *guesser) study() error {
+// guessAll fills in the proposal.
+func (g *guesser) guessAll() error {
 	if sheet.HoldsArchive(g.files[0]) {
 		g.say("The file is an archive of visits, which needs no settings.")
 		return nil
 	}
 	if g.proposal.Pattern == "" {
-		g.paths = studyPaths(g.files)
+		g.paths = comparePaths(g.files)
 	}
 	if holdsNEM12(g.files[0]) {
 		return g.guessNEM12()
@@ -157,51 +171,44 @@ func (g *guesser) study() error {
 	return nil
 }
 
-// label is how a setting refers to a column.
-func (g *guesser) label(column int) string {
-	if name := g.Names[column]; name != "" && (!g.Headerless || column < len(g.Options.Names)) && len(g.Named(name)) == 1 {
-		return name
+// Settings proposes the columns and the layout of an unknown file or folder, keeping whatever o already sets. If the
+// readings of a series show a sign, it applies that setting and starts again. It takes one sign at a time, since each
+// setting changes what the readings show next.
+func Settings(path string, o table.Options) (Result, error) {
+	result, err := settingsOfAnySheet(path, o)
+	i := slices.IndexFunc(result.Layout.Signs, func(sign table.Sign) bool { return !sign.Weak })
+	if err != nil || i < 0 {
+		return result, err
 	}
-	if number := strconv.Itoa(column + 1); g.Named(number) == nil {
-		return number
+	sign := result.Layout.Signs[i]
+	if err := applySign(sign, &o); err != nil {
+		return Result{}, err
 	}
-	return cells.NumberedName(column)
-}
-
-// labels is how a setting refers to several columns.
-func (g *guesser) labels(columns ...int) string {
-	texts := make([]string, len(columns))
-	for i, column := range columns {
-		texts[i] = g.label(column)
+	result, err = Settings(path, o)
+	if err != nil {
+		return Result{}, err
 	}
-	return strings.Join(texts, sheet.Separator)
+	result.Doubts = append(result.Doubts, Doubt{
+		Guess:  fmt.Sprintf("%s is %s, as %s", sign.Key, sign.Value, sign.Seen),
+		Remedy: fmt.Sprintf("unless %s, set it to %s", sign.Meaning, sign.Default),
+		Others: []Choice{choose(sign.Key, sign.Default)},
+	})
+	return result, nil
 }
 
-// free lists the named columns that have no role and are of a kind.
-func (g *guesser) free(kind func(cells.Census) bool) (columns []int) {
-	for column, name := range g.Names {
-		if g.Roles[column] == "" && !sheet.Unnamed.MatchString(name) && cells.Fold(name) != "op" && kind(g.Kinds[column]) {
-			columns = append(columns, column)
-		}
+// applySign sets the option that a sign calls for.
+func applySign(sign table.Sign, o *table.Options) (err error) {
+	switch sign.Key {
+	case "series.stamps":
+		o.Series.Stamps = sign.Value
+	case "series.values":
+		o.Series.Values = sign.Value
+	case "series.zeros":
+		o.Series.Zeros = sign.Value
+	case "time.zone":
+		o.Zone, err = time.LoadLocation(sign.Value)
+	default:
+		err = fmt.Errorf("init cannot set %s; write it into the configuration", sign.Key)
 	}
-	return columns
-}
-
-func isLabels(c cells.Census) bool { return c.Words > c.Numbers+c.Dates+c.Lists }
-
-func isLabelsOrNumbers(c cells.Census) bool { return isLabels(c) || c.Numeric() }
-
-// where returns the columns that pass a test.
-func where(columns []int, test func(column int) bool) []int {
-	return slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return !test(column) })
-}
-
-// without returns the columns that are not among others.
-func without(columns []int, others ...int) []int {
-	return where(columns, func(column int) bool { return !slices.Contains(others, column) })
-}
-
-// called returns the columns whose names pass a test.
-func (g *guesser) called(columns []int, test func(name string) bool) []int {
-	return where(columns, func(column int) bool { return test(g.Names[column]) })
+	return err
 }

@@ -9,46 +9,60 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
 )
 
-// guessKeys finds the time and the subject. Where the user has said that headers hold a key, it first finds the
-// other keys in the table as it is written, since the columns that no setting names are gone once it is melted.
+// guessKeys finds the time and the subject.
 func (g *guesser) guessKeys() error {
-	given := g.proposal
+	o := g.proposal
+	subjectInHeaders, timeInHeaders := g.namesHeaders(cmp.Or(o.Subject, "subject")), g.namesHeaders(cmp.Or(o.Time, "time"))
+	if subjectInHeaders || timeInHeaders || g.namesHeaders(o.Channel) || g.namesHeaders(o.Position) {
+		return g.guessKeysBesideHeaders(subjectInHeaders, timeInHeaders)
+	}
+	return runSteps(g.resample, g.guessTime, g.guessSubject, g.guessCount, g.completeSubject)
+}
+
+// namesHeaders reports whether a setting refers to the columns' headers, or to a field of the pattern in columns.value.
+func (g *guesser) namesHeaders(setting string) bool {
 	fields := []string{sheet.HeaderName}
-	if pattern, err := cells.NamePattern(given.Value); err == nil {
+	if pattern, err := cells.NamePattern(g.proposal.Value); err == nil {
 		fields = append(fields, pattern.Fields...)
 	}
-	inHeaders := func(setting string) bool {
-		return slices.ContainsFunc(strings.Split(setting, ","), func(part string) bool { return slices.Contains(fields, strings.TrimSpace(part)) })
-	}
-	subjectThere, timeThere := inHeaders(cmp.Or(given.Subject, "subject")), inHeaders(cmp.Or(given.Time, "time"))
-	if !subjectThere && !timeThere && !inHeaders(given.Channel) && !inHeaders(given.Position) {
-		return runSteps(g.load, g.guessTime, g.guessSubject, g.guessCount, g.completeSubject)
-	}
+	return slices.ContainsFunc(strings.Split(setting, ","), func(part string) bool { return slices.Contains(fields, strings.TrimSpace(part)) })
+}
+
+// guessKeysBesideHeaders finds the remaining keys where the user has said that the headers hold one. Such a table
+// is melted, which drops the columns that no setting names. So the user's settings are first taken out, the other
+// keys are found in the table as it is written, and the settings are then put back.
+func (g *guesser) guessKeysBesideHeaders(subjectInHeaders, timeInHeaders bool) error {
+	given := g.proposal
 	o := &g.proposal
-	o.Value, o.Channel, o.Position, g.headersTaken = "", "", "", true
-	if subjectThere {
-		o.Subject, given.Subject = sheet.FileName, cmp.Or(given.Subject, "subject")
+	g.headersTaken = true
+	o.Value, o.Channel, o.Position = "", "", ""
+	if subjectInHeaders {
+		o.Subject = sheet.FileName // a stand-in, so that no column is taken for the subject
 	}
-	steps := []func() error{g.load, g.guessTime, g.guessSubject, g.guessCount}
-	if timeThere {
-		o.Time, given.Time = "", cmp.Or(given.Time, "time")
-		steps = []func() error{g.load, g.guessSubject}
+	steps := []func() error{g.resample, g.guessTime, g.guessSubject, g.guessCount}
+	if timeInHeaders {
+		o.Time = ""
+		given.Time = cmp.Or(given.Time, "time")
+		steps = []func() error{g.resample, g.guessSubject}
 	}
 	if err := runSteps(steps...); err != nil {
 		return err
 	}
-	if subjectThere {
-		o.Subject = given.Subject
+
+	if subjectInHeaders {
+		o.Subject = cmp.Or(given.Subject, "subject")
 	}
-	o.Time, o.Channel, o.Position = cmp.Or(given.Time, o.Time), given.Channel, cmp.Or(given.Position, g.cyclePosition())
-	if o.Value = given.Value; o.Value == "" {
+	o.Time = cmp.Or(given.Time, o.Time)
+	o.Position = cmp.Or(given.Position, g.cyclePosition())
+	o.Channel, o.Value = given.Channel, given.Value
+	if o.Value == "" {
 		values := without(g.measurements(), g.columnOf(o.Position), g.columnOf(o.Channel))
 		if len(values) == 0 {
 			return g.Errorf("no column of numbers is left for the values: %s", g.Inventory())
 		}
 		o.Value = g.selection(values)
 	}
-	return g.load()
+	return g.resample()
 }
 
 // cyclePosition returns the position that was chosen for a cycler's log, or "" for other files.

@@ -13,7 +13,7 @@ import (
 func holdsNEM12(file *source.File) bool {
 	rows, err := file.Open(source.Observer{})
 	if err != nil {
-		return false // reading it will tell why
+		return false // the error is reported when the file is sampled
 	}
 	defer rows.Close()
 	return rows.IsNEM12
@@ -21,7 +21,7 @@ func holdsNEM12(file *source.File) bool {
 
 // guessNEM12 completes the settings for a NEM12 file, whose columns are fixed.
 func (g *guesser) guessNEM12() error {
-	if err := g.load(); err != nil {
+	if err := g.resample(); err != nil {
 		return err
 	}
 	o := &g.proposal
@@ -43,7 +43,8 @@ func (g *guesser) guessNEM12() error {
 	return nil
 }
 
-// commonSuffixes lists the channels by how many meters have them, after those of the energy taken from the grid, which start with E.
+// commonSuffixes lists the channels in order of preference. Those for energy taken from the grid, which start with E,
+// come first. Within each group, those that more meters have come first.
 func (g *guesser) commonSuffixes() []string {
 	meter, channel := g.Optional(source.NEM12Meter), g.Optional(source.NEM12Channel)
 	meters := map[string]map[string]bool{}

@@ -9,8 +9,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
-// doubtSubjectsOfPaths looks at subjects that are named by their paths, such as "oak_temp" and "oak_May".
-// Several of those may be the channels of one subject, or the stretches of its record.
+// doubtSubjectsOfPaths checks subjects that are named by their paths. If several share a stem, they may be one subject:
+// "oak_temp" and "oak_humidity" may be its channels, and "oak_May" and "oak_June" the parts of its record.
 func (g *guesser) doubtSubjectsOfPaths() {
 	if g.subjectGiven || len(g.files) < 4 || !g.IsDerived(g.subject) || !g.fixedWithin(g.fileOf, g.subject) {
 		return

@@ -15,14 +15,15 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
-// pathGuess is what differs between the paths of the files, cut into pieces.
-type pathGuess struct {
+// pathPieces holds the paths of the files, cut into pieces that correspond from one path to the next. From these, init
+// writes file.pattern.
+type pathPieces struct {
 	pieces []piece
-	// use says which of them the proposal needs.
+	// use says which pieces the proposal needs as fields.
 	use fieldUse
 }
 
-// piece is the same stretch of every path.
+// piece is one part of the paths, with the text that each path has there.
 type piece struct {
 	kind  pieceKind
 	texts []string
@@ -43,9 +44,9 @@ var (
 	counter     = `(?i:` + strings.Join(words.Counters, "|") + `)[-_ ]?\d+`
 	monthInName = `(?:19|20)\d\d[-_](?:0[1-9]|1[0-2])`
 	// The first group is a date. Months, and the parts that Spark and Arrow write, count as counters.
-	special    = regexp.MustCompile(`(` + cells.DateInName.String() + `)|part-\d+.*|` + counter + `|` + monthInName)
-	lastNumber = regexp.MustCompile(`\d+$`)
-	runOfText  = regexp.MustCompile(`[\pL\d]+`)
+	dateOrCounter = regexp.MustCompile(`(` + cells.DateInName.String() + `)|part-\d+.*|` + counter + `|` + monthInName)
+	lastNumber    = regexp.MustCompile(`\d+$`)
+	runOfText     = regexp.MustCompile(`[\pL\d]+`)
 
 	dateFolders = regexp.MustCompile(`/(?:19|20)\d\d/[01]\d/[0-3]\d/`)
 )
@@ -53,9 +54,9 @@ var (
 // hiddenSlash is a character that no path can hold.
 const hiddenSlash = "\x00"
 
-// studyPaths compares the paths below the folder that the files share. Unless all have the same kinds of
+// comparePaths compares the paths below the folder that the files share. Unless all have the same kinds of
 // piece in the same order, it compares only whole folders and names.
-func studyPaths(files source.Files) pathGuess {
+func comparePaths(files source.Files) pathPieces {
 	paths := make([]string, len(files))
 	for i, file := range files {
 		// Folders for the year, the month and the day are one piece, so their slashes are hidden while paths are cut.
@@ -67,19 +68,21 @@ func studyPaths(files source.Files) pathGuess {
 	for i := range paths {
 		paths[i] = paths[i][shared:]
 	}
-	if p, ok := align(paths, cutPath); ok {
+	if p, ok := alignPaths(paths, cutPath); ok {
 		return p
 	}
-	if p, ok := align(paths, cutAtSlashes); ok {
+	if p, ok := alignPaths(paths, cutAtSlashes); ok {
 		return p
 	}
 	for i := range paths {
 		paths[i] = path.Base(paths[i])
 	}
-	return pathGuess{pieces: []piece{{plainPiece, paths}}}
+	return pathPieces{pieces: []piece{{plainPiece, paths}}}
 }
 
-func align(paths []string, cut func(string) []piece) (p pathGuess, ok bool) {
+// alignPaths cuts every path, and collects the pieces that correspond. It fails unless all have the same kinds in the
+// same order.
+func alignPaths(paths []string, cut func(string) []piece) (p pathPieces, ok bool) {
 	p.pieces = cut(paths[0])
 	for _, other := range paths[1:] {
 		pieces := cut(other)
@@ -114,7 +117,7 @@ func cutPath(name string) (pieces []piece) {
 			continue
 		}
 		text, done := element.texts[0], 0
-		for _, m := range special.FindAllStringSubmatchIndex(text, -1) {
+		for _, m := range dateOrCounter.FindAllStringSubmatchIndex(text, -1) {
 			kind := counterPiece
 			if m[2] >= 0 {
 				kind = datePiece
@@ -123,13 +126,15 @@ func cutPath(name string) (pieces []piece) {
 			if start > 0 && sameClass(text[start-1], text[start]) || end < len(text) && sameClass(text[end-1], text[end]) {
 				continue
 			}
-			pieces, done = append(pieces, piece{plainPiece, []string{text[done:start]}}, piece{kind, []string{text[start:end]}}), end
+			pieces = append(pieces, piece{plainPiece, []string{text[done:start]}}, piece{kind, []string{text[start:end]}})
+			done = end
 		}
 		pieces = append(pieces, piece{plainPiece, []string{text[done:]}})
 	}
 	return pieces
 }
 
+// sameClass reports whether two characters are both digits or both letters.
 func sameClass(a, b byte) bool {
 	both := func(is func(rune) bool) bool { return is(rune(a)) && is(rune(b)) }
 	return both(unicode.IsDigit) || both(unicode.IsLetter)
@@ -159,8 +164,9 @@ func (p piece) varies() bool {
 	return slices.ContainsFunc(p.texts, func(text string) bool { return text != p.texts[0] })
 }
 
-// around returns the words before and after the id in a piece such as "logger_u01_raw". It leaves "unit_01" whole.
-func (p piece) around() (before, after string) {
+// fixedEnds returns the text that all paths have before and after the id in a piece: "logger_" and "_raw" for
+// "logger_u01_raw". It keeps "unit_01" whole, since a bare number would be a poor id.
+func (p piece) fixedEnds() (before, after string) {
 	const separators = "_ -."
 	before, after = commonPrefix(p.texts), commonSuffix(p.texts)
 	leading := before[:len(before)-len(strings.TrimLeft(before, separators))]
@@ -180,8 +186,9 @@ func (p piece) around() (before, after string) {
 	return before, trailing
 }
 
-// last returns the place of the last piece of a kind that varies, or -1. A date counts even if it does not vary.
-func (p pathGuess) last(kind pieceKind) int {
+// last returns the index of the last piece of a kind that varies between paths, or -1. A date counts even if it does
+// not vary.
+func (p pathPieces) last(kind pieceKind) int {
 	for i, one := range slices.Backward(p.pieces) {
 		if one.kind == kind && (one.varies() || kind == datePiece) {
 			return i
@@ -197,8 +204,8 @@ type fieldUse struct {
 	date, number bool
 }
 
-// pattern writes file.pattern with the fields wanted, and returns the names of those that hold ids.
-func (p pathGuess) pattern() (pattern string, ids []string) {
+// pattern returns file.pattern with the fields that use asks for, and the names of the fields that hold ids.
+func (p pathPieces) pattern() (pattern string, ids []string) {
 	use := p.use
 	literal := strings.NewReplacer("{", "*", "}", "*").Replace
 	for i, one := range p.pieces {
@@ -216,7 +223,7 @@ func (p pathGuess) pattern() (pattern string, ids []string) {
 		case !one.varies():
 			pattern += literal(text)
 		case one.kind == plainPiece && use.ids:
-			before, after := one.around()
+			before, after := one.fixedEnds()
 			ids = append(ids, strings.TrimSuffix(fmt.Sprint("subject_", len(ids)+1), "_1"))
 			pattern += literal(before) + "{" + ids[len(ids)-1] + "}" + literal(after)
 		default:

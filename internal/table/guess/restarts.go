@@ -8,7 +8,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/source"
 )
 
-// guessRestarts notices a count, such as that of cycles, that starts again with other values.
+// guessRestarts proposes time.restarts: continue if a count, such as that of cycles, starts again at 0 or 1 with other
+// readings.
 func (g *guesser) guessRestarts() {
 	o := &g.proposal
 	if o.Restarts != "" || g.dated() || !g.holdsWholeNumbers(g.time) {
@@ -28,7 +29,7 @@ func (g *guesser) guessRestarts() {
 		switch {
 		case !seen:
 			r = run{first: t, firstRow: i}
-		case t >= r.latest && (g.origins[i] == r.file || t > r.first):
+		case t >= r.latest && (g.origins[i] == r.file || t > r.first): // the count goes on
 		case t != r.first || t > 1 || slices.EqualFunc(row.Cells, g.sample[r.firstRow].Cells, sameCell):
 			return // the rows are in another order, or repeat earlier ones
 		case g.origins[i] == r.file && g.text(i, position) != g.text(r.firstRow, position):

@@ -14,7 +14,8 @@ import (
 // sideSheets are words in the names of sheets that describe the readings or sum them up.
 var sideSheets = words.List{"info", "information", "metadata", "settings", "statistics", "statistic", "summary"}
 
-// settingsOfAnySheet is settingsOfAnyLength, but where several sheets hold tables it takes the only one that is named as data.
+// settingsOfAnySheet calls [settingsOfAnyLength]. If several sheets of a workbook hold tables, and all but one are
+// named as descriptions or summaries, it tries again with that one.
 func settingsOfAnySheet(path string, o table.Options) (Result, error) {
 	result, err := settingsOfAnyLength(path, o)
 	var names source.SeveralSheetsError

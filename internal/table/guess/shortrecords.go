@@ -16,7 +16,7 @@ var (
 	periodNames    = map[time.Duration]string{day: "day", time.Hour: "hour", 10 * time.Minute: "ten minutes", time.Minute: "minute"}
 )
 
-// coverage sees a series' visits, to tell whether the recordings are shorter than a period.
+// coverage is given a series' visits, and finds out whether the recordings are long enough for the period.
 type coverage struct {
 	visits map[string]int
 	// enough says that some visit is nearly whole, or that a subject has more visits than one short recording can touch.
@@ -40,7 +40,8 @@ func (c *coverage) add(v table.Visit) {
 	c.enough = 5*gaps <= len(v.Profile) || c.visits[v.Subject] > 2
 }
 
-// settingsOfAnyLength takes days for a series' visits, or a shorter period if no recording fills a day.
+// settingsOfAnyLength calls [settingsOnce] with a day as the period of a series. While no recording fills a period, it
+// tries again with a shorter one, as long as that has four slots.
 func settingsOfAnyLength(path string, o table.Options) (Result, error) {
 	const leastSlots = 4
 	period := day

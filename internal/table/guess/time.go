@@ -1,24 +1,23 @@
 package guess
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
-	"github.com/meanwatch/meanwatch/internal/table/source"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
-// guessTime looks for dates, and for counts that are named as times. Other counts wait for the subject: see guessCount.
+// guessTime looks for dates, and for counts that are named as times. If it finds neither, [guesser.guessCount] tries
+// again once the subject is known.
 func (g *guesser) guessTime() error {
 	if err := g.guessCycles(); err != nil || g.time != sheet.Absent {
 		return err
 	}
 	dates := g.dateColumns()
-	counts := g.called(g.free(cells.Census.Numeric), isTimeName)
+	counts := g.namedLike(g.free(cells.Census.Numeric), isTimeName)
 	named := where(g.Candidates(sheet.TimeRole(g.proposal)), func(c int) bool { return g.Roles[c] == "" })
 	if parts := g.calendarColumns(); parts != nil && len(dates) == 0 {
 		return g.takeDate(g.labels(parts...), "which hold the year, the month and the day")
@@ -26,7 +25,7 @@ func (g *guesser) guessTime() error {
 	switch {
 	case len(named) == 1 && slices.Contains(dates, named[0]):
 		return g.takeDate(g.label(named[0]), "going by its name")
-	case len(named) == 1 && g.Kinds[named[0]].Numeric() && !g.restartsWithEachDate(named[0]) && (len(dates) == 0 || !g.isClockNumber(named[0])):
+	case len(named) == 1 && g.Kinds[named[0]].Numeric() && !g.restartsInDatedFiles(named[0]) && (len(dates) == 0 || !g.isClockNumber(named[0])):
 		return g.takeTime(g.label(named[0]), "going by its name")
 	case len(dates) > 0:
 		return g.takeFirstDate(dates)
@@ -34,7 +33,7 @@ func (g *guesser) guessTime() error {
 		return g.takeSteps()
 	case !g.headersTaken && g.headersAreDates():
 		return g.takeHeadersAsTimes()
-	case len(counts) > 0 && !g.restartsWithEachDate(counts[0]) && !g.isClockNumber(counts[0]):
+	case len(counts) > 0 && !g.restartsInDatedFiles(counts[0]) && !g.isClockNumber(counts[0]):
 		if len(counts) > 1 {
 			g.doubt(g.choices("columns.time", counts[1:]), "the time is taken from %q, though %s could hold it too; set columns.time to choose",
 				g.label(counts[0]), cells.Listed(g.NamesOf(counts[1:])))
@@ -50,7 +49,8 @@ func (g *guesser) guessTime() error {
 	return nil
 }
 
-// isTimeName accepts "Cycle_Index" and "Time (s)", but not "cycle time" or "hour_1", which are measured.
+// isTimeName reports whether a name is that of a time, such as "Cycle_Index" or "Time (s)". It refuses "cycle time" and
+// "hour_1", which name measurements.
 func isTimeName(name string) bool {
 	found := slices.DeleteFunc(words.Of(name), func(word string) bool {
 		return words.Identifiers.Has(word) || slices.Contains([]string{"index", "idx", "count", "unix", "epoch", "utc", "s", "ms", "h", "d"}, word)
@@ -58,10 +58,11 @@ func isTimeName(name string) bool {
 	return len(found) == 1 && words.Times.Has(found[0]) && !strings.ContainsAny(name, "0123456789")
 }
 
-// dateColumns lists the columns of dates. One that hardly varies, such as the date of the export, is listed only if all are so.
+// dateColumns lists the columns of dates, including numbers such as 20260314. It leaves out a column with a single
+// date, such as that of the export, if another has four or more.
 func (g *guesser) dateColumns() []int {
 	dates := g.free(cells.Census.Dated)
-	for _, column := range g.called(g.free(cells.Census.Numeric), words.Times.In) {
+	for _, column := range g.namedLike(g.free(cells.Census.Numeric), words.Times.In) {
 		if lowest, whole := sheet.WholeNumbers(g.sample, column); whole && lowest > 19000101 && lowest < 21000000 {
 			dates = append(dates, column)
 		}
@@ -80,7 +81,7 @@ func (g *guesser) dateColumns() []int {
 // calendarColumns returns the columns of the year, the month and the day, or nil.
 func (g *guesser) calendarColumns() (parts []int) {
 	for _, names := range []words.List{{"year", "yr", "jahr", "annee", "ano"}, {"month", "mo", "monat", "mois", "mes"}, {"day", "dy", "tag", "jour", "dia"}} {
-		found := g.called(g.free(cells.Census.Numeric), names.Names)
+		found := g.namedLike(g.free(cells.Census.Numeric), names.Names)
 		if len(found) != 1 {
 			return nil
 		}
@@ -91,7 +92,7 @@ func (g *guesser) calendarColumns() (parts []int) {
 
 // takeFirstDate chooses among columns of dates, and passes over those such as a birthday.
 func (g *guesser) takeFirstDate(dates []int) error {
-	if fitting := g.called(dates, func(name string) bool { return !otherDates.In(name) }); len(fitting) > 0 {
+	if fitting := g.namedLike(dates, func(name string) bool { return !otherDates.In(name) }); len(fitting) > 0 {
 		dates = fitting
 	}
 	// Of a day and a stamp within it, the stamp says more.
@@ -111,8 +112,9 @@ func (g *guesser) takeFirstDate(dates []int) error {
 // otherDates are words in the names of dates that are not those of visits.
 var otherDates = words.List{"birth", "dob", "installed", "installation", "created", "updated", "modified", "exported", "received", "end", "stop"}
 
-// restartsWithEachDate reports whether a column such as "time (s)" runs within each file, while the files' names hold the dates.
-func (g *guesser) restartsWithEachDate(column int) bool {
+// restartsInDatedFiles reports whether the files' names hold dates, and a column such as "time (s)" starts at the same
+// value in each file. That column is then a position within a visit, and not its time.
+func (g *guesser) restartsInDatedFiles(column int) bool {
 	if words.Counters.In(g.Names[column]) || g.paths.last(datePiece) < 0 || len(g.files) < 2 {
 		return false
 	}
@@ -126,15 +128,16 @@ func (g *guesser) restartsWithEachDate(column int) bool {
 
 // takeTime proposes the time, and gives the reason unless that is empty.
 func (g *guesser) takeTime(setting, reason string) error {
-	if g.proposal.Time = setting; reason != "" {
+	g.proposal.Time = setting
+	if reason != "" {
 		g.say("The time is %q, %s.", setting, reason)
 	}
-	return g.load()
+	return g.resample()
 }
 
 func (g *guesser) headersAreDates() bool {
 	numbers := g.free(cells.Census.Numeric)
-	dates := g.called(numbers, isDate)
+	dates := g.namedLike(numbers, isDate)
 	return len(dates) >= 2 && 2*len(dates) > len(numbers)
 }
 
@@ -149,12 +152,12 @@ func (g *guesser) takeHeadersAsTimes() error {
 	if err := g.guessSubject(); err != nil {
 		return err
 	}
-	if rest := g.called(g.free(cells.Census.Numeric), func(name string) bool { return !isDate(name) }); len(rest) > 0 && o.Position == "" &&
+	if rest := g.namedLike(g.free(cells.Census.Numeric), func(name string) bool { return !isDate(name) }); len(rest) > 0 && o.Position == "" &&
 		g.distinct(g.subject, rest[0]) > g.distinct(g.subject) {
 		o.Position = g.label(rest[0])
 	}
-	o.Value = g.selection(g.called(g.free(cells.Census.Numeric), isDate))
-	if clocks := where(g.free(func(cells.Census) bool { return true }), g.HoldsTimesOfDay); len(clocks) > 0 && o.Position == "" {
+	o.Value = g.selection(g.namedLike(g.free(cells.Census.Numeric), isDate))
+	if clocks := where(g.free(anyKind), g.HoldsTimesOfDay); len(clocks) > 0 && o.Position == "" {
 		return g.takeTime(sheet.HeaderName+sheet.Separator+g.label(clocks[0]), "as the columns' names are dates, and each row is a time of day")
 	}
 	return g.takeTime(sheet.HeaderName, "as the columns' names are dates")
@@ -186,35 +189,4 @@ func (g *guesser) dateOutside() string {
 		}
 	}
 	return ""
-}
-
-var dateName = regexp.MustCompile(`(?i)date|stamp|datum|fecha`)
-
-// guessTimeFormat notices dates that are written as numbers. It also writes down the order of day and month,
-// since a later file with only the first twelve days of a month would not tell.
-func (g *guesser) guessTimeFormat() {
-	o := &g.proposal
-	likely := g.Clock.Likely
-	switch {
-	case o.TimeFormat != "":
-	case strings.HasPrefix(likely, "unix") || likely != "" && dateName.MatchString(g.Names[g.time]):
-		o.TimeFormat, g.Clock.Format = likely, likely
-		g.say("The times look like dates in the format %s.", likely)
-	case likely != "" && !g.holdsWholeNumbers(g.time) && cells.MedianGap(g.timesBy(g.subjectOf)) < 1:
-		o.TimeFormat, g.Clock.Format = likely, likely
-		g.doubt(nil, "the numbers in %q are taken for a spreadsheet's dates; remove time.format if they are plain numbers", o.Time)
-	case g.hasOpenDates() && g.StatedOrder() == 0: // a file that states its order needs no setting
-		if order := sheet.DateOrders(g.files, *o); slices.Contains(spell.Orders[:], order) {
-			o.TimeFormat, g.Options.TimeFormat = order.String(), order.String()
-			g.StartClock(g.time)
-			g.say("The dates are in the order %s, the only one that fits them all.", order)
-		}
-	}
-}
-
-func (g *guesser) hasOpenDates() bool {
-	return slices.ContainsFunc(g.spread(), func(row source.Record) bool {
-		stamp, _ := spell.ParseStamp(cells.Text(cells.At(row, g.time)))
-		return stamp.Open != 0
-	})
 }

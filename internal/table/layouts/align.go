@@ -18,8 +18,8 @@ func (l *long) positionOf(v *longVisit, value longValue) float64 {
 	return position
 }
 
-// align finds each visit's start and length, and returns a grid that covers the median visit. It does not cover
-// the longest, since one slow cycle would then leave all others too short.
+// align finds each visit's start and length, and returns a grid that covers a visit of median length. A grid for the
+// longest would not do, since after one slow cycle all others would lack too many points.
 func (l *long) align() grid {
 	const usualPoints = 100
 	var lengths []float64
@@ -33,7 +33,8 @@ func (l *long) align() grid {
 			position := l.points[value.point].position
 			first, last = min(first, position), max(last, position)
 		}
-		if v.start, v.length = first, last-first; v.length > 0 {
+		v.start, v.length = first, last-first
+		if v.length > 0 {
 			lengths, counts = append(lengths, v.length), append(counts, len(v.values))
 		}
 	}
@@ -54,8 +55,8 @@ func (l *long) align() grid {
 	return grid{positions: evenPositions(0, usualLength, points)}
 }
 
-// noteUnusualLengths points out visits such as a cycle that is still running, or a slow first one.
-// A short visit needs no note unless it is stretched, since its missing end is then counted.
+// noteUnusualLengths warns of visits such as a cycle that is still running, or a slow first one. A short visit gets a
+// warning only if it is stretched. Otherwise its missing end is reported as missing values.
 func (l *long) noteUnusualLengths(usual float64) {
 	for _, v := range l.visits {
 		tooShort := l.options.Align == "stretch" && 2*v.length < usual
@@ -66,7 +67,7 @@ func (l *long) noteUnusualLengths(usual float64) {
 	}
 }
 
-// rounded keeps four digits.
+// rounded rounds a number to four significant digits.
 func rounded(x float64) float64 {
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 4, 64), 64)
 	return x

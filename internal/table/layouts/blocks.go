@@ -5,8 +5,9 @@ import (
 	"slices"
 )
 
-// joinBlocks lays blocks end to end, so that each position is one along the whole profile. It goes
-// by the blocks' numbers and not their ranks, so a block that the files lack moves no other.
+// joinBlocks handles a position in two parts: the number of a block, and a position within it. It lays the blocks end
+// to end, so that each position counts from the start of the whole profile. A block's offset comes from its own number
+// and not from its rank, so a block that the files lack does not move the others.
 func joinBlocks(points []point) {
 	var numbers, within []float64
 	for _, p := range points {

@@ -10,16 +10,17 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// visitIndex numbers visits by subject and time, in order of first appearance. A retraction or
-// an erasure stands alone and closes the visits that it undoes, so later rows start afresh.
+// visitIndex numbers visits by subject and time, in order of first appearance. A retraction, an erasure and a row
+// without a time each get a number of their own. The first two also close the visits that they undo, so that later rows
+// for the same time start a new visit.
 type visitIndex struct {
 	// open holds, for each subject, the visits that can take more rows.
 	open  []map[float64]int
 	count int
 }
 
-// place returns the number of a reading's visit.
-func (x *visitIndex) place(r *reading) int {
+// number returns the number of a reading's visit.
+func (x *visitIndex) number(r *reading) int {
 	for int(r.subject) >= len(x.open) {
 		x.open = append(x.open, nil)
 	}
@@ -29,8 +30,8 @@ func (x *visitIndex) place(r *reading) int {
 	case r.op == sufficient.Retract:
 		delete(x.open[r.subject], r.time)
 	case !math.IsNaN(r.time):
-		if place, ok := x.open[r.subject][r.time]; ok {
-			return place
+		if number, ok := x.open[r.subject][r.time]; ok {
+			return number
 		}
 		if x.open[r.subject] == nil {
 			x.open[r.subject] = map[float64]int{}
@@ -41,44 +42,46 @@ func (x *visitIndex) place(r *reading) int {
 	return x.count - 1
 }
 
-// group is the readings of one period of a series, in file order.
-type group []*reading
+// periodRows holds the readings of one subject in one period of a series, in file order.
+type periodRows []*reading
 
-func (st *stack) gather() (groups []group) {
+// gather groups a series' readings by period. It must be called after [valueTable.cutSeries].
+func (vt *valueTable) gather() (groups []periodRows) {
 	var index visitIndex
-	for i := range st.readings {
-		r := &st.readings[i]
-		place := index.place(r)
-		if place == len(groups) {
+	for i := range vt.readings {
+		r := &vt.readings[i]
+		number := index.number(r)
+		if number == len(groups) {
 			groups = append(groups, nil)
 		}
-		groups[place] = append(groups[place], r)
+		groups[number] = append(groups[number], r)
 	}
 	return groups
 }
 
-// head returns the group's first reading with a problem, or else its first.
-func (g group) head() *reading {
+// head returns the period's first reading with a problem, or else its first reading.
+func (g periodRows) head() *reading {
 	return g[max(0, slices.IndexFunc(g, func(r *reading) bool { return r.problem != 0 }))]
 }
 
-func (g group) hasProfile() bool { return g[0].op == sufficient.Upsert && g.head().problem == 0 }
+func (g periodRows) hasProfile() bool { return g[0].op == sufficient.Upsert && g.head().problem == 0 }
 
-// isEarlier reports whether a file was published before. A visit with rows in no other file is not sent again.
-func (st *stack) isEarlier(file int32) bool { return st.earlier[st.files.texts[file]] }
+// isEarlier reports whether a file is one of [table.Options.Earlier]. A visit whose rows are all in such files was
+// published before, and is left out.
+func (vt *valueTable) isEarlier(file int32) bool { return vt.earlier[vt.files.texts[file]] }
 
 // visitOf returns a visit without its profile.
-func (st *stack) visitOf(r *reading) table.Visit {
+func (vt *valueTable) visitOf(r *reading) table.Visit {
 	return table.Visit{
-		Row:  arrowio.Row{Subject: st.subjects.texts[r.subject], Op: r.op, Time: r.time, Problem: st.problems.texts[r.problem]},
-		File: st.files.texts[r.file], Line: r.line,
+		Row:  arrowio.Row{Subject: vt.subjects.texts[r.subject], Op: r.op, Time: r.time, Problem: vt.problems.texts[r.problem]},
+		File: vt.files.texts[r.file], Line: r.line,
 	}
 }
 
-func (st *stack) note(kind string, r *reading, text string) {
-	st.notes.Add(kind, fmt.Sprintf("%s line %d: %s", st.files.texts[r.file], r.line, text))
+func (vt *valueTable) note(kind string, r *reading, text string) {
+	vt.notes.Add(kind, fmt.Sprintf("%s line %d: %s", vt.files.texts[r.file], r.line, text))
 }
 
-func (st *stack) noteRepeat(r *reading) {
-	st.note("repeat", r, "replaces an earlier row's value for the same subject, time and point")
+func (vt *valueTable) noteRepeat(r *reading) {
+	vt.note("repeat", r, "replaces an earlier row's value for the same subject, time and point")
 }

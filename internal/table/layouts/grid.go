@@ -8,12 +8,13 @@ import (
 // grid is the positions that visits have in common.
 type grid struct {
 	positions []float64
-	// union says that every visit's positions are among them.
+	// union says that the grid includes every position of every visit, so that no visit needs resampling.
 	union bool
 }
 
-// commonGrid takes the union of the visits' sorted positions if the median visit has three
-// quarters of it. Otherwise it spreads the median count evenly over their range.
+// commonGrid chooses a grid for visits, given the sorted positions of each. It is the union of all positions if the
+// median visit has three quarters of them. Otherwise it is the median number of points, equally spaced over their
+// range.
 func commonGrid(visits [][]float64) grid {
 	if len(visits) == 0 {
 		return grid{}
@@ -39,7 +40,7 @@ func commonGrid(visits [][]float64) grid {
 	return grid{positions: evenPositions(union[0], union[len(union)-1], median)}
 }
 
-// evenPositions spreads a count of positions from lo to hi. There are two at least.
+// evenPositions returns count equally spaced positions from lo to hi, but at least two.
 func evenPositions(lo, hi float64, count int) []float64 {
 	even := make([]float64, max(count, 2))
 	for i := range even {

@@ -11,15 +11,15 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// history merges an archive's rows as the aggregator does. Files are in the order of archiving,
-// which across partitions is not that of versions.
+// history merges an archive's rows as the aggregator does. The rows cannot simply be replayed, since files are in the
+// order of archiving, and across partitions that is not the order of versions.
 type history struct {
 	state    sufficient.State
-	subjects names
-	places   map[sheet.Version]place
+	subjects numberedTexts
+	sources  map[sheet.Version]fileLine
 }
 
-type place struct {
+type fileLine struct {
 	file string
 	line int
 }
@@ -27,8 +27,8 @@ type place struct {
 func (h *history) add(v table.Visit, at sheet.Version) {
 	change := sufficient.Change{Op: v.Op, Row: at.Row, Time: v.Time, Dated: v.Dated, Profile: v.Profile}
 	if h.state.Add(sufficient.Contribution{Subject: v.Subject, Origin: at.Origin, Changes: []sufficient.Change{change}}) {
-		h.subjects.place(v.Subject)
-		h.places[at] = place{v.File, v.Line}
+		h.subjects.number(v.Subject)
+		h.sources[at] = fileLine{v.File, v.Line}
 	}
 }
 
@@ -40,39 +40,40 @@ func (h *history) current() (visits []table.Visit) {
 			if change.Op == sufficient.Erase {
 				row.Time = math.NaN()
 			}
-			from := h.places[sheet.Version{Origin: origin, Row: change.Row}]
+			from := h.sources[sheet.Version{Origin: origin, Row: change.Row}]
 			visits = append(visits, table.Visit{Row: row, File: from.file, Line: from.line})
 		}
 	}
 	return visits
 }
 
-// mergeVersions reads each run of archived rows whole, and yields only those that still count, so
-// that what was erased is never sent again. Other rows have no version, and pass as they come.
+// mergeVersions returns a function that gives the visits of next. It reads each run of archived rows to its end and
+// gives only those that still count, so that what was erased is never published again. Rows of other files have
+// no version, and are passed on as they come.
 func mergeVersions(next func() (table.Visit, *sheet.Version, error)) func() (table.Visit, error) {
 	var ready []table.Visit
 	return func() (table.Visit, error) {
 		if len(ready) == 0 {
-			v, at, err := next()
-			if err != nil || at == nil {
+			v, version, err := next()
+			if err != nil || version == nil {
 				return v, err
 			}
-			h := history{places: map[sheet.Version]place{}}
-			for ; err == nil && at != nil; v, at, err = next() {
+			h := history{sources: map[sheet.Version]fileLine{}}
+			for err == nil && version != nil {
 				if v.Problem == "" {
-					h.add(v, *at)
+					h.add(v, *version)
 				} else {
 					ready = append(ready, v)
 				}
+				v, version, err = next()
 			}
-			if ready = append(ready, h.current()...); err == nil {
-				ready = append(ready, v)
+			ready = append(ready, h.current()...)
+			if err == nil {
+				ready = append(ready, v) // the row that ended the run
 			} else if !errors.Is(err, io.EOF) {
 				return table.Visit{}, err
 			}
 		}
-		v := ready[0]
-		ready[0], ready = table.Visit{}, ready[1:]
-		return v, nil
+		return takeFirst(&ready), nil
 	}
 }

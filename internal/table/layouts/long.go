@@ -8,15 +8,16 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// long holds a table of the long layout. All of it must be read before the grid is known,
-// so rows go straight to their visits, where each takes 16 bytes.
+// long holds a table of the long layout. All of it must be read before the grid is known. To save memory, each row goes
+// straight into its visit as a [longValue] of 16 bytes.
 type long struct {
-	*stack
+	*valueTable
 	index  visitIndex
 	visits []*longVisit
-	// points holds what the rows' positions and channels are, and places finds those that repeat.
-	points []point
-	places map[point]int32
+	// points holds the position and the channel of values, which refer to one by its number. numbers finds a point that
+	// has been seen before, so that it is held only once.
+	points  []point
+	numbers map[point]int32
 }
 
 // point is where in a profile a value lies. Its block is 0 unless the position has two parts.
@@ -25,6 +26,7 @@ type point struct {
 	channel         int32
 }
 
+// longVisit holds the rows of one subject at one time.
 type longVisit struct {
 	// head is the first row with a problem, or else the first row.
 	head   reading
@@ -40,7 +42,7 @@ type longValue struct {
 	point, line int32
 }
 
-// fileStart says that a visit's values are from a file, starting with one of them.
+// fileStart says that a visit's values come from a file, from the value with the given index on.
 type fileStart struct{ value, file int32 }
 
 // fileOf returns the file of one of a visit's values.
@@ -55,12 +57,13 @@ func (v *longVisit) fileOf(value int) int32 {
 
 func (v *longVisit) hasProfile() bool { return v.head.op == sufficient.Upsert && v.head.problem == 0 }
 
+// add adds a row to its visit. The first row with a problem rejects the whole visit.
 func (l *long) add(r reading, block float64) {
-	place := l.index.place(&r)
-	if place == len(l.visits) {
+	number := l.index.number(&r)
+	if number == len(l.visits) {
 		l.visits = append(l.visits, &longVisit{head: r, values: make([]longValue, 0, l.likelyLength())})
 	}
-	switch v := l.visits[place]; {
+	switch v := l.visits[number]; {
 	case !v.hasProfile():
 	case r.problem != 0:
 		*v = longVisit{head: r}
@@ -68,10 +71,11 @@ func (l *long) add(r reading, block float64) {
 		if r.file != v.fileOf(len(v.values)) {
 			v.laterFiles = append(v.laterFiles, fileStart{int32(len(v.values)), r.file})
 		}
-		if n := len(v.values); n == cap(v.values) { // doubling would waste a third
+		// Grow by a quarter, since the doubling that append does would leave much of the memory unused.
+		if n := len(v.values); n == cap(v.values) {
 			v.values = append(make([]longValue, 0, n+max(2, n/4)), v.values...)
 		}
-		v.values = append(v.values, longValue{r.value, l.placeOf(point{block, r.position, r.channel}), int32(r.line)})
+		v.values = append(v.values, longValue{r.value, l.pointNumber(point{block, r.position, r.channel}), int32(r.line)})
 	}
 }
 
@@ -83,21 +87,23 @@ func (l *long) likelyLength() int {
 	return len(l.visits[len(l.visits)-1].values)
 }
 
-// placeOf stops remembering new points when there are so many that they evidently do not repeat.
-func (l *long) placeOf(p point) int32 {
+// pointNumber returns the number of a point, and adds it if it is new. After very many different points it stops adding
+// them to the map, since they evidently do not repeat.
+func (l *long) pointNumber(p point) int32 {
 	const mostRemembered = 1 << 17
-	place, known := l.places[p]
+	number, known := l.numbers[p]
 	if !known {
-		place, l.points = int32(len(l.points)), append(l.points, p)
-		if len(l.places) < mostRemembered {
-			l.places[p] = place
+		number = int32(len(l.points))
+		l.points = append(l.points, p)
+		if len(l.numbers) < mostRemembered {
+			l.numbers[p] = number
 		}
 	}
-	return place
+	return number
 }
 
-// finish finds the common grid, and returns the source of the visits.
-func (l *long) finish(layout *table.Layout, ranks []int32) func() (table.Visit, bool) {
+// finishLong finds the common grid, and returns a function that gives each visit in turn.
+func (l *long) finishLong(layout *table.Layout, ranks []int32) func() (table.Visit, bool) {
 	for i := range l.points {
 		l.points[i].channel = ranks[l.points[i].channel]
 	}
@@ -120,29 +126,30 @@ func (l *long) finish(layout *table.Layout, ranks []int32) func() (table.Visit, 
 	visits := slices.DeleteFunc(l.visits, func(v *longVisit) bool {
 		return l.isEarlier(v.head.file) && !slices.ContainsFunc(v.laterFiles, func(s fileStart) bool { return !l.isEarlier(s.file) })
 	})
-	l.visits, l.index, l.places = nil, visitIndex{}, nil
+	l.visits, l.index, l.numbers = nil, visitIndex{}, nil
 	return func() (table.Visit, bool) {
 		if len(visits) == 0 {
 			return table.Visit{}, false
 		}
-		v := visits[0]
-		visits[0], visits = nil, visits[1:]
+		v := takeFirst(&visits)
 		out := l.visitOf(&v.head)
 		if v.hasProfile() {
-			out.Profile, out.Positions = l.shape(v, common, len(ranks))
+			out.Profile, out.Positions = l.profileOf(v, common, len(ranks))
 		}
 		return out, true
 	}
 }
 
-// ownPositions lists each sound visit's positions. Neighbours with the same ones share a list.
+// ownPositions lists the positions of each visit that has a profile. Consecutive visits with the same positions share
+// one list.
 func (l *long) ownPositions() (own [][]float64) {
 	var scratch, last []float64
 	for _, v := range l.visits {
 		if !v.hasProfile() {
 			continue
 		}
-		if scratch = l.positionsOf(v, scratch[:0]); !slices.Equal(scratch, last) {
+		scratch = l.positionsOf(v, scratch[:0])
+		if !slices.Equal(scratch, last) {
 			last = slices.Clone(scratch)
 		}
 		own = append(own, last)
@@ -159,20 +166,22 @@ func (l *long) positionsOf(v *longVisit, positions []float64) []float64 {
 	return slices.Compact(positions)
 }
 
-// shape makes a visit's profile, with its positions unless it is on the common grid.
-func (l *long) shape(v *longVisit, common grid, channels int) (profile, positions []float64) {
-	if positions = common.positions; !common.union {
+// profileOf returns a visit's profile and its positions. The positions are nil if they are those of the common grid.
+func (l *long) profileOf(v *longVisit, common grid, channels int) (profile, positions []float64) {
+	positions = common.positions
+	if !common.union {
 		positions = l.positionsOf(v, make([]float64, 0, len(v.values)))
 	}
 	profile = missingProfile(channels * len(positions))
 	seen := make([]bool, len(profile))
 	for i, value := range v.values {
 		p := l.points[value.point]
-		place, _ := slices.BinarySearch(positions, l.positionOf(v, value))
-		if place += int(p.channel) * len(positions); seen[place] {
+		inChannel, _ := slices.BinarySearch(positions, l.positionOf(v, value))
+		at := int(p.channel)*len(positions) + inChannel
+		if seen[at] {
 			l.noteRepeat(&reading{file: v.fileOf(i), line: int(value.line)})
 		}
-		profile[place], seen[place] = value.value, true
+		profile[at], seen[at] = value.value, true
 	}
 	if sameGrid(positions, common.positions) {
 		return profile, nil

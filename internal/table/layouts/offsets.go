@@ -16,7 +16,8 @@ var seasonalZones = strings.Fields(`Europe/Berlin Europe/London Europe/Helsinki 
 	America/Los_Angeles America/Anchorage America/Halifax America/St_Johns America/Santiago America/Sao_Paulo America/Mexico_City
 	Australia/Sydney Australia/Adelaide Pacific/Auckland Asia/Jerusalem Asia/Tehran Africa/Cairo Atlantic/Azores`)
 
-// offsets keeps one instant for each day and each offset from UTC that was written on it.
+// offsets records the offsets from UTC that times were written with. It keeps one instant for each day and offset,
+// which is enough to test whether a zone fits.
 type offsets map[offsetDay]float64
 
 type offsetDay struct {
@@ -37,7 +38,8 @@ func (o offsets) distinct() []time.Duration {
 	return slices.Collect(maps.Keys(seen))
 }
 
-// steadyZones returns zones that may keep an offset all year. Those under Etc count westwards.
+// steadyZones returns the zones to try for an offset that never changes. The names under Etc have the opposite sign:
+// Etc/GMT-1 is one hour east.
 func steadyZones(offset time.Duration) []string {
 	return []string{fmt.Sprintf("Etc/GMT%+d", -offset/time.Hour), "Asia/Kolkata", "Asia/Kathmandu", "Asia/Yangon", "Asia/Kabul", "Australia/Darwin"}
 }
@@ -56,11 +58,11 @@ func (o offsets) fit(name string) bool {
 	return true
 }
 
-// noticeOffsets warns where periods are cut in UTC, while the times are written in another clock.
-// Etc/UTC is the way to ask for UTC in so many words.
-func (st *stack) noticeOffsets() {
-	written := st.offsets.distinct()
-	if st.options.Zone != time.UTC || len(written) == 0 || len(written) == 1 && written[0]%st.options.Period == 0 {
+// noticeOffsets reports a sign if periods are cut in UTC by default, while the times are written with offsets that
+// would cut them elsewhere. A user who does want UTC sets the zone to Etc/UTC, which is not the default.
+func (vt *valueTable) noticeOffsets() {
+	written := vt.offsets.distinct()
+	if vt.options.Zone != time.UTC || len(written) == 0 || len(written) == 1 && written[0]%vt.options.Period == 0 {
 		return
 	}
 	sign := table.Sign{
@@ -73,10 +75,10 @@ func (st *stack) noticeOffsets() {
 		zones, seen = steadyZones(written[0]), sign.Seen+" (name your own zone if it has daylight saving)"
 	}
 	for _, name := range zones {
-		if st.offsets.fit(name) {
+		if vt.offsets.fit(name) {
 			sign.Seen, sign.Value, sign.Weak = seen, name, false
 			break
 		}
 	}
-	st.notice(sign)
+	vt.reportSign(sign)
 }

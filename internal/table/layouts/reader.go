@@ -1,5 +1,12 @@
-// Package layouts makes visits of a table's rows. In the wide layout a row is a visit. In the long and
-// series layouts a row is one value, and a stack gathers the values. [Open] chooses by the options.
+// Package layouts makes visits of a table's rows. [Open] chooses one of three layouts by the options, and returns a
+// [Reader].
+//
+// In the wide layout a row is a visit, so rows are returned as they are read (wide.go). In the other two a row is one
+// value, and all rows are read first (valuetable.go). The long layout then gathers the values of each subject and time
+// (long.go). The series layout cuts each subject's readings into periods, and each period into slots (series.go). A
+// series is also checked for signs that it needs other settings (signs.go).
+//
+// [ReadSurface] reads a baseline.
 package layouts
 
 import (
@@ -16,8 +23,10 @@ type Reader struct {
 	files  source.Files
 	stream *sheet.Stream
 	layout table.Layout
-	next   func() (table.Visit, error)
-	err    error
+	// next returns the next visit of the layout that was chosen.
+	next func() (table.Visit, error)
+	// err is the error that ended the read. Every later call of Next returns it again.
+	err error
 	// earlier names the files of [table.Options.Earlier].
 	earlier map[string]bool
 }
@@ -52,7 +61,7 @@ func Open(paths []string, o table.Options) (*Reader, error) {
 	return open(append(earlier, files...), o, &n, names)
 }
 
-// OpenFiles takes over the files, and closes them if it fails.
+// OpenFiles is [Open] for files that are listed already. The reader closes them, as does a failure here.
 func OpenFiles(files source.Files, o table.Options, n *table.Notes) (*Reader, error) {
 	return open(files, o, n, nil)
 }
@@ -61,13 +70,13 @@ func open(files source.Files, o table.Options, n *table.Notes, earlier map[strin
 	r := &Reader{files: files, earlier: earlier, stream: &sheet.Stream{Files: files, Options: o, Notes: n}}
 	start := r.startWide
 	if o.Value != "" && !sheet.HoldsArchive(files[0]) {
-		start = r.startStacked
+		start = r.startValueTable
 	}
 	if err := start(); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
 	if o.Period == 0 {
-		r.settleZeroVisits()
+		r.applyZerosToVisits()
 	}
 	r.layout.Dated = r.stream.Dated()
 	return r, nil
@@ -97,4 +106,13 @@ func (r *Reader) Close() error {
 		r.err = fs.ErrClosed
 	}
 	return errors.Join(r.stream.Close(), r.files.Close())
+}
+
+// takeFirst removes the first item of a queue and returns it. It clears the item's slot, so that the memory of
+// what has been returned can be freed while the rest is still queued.
+func takeFirst[T any](queue *[]T) T {
+	first := (*queue)[0]
+	clear((*queue)[:1])
+	*queue = (*queue)[1:]
+	return first
 }

@@ -11,8 +11,12 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// differenceRegisters replaces the readings of cumulative registers by one for each slot: what the register
-// gained in it. Each takes the place in the files of the reading that completed it, so erasures apply as before.
+// This file applies series.values: cumulative. A register is a counter that only rises, such as that of an electricity
+// meter, so the quantity of interest is its gain in each slot.
+
+// differenceRegisters replaces the readings by one for each slot, whose value is what the register gained in it. Each
+// new reading has the file and the line of the one that completed its slot, so that it keeps its order among
+// retractions and erasures.
 func (se *series) differenceRegisters(tracks []track) {
 	var out []reading
 	for _, r := range se.readings {
@@ -21,14 +25,14 @@ func (se *series) differenceRegisters(tracks []track) {
 		}
 	}
 	for _, t := range tracks {
-		out = append(out, se.gains(se.distinctInstants(t).valued())...)
+		out = append(out, se.gains(se.distinctInstants(t).withValues())...)
 	}
 	slices.SortStableFunc(out, func(a, b reading) int { return cmp.Or(cmp.Compare(a.file, b.file), cmp.Compare(a.line, b.line)) })
 	se.readings = out
 }
 
-// distinctInstants keeps the later of two readings at one instant. If the clocks show that time
-// twice, the later is moved to the second pass instead, and the earlier stays.
+// distinctInstants keeps the later of two readings at one instant. In an hour that the clocks repeat, two different
+// values at one wall time are both kept, and the later is moved to the second pass through that hour.
 func (se *series) distinctInstants(t track) (distinct track) {
 	for i, r := range t {
 		if i == 0 || distinct[len(distinct)-1].time != r.time {
@@ -50,7 +54,8 @@ func (se *series) distinctInstants(t track) (distinct track) {
 	return distinct
 }
 
-// gains shares each rise of a register among the slots that it spans, and returns the slots that are covered.
+// gains shares each rise of a register among the slots that it spans. It returns a reading for each slot that the rises
+// cover well enough, scaled up to the whole slot.
 func (se *series) gains(t track) (slots []reading) {
 	// longestGap is in slots. Sharing a rise out over more would invent a flat profile.
 	const longestGap = 1.5
@@ -61,7 +66,7 @@ func (se *series) gains(t track) (slots []reading) {
 	var openSlot wallSlot
 	var covered float64
 	closeSlot := func() {
-		if covered >= leastCover*length {
+		if covered >= leastCoverage*length {
 			open.value *= length / covered
 			slots = append(slots, open)
 		}
@@ -78,7 +83,8 @@ func (se *series) gains(t track) (slots []reading) {
 			span := min(end, to.time) - at
 			if slot != openSlot || covered == 0 {
 				closeSlot()
-				open, openSlot, covered = reading{time: at + span/2, subject: to.subject, channel: to.channel}, slot, 0
+				open = reading{time: at + span/2, subject: to.subject, channel: to.channel}
+				openSlot, covered = slot, 0
 			}
 			open.value += rise * (span / (to.time - from.time))
 			open.file, open.line = to.file, to.line
@@ -103,7 +109,8 @@ func (se *series) slotAt(seconds float64) (slot wallSlot, end float64) {
 	return wallSlot{start, int64(float64(offset) / length)}, math.Round((seconds+nudge)*1e6+left) / 1e6
 }
 
-// largestUsualRise returns a bound on what a register gains from one reading to the next, which wild readings do not move.
+// largestUsualRise returns a bound on what a register usually gains from one reading to the next. It is three times the
+// 90th percentile of the rises, so that a few wild readings do not move it.
 func (t track) largestUsualRise() float64 {
 	var rises []float64
 	for i := 1; i < len(t); i++ {
@@ -118,8 +125,8 @@ func (t track) largestUsualRise() float64 {
 	return 3 * rises[(len(rises)-1)*9/10]
 }
 
-// withoutDropouts removes readings that fall far below the register, which soon goes on from where it was.
-// Taking such a zero for a reset would count the whole register as the next slot's gain.
+// withoutDropouts removes the readings of a dropout, in which the register falls and later jumps back to where it was.
+// If the fall were taken for a reset, the jump back would count as one slot's gain.
 func (se *series) withoutDropouts(t track, usual float64) (kept track) {
 	for i := 0; i < len(t); i++ {
 		if i > 0 && t[i].value < t[i-1].value {
@@ -140,10 +147,11 @@ func (se *series) rise(from, to *reading, usual float64) (rise float64, known bo
 		return to.value - from.value, true
 	}
 	fall := fmt.Sprintf("the register falls from %v to %v", from.value, to.value)
-	// A register of decimal digits or of bits rolls over, but only after many readings.
+	// A register rolls over at a power of ten or of two. A limit that a few usual rises would reach is not believed.
 	const leastReadings = 20
 	for _, limit := range []float64{math.Pow(10, math.Floor(math.Log10(from.value))+1), 1 << 16, 1 << 24, 1 << 32} {
-		if rise = limit - from.value + to.value; from.value < limit && to.value >= 0 && rise <= usual && limit >= leastReadings*usual {
+		rise = limit - from.value + to.value
+		if from.value < limit && to.value >= 0 && rise <= usual && limit >= leastReadings*usual {
 			se.note("rollover", to, fmt.Sprintf("%s, and is taken to have rolled over at %.0f", fall, limit))
 			return rise, true
 		}

@@ -17,56 +17,58 @@ const maxSlots = 1 << 20
 
 // series cuts time into periods of equal slots, by the zone's wall clock.
 type series struct {
-	*stack
+	*valueTable
+	// slots is the number of slots in a period. A profile has that many points for each channel.
 	slots, channels int
-	// period and lead are in microseconds. A reading up to lead before a slot counts as in it.
-	// Where stamps mark ends the lead is negative, so a reading on a boundary counts in the slot before.
+	// period and lead are in microseconds. The lead is added to each instant before its slot is found, so a reading
+	// that comes up to lead before a slot counts in it. If stamps mark the ends of intervals, the lead is negative, so
+	// that a reading on a boundary counts in the slot before.
 	period, lead int64
 }
 
-// finishSeries cuts the readings into periods, and returns the source of their visits.
-func (st *stack) finishSeries(layout *table.Layout, ranks []int32) (func() (table.Visit, bool), error) {
-	for i := range st.readings {
-		st.readings[i].channel = ranks[st.readings[i].channel]
+// finishSeries cuts the readings into periods, and returns a function that gives each period's visit in turn.
+func (vt *valueTable) finishSeries(layout *table.Layout, ranks []int32) (func() (table.Visit, bool), error) {
+	for i := range vt.readings {
+		vt.readings[i].channel = ranks[vt.readings[i].channel]
 	}
-	se, err := st.cutSeries(layout, len(ranks))
+	se, err := vt.cutSeries(layout, len(ranks))
 	if err != nil {
 		return nil, err
 	}
-	periods := slices.DeleteFunc(st.settleZeros(st.gather()), func(g group) bool {
-		return !slices.ContainsFunc(g, func(r *reading) bool { return !st.isEarlier(r.file) })
+	periods := slices.DeleteFunc(vt.applyZeros(vt.gather()), func(g periodRows) bool {
+		return !slices.ContainsFunc(g, func(r *reading) bool { return !vt.isEarlier(r.file) })
 	})
-	layout.Signs = st.signs
+	layout.Signs = vt.signs
 	return func() (table.Visit, bool) {
 		if len(periods) == 0 {
 			return table.Visit{}, false
 		}
-		g := periods[0]
-		periods[0], periods = nil, periods[1:]
-		v := st.visitOf(g.head())
+		g := takeFirst(&periods)
+		v := vt.visitOf(g.head())
 		if g.hasProfile() {
-			v.Profile = se.shape(g)
+			v.Profile = se.profileOf(g)
 		}
 		return v, true
 	}, nil
 }
 
-// cutSeries moves each reading's time to its position, and puts the start of its period there.
-func (st *stack) cutSeries(layout *table.Layout, channels int) (*series, error) {
-	se := &series{stack: st, channels: channels, period: st.options.Period.Microseconds()}
-	step, tracks := samplingStep(st.readings), st.tracks()
-	if st.options.Series.Values == "sum" {
+// cutSeries chooses the slots, applies the settings under series, and completes the layout. It then assigns each
+// reading to its period, which changes the meaning of its time and position: see [reading].
+func (vt *valueTable) cutSeries(layout *table.Layout, channels int) (*series, error) {
+	se := &series{valueTable: vt, channels: channels, period: vt.options.Period.Microseconds()}
+	step, tracks := samplingStep(vt.readings), vt.tracks()
+	if vt.options.Series.Values == "sum" {
 		// Short epochs add up to long ones, but long ones cannot be split.
-		if longest := longestEpoch(tracks, st.options.Period.Seconds()); !alike(longest, step) {
+		if longest := longestEpoch(tracks, vt.options.Period.Seconds()); !sameStep(longest, step) {
 			step = max(step, longest)
 		}
 	}
 	if err := se.countSlots(step); err != nil {
 		return nil, err
 	}
-	se.lead = se.jitter(step)
+	se.lead = se.earlyAllowance(step)
 	se.noticeSigns(tracks)
-	switch settings := st.options.Series; {
+	switch settings := vt.options.Series; {
 	case settings.Values == "cumulative":
 		se.lead = 0
 		se.differenceRegisters(tracks)
@@ -74,22 +76,30 @@ func (st *stack) cutSeries(layout *table.Layout, channels int) (*series, error) 
 		se.lead = -se.lead - 1
 	}
 	se.findOpenEnds(layout, tracks, step)
-	for i := range st.readings {
-		if r := &st.readings[i]; !math.IsNaN(r.time) {
-			start, _ := se.locate(r.time)
-			if r.op == sufficient.Retract && se.lead < 0 {
-				// A retraction names the visit's own time, which is the start of its period.
-				start, _ = se.locate(r.time - float64(se.lead)/1e6)
-			}
-			first, _, _ := spell.Place(time.UnixMicro(start).UTC(), st.options.Zone)
-			r.time, r.position = cells.SecondsOf(first), r.time
-		}
+	for i := range vt.readings {
+		se.assignPeriod(&vt.readings[i])
 	}
 	layout.Kind, layout.Points, layout.Positions = "series", se.slots*channels, make([]float64, se.slots)
 	for i := range layout.Positions {
-		layout.Positions[i] = float64(i) * st.options.Period.Hours() / float64(se.slots)
+		layout.Positions[i] = float64(i) * vt.options.Period.Hours() / float64(se.slots)
 	}
 	return se, nil
+}
+
+// assignPeriod moves a reading's instant to its position, and sets its time to the start of its period.
+func (se *series) assignPeriod(r *reading) {
+	if math.IsNaN(r.time) {
+		return
+	}
+	instant := r.time
+	if r.op == sufficient.Retract && se.lead < 0 {
+		// A retraction names the visit's own time, which is the start of its period. So cancel the lead.
+		instant -= float64(se.lead) / 1e6
+	}
+	wall, _ := se.locate(instant)
+	start, _, _ := spell.Place(time.UnixMicro(wall).UTC(), se.options.Zone)
+	r.position = r.time
+	r.time = cells.SecondsOf(start)
 }
 
 // findOpenEnds looks for tracks that start or end within a period. The step is in seconds.
@@ -122,10 +132,12 @@ func samplingStep(readings []reading) float64 {
 	return cells.MedianGap(times)
 }
 
+// countSlots sets the number of slots from profile.points, or else from the step between readings, which is in seconds.
 func (se *series) countSlots(step float64) error {
 	o := se.options
 	if o.Points > 0 {
-		if se.slots = o.Points / se.channels; o.Points%se.channels != 0 || se.slots > maxSlots {
+		se.slots = o.Points / se.channels
+		if o.Points%se.channels != 0 || se.slots > maxSlots {
 			return fmt.Errorf("profile.points %d cannot be shared among %d channels of at most %d slots", o.Points, se.channels, maxSlots)
 		}
 		return nil
@@ -145,9 +157,10 @@ func (se *series) countSlots(step float64) error {
 	return nil
 }
 
-// jitter allows for a clock that aims at the start of each slot and is sometimes early. Readings
-// that all fall late in their slots, such as at 59 minutes past, stay where they are.
-func (se *series) jitter(step float64) (lead int64) {
+// earlyAllowance returns how early, in microseconds, a reading may come and still count in the next slot. That is a
+// tenth of a step if at least a quarter of the readings come right at the start of a slot, since the clock then aims at
+// the starts. Otherwise it is 0, so that readings which all come at 59 minutes past stay in their own hour.
+func (se *series) earlyAllowance(step float64) (lead int64) {
 	if se.slots == 0 {
 		return 0
 	}
@@ -157,7 +170,8 @@ func (se *series) jitter(step float64) (lead int64) {
 	for _, r := range se.readings {
 		if !math.IsNaN(r.time) {
 			_, offset := se.locate(r.time)
-			if timed++; math.Mod(float64(offset), slot) < margin {
+			timed++
+			if math.Mod(float64(offset), slot) < margin {
 				onTime++
 			}
 		}
@@ -168,7 +182,8 @@ func (se *series) jitter(step float64) (lead int64) {
 	return int64(margin)
 }
 
-// locate returns the wall time at which an instant's period starts, and how far into it the instant is.
+// locate returns the wall time at which an instant's period starts, and how far into the period the instant lies once
+// the lead is added. Both are in microseconds. Periods are counted from 5 January 1970, so that weeks start on Monday.
 func (se *series) locate(seconds float64) (start, offset int64) {
 	const firstMonday = 4 * 24 * 3600 * 1e6
 	wall := cells.WallOf(cells.InstantOf(seconds).Add(time.Duration(se.lead)*time.Microsecond), se.options.Zone).UnixMicro()
@@ -176,8 +191,8 @@ func (se *series) locate(seconds float64) (start, offset int64) {
 	return wall - offset, offset
 }
 
-// shape combines the readings of each slot.
-func (se *series) shape(g group) []float64 {
+// profileOf combines the readings of each slot of a period into a profile.
+func (se *series) profileOf(g periodRows) []float64 {
 	first := g[0]
 	slices.SortStableFunc(g, func(a, b *reading) int {
 		return cmp.Or(cmp.Compare(a.channel, b.channel), cmp.Compare(a.position, b.position))
@@ -195,12 +210,12 @@ func (se *series) shape(g group) []float64 {
 	return profile
 }
 
-// byChannel splits a period's sorted readings. Of two at one instant the later wins, unless the
-// clocks show that time twice, when they are the two passes through the hour.
-func (se *series) byChannel(g group) []group {
-	channels := make([]group, se.channels)
+// byChannel splits a period's sorted readings by channel. Of two readings at one instant it keeps the later, except in
+// an hour that the clocks repeat, where it keeps both.
+func (se *series) byChannel(g periodRows) []periodRows {
+	channels := make([]periodRows, se.channels)
 	for i, r := range g {
-		if next := g[min(i+1, len(g)-1)]; next != r && next.channel == r.channel && next.position == r.position && !se.shownTwice(r.position) {
+		if next := g[min(i+1, len(g)-1)]; next != r && next.channel == r.channel && next.position == r.position && !se.inRepeatedHour(r.position) {
 			se.noteRepeat(next)
 			continue
 		}
@@ -209,11 +224,12 @@ func (se *series) byChannel(g group) []group {
 	return channels
 }
 
-func (se *series) shownTwice(seconds float64) bool {
+func (se *series) inRepeatedHour(seconds float64) bool {
 	first, last, _ := spell.Place(cells.WallOf(cells.InstantOf(seconds), se.options.Zone), se.options.Zone)
 	return !first.Equal(last)
 }
 
+// notePeriod warns of a period in which the clocks change, or which has empty slots.
 func (se *series) notePeriod(first *reading, partial bool) {
 	zone := se.options.Zone
 	start := cells.InstantOf(first.time).In(zone)

@@ -10,13 +10,15 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
-// notice records a sign for init, and warns of it.
-func (st *stack) notice(sign table.Sign) {
-	st.signs = append(st.signs, sign)
-	st.notes.Once("%s; if %s, set %s to %s, and otherwise to %s", sign.Seen, sign.Meaning, sign.Key, sign.Value, sign.Default)
+// This file looks for signs that a series needs a setting which was left out: see [table.Sign].
+
+// reportSign records a sign for init, and warns of it.
+func (vt *valueTable) reportSign(sign table.Sign) {
+	vt.signs = append(vt.signs, sign)
+	vt.notes.Once("%s; if %s, set %s to %s, and otherwise to %s", sign.Seen, sign.Meaning, sign.Key, sign.Value, sign.Default)
 }
 
-// noticeSigns looks for what would make the default reading of a series wrong.
+// noticeSigns looks for each sign that would make the default reading of a series wrong.
 func (se *series) noticeSigns(tracks []track) {
 	se.noticeOffsets()
 	settings := se.options.Series
@@ -31,36 +33,44 @@ func (se *series) noticeSigns(tracks []track) {
 	}
 }
 
-// noticeRegisters reports whether the values are those of cumulative registers.
+// moves counts how values change from one reading to the next. A reset is a fall to under a quarter.
+type moves struct{ rises, falls, resets int }
+
+func (t track) moves() (m moves) {
+	for i := 1; i < len(t); i++ {
+		switch from, to := t[i-1].value, t[i].value; {
+		case t[i].time == t[i-1].time:
+		case to > from:
+			m.rises++
+		case to >= 0 && to < from/4:
+			m.resets++
+		case to < from:
+			m.falls++
+		}
+	}
+	return m
+}
+
+// noticeRegisters reports a sign if the values of some channel, or of a single subject, only rise. It returns true
+// if those of all channels do.
 func (se *series) noticeRegisters(tracks []track) bool {
-	type moves struct{ rises, falls, resets int }
+	// It takes more rises to call one track a register than a whole channel.
+	const leastRises, leastLoneRises = 20, 50
 	byChannel := make([]moves, se.channels)
-	// lone is a reading of a track that is a register by itself, which takes more rises to tell.
-	const leastLoneRises = 50
-	var lone *reading
+	var lone *reading // a reading of the first track that looks like a register by itself
 	for _, t := range tracks {
-		t = t.valued()
+		t = t.withValues()
 		if len(t) == 0 {
 			continue
 		}
-		before := byChannel[t[0].channel]
-		for i := 1; i < len(t); i++ {
-			switch m, from, to := &byChannel[t[i].channel], t[i-1].value, t[i].value; {
-			case t[i].time == t[i-1].time:
-			case to > from:
-				m.rises++
-			case to >= 0 && to < from/4:
-				m.resets++
-			case to < from:
-				m.falls++
-			}
-		}
-		after := byChannel[t[0].channel]
-		if lone == nil && after.rises-before.rises >= leastLoneRises && after.falls == before.falls && after.resets == before.resets {
+		own, total := t.moves(), &byChannel[t[0].channel]
+		total.rises += own.rises
+		total.falls += own.falls
+		total.resets += own.resets
+		if lone == nil && own.rises >= leastLoneRises && own.falls == 0 && own.resets == 0 {
 			lone = t[0]
 		}
 	}
-	const leastRises = 20
 	registers := 0
 	for _, m := range byChannel {
 		if m.rises >= leastRises && 50*m.falls <= m.rises && 8*m.resets <= m.rises {
@@ -80,12 +90,13 @@ func (se *series) noticeRegisters(tracks []track) bool {
 		sign.Meaning = "it has a cumulative register, give such subjects a monitor of their own and there"
 	}
 	if registers > 0 || lone != nil {
-		se.notice(sign)
+		se.reportSign(sign)
 	}
 	return registers == se.channels
 }
 
-// noticeSums looks for a change of epoch that the values' size follows, as counts do and temperatures do not.
+// noticeSums reports a sign if the step between readings changes, and the size of the values changes with it. Counts
+// behave that way, and levels such as temperatures do not.
 func (se *series) noticeSums(tracks []track) {
 	var epochs []epoch
 	for _, t := range tracks {
@@ -100,9 +111,9 @@ func (se *series) noticeSums(tracks []track) {
 		if longest < 1.4*shortest {
 			continue
 		}
-		// The sizes must be nearer to the steps' ratio than to equal, on a scale of ratios.
+		// The ratio of the sizes is 1 for levels, and that of the steps for amounts. The test is their geometric mean.
 		if ratio := meanAtStep(own, longest) / meanAtStep(own, shortest); ratio > math.Sqrt(longest/shortest) {
-			se.notice(table.Sign{
+			se.reportSign(table.Sign{
 				Seen: fmt.Sprintf("readings come every %v and every %v, and the latter are %.2g times as large",
 					durationOf(shortest), durationOf(longest), ratio),
 				Meaning: "each is an amount, such as a count", Key: "series.values", Value: "sum", Default: "mean",
@@ -119,10 +130,10 @@ func durationOf(seconds float64) time.Duration {
 func meanAtStep(epochs []epoch, step float64) float64 {
 	var sum, count float64
 	for _, e := range epochs {
-		if !alike(e.step, step) {
+		if !sameStep(e.step, step) {
 			continue
 		}
-		for _, r := range e.readings.valued() {
+		for _, r := range e.readings.withValues() {
 			sum += r.value
 			count++
 		}
@@ -133,8 +144,9 @@ func meanAtStep(epochs []epoch, step float64) float64 {
 // endWords name a column of times as the ends of intervals.
 var endWords = words.List{"end", "ending", "until", "ende", "bis", "fin"}
 
-// noticeEndStamps goes by the time's name, or looks for tracks that start one step into a period. That is enough
-// to choose the setting by only if they also end on the first instant of a period.
+// noticeEndStamps reports a sign if times seem to mark the ends of intervals. The time column's name can show that, and
+// so can tracks that start one step into a period. The latter is a weak sign unless they also end exactly where a
+// period does.
 func (se *series) noticeEndStamps(tracks []track) {
 	starting, ending := 0, 0
 	for _, t := range tracks {
@@ -144,7 +156,7 @@ func (se *series) noticeEndStamps(tracks []track) {
 		step := t[1].time - t[0].time
 		_, first := se.locate(t[0].time)
 		_, last := se.locate(t[len(t)-1].time)
-		if step <= 0 || !alike(float64(first-se.lead)/1e6, step) {
+		if step <= 0 || !sameStep(float64(first-se.lead)/1e6, step) {
 			continue
 		}
 		starting++
@@ -163,27 +175,5 @@ func (se *series) noticeEndStamps(tracks []track) {
 	default:
 		return
 	}
-	se.notice(sign)
-}
-
-// settleZeros applies series.zeros to the periods.
-func (st *stack) settleZeros(periods []group) []group {
-	setting, zero := st.options.Series.Zeros, 0
-	for _, g := range periods {
-		if g.allZero() {
-			zero++
-		}
-	}
-	switch {
-	case zero == 0 || setting == "keep":
-	case setting == "skip":
-		st.notes.Once("%d of %d periods hold only zeros, and were skipped as not worn", zero, len(periods))
-		return slices.DeleteFunc(periods, group.allZero)
-	default:
-		st.notice(table.Sign{
-			Seen: fmt.Sprintf("%d of %d periods hold only zeros", zero, len(periods)), Meaning: "the device was then not worn or not connected",
-			Key: "series.zeros", Value: "skip", Default: "keep", Weak: 2*zero > len(periods),
-		})
-	}
-	return periods
+	se.reportSign(sign)
 }

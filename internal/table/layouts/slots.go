@@ -2,15 +2,14 @@ package layouts
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/missing"
 )
 
-// leastCover is the share of a slot that readings must cover for an amount to stand for all of it.
-const leastCover = 0.9
+// leastCoverage is the share of a slot that readings must cover for their amount to be scaled up to the whole slot.
+const leastCoverage = 0.9
 
 // slotOf returns the slot of a reading whose position holds its instant.
 func (se *series) slotOf(r *reading) int {
@@ -22,31 +21,32 @@ func (se *series) slotOf(r *reading) int {
 func (se *series) slotSeconds() float64 { return se.options.Period.Seconds() / float64(se.slots) }
 
 // average puts the mean of each slot's readings into one channel's profile.
-func (se *series) average(profile []float64, readings group) {
+func (se *series) average(profile []float64, readings periodRows) {
 	counts := make([]int, len(profile))
 	for _, r := range readings {
 		slot := se.slotOf(r)
 		if math.IsNaN(r.value) {
-			// A slot with no other reading keeps the cause, for a reject's reason.
+			// A slot with no other reading keeps this NaN, whose bits tell a reject which setting ruled the value out.
 			if counts[slot] == 0 && missing.Marked(r.value) {
 				profile[slot] = r.value
 			}
 			continue
 		}
-		if counts[slot]++; counts[slot] == 1 {
+		counts[slot]++
+		if counts[slot] == 1 {
 			profile[slot] = r.value
 			continue
 		}
 		profile[slot] += r.value/float64(counts[slot]) - profile[slot]/float64(counts[slot])
-		if !se.shownTwice(r.position) {
+		if !se.inRepeatedHour(r.position) {
 			se.notes.Once("readings that fall in one slot of %v were averaged", se.options.Period/time.Duration(se.slots))
 		}
 	}
 }
 
-// sum puts the sum of each slot's readings into one channel's profile. Where readings come at a
-// regular step, a slot that lacks some is missing, since its sum would be too low.
-func (se *series) sum(profile []float64, readings group) {
+// sum puts the sum of each slot's readings into one channel's profile. If readings come at a regular step, a slot that
+// lacks a few is scaled up. One that lacks more stays missing, since its sum would be too low.
+func (se *series) sum(profile []float64, readings periodRows) {
 	sums, counts := make([]float64, len(profile)), make([]float64, len(profile))
 	for _, r := range readings {
 		slot := se.slotOf(r)
@@ -58,7 +58,7 @@ func (se *series) sum(profile []float64, readings group) {
 		}
 		// The two passes through an hour that the clocks repeat count half each.
 		weight := 1.0
-		if se.shownTwice(r.position) {
+		if se.inRepeatedHour(r.position) {
 			weight = 0.5
 		}
 		sums[slot] += weight * r.value
@@ -70,23 +70,23 @@ func (se *series) sum(profile []float64, readings group) {
 		case count == 0:
 		case step == 0:
 			profile[slot] = sums[slot]
-		case expected < leastCover:
+		case expected < leastCoverage:
 			se.note("long epoch", readings[0], "the readings come less often than the slots, so their sums cannot be placed; lower profile.points")
-		case count >= leastCover*expected:
+		case count >= leastCoverage*expected:
 			profile[slot] = sums[slot] * max(1, math.Round(expected)/count)
 		}
 	}
 }
 
 // regularStep returns the gap in seconds that most of a period's readings keep, or 0 if they come at any time.
-func regularStep(readings group) float64 {
+func regularStep(readings periodRows) float64 {
 	times := make([]float64, len(readings))
 	for i, r := range readings {
 		times[i] = r.position
 	}
 	step, regular := cells.MedianGap(map[int][]float64{0: times}), 0
 	for i := 1; i < len(times); i++ {
-		if alike(times[i]-times[i-1], step) {
+		if sameStep(times[i]-times[i-1], step) {
 			regular++
 		}
 	}
@@ -94,10 +94,4 @@ func regularStep(readings group) float64 {
 		return 0
 	}
 	return step
-}
-
-// allZero reports whether a period has values, and all of them are zero.
-func (g group) allZero() bool {
-	return g.hasProfile() && !slices.ContainsFunc(g, func(r *reading) bool { return math.Abs(r.value) > 0 }) &&
-		slices.ContainsFunc(g, func(r *reading) bool { return r.value == 0 })
 }

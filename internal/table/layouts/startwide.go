@@ -9,10 +9,13 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
 )
 
+// startWide opens the first file of a wide table, whose columns set the layout. The later files are opened as their
+// rows are needed.
 func (r *Reader) startWide() error {
 	var first, current *wide
 	r.stream.Bind = func(s *sheet.Sheet) (err error) {
-		if current, err = bindWide(s, first); err == nil && first == nil {
+		current, err = bindWide(s, first)
+		if err == nil && first == nil {
 			first, r.layout = current, current.layout()
 		}
 		return err
@@ -42,7 +45,8 @@ func (r *Reader) startWide() error {
 	return nil
 }
 
-// noticeSeries warns of one value that is read many times a day, whose daily cycle would pass for a departure.
+// noticeSeries warns of a table with one column of values and several rows a day. It is probably a series, and read as
+// a wide table its daily cycle would pass for a departure.
 func (w *wide) noticeSeries(k *sheet.Keys) {
 	const leastRows, longestStep = 8, 6 * 60 * 60
 	if len(w.columns) > 1 || w.lists || w.Options.Profile != nil || w.Options.Points > 0 || len(k.Head) < leastRows {
@@ -62,12 +66,13 @@ func (w *wide) noticeSeries(k *sheet.Keys) {
 	}
 }
 
-// measureLists reads ahead to learn the length of lists. Where they have positions it reads all
-// of them, so that the grid does not depend on the order of the rows.
+// measureLists reads ahead to learn how many points the lists have. If they come with positions, it reads all the rows,
+// so that the grid does not depend on their order.
 func (r *Reader) measureLists(positioned bool) error {
 	var ahead []table.Visit
 	var grids [][]float64
 	var lengths []int
+	var channels int
 	next := r.next
 	for positioned || len(lengths) < sheet.HeadRows {
 		v, err := next()
@@ -77,16 +82,17 @@ func (r *Reader) measureLists(positioned bool) error {
 		if err != nil {
 			return err
 		}
-		if ahead = append(ahead, v); v.Positions != nil {
+		ahead = append(ahead, v)
+		if v.Positions != nil {
 			grids = append(grids, v.Positions)
-			r.layout.Points = len(v.Profile) / len(v.Positions)
+			channels = len(v.Profile) / len(v.Positions)
 		} else if v.Profile != nil {
 			lengths = append(lengths, len(v.Profile))
 		}
 	}
 	if grids != nil {
 		r.layout.Positions = commonGrid(grids).positions
-		r.layout.Points *= len(r.layout.Positions)
+		r.layout.Points = channels * len(r.layout.Positions)
 	} else {
 		r.layout.Points = cells.MostCommon(lengths, func(n int) int { return n })
 	}
@@ -94,8 +100,7 @@ func (r *Reader) measureLists(positioned bool) error {
 		if len(ahead) == 0 {
 			return next()
 		}
-		v := ahead[0]
-		ahead[0], ahead = table.Visit{}, ahead[1:]
+		v := takeFirst(&ahead)
 		if r.layout.Positions != nil && sameGrid(v.Positions, r.layout.Positions) {
 			v.Positions = nil
 		}

@@ -56,7 +56,8 @@ func ReadSurface(path string, o table.Options) (times []float64, layout table.La
 	return times, table.Layout{Kind: "wide", Points: len(profiles[0]), Names: s.NamesOf(w.columns), Dated: rows[0].Dated}, profiles, nil
 }
 
-// openSurface knows a header of positions above a single row, which on its own looks like a second row of data.
+// openSurface opens a baseline's file. A header of positions above a single row looks like two rows of data, so it
+// checks for that case, and then opens the file again with the first row as the names.
 func openSurface(file *source.File, o table.Options, n *table.Notes) (*sheet.Sheet, error) {
 	s, err := sheet.Open(file, o, n)
 	if err != nil || !s.Headerless || o.Names != nil || len(s.Head) != 2 {
@@ -92,7 +93,8 @@ func readSurface(s *sheet.Sheet, k *sheet.Keys, w *wide) (rows []table.Visit, er
 			return nil, err
 		}
 		v := table.Visit{Line: row.Line}
-		if v.Problem = row.Problem; k != nil && v.Problem == "" {
+		v.Problem = row.Problem
+		if k != nil && v.Problem == "" {
 			t := k.RequiredTime(row)
 			v.Time, v.Dated, v.Problem = t.Value, t.Dated, t.Problem
 		}
@@ -113,7 +115,7 @@ func readSurface(s *sheet.Sheet, k *sheet.Keys, w *wide) (rows []table.Visit, er
 	}
 }
 
-// bindSurface returns nil keys for a constant baseline.
+// bindSurface finds a baseline's time and profile columns. The keys are nil for a constant baseline, which has no time.
 func bindSurface(s *sheet.Sheet) (k *sheet.Keys, w *wide, err error) {
 	o := &s.Options
 	if o.Time != "" && s.LookUp(o.Time) == nil {

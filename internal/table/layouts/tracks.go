@@ -8,24 +8,25 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// track is the sound readings of one channel of one subject, in time order. Those at one instant are in file order.
+// track holds the good readings of one channel of one subject, in time order. Those at one instant are in file order.
 type track []*reading
 
-// tracks must be called before the readings' times are moved to the starts of their periods.
-func (st *stack) tracks() (tracks []track) {
-	places := map[[2]int32]int{}
-	for i := range st.readings {
-		r := &st.readings[i]
+// tracks returns every track. It must be called before the readings are assigned to periods, which changes their times.
+func (vt *valueTable) tracks() (tracks []track) {
+	numbers := map[[2]int32]int{}
+	for i := range vt.readings {
+		r := &vt.readings[i]
 		if r.op != sufficient.Upsert || r.problem != 0 || math.IsNaN(r.time) {
 			continue
 		}
 		key := [2]int32{r.subject, r.channel}
-		place, known := places[key]
+		number, known := numbers[key]
 		if !known {
-			place, tracks = len(tracks), append(tracks, nil)
-			places[key] = place
+			number = len(tracks)
+			tracks = append(tracks, nil)
+			numbers[key] = number
 		}
-		tracks[place] = append(tracks[place], r)
+		tracks[number] = append(tracks[number], r)
 	}
 	for _, t := range tracks {
 		slices.SortStableFunc(t, byTime)
@@ -35,8 +36,8 @@ func (st *stack) tracks() (tracks []track) {
 
 func byTime(a, b *reading) int { return cmp.Compare(a.time, b.time) }
 
-// valued returns the readings that have a value.
-func (t track) valued() track {
+// withValues returns the readings that have a value.
+func (t track) withValues() track {
 	return slices.DeleteFunc(slices.Clone(t), func(r *reading) bool { return math.IsNaN(r.value) })
 }
 
@@ -51,7 +52,7 @@ func (t track) epochs(period float64) (epochs []epoch) {
 	const leastReadings = 4
 	for from := 0; from < len(t)-1; {
 		step, to := t[from+1].time-t[from].time, from+1
-		for to < len(t)-1 && alike(t[to+1].time-t[to].time, step) {
+		for to < len(t)-1 && sameStep(t[to+1].time-t[to].time, step) {
 			to++
 		}
 		if length := t[to].time - t[from].time; to-from >= leastReadings && 2*length >= period {
@@ -62,8 +63,8 @@ func (t track) epochs(period float64) (epochs []epoch) {
 	return epochs
 }
 
-// alike reports whether two steps differ by no more than a clock's jitter.
-func alike(a, b float64) bool { return math.Abs(a-b) <= b/10 }
+// sameStep reports whether two steps differ by at most a tenth, which allows for an unsteady clock.
+func sameStep(a, b float64) bool { return math.Abs(a-b) <= b/10 }
 
 // longestEpoch returns the longest step that any track keeps up, or 0.
 func longestEpoch(tracks []track, period float64) (step float64) {

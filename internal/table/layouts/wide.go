@@ -17,7 +17,8 @@ import (
 type wide struct {
 	*sheet.Sheet
 	columns []int
-	// lists says that each column is a whole channel, with its positions in another column or absent.
+	// lists says that each column holds lists, one whole channel in each cell. positions is then the column of their
+	// positions, or sheet.Absent.
 	lists     bool
 	positions int
 }
@@ -36,7 +37,8 @@ func bindWide(s *sheet.Sheet, first *wide) (*wide, error) {
 		}
 	}
 	var err error
-	if w.columns, err = s.ProfileColumns(expected); err != nil {
+	w.columns, err = s.ProfileColumns(expected)
+	if err != nil {
 		return nil, err
 	}
 	w.lists = s.IsArchive() || slices.ContainsFunc(w.columns, func(column int) bool {
@@ -53,7 +55,8 @@ func bindWide(s *sheet.Sheet, first *wide) (*wide, error) {
 	return w, nil
 }
 
-// orderByPosition reverses columns whose names are falling numbers, as wavenumbers are, so that those are positions.
+// orderByPosition reverses the columns if their names are falling numbers, as wavenumbers are. The names can then serve
+// as positions, which must increase.
 func (w *wide) orderByPosition() {
 	reversed := slices.Clone(w.columns)
 	slices.Reverse(reversed)
@@ -66,6 +69,8 @@ func (w *wide) orderByPosition() {
 	}
 }
 
+// align puts the columns in the order of the first file, whose folded names are expected. It fails unless both files
+// have the same columns.
 func (w *wide) align(first *wide, expected []string) error {
 	byName := map[string][]int{}
 	for _, column := range w.columns {
@@ -105,6 +110,7 @@ func (w *wide) layout() table.Layout {
 	return layout
 }
 
+// fill reads a row's profile into its visit, or sets the visit's problem.
 func (w *wide) fill(v *table.Visit, row source.Record) {
 	switch {
 	case v.Problem != "" || v.Op != sufficient.Upsert:
@@ -123,13 +129,15 @@ func (w *wide) values(row source.Record) (profile []float64, problem string) {
 			continue
 		}
 		var ok bool
-		if profile[i], ok = w.Value(&row.Cells[column], row.Line); !ok {
+		profile[i], ok = w.Value(&row.Cells[column], row.Line)
+		if !ok {
 			return nil, w.NumberProblem(row.Cells[column], column)
 		}
 	}
 	return profile, ""
 }
 
+// joinLists joins a row's lists, one for each channel, into a profile.
 func (w *wide) joinLists(row source.Record) (profile, positions []float64, problem string) {
 	points := len(cells.At(row, w.columns[0]).List)
 	profile = make([]float64, 0, points*len(w.columns))

@@ -10,9 +10,10 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table"
 )
 
-// settleZeroVisits applies series.zeros to the visits of a wide or a long table. Left out, it only warns.
-func (r *Reader) settleZeroVisits() {
-	// A few values may well all be zero by nature.
+// applyZerosToVisits applies series.zeros to the visits of a wide or a long table. If the setting is left out, it only
+// warns.
+func (r *Reader) applyZerosToVisits() {
+	// A profile of very few points may well be all zeros on an ordinary day, so it gets no warning.
 	const leastPoints = 4
 	setting, next := r.stream.Options.Series.Zeros, r.next
 	if setting == "keep" || setting == "" && r.layout.Points < leastPoints {
@@ -52,4 +53,32 @@ func (r *Reader) noteZeroVisits(zero, visits int) {
 // onlyZeros reports whether a profile has values, and all of them are zero.
 func onlyZeros(profile []float64) bool {
 	return !slices.ContainsFunc(profile, func(value float64) bool { return math.Abs(value) > 0 }) && slices.Contains(profile, 0)
+}
+
+// applyZeros applies series.zeros to the periods of a series. If the setting is left out, it reports a sign.
+func (vt *valueTable) applyZeros(periods []periodRows) []periodRows {
+	setting, zero := vt.options.Series.Zeros, 0
+	for _, g := range periods {
+		if g.allZero() {
+			zero++
+		}
+	}
+	switch {
+	case zero == 0 || setting == "keep":
+	case setting == "skip":
+		vt.notes.Once("%d of %d periods hold only zeros, and were skipped as not worn", zero, len(periods))
+		return slices.DeleteFunc(periods, periodRows.allZero)
+	default:
+		vt.reportSign(table.Sign{
+			Seen: fmt.Sprintf("%d of %d periods hold only zeros", zero, len(periods)), Meaning: "the device was then not worn or not connected",
+			Key: "series.zeros", Value: "skip", Default: "keep", Weak: 2*zero > len(periods),
+		})
+	}
+	return periods
+}
+
+// allZero reports whether a period has values, and all of them are zero.
+func (g periodRows) allZero() bool {
+	return g.hasProfile() && !slices.ContainsFunc(g, func(r *reading) bool { return math.Abs(r.value) > 0 }) &&
+		slices.ContainsFunc(g, func(r *reading) bool { return r.value == 0 })
 }
