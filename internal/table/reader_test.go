@@ -25,6 +25,7 @@ func TestRows(t *testing.T) {
 	}{
 		{"missing cells", header + "a,1,NA,\na,2,3,n/a\na,3,4,5\n", table.Options{}, []string{"a 1 [NaN NaN]", "a 2 [3 NaN]", "a 3 [4 5]"}, ""},
 		{"a point that no visit has", "subject,time,p1,p2,remark\na,1,1,,\n", table.Options{}, []string{"a 1 [1 NaN]"}, `"remark"`},
+		{"a time of day that no visit has", "subject,time,00:00,08:00,16:00,24:00\na,1,1,,3,\n", table.Options{}, []string{"a 1 [1 NaN 3]"}, `"24:00"`},
 		{"one subject and time twice", header + "a,1,1,2\na,1,3,4\n", table.Options{}, []string{"a 1 [1 2]", "a 1 [3 4]"}, ""},
 		{"bad rows", header + "a,1,oops,2\na,2,1,2\na,3,1\n,4,1,2\na,,1,2\na,2026-01-01,1,2\na,7,1,2\n", table.Options{}, []string{
 			`line 2: p "oops" is not a finite number; mend it, or write NA for a missing value, or list it in profile.missing_values`,

@@ -51,7 +51,7 @@ func (s *Sheet) ProfileColumns(expected []string) ([]int, error) {
 			name, whyNot = cells.NumberedName(column), "it has no name"
 		case kind.Empty() && !hasLists:
 			// An empty column stays as a missing point if there is any sign that it is one.
-			isPoint := hasNoValues || s.Options.Profile != nil || numericStems[cells.Stem(name)] || isExpected(name)
+			isPoint := hasNoValues || s.Options.Profile != nil || numericStems[cells.Stem(name)] || isExpected(name) || s.liesWithinFamily(column)
 			if !isPoint {
 				whyNot = "it is empty"
 			}
@@ -76,6 +76,21 @@ func (s *Sheet) ProfileColumns(expected []string) ([]int, error) {
 		profile = s.onlyMeasurements(profile, expected)
 	}
 	return profile, nil
+}
+
+// liesWithinFamily reports whether a column has columns of numbers on both sides whose names have its [cells.Shape],
+// as 08:00 has between 06:00 and 10:00. Leaving it out would move the later points.
+func (s *Sheet) liesWithinFamily(column int) bool {
+	shape := cells.Shape(s.Names[column])
+	hasMember := func(direction int) bool {
+		for c := column + direction; c >= 0 && c < len(s.Names) && cells.Shape(s.Names[c]) == shape; c += direction {
+			if s.Kinds[c].Numeric() {
+				return true
+			}
+		}
+		return false
+	}
+	return hasMember(-1) && hasMember(+1)
 }
 
 // selectColumns returns the columns that columns.profile gives, or else all that have no role. The result byName marks
