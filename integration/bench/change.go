@@ -38,7 +38,7 @@ func compareHypotheses(ctx context.Context) error {
 	for i, design := range changeFleets {
 		var peaks [2]float64
 		var visits int
-		contender := func(place int, hypothesis string) func() (float64, error) {
+		lookWith := func(place int, hypothesis string) contender {
 			return func() (seconds float64, err error) {
 				out, err := exec.CommandContext(ctx, self, "one-look", hypothesis, strconv.Itoa(i)).Output()
 				if err != nil {
@@ -50,7 +50,7 @@ func compareHypotheses(ctx context.Context) error {
 				return seconds, err
 			}
 		}
-		times, err := alternate(contender(0, "constant"), contender(1, config.Unchanged))
+		times, err := alternate(lookWith(0, "constant"), lookWith(1, config.Unchanged))
 		if err != nil {
 			return err
 		}

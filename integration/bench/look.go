@@ -23,10 +23,12 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
+// fleet returns the paper's design, with its first mean.
 func fleet(subjects int) simulate.Design {
 	return simulate.Design{Subjects: subjects, Points: points, Mean: "mu1", Amplitude: 1}
 }
 
+// compareLooks sets the default look beside the same look in NumPy, and beside a fit by R's mgcv.
 func compareLooks(ctx context.Context) error {
 	c := config.Default("bench")
 	c.Monitors[0].Profile.Points = points
@@ -64,7 +66,7 @@ func compareLooks(ctx context.Context) error {
 }
 
 // medianOfThree times a job as baseline.py times itself.
-func medianOfThree(job func() error) func() (float64, error) {
+func medianOfThree(job func() error) contender {
 	return func() (float64, error) {
 		var seconds []float64
 		for range 3 {
@@ -79,7 +81,7 @@ func medianOfThree(job func() error) func() (float64, error) {
 }
 
 // readOnce times the least that any look must do: one pass, on all cores, over contiguous profiles.
-func readOnce(sample sufficient.Sample) func() (float64, error) {
+func readOnce(sample sufficient.Sample) contender {
 	values := slices.Concat(sample.Profiles...)
 	spans := kernel.Split(len(values), 1<<16)
 	return medianOfThree(func() error {
@@ -95,7 +97,8 @@ func python(ctx context.Context, script string, args ...string) *exec.Cmd {
 	return exec.CommandContext(ctx, os.Getenv("MEANWATCH_PYTHON"), append([]string{filepath.Join("integration", "peers", script)}, args...)...)
 }
 
-func numpy(ctx context.Context, script string, subjects, threads int) func() (float64, error) {
+// numpy returns a contender that runs a script of integration/peers, which prints its own time.
+func numpy(ctx context.Context, script string, subjects, threads int) contender {
 	return func() (float64, error) {
 		cmd := python(ctx, script, strconv.Itoa(subjects), strconv.Itoa(points))
 		// A setting that ties OpenBLAS to an older kernel would flatter us.
@@ -105,6 +108,7 @@ func numpy(ctx context.Context, script string, subjects, threads int) func() (fl
 	}
 }
 
+// bam hands the sample to R in a file, and returns the seconds that mgcv::bam took to fit it.
 func bam(ctx context.Context, sample sufficient.Sample) (float64, error) {
 	path := filepath.Join(os.TempDir(), fmt.Sprint("meanwatch-bam-", os.Getpid()))
 	defer os.Remove(path)
@@ -117,6 +121,7 @@ func bam(ctx context.Context, sample sufficient.Sample) (float64, error) {
 		path, strconv.Itoa(len(sample.Times)), strconv.Itoa(points), strconv.Itoa(runtime.NumCPU())))
 }
 
+// lastNumber runs a command, and returns the number that ends its output.
 func lastNumber(cmd *exec.Cmd) (float64, error) {
 	cmd.Stderr = os.Stderr
 	out, err := cmd.Output()

@@ -21,6 +21,7 @@ var (
 	delays  = flag.Bool("delay", true, "end the stream part with the time from a visit to its result")
 )
 
+// points is the length of a profile, wherever a part does not vary it.
 const points = 100
 
 func main() {
@@ -35,19 +36,27 @@ func main() {
 }
 
 func run(ctx context.Context, args []string) error {
-	if len(args) == 4 && args[0] == "copy" { // a contender of the stream part, in its own process
+	// The program starts itself with "copy" or "one-look" for contenders that need a process of their own.
+	if len(args) == 4 && args[0] == "copy" {
 		return bareCopy(ctx, args[1], args[2], args[3])
 	}
-	if len(args) == 3 && args[0] == "one-look" { // likewise, of the change part
+	if len(args) == 3 && args[0] == "one-look" {
 		return oneLook(args[1], args[2])
 	}
 	if len(args) == 0 {
-		args = []string{"look", "change", "mixed", "stream", "scale"}
+		args = []string{"look", "change", "mixed", "stream", "scale", "start"}
 	}
-	parts := map[string]func(context.Context) error{"look": compareLooks, "change": compareHypotheses, "mixed": compareMixed, "stream": onKafka(compareStreams), "scale": onKafka(measureScale)}
+	parts := map[string]func(context.Context) error{
+		"look":   compareLooks,
+		"change": compareHypotheses,
+		"mixed":  compareMixed,
+		"stream": onKafka(compareStreams),
+		"scale":  onKafka(measureScale),
+		"start":  compareFirstStarts,
+	}
 	for _, name := range args {
 		if parts[name] == nil {
-			return fmt.Errorf("no part is called %q; there are look, change, mixed, stream and scale", name)
+			return fmt.Errorf("no part is called %q; there are look, change, mixed, stream, scale and start", name)
 		}
 		if err := parts[name](ctx); err != nil {
 			return fmt.Errorf("%s: %w", name, err)
@@ -56,12 +65,15 @@ func run(ctx context.Context, args []string) error {
 	return nil
 }
 
+// A contender does its job once, and returns what it measured: a time or a rate.
+type contender func() (float64, error)
+
 // alternate runs the contenders in turn, round after round, and returns the median of each.
-func alternate(contenders ...func() (float64, error)) ([]float64, error) {
+func alternate(contenders ...contender) ([]float64, error) {
 	results := make([][]float64, len(contenders))
 	for range *rounds {
-		for i, contender := range contenders {
-			result, err := contender()
+		for i, measure := range contenders {
+			result, err := measure()
 			if err != nil {
 				return nil, err
 			}
@@ -79,6 +91,7 @@ func quantile(values []float64, share float64) float64 {
 	return slices.Sorted(slices.Values(values))[int(share*float64(len(values)))]
 }
 
+// heading prints the start of a Markdown table.
 func heading(columns ...string) {
 	fmt.Printf("\n| %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
 }

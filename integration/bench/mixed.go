@@ -49,7 +49,7 @@ func compareMixed(ctx context.Context) error {
 }
 
 // spacingsAndMixed returns two contenders that time a default look at one fleet, with each estimator.
-func spacingsAndMixed(design simulate.Design) (contenders []func() (float64, error), visits int, err error) {
+func spacingsAndMixed(design simulate.Design) (contenders []contender, visits int, err error) {
 	var state sufficient.State
 	for contribution := range design.Fleet() {
 		state.Add(contribution)

@@ -39,6 +39,7 @@ func freeAddress() (string, error) {
 	return listener.Addr().String(), listener.Close()
 }
 
+// onKafka returns a part that starts a broker of its own, and stops it afterwards.
 func onKafka(part func(*rig) error) func(context.Context) error {
 	return func(ctx context.Context) (err error) {
 		r := &rig{ctx: ctx}

@@ -19,6 +19,7 @@ import (
 // usage is the most that a stage took over its runs, in bytes, and how long it took to restore.
 type usage struct{ live, resident, restore float64 }
 
+// measureScale measures the memory and the restore of both stages, with many subjects and with few.
 func measureScale(r *rig) error {
 	heading("Subjects", "Visits", "Profiles", "Look", "Aggregator: restore", "live heap", "peak memory", "Ingest: restore", "live heap", "peak memory")
 	for _, each := range []int{0, 10_000} {
@@ -35,6 +36,7 @@ func measureScale(r *rig) error {
 	return nil
 }
 
+// scale prints the row of one fleet. It sends the visits of mixed subjects at a time.
 func (r *rig) scale(design simulate.Design, mixed int) error {
 	monitor := fmt.Sprint("scale-", design.Subjects, "-", design.Visits)
 	sender, err := r.Sender(r.ctx, monitor)
@@ -112,7 +114,7 @@ func (r *rig) contribute(monitor string, n int) error {
 	return r.Produce(r.ctx, r.Changelog(monitor), 0, []kafkaio.Message{{Key: key.Append(nil), Value: arrowio.AppendContribution(nil, c, nil, points)}})
 }
 
-// observe runs a stage until it is ready and done says so of its metrics.
+// observe starts a stage and records its usage, until the stage is ready and done accepts its page of metrics.
 func (r *rig) observe(program, monitor string, u *usage, done func(page string) (bool, error)) error {
 	began, ready := time.Now(), false
 	p, err := r.stage(program, monitor, "1s")

@@ -126,7 +126,7 @@ func (r *rig) fill(monitor string, rows []arrowio.Row, each int) (count int, err
 
 // rate returns a contender's visits a second while it writes from 10% to 90% of its records, which
 // leaves out its start. Its topic is deleted afterwards.
-func (r *rig) rate(topic string, records, visits int, contender func() (*process, error)) (run streamRun, err error) {
+func (r *rig) rate(topic string, records, visits int, startContender func() (*process, error)) (run streamRun, err error) {
 	if err := r.Ensure(r.ctx, kafkaio.Topic{Name: topic, Partitions: partitions, Config: map[string]string{"retention.ms": "-1"}}); err != nil {
 		return run, err
 	}
@@ -140,10 +140,11 @@ func (r *rig) rate(topic string, records, visits int, contender func() (*process
 		}
 		return share, nil
 	}
-	if _, err := written(); err != nil { // this waits for the partitions' leaders, which the bare loop would not
+	// Asking once waits until the partitions have leaders. The bare copy would fail without them.
+	if _, err := written(); err != nil {
 		return run, err
 	}
-	p, err := contender()
+	p, err := startContender()
 	if err != nil {
 		return run, err
 	}
@@ -169,7 +170,7 @@ func (r *rig) rate(topic string, records, visits int, contender func() (*process
 
 func (r *rig) remove(topics ...string) error {
 	_, err := (&kafka.Client{Addr: kafka.TCP(r.broker)}).DeleteTopics(r.ctx, &kafka.DeleteTopicsRequest{Topics: topics})
-	time.Sleep(2 * time.Second) // for the broker to forget them, and to settle
+	time.Sleep(2 * time.Second) // The broker deletes in the background, which would slow the next run.
 	return err
 }
 

@@ -4,5 +4,5 @@ package cluster
 
 import "syscall"
 
-// dieWithParent has no means outside Linux: there, only the test's clean-up stops a child.
+// dieWithParent can do nothing outside Linux. There, only the test's clean-up stops a child.
 func dieWithParent() *syscall.SysProcAttr { return nil }

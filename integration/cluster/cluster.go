@@ -40,7 +40,8 @@ func Start(t testing.TB, brokers int) *Cluster {
 
 func start(dir string, brokers int) (c *Cluster, err error) {
 	c = &Cluster{brokers: freeAddresses(brokers)}
-	switch kind := os.Getenv(kindVariable); {
+	kind := os.Getenv(kindVariable)
+	switch {
 	case brokers != 1 && brokers != 3:
 		err = fmt.Errorf("a cluster has 1 broker or 3, not %d", brokers)
 	case useApache():
@@ -49,7 +50,8 @@ func start(dir string, brokers int) (c *Cluster, err error) {
 		err = fmt.Errorf("%s is %q; use apache or embedded", kindVariable, kind)
 	case brokers == 1:
 		single := &embeddedSingle{address: c.brokers[0], dir: dir}
-		c.nodes, err = single, single.restart(0)
+		c.nodes = single
+		err = single.restart(0)
 	default:
 		c.nodes, err = startEmbeddedTrio(c.brokers)
 	}
@@ -76,6 +78,7 @@ func (c *Cluster) Kill(i int) { c.disturb("kill", i, c.nodes.kill) }
 // Restart brings a killed broker back with its data, and waits until it serves.
 func (c *Cluster) Restart(i int) { c.disturb("restart", i, c.nodes.restart) }
 
+// disturb applies an action to broker i, and fails the test if the action fails.
 func (c *Cluster) disturb(verb string, i int, action func(int) error) {
 	if c.t == nil {
 		panic("cluster: a test that kills brokers needs a cluster of its own")

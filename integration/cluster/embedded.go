@@ -76,7 +76,7 @@ func (e *embeddedTrio) restart(i int) error {
 
 func (e *embeddedTrio) close() { e.cluster.Close() }
 
-// A severingListener closes its connections with itself. kfake leaves a removed node's open.
+// A severingListener closes its connections when it is closed. kfake would leave those of a removed node open.
 type severingListener struct {
 	net.Listener
 	open  context.Context

@@ -69,7 +69,7 @@ func NewProxy(t testing.TB, brokers []string) *Proxy {
 // Brokers returns the addresses to give to clients.
 func (p *Proxy) Brokers() []string { return slices.Clone(p.fronts) }
 
-// DelayNext has the next write to a topic kept back.
+// DelayNext makes the proxy keep back the next write to a topic, until the test delivers it.
 func (p *Proxy) DelayNext(topic string) *LateWrite {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -130,6 +130,7 @@ func (p *Proxy) serve(ctx context.Context, client net.Conn, address string) {
 	}
 }
 
+// keepBack stores a write if a test has asked to delay one to its topic, and tells whether it did.
 func (p *Proxy) keepBack(request []byte, broker string) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
