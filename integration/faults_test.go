@@ -93,14 +93,10 @@ func newFaultRun(t *testing.T, brokers []string, nodes killable) *faultRun {
 	settings := string(testkit.Must(os.ReadFile(r.config))(t))
 	r.must(os.WriteFile(r.config, []byte(strings.Replace(settings, "session_timeout: 3s", "session_timeout: 1500ms", 1)), 0o600))
 	r.compactEagerly()
-	r.startInstances()
-	return r
-}
-
-func (r *faultRun) startInstances() {
 	for i := range 2 {
 		r.ingests[i], r.aggregators[i] = r.startStages()
 	}
+	return r
 }
 
 func numberFrom(t *testing.T, variable string, otherwise int) int {
@@ -170,12 +166,17 @@ func (r *faultRun) awaitSharing() {
 	r.Helper()
 	r.await("the instances share the work", func() bool {
 		for i := range 2 {
-			if len(r.ingests[i].series("meanwatch_lag_messages")) != 2 || !r.aggregators[i].answers("/readyz", http.StatusOK) {
+			if !sharesWork(r.ingests[i]) || !r.aggregators[i].answers("/readyz", http.StatusOK) {
 				return false
 			}
 		}
 		return watching(r.aggregators[0]) != watching(r.aggregators[1])
 	})
+}
+
+// sharesWork reports whether an ingest has half of the partitions, and is ready.
+func sharesWork(ingest *process) bool {
+	return len(ingest.series("meanwatch_lag_messages")) == 2 && ingest.answers("/readyz", http.StatusOK)
 }
 
 func watching(aggregator *process) bool { return len(aggregator.series("meanwatch_visits")) > 0 }

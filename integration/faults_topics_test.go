@@ -88,11 +88,10 @@ func (r *faultRun) accountForLoss(partitions []int) {
 	// Running stages may still remember what the changelog no longer has.
 	r.stop(append(r.ingests[:], r.aggregators[:]...)...)
 	stopped := time.Now()
-	r.startInstances()
-	r.awaitSharing()
-	for _, ingest := range r.ingests {
-		ingest.awaitReady()
-	}
+	// Until a repair has ended, looks count as lost the rows that it is about to rebuild. So the aggregators start after it.
+	r.ingests = [2]*process{r.start("ingest"), r.start("ingest")}
+	r.await("the ingests have restored and repaired their partitions", func() bool { return sharesWork(r.ingests[0]) && sharesWork(r.ingests[1]) })
+	r.aggregators = [2]*process{r.start("aggregator"), r.start("aggregator")}
 
 	rows, clean, retained := r.rowsSent(), len(remaining(r.history)), r.retainedVisits()
 	what := fmt.Sprintf("accounts for %d rows, with at least %d of %d visits", rows, retained, clean)

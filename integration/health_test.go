@@ -131,10 +131,11 @@ func TestMetricsAndRoutes(t *testing.T) {
 func TestMetricsNameTheBuildAndKeepTheLastVisitThroughARestart(t *testing.T) {
 	s := newSite(t, fleet)
 	ingest, aggregator := s.startStages()
-	sent := time.Now().Add(-time.Hour).Truncate(time.Second)
 	visit := s.message(simulated(1, 1)[0])
-	visit.Time = sent
+	visit.Time = time.Now().Add(-time.Hour)
 	s.produce(2, visit)
+	// Apache Kafka replaces the sender's timestamp with its own.
+	sent := s.messages(s.feed.Visits(s.monitor))[0].Time
 	s.produce(2, kafkaio.Message{Value: []byte("noise")}) // a later reject is no visit
 	s.awaitRows(2)
 	s.stop(ingest, aggregator)
@@ -143,7 +144,7 @@ func TestMetricsNameTheBuildAndKeepTheLastVisitThroughARestart(t *testing.T) {
 	for stage, p := range map[string]*process{"ingest": ingest, "aggregator": aggregator} {
 		s.await(stage+" has the time of the last visit, and of no other partition", func() bool {
 			series := p.series("meanwatch_last_visit_timestamp_seconds")
-			return len(series) == 1 && series[`{monitor="fleet",partition="2",stage="`+stage+`"}`] == float64(sent.Unix())
+			return len(series) == 1 && series[`{monitor="fleet",partition="2",stage="`+stage+`"}`] == float64(sent.UnixMilli())/1000
 		})
 		builds := p.series("meanwatch_build_info")
 		if len(builds) != 1 {

@@ -13,6 +13,9 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
+// needsRepair reports whether the restore found records missing, or an earlier repair was interrupted.
+func (l *ledger) needsRepair() bool { return l.missing > 0 || l.checkpoint.Repairing > 0 }
+
 // repair writes the missing records that it can, and a checkpoint that counts the others as lost.
 // It then returns errRestoreAgain.
 func (w *partitionWorker) repair(ctx context.Context) error {

@@ -58,7 +58,10 @@ func (w *partitionWorker) run(ctx context.Context, ready func()) error {
 	if err := w.amendCheckpoint(ctx, detector.first); err != nil {
 		return err
 	}
-	ready()
+	// After a repair the partition is restored once more, and that worker reports it ready.
+	if !w.ledger.needsRepair() {
+		ready()
+	}
 	return w.followVisits(ctx, detector)
 }
 
@@ -77,7 +80,7 @@ func (w *partitionWorker) followVisits(ctx context.Context, detector *lossDetect
 			return w.beginEpoch(ctx)
 		case err != nil:
 			return err
-		case l.missing > 0 || l.checkpoint.Repairing > 0:
+		case l.needsRepair():
 			// A repair waits for the first fetch, which shows that the visits topic is still the
 			// log that the missing records came from.
 			return w.repair(ctx)
