@@ -125,6 +125,20 @@ func (f *liveFleet) days(count int, want ...string) []schemas.Alert {
 	return f.brings(f.run(count), want...)
 }
 
+// longDays lets many days pass, with a look every daysPerLook. They must bring no alert.
+func (f *liveFleet) longDays(count int) {
+	f.Helper()
+	for left := count - 1; left >= 0; left-- {
+		if left%daysPerLook == 0 {
+			f.restart()
+			f.days(1)
+			continue
+		}
+		f.load(1)
+		f.now = f.now.Add(24 * time.Hour)
+	}
+}
+
 func (f *liveFleet) brings(alerts []schemas.Alert, want ...string) []schemas.Alert {
 	f.Helper()
 	var got []string

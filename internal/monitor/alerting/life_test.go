@@ -82,6 +82,19 @@ func (f *onCall) days(count int, level float64, want ...string) (alerts []schema
 	return alerts
 }
 
+// longDays has the fleet report at a level for many days, with a look every daysPerLook. They must bring no alert.
+func (f *onCall) longDays(count int, level float64) {
+	f.Helper()
+	for left := count - 1; left >= 0; left-- {
+		if left%daysPerLook == 0 {
+			f.days(1, level)
+			continue
+		}
+		f.now = f.now.Add(24 * time.Hour)
+		f.report(level)
+	}
+}
+
 // anyDay has the fleet report at a level for a day, and returns the alerts.
 func (f *onCall) anyDay(level float64) []schemas.Alert {
 	f.now = f.now.Add(24 * time.Hour)
@@ -152,7 +165,7 @@ func TestAFurtherChangeFollowsAndTheWayBackResolvesBoth(t *testing.T) {
 			f.days(3, 1.1)
 			f.days(4, 0.5) // Part of the way back.
 			resolved := f.days(3, 0, resolves, resolves)
-			f.days(45, 0) // The way there leaves the window before the way back does.
+			f.longDays(45, 0) // The way there leaves the window before the way back does.
 
 			if second.Follows != first.ID || second.ID == first.ID || second.Effect < 0.9 || !strings.Contains(second.Summary, "changed again") {
 				t.Errorf("the second alert is %+v, after %s", second, first.ID)
@@ -168,12 +181,12 @@ func TestAFurtherChangeFollowsAndTheWayBackResolvesBoth(t *testing.T) {
 func TestAnAlertOutlivesTheWindow(t *testing.T) {
 	f := onCallAfter(t, watchingForChange, 60, 30)
 	f.days(2, 0.5, fires)
-	f.days(50, 0.5)
+	f.longDays(50, 0.5)
 	if verdict := f.latest.Tests[0].Verdict; verdict != schemas.Consistent {
 		t.Errorf("the window should hold only the new level, and its verdict is %s", verdict)
 	}
 	f.days(2, 1, fires)
-	f.days(45, 1)
+	f.longDays(45, 1)
 	f.days(3, 0, resolves, resolves)
 }
 
@@ -181,7 +194,7 @@ func TestAnAlertGoesOnWhileTooFewReport(t *testing.T) {
 	f := onCallAfter(t, watchingForChange, 60, 30)
 	f.days(2, 0.5, fires)
 	f.reporting = 5
-	f.days(45, 0.5)
+	f.longDays(45, 0.5)
 	if verdict := f.latest.Tests[0].Verdict; verdict != schemas.Insufficient {
 		t.Errorf("the verdict is %s", verdict)
 	}
@@ -239,10 +252,11 @@ func TestAGradualWayBackRaisesNothing(t *testing.T) {
 		f.days(1, 5-0.25*float64(day))
 	}
 	var alerts []schemas.Alert
-	for day := 15; day < 60; day++ {
+	for day := 15; day < 25; day++ {
 		alerts = append(alerts, f.anyDay(max(0, 5-0.25*float64(day)))...)
 	}
 	f.brought(alerts, []string{resolves})
+	f.longDays(35, 0)
 }
 
 func TestASwingPastNormalIsAFurtherChange(t *testing.T) {
@@ -258,7 +272,8 @@ func TestAChangeThatCameAndWentInLoadedHistoryPagesNobody(t *testing.T) {
 	for day := range 30 {
 		f.report(float64(1 - day/20))
 	}
-	f.days(35, 0)
+	f.days(1, 0)
+	f.longDays(34, 0)
 }
 
 func TestUnderConstantAnAlertOutlivesTheWindowToo(t *testing.T) {

@@ -25,7 +25,7 @@ func TestSilentUnitsPageUntilTheyComeBack(t *testing.T) {
 	if len(alert.Subjects) != 40 || slices.Contains(alert.Subjects, unitName(40)) || f.latest.Quiet.Count != 40 {
 		t.Errorf("the alert names %q, and the look has %+v", alert.Subjects, f.latest.Quiet)
 	}
-	f.days(35) // They leave the window,
+	f.longDays(35) // They leave the window,
 	f.units = 200
 	f.days(2) // and new units do not make up for them.
 	f.silence(0, 20)

@@ -8,6 +8,8 @@ import (
 	"testing"
 )
 
+func init() { daysPerLook = 1 }
+
 // TestFalseAlarmsOfSingleUnits measures the table in docs/units.md. Each fleet has a look a day for 100 days.
 func TestFalseAlarmsOfSingleUnits(t *testing.T) {
 	const days = 100

@@ -16,6 +16,10 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
+// daysPerLook is how many days pass between two looks of a long stretch in which nothing should happen.
+// Looks take most of these tests' time. With the build tag slow, there is one on every day.
+var daysPerLook = 6
+
 // timeline drives a rule tick by tick.
 type timeline struct {
 	*testing.T
@@ -47,7 +51,18 @@ func lookAt(t *testing.T, subjects int, drift float64) look.Result {
 	return testkit.Must(monitor.Test(monitor.Snapshot(&state), schemas.Tally{}))(t)
 }
 
-func gross(t *testing.T) look.Result { return lookAt(t, 200, 5) }
+// grossLook is computed once, since most tests need it.
+var grossLook look.Result
+
+// gross returns a look at a fleet that has plainly changed. The caller may edit its tests and evidence, but not the draws.
+func gross(t *testing.T) look.Result {
+	if grossLook.Tests == nil {
+		grossLook = lookAt(t, 200, 5)
+	}
+	l := grossLook
+	l.Tests, l.Evidence = slices.Clone(l.Tests), slices.Clone(l.Evidence)
+	return l
+}
 
 // ranked returns a look whose statistic has so many of its 1,999 draws above it, and whose tail
 // is too large for the immediate rule. No path in it is strong enough to borrow.
@@ -60,7 +75,8 @@ func ranked(t *testing.T, above int) look.Result {
 		evidence.Draws[d] = -float64(d)
 	}
 	evidence.Z, evidence.Statistic, evidence.PValue = 0, 0.5-float64(above), float64(above+1)/2000
-	if test.PValue, test.Verdict = evidence.PValue, schemas.Consistent; test.PValue <= test.Level {
+	test.PValue, test.Verdict = evidence.PValue, schemas.Consistent
+	if test.PValue <= test.Level {
 		test.Verdict = schemas.Departed
 	}
 	return l

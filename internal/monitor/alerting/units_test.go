@@ -12,7 +12,7 @@ const unitsInAWindow = "time: {window: 28}, alerts: {units: 6}"
 
 func TestAUnitThatMovesPagesUntilItIsBack(t *testing.T) {
 	f := newLiveFleet(t, 20, unitsInAWindow, "")
-	f.days(20)
+	f.longDays(20)
 	f.move(12, 7)
 	f.days(2)
 	first := f.days(1, "units firing")[0]
@@ -26,15 +26,15 @@ func TestAUnitThatMovesPagesUntilItIsBack(t *testing.T) {
 	if second.Follows != first.ID || !slices.Equal(second.Subjects, []string{"unit-9"}) {
 		t.Errorf("the second alert is %+v", second)
 	}
-	f.days(35) // Their past leaves the window,
+	f.longDays(35) // Their past leaves the window,
 	f.silence(7, 10)
-	f.days(35) // and then they do.
+	f.longDays(35) // and then they do.
 	f.silence(0, 0)
 	f.move(12, 9)
-	f.days(30) // One is not back.
+	f.longDays(30) // One is not back.
 	f.move(0)
 	f.days(3, "units resolved", "units resolved")
-	f.days(35) // The way back raises nothing,
+	f.longDays(35) // The way back raises nothing,
 	f.move(-12, 9)
 	f.days(3, "units firing") // and a new move does.
 }
@@ -52,7 +52,7 @@ func TestHalfwayBackIsNotBack(t *testing.T) {
 
 func TestAUnitPagesAgainWhileItsFirstMoveIsInTheWindow(t *testing.T) {
 	f := newLiveFleet(t, 20, "alerts: {units: 6}", "")
-	f.days(20)
+	f.longDays(20)
 	f.move(12, 3)
 	f.days(10, "units firing")
 	f.move(0)
@@ -97,13 +97,13 @@ func TestAUnitIsJudgedWithinItsCycleAndTrend(t *testing.T) {
 		weekend := 10 * float64(len(onceIf(f.day%7 >= 4 && unit < 4)))
 		return weekend + 0.2*float64(unit*f.day) + away*float64(len(onceIf(unit == 2)))
 	})
-	f.days(45)
+	f.longDays(45)
 	away = 12
 	f.days(3, "units firing")
-	f.days(50)
+	f.longDays(50)
 	away = 0
 	f.days(5, "units resolved")
-	f.days(20)
+	f.longDays(20)
 }
 
 func TestUnitsThatMoveOneAfterAnotherMakeNoStorm(t *testing.T) {
