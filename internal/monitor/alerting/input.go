@@ -8,57 +8,69 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
+// The shares of rejected rows and of missing values are computed once this many new rows have come.
 const (
 	rowsToJudgeFrom = 20
-	// rowsToClearFrom is more, because a few rows are often clean by chance while a surge goes on.
+	// rowsToClearFrom applies while either alert is firing. It is more, because a few rows are often clean by chance.
 	rowsToClearFrom = 100
-	// calmSurge is the share of its limit that a surge must fall to, so that its alert does not flap.
-	calmSurge = 0.5
 )
 
-func (r *Rule) silence(_ *schemas.Watch, t tick) reading {
-	now, tally := t.now, t.tally
+// readSilence judges whether no visit has been accepted for too long. Before any visit, it counts from the rule's first tick.
+func (r *Rule) readSilence(_ *schemas.Watch, t tick) reading {
 	if r.State.Began.IsZero() {
-		r.State.Began = now
+		r.State.Began = t.now
 	}
-	last, limit := tally.LastVisit, r.Monitor.Alerts.Silence.Duration
+	last := t.tally.LastVisit
 	if last.IsZero() {
 		last = r.State.Began
 	}
-	if limit > 0 && now.Sub(last) > limit {
+	if limit := r.Monitor.Alerts.Silence.Duration; limit > 0 && t.now.Sub(last) > limit {
 		return reading{fire: true, alert: schemas.Alert{Summary: "no visit has been accepted since " + last.UTC().Format(time.RFC3339)}}
 	}
 	return reading{calm: true, alert: schemas.Alert{Summary: "visits are arriving again"}}
 }
 
-func (r *Rule) rejects(*schemas.Watch, tick) reading {
-	read := surge(r.State.RejectedShare, r.Monitor.Alerts.Rejects, "of recent rows were rejected")
+// readRejects judges the share of recent rows that were rejected.
+func (r *Rule) readRejects(*schemas.Watch, tick) reading {
+	read := readShare(r.State.RejectedShare, r.Monitor.Alerts.Rejects, "of recent rows were rejected")
 	if read.fire {
 		read.alert.Summary += "; meanwatch tail rejects shows why"
 	}
 	return read
 }
 
-func (r *Rule) missing(*schemas.Watch, tick) reading {
-	return surge(r.State.FilledShare, r.Monitor.Alerts.Missing, "of recent values were missing and have been interpolated")
+// readMissing judges the share of recent values that were interpolated.
+func (r *Rule) readMissing(*schemas.Watch, tick) reading {
+	return readShare(r.State.FilledShare, r.Monitor.Alerts.Missing, "of recent values were missing and have been interpolated")
 }
 
-// judgeInput updates the shares of rejected rows and of missing values, once enough rows have come.
-func (r *Rule) judgeInput(now time.Time, tally schemas.Tally) {
+// readShare compares a share with its limit. A limit of 1 turns the alert off, and so resolves one that is firing.
+func readShare(share, limit float64, ofWhat string) reading {
+	return reading{
+		fire:  share > limit,
+		calm:  share <= calmShare*limit || limit == 1,
+		alert: schemas.Alert{Summary: fmt.Sprintf("%.3g%% %s", 100*share, ofWhat)},
+	}
+}
+
+// updateInputShares computes the shares of rejected rows and of missing values among the rows that have come
+// since it last did. With too few new rows it keeps the old shares, so a firing alert is held.
+func (r *Rule) updateInputShares(now time.Time, tally schemas.Tally) {
 	s := &r.State
-	if tally.Rows < s.Judged.Rows { // the count has started again
+	if tally.Rows < s.Judged.Rows { // The count has started again.
 		s.Judged = tally
 	}
-	rows, needed := tally.Rows-s.Judged.Rows, rowsToJudgeFrom
-	if slices.ContainsFunc(s.Watches, surging) {
+	needed := rowsToJudgeFrom
+	if slices.ContainsFunc(s.Watches, firingForAShare) {
 		needed = rowsToClearFrom
 	}
+	rows := tally.Rows - s.Judged.Rows
 	if rows < needed {
 		return
 	}
 	rejected, late := tally.Rejected-s.Judged.Rejected, tally.Late-s.Judged.Late
-	surges := late > 0 && float64(rejected)/float64(rows) > r.Monitor.Alerts.Rejects
-	if !r.latenessLasts(now, surges) {
+	lateSurge := late > 0 && float64(rejected)/float64(rows) > r.Monitor.Alerts.Rejects
+	if !r.latenessLasts(now, lateSurge) {
 		rejected -= late
 	}
 	s.RejectedShare = float64(rejected) / float64(rows)
@@ -66,28 +78,29 @@ func (r *Rule) judgeInput(now time.Time, tally schemas.Tally) {
 	s.Judged = tally
 }
 
-// latenessLasts notes whether late rows are part of a surge, and reports whether they have kept coming.
-// Until then they are taken for the old rows of a history that is being loaded.
-func (r *Rule) latenessLasts(now time.Time, surges bool) bool {
+func firingForAShare(w schemas.Watch) bool {
+	return firing(w) && (w.Cause == schemas.CauseRejects || w.Cause == schemas.CauseMissing)
+}
+
+// latenessLasts reports whether late rows have kept coming for long enough to count as rejects. Until then they
+// are taken for the old rows of a history that is being loaded.
+//
+// lateSurge says that the recent rejects are over the limit and include late rows. Such a surge counts as a
+// new spell of lateness if the last one began long enough ago, and the third spell makes the result true.
+func (r *Rule) latenessLasts(now time.Time, lateSurge bool) bool {
 	const (
-		spellTicks, longestSpell = 60, 30 * time.Minute
-		lastingSpells            = 3
-		forgottenAfter           = 48 * time.Hour
+		spellTicks     = 60
+		longestSpell   = 30 * time.Minute
+		lastingSpells  = 3
+		forgottenAfter = 48 * time.Hour
 	)
 	s := &r.State
 	switch since := now.Sub(s.LateAt); {
-	case surges && since >= min(spellTicks*r.Monitor.Every.Duration, longestSpell):
-		s.LateSpells, s.LateAt = s.LateSpells+1, now
-	case !surges && since > forgottenAfter:
+	case lateSurge && since >= min(spellTicks*r.Monitor.Every.Duration, longestSpell):
+		s.LateSpells++
+		s.LateAt = now
+	case !lateSurge && since > forgottenAfter:
 		s.LateSpells = 0
 	}
 	return s.LateSpells >= lastingSpells
-}
-
-func surging(w schemas.Watch) bool {
-	return !w.Since.IsZero() && (w.Cause == schemas.CauseRejects || w.Cause == schemas.CauseMissing)
-}
-
-func surge(share, limit float64, what string) reading {
-	return reading{fire: share > limit, calm: share <= calmSurge*limit || limit == 1, alert: schemas.Alert{Summary: fmt.Sprintf("%.3g%% %s", 100*share, what)}}
 }

@@ -10,69 +10,80 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// calmSteps in a row must speak for resolving an alert, so that it does not flap.
-const calmSteps = 3
+// An alert must not fire and resolve in turn while a figure hovers about its limit.
+const (
+	// calmSteps is how many calm readings in a row resolve an alert.
+	calmSteps = 3
+	// calmShare is the share of its limit that a figure must fall to for a calm reading. The causes
+	// quiet, units, rejects and missing use it.
+	calmShare = 0.5
+)
 
-// reading is what one step says about one cause. It may say nothing, and then nothing changes.
+// reading is a cause's judgement of one tick. The zero value starts nothing and holds what is firing.
 type reading struct {
-	// fire starts an alert, unless one is firing.
+	// fire starts an alert. It is ignored while one is firing.
 	fire bool
-	// worse starts a further alert, which follows those that are firing.
+	// worse starts a further alert, which follows those that are firing. It is ignored if none is.
 	worse bool
-	// calm speaks for resolving all of them.
+	// calm counts towards resolving all of the firing alerts. Any other reading starts the count again.
 	calm bool
 	// alert has the summary and the figures for whichever of these happens.
 	alert schemas.Alert
-	// resolved, unless it is nil, is called if the calm does resolve them.
-	resolved func()
+	// onResolved, unless it is nil, is called if this calm reading is the one that resolves the alerts.
+	onResolved func()
 }
 
+// firing reports whether a watch has an alert that has not resolved.
 func firing(w schemas.Watch) bool { return !w.Since.IsZero() }
 
-// apply turns a reading into alerts.
+// apply changes a watch by a reading, and returns the alerts that fire or resolve because of it.
 func (r *Rule) apply(w *schemas.Watch, read reading, t tick) []schemas.Alert {
 	switch {
 	case t.accepted != nil:
-		read.alert.Accepted, read.alert.Note = true, t.accepted.Note
-		read.alert.Summary = "accepted as the new normal"
-		if t.accepted.Note != "" {
-			read.alert.Summary += ": " + t.accepted.Note
-		}
-		return r.resolve(w, read.alert, t)
-	case !firing(*w) && read.fire:
-		w.Since, w.Calm = t.now, 0
-	case firing(*w) && read.worse:
-		// An alert's id comes from its start, so two must not share one.
-		starts := startsOf(*w)
-		since := t.now
-		if last := starts[len(starts)-1]; !since.After(last) {
-			since = last.Add(time.Microsecond)
-		}
-		w.Followers, w.Calm = append(slices.Clip(w.Followers), since), 0
-	case firing(*w) && read.calm && w.Calm+1 >= calmSteps:
-		if read.resolved != nil {
-			read.resolved()
-		}
-		return r.resolve(w, read.alert, t)
+		return r.resolve(w, markAccepted(read.alert, *t.accepted), t)
+	case !firing(*w) && read.fire, firing(*w) && read.worse:
+		return []schemas.Alert{r.start(w, read.alert, t)}
 	case firing(*w) && read.calm:
 		w.Calm++
-		return nil
+		if w.Calm < calmSteps {
+			return nil
+		}
+		if read.onResolved != nil {
+			read.onResolved()
+		}
+		return r.resolve(w, read.alert, t)
 	default:
 		w.Calm = 0
 		return nil
 	}
-	all := r.alertsOf(*w, read.alert, schemas.Firing, t)
-	return all[len(all)-1:]
 }
 
-// resolve ends all of a watch's alerts.
-func (r *Rule) resolve(w *schemas.Watch, words schemas.Alert, t tick) []schemas.Alert {
-	alerts := r.alertsOf(*w, words, schemas.Resolved, t)
+// start adds a firing alert to a watch, and returns it. If others are firing, it follows the newest of them.
+func (r *Rule) start(w *schemas.Watch, content schemas.Alert, t tick) schemas.Alert {
+	if firing(*w) {
+		starts := startsOf(*w)
+		since := t.now
+		// An alert's id comes from its start, so the starts must differ even if the clock has gone back.
+		if last := starts[len(starts)-1]; !since.After(last) {
+			since = last.Add(time.Microsecond)
+		}
+		w.Followers = append(slices.Clip(w.Followers), since)
+	} else {
+		w.Since = t.now
+	}
+	w.Calm = 0
+	all := r.alertsOf(*w, content, schemas.Firing, t)
+	return all[len(all)-1]
+}
+
+// resolve ends all of a watch's firing alerts, and returns them. The cause's memory stays.
+func (r *Rule) resolve(w *schemas.Watch, content schemas.Alert, t tick) []schemas.Alert {
+	alerts := r.alertsOf(*w, content, schemas.Resolved, t)
 	w.Since, w.Followers, w.Calm = time.Time{}, nil, 0
 	return alerts
 }
 
-// startsOf returns when each of a watch's firing alerts began, the first first.
+// startsOf returns when each of a watch's firing alerts began, the oldest first.
 func startsOf(w schemas.Watch) []time.Time {
 	if !firing(w) {
 		return nil
@@ -80,50 +91,26 @@ func startsOf(w schemas.Watch) []time.Time {
 	return append([]time.Time{w.Since}, w.Followers...)
 }
 
-// alertsOf returns a message in some state for each of a watch's firing alerts. Each follows the one before.
-func (r *Rule) alertsOf(w schemas.Watch, words schemas.Alert, state string, t tick) (alerts []schemas.Alert) {
-	follows := ""
+// alertsOf returns a record for each of a watch's firing alerts, the oldest first. All have the
+// given state, and the summary and figures of content.
+func (r *Rule) alertsOf(w schemas.Watch, content schemas.Alert, state string, t tick) (alerts []schemas.Alert) {
+	previousID := ""
 	for _, since := range startsOf(w) {
-		alert := words
-		alert.Version, alert.ID, alert.Follows = schemas.AlertVersion, r.id(w, since), follows
+		alert := content
+		alert.Version = schemas.AlertVersion
 		alert.Stamp = schemas.Stamp{Monitor: r.Monitor.Name, LookID: t.latest.LookID, At: t.now}
-		alert.Cause, alert.Test, alert.State, alert.Since = w.Cause, w.Test, state, since
-		alerts, follows = append(alerts, alert), alert.ID
+		alert.ID, alert.Follows = r.alertID(w, since), previousID
+		alert.Cause, alert.Test = w.Cause, w.Test
+		alert.State, alert.Since = state, since
+		alerts = append(alerts, alert)
+		previousID = alert.ID
 	}
 	return alerts
 }
 
-func (r *Rule) id(w schemas.Watch, since time.Time) string {
+// alertID returns the id of the alert that a watch started at a time. Any instance that has the
+// stored state computes the same id, so ids need not be stored.
+func (r *Rule) alertID(w schemas.Watch, since time.Time) string {
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %q %d", r.Monitor.Name, w.Cause, w.Test, since.UnixMicro()))
 	return hex.EncodeToString(sum[:8])
-}
-
-// acceptanceOf returns an acceptance that names all of a watch's firing alerts, or nil. One that
-// was written before the newest of them fired does not count: its writer had not seen that alert.
-func (r *Rule) acceptanceOf(w schemas.Watch) *schemas.Acceptance {
-	if !firing(w) || !Acceptable(w.Cause) {
-		return nil
-	}
-	for _, a := range r.acceptances {
-		unseen := func(since time.Time) bool { return !slices.Contains(a.Alerts, r.id(w, since)) }
-		if !slices.ContainsFunc(startsOf(w), unseen) {
-			return &a
-		}
-	}
-	return nil
-}
-
-// Adopt takes over the alerts that are firing, where the state that raised them has been lost.
-func (r *Rule) Adopt(alerts []schemas.Alert) {
-	alerts = slices.SortedFunc(slices.Values(alerts), func(a, b schemas.Alert) int { return a.Since.Compare(b.Since) })
-	watches := slices.Clone(r.State.Watches)
-	for _, alert := range alerts {
-		i := slices.IndexFunc(watches, func(w schemas.Watch) bool { return w.Cause == alert.Cause && w.Test == alert.Test })
-		if i < 0 {
-			watches = append(watches, schemas.Watch{Cause: alert.Cause, Test: alert.Test, Since: alert.Since})
-		} else {
-			watches[i].Followers = append(slices.Clip(watches[i].Followers), alert.Since)
-		}
-	}
-	r.State.Watches = watches
 }

@@ -15,7 +15,8 @@ const (
 	namedInSummary = 5
 )
 
-// keyOf returns what stands for a subject in the stored state, which must keep no names.
+// keyOf returns the hash that stands for a subject in the stored state. That state must have no names, since
+// erasing a subject does not rewrite it.
 func keyOf(subject string) int64 {
 	sum := sha256.Sum256([]byte(subject))
 	return int64(binary.BigEndian.Uint64(sum[:]))
@@ -24,7 +25,7 @@ func keyOf(subject string) int64 {
 // shortName cuts a subject's name to a length that suits a summary.
 func shortName(subject string) string { return fmt.Sprintf("%.60s", subject) }
 
-// listOf writes the first few of some phrases, and how many of a total that leaves out.
+// listOf joins the first few of some phrases, and says how many more there are out of a total.
 func listOf(phrases []string, total int) string {
 	phrases = phrases[:min(len(phrases), namedInSummary)]
 	text := strings.Join(phrases, ", ")
@@ -32,4 +33,9 @@ func listOf(phrases []string, total int) string {
 		text += " and " + display.Number(total-len(phrases)) + " more"
 	}
 	return text
+}
+
+// calendar returns what writes the times of a tick's look for people. The look must have visits.
+func (r *Rule) calendar(t tick) display.Calendar {
+	return display.NewCalendar(display.AxisOf(t.latest.Summary), t.latest.Domain[0], t.latest.Domain[1], r.Monitor.Columns.Time)
 }

@@ -11,58 +11,64 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// mostSilentUnits bounds the units that a watch remembers. Beyond it, the watch keeps a sample.
+// mostSilentUnits bounds the units that a watch remembers. Beyond it, the watch keeps a sample of them.
 const mostSilentUnits = 2048
 
-// quiet reads whether over a share of the units have stopped reporting.
+// readQuiet judges whether too large a share of the units have stopped reporting. Package rhythm says which have.
 //
-// The watch remembers the silent units from the first look that finds too many, and forgets each
-// only when it reports again. The alert goes by that memory, which outlasts the window.
-func (r *Rule) quiet(w *schemas.Watch, t tick) reading {
-	var memory schemas.QuietMemory
-	if w.Quiet != nil {
-		memory = *w.Quiet
-	}
+// The watch remembers the silent units from the first look that finds too many, and forgets each only when
+// it reports again. The alert goes by that memory, so it is held when their visits leave the window.
+func (r *Rule) readQuiet(w *schemas.Watch, t tick) reading {
+	memory := copyOf(w.Quiet)
 	w.Quiet = &memory
 	fleet, limit := t.latest.Rhythms, r.Monitor.Alerts.Quiet
 	if t.accepted != nil {
-		memory = schemas.QuietMemory{Retired: retirement(memory, fleet, t.accepted.Until)}
+		memory = schemas.QuietMemory{Retired: retiredUntil(memory, fleet, t.accepted.Until)}
 		return reading{}
 	}
-	forgetAll := func() { memory = schemas.QuietMemory{Retired: memory.Retired} }
+	forgetUnits := func() { memory = schemas.QuietMemory{Retired: memory.Retired} }
 	if t.loading && !firing(*w) {
-		forgetAll()
+		forgetUnits()
 		return reading{}
 	}
 
 	memory.Units = stillSilent(memory.Units, fleet, t.now)
 	group := fleet.Quiet(memory.Retired)
-	if group.Share() > limit {
+	tooManyInLook := group.Share() > limit
+	if tooManyInLook {
 		rememberSilent(&memory, group, t.now)
 	}
-	shareOf := func(units int) float64 { return float64(units<<memory.Halvings) / float64(max(1, memory.Fleet)) }
+	rememberedShare := shareOfFleet(memory, len(memory.Units))
 	if firing(*w) {
-		// An alert that was adopted has no memory, so it needs a look that can judge.
-		known := memory.Fleet > 0 || fleet.Patience > 0
-		calm := known && group.Share() <= limit && shareOf(len(memory.Units)) <= calmSurge*limit
-		return reading{calm: calm, resolved: forgetAll, alert: schemas.Alert{Summary: "the silent units are reporting again"}}
-	}
-	if group.Share() <= limit && shareOf(len(memory.Units)) <= limit {
-		forgetAll()
-		return reading{}
-	}
-	waited := 0
-	for _, u := range memory.Units {
-		if t.now.Sub(u.Noticed) >= r.catchUpTime() {
-			waited++
+		// An alert that was adopted has no memory, so it needs a look with enough visits to judge by.
+		canJudge := memory.Fleet > 0 || fleet.Patience > 0
+		return reading{
+			calm:       canJudge && !tooManyInLook && rememberedShare <= calmShare*limit,
+			onResolved: forgetUnits,
+			alert:      schemas.Alert{Summary: "the silent units are reporting again"},
 		}
 	}
-	return reading{fire: shareOf(waited) > limit, alert: r.quietAlert(memory, group, t)}
+	if !tooManyInLook && rememberedShare <= limit {
+		forgetUnits()
+		return reading{}
+	}
+	confirmed := 0
+	for _, u := range memory.Units {
+		if t.now.Sub(u.Noticed) >= r.catchUpTime() {
+			confirmed++
+		}
+	}
+	return reading{fire: shareOfFleet(memory, confirmed) > limit, alert: r.quietAlert(memory, group, t)}
 }
 
-// catchUpTime returns how long a unit must stay silent, by the wall clock, before it counts. A unit
-// whose partition lags looks silent too, but catches up. Where ticks are far apart, only a tick that
-// brought a backlog waits for the next.
+// shareOfFleet returns the share of the fleet that so many remembered units stand for. The memory may be a sample.
+func shareOfFleet(memory schemas.QuietMemory, units int) float64 {
+	return float64(units<<memory.Halvings) / float64(max(1, memory.Fleet))
+}
+
+// catchUpTime returns how long a unit must stay silent, by the wall clock, before it counts. A unit whose
+// partition lags looks silent too, but soon catches up. Where ticks are a minute or more apart there is no
+// wait, unless this tick brought a backlog of rows.
 func (r *Rule) catchUpTime() time.Duration {
 	const ticks, longest = 30, time.Minute
 	every := r.Monitor.Every.Duration
@@ -84,7 +90,7 @@ func stillSilent(remembered []schemas.SilentUnit, fleet rhythm.Fleet, now time.T
 	}
 	for _, u := range remembered {
 		switch unit := present[u.Key]; {
-		case unit == nil || unit.Last <= u.Last:
+		case unit == nil || unit.Last <= u.Last: // It has sent nothing new, or has left the window.
 			silent = append(silent, u)
 		case unit.Silent:
 			silent = append(silent, schemas.SilentUnit{Key: u.Key, Last: unit.Last, Noticed: now})
@@ -93,7 +99,8 @@ func stillSilent(remembered []schemas.SilentUnit, fleet rhythm.Fleet, now time.T
 	return silent
 }
 
-// rememberSilent adds a group to the memory, and halves the memory's sample until it fits.
+// rememberSilent adds a group of units to the memory. While that has too many, it keeps only the half whose
+// keys end in one more zero bit. The choice depends on the key alone, so it is the same at every tick.
 func rememberSilent(memory *schemas.QuietMemory, group rhythm.Quiet, now time.Time) {
 	known := map[int64]bool{}
 	for _, u := range memory.Units {
@@ -113,8 +120,9 @@ func rememberSilent(memory *schemas.QuietMemory, group rhythm.Quiet, now time.Ti
 	memory.Fleet = len(memory.Units)<<memory.Halvings + group.Reporting
 }
 
-// retirement returns the time of the last visit of any unit whose silence an acceptance covers.
-func retirement(memory schemas.QuietMemory, fleet rhythm.Fleet, until float64) *float64 {
+// retiredUntil returns the time of the last visit of any unit whose silence an acceptance covers, or nil if
+// there is none. From now on, a unit whose last visit is no later than that is not counted as silent.
+func retiredUntil(memory schemas.QuietMemory, fleet rhythm.Fleet, until float64) *float64 {
 	var lasts []float64
 	if memory.Retired != nil {
 		lasts = append(lasts, *memory.Retired)
@@ -139,7 +147,7 @@ func retirement(memory schemas.QuietMemory, fleet rhythm.Fleet, until float64) *
 func (r *Rule) quietAlert(memory schemas.QuietMemory, group rhythm.Quiet, t tick) (alert schemas.Alert) {
 	count := len(group.Units)
 	if group.Share() <= r.Monitor.Alerts.Quiet {
-		count = len(memory.Units) << memory.Halvings // they have left the window during the wait
+		count = len(memory.Units) << memory.Halvings // They have left the window during the wait.
 	}
 	alert.Summary = fmt.Sprintf("%s of %s stopped reporting", display.Number(count), display.Count(count+group.Reporting, "unit"))
 	if len(group.Units) == 0 {
@@ -147,14 +155,10 @@ func (r *Rule) quietAlert(memory schemas.QuietMemory, group rhythm.Quiet, t tick
 	}
 	var names []string
 	for _, u := range group.Units[:min(len(group.Units), namedInAlert)] {
-		alert.Subjects, names = append(alert.Subjects, u.Name), append(names, shortName(u.Name))
+		alert.Subjects = append(alert.Subjects, u.Name)
+		names = append(names, shortName(u.Name))
 	}
 	middle := group.Units[len(group.Units)/2]
-	alert.Summary += fmt.Sprintf(" around %s: %s", r.unitCalendar(t).Time(middle.Last), listOf(names, count))
+	alert.Summary += fmt.Sprintf(" around %s: %s", r.calendar(t).Time(middle.Last), listOf(names, count))
 	return alert
-}
-
-// unitCalendar writes the times of a tick's look, which must have visits.
-func (r *Rule) unitCalendar(t tick) display.Calendar {
-	return display.NewCalendar(display.AxisOf(t.latest.Summary), t.latest.Domain[0], t.latest.Domain[1], r.Monitor.Columns.Time)
 }
