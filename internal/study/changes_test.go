@@ -9,7 +9,7 @@ import (
 )
 
 func TestUnchangedIsQuietInAFleetsNormalLife(t *testing.T) {
-	const runs = 40
+	runs := sized(15, 40)
 	var rejected values
 	for row, design := range quietDesigns {
 		var own values
@@ -18,12 +18,12 @@ func TestUnchangedIsQuietInAFleetsNormalLife(t *testing.T) {
 			pool := testkit.Must(design.fleet(rng, min(design.subjects, 100)).pool())(t)
 			own = append(own, indicator(testkit.Must(design.test(pool, rng.Uint64()))(t).PValue <= nominal))
 		}
-		if limit := nominal + 4*math.Sqrt(nominal*(1-nominal)/runs); own.mean() > limit {
+		if limit := nominal + 4*standardError(runs); own.mean() > limit {
 			t.Errorf("%s: %.2f of runs reject", design.name, own.mean())
 		}
 		rejected = append(rejected, own...)
 	}
-	if margin := 3 * math.Sqrt(nominal*(1-nominal)/float64(len(rejected))); math.Abs(rejected.mean()-nominal) > margin {
+	if margin := 3 * standardError(len(rejected)); math.Abs(rejected.mean()-nominal) > margin {
 		t.Errorf("%.3f of all runs reject", rejected.mean())
 	}
 }

@@ -18,15 +18,17 @@ type levelKey struct {
 	literal         bool
 }
 
-func runLevel(ctx context.Context, o Options) (Report, error) { return levelTable(ctx, o, paperSizes) }
+func runLevel(ctx context.Context, o Options) (Report, error) {
+	return levelTable(ctx, o, paperModes, paperSizes)
+}
 
-// levelTable takes the first few of the paper's sizes.
-func levelTable(ctx context.Context, o Options, sizes []int) (Report, error) {
+// levelTable runs the experiment for the first few of the paper's numbers of modes, and of its sizes.
+func levelTable(ctx context.Context, o Options, modeCounts, sizes []int) (Report, error) {
 	got, err := repeat(ctx, o, func(seed uint64, record map[levelKey]float64) error {
 		fleet, ours := design("zero", sizes[len(sizes)-1], testPoints, seed).Sample(), defaultTest(gof.Zero, seed)
 		for _, n := range sizes {
 			first := head(fleet, n)
-			for _, modes := range paperModes {
+			for _, modes := range modeCounts {
 				ours.Modes = [2]int{1, modes}
 				for literal, settings := range map[bool]gof.Options{true: literalTest(modes, seed), false: ours} {
 					result, err := test(first, settings)
@@ -43,7 +45,7 @@ func levelTable(ctx context.Context, o Options, sizes []int) (Report, error) {
 		return Report{}, err
 	}
 	table := newTable("level", "Rejections of a true zero mean at level 0.05", "modes", "subjects", "paper", "literal", "default")
-	for i, modes := range paperModes {
+	for i, modes := range modeCounts {
 		for j, n := range sizes {
 			table.add(count(modes), count(n), number("%.3f", paperLevels[i][j]),
 				got[levelKey{modes, n, true}].rateCell(), got[levelKey{modes, n, false}].rateCell())

@@ -12,6 +12,20 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/gof"
 )
 
+// fullSize is set by the build tag slow.
+var fullSize bool
+
+// sized returns the short size of a simulation, or with the build tag slow the full one.
+func sized(short, full int) int {
+	if fullSize {
+		return full
+	}
+	return short
+}
+
+// standardError is that of the share of some runs in which a test of the nominal level rejects.
+func standardError(runs int) float64 { return math.Sqrt(nominal * (1 - nominal) / float64(runs)) }
+
 func quick(t *testing.T, e Experiment, runs int) []Table {
 	t.Helper()
 	return testkit.Must(e.Run(t.Context(), Options{Runs: runs, Seed: 1}))(t).Tables
@@ -36,9 +50,9 @@ func within(t *testing.T, table Table, column string, low, high float64, labels 
 }
 
 func TestTheLevelIsWithinThreeStandardErrors(t *testing.T) {
-	const runs = 400
-	table := testkit.Must(levelTable(t.Context(), Options{Runs: runs, Seed: 1}, paperSizes[:1]))(t).Tables[0]
-	margin := 3 * math.Sqrt(nominal*(1-nominal)/runs)
+	runs, modeCounts := sized(150, 400), paperModes[:sized(1, len(paperModes))]
+	table := testkit.Must(levelTable(t.Context(), Options{Runs: runs, Seed: 1}, modeCounts, paperSizes[:1]))(t).Tables[0]
+	margin := 3 * standardError(runs)
 	within(t, table, "literal", nominal-margin, nominal+margin)
 	within(t, table, "default", nominal-margin, nominal+margin)
 }
@@ -56,13 +70,13 @@ func TestPowerIsReadOffExactParabolas(t *testing.T) {
 }
 
 func TestSelectionIsNearThePapers(t *testing.T) {
-	tables := quick(t, selection, 3)
+	tables := quick(t, selection, sized(1, 3))
 	within(t, tables[0], "terms", 7, 11, "mu1", "500")
 	within(t, tables[3], "500 subjects", 0, 3, "mu1", "obs")
 }
 
 func TestTheDefaultWithstandsOffsetsAndTies(t *testing.T) {
-	table := quick(t, robustness, 40)[0]
+	table := quick(t, robustness, sized(10, 40))[0]
 	within(t, table, "default over clean", 0, 1.2)
 	within(t, table, "literal over clean", 2, math.Inf(1), "offset of 1,000")
 	within(t, table, "literal over clean", 2, math.Inf(1), "53 distinct times")
@@ -76,37 +90,39 @@ func TestRiskStaysUnderItsBounds(t *testing.T) {
 }
 
 func TestTheBandCovers(t *testing.T) {
-	got := testkit.Must(repeat(t.Context(), Options{Runs: 120, Seed: 1}, func(seed uint64, record map[string]float64) error {
+	runs := sized(24, 120)
+	got := testkit.Must(repeat(t.Context(), Options{Runs: runs, Seed: 1}, func(seed uint64, record map[string]float64) error {
 		d := design("mu1", 200, testPoints, seed)
 		covered, width, err := cover(d.Sample(), d)
 		record["covered"], record["width"] = indicator(covered), width
 		return err
 	}))(t)
-	if coverage, width := got["covered"].mean(), got["width"].mean(); coverage < 0.89 || width > 0.5 {
+	if coverage, width := got["covered"].mean(), got["width"].mean(); coverage < 0.95-3*standardError(runs) || width > 0.5 {
 		t.Errorf("coverage %.3f with half-width %.2f; want 0.95 to three standard errors, and under 0.5", coverage, width)
 	}
 }
 
 func TestFaultsAreLocated(t *testing.T) {
-	tables := quick(t, locate, 10)
+	tables := quick(t, locate, sized(3, 10))
 	within(t, tables[0], "located", 0.9, 1, "2")
 	within(t, tables[1], "all ten lead", 0.9, 1, "30", "16")
 }
 
 func TestTheReferenceTestAllowsForItsSample(t *testing.T) {
-	table := quick(t, reference, 40)[0]
-	within(t, table, "reference", 0, 0.16)
+	runs := sized(10, 40)
+	table := quick(t, reference, runs)[0]
+	within(t, table, "reference", 0, nominal+3*standardError(runs))
 	within(t, table, "baseline fitted to it", 0.3, 1, "200")
 }
 
 func TestTriflesDoNotFire(t *testing.T) {
-	tables := quick(t, alerts, 2)
+	tables := quick(t, alerts, sized(1, 2))
 	within(t, tables[1], "fires at tolerance 0", 1, 1)
 	within(t, tables[1], "fires at tolerance 0.5", 0, 0)
 }
 
 func TestGrossJumpsPageAtTheFirstLook(t *testing.T) {
-	table := quick(t, pages, 3)[0]
+	table := quick(t, pages, sized(1, 3))[0]
 	within(t, table, firstLook, 1, 1, "unchanged", "12")
 	within(t, table, firstLook, 1, 1, "constant", "12")
 }
@@ -121,8 +137,10 @@ func TestHeldOutErrorsOnDTIAreAlike(t *testing.T) {
 		t.Fatal(err)
 	}
 	pool := testkit.Must(PoolOf(files.Monitor, &state))(t)
-	table := testkit.Must(heldout.Run(t.Context(), Options{Seed: 1, Data: pool}))(t).Tables[0]
-	within(t, table, "log-ratio to literal", -0.02, 0.02)
+	table := testkit.Must(heldout.Run(t.Context(), Options{Runs: sized(1, heldout.Runs), Seed: 1, Data: pool}))(t).Tables[0]
+	if fullSize { // The median over one split of the subjects is not that precise.
+		within(t, table, "log-ratio to literal", -0.02, 0.02)
+	}
 	if tuning := table.Rows[0][1].Text; tuning != "degree 0 in 100%, terms 1" {
 		t.Errorf("the literal estimator selects %s", tuning)
 	}

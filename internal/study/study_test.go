@@ -31,7 +31,7 @@ func TestReportsDependOnTheSeedAndNotOnTheCores(t *testing.T) {
 func TestAnExperimentStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	if _, err := level.Run(ctx, Options{Runs: 100_000, Done: cancel}); !errors.Is(err, context.Canceled) {
+	if _, err := riskBounds.Run(ctx, Options{Runs: 100_000, Done: cancel}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want it cancelled", err)
 	}
 }
