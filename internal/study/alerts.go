@@ -19,12 +19,16 @@ const (
 	fullDraws = 1999
 )
 
+// rules names the ways of alerting that are compared: the budget of package alerting, an alarm at any p-value up to the
+// nominal level, and an alarm at any p-value up to that level over the number of looks.
 var rules = []string{"meanwatch", "naive", "Bonferroni"}
 
 // stream is a way for visits to arrive.
 type stream struct {
-	name, settings string
-	draws          int
+	name string
+	// settings are the monitor's, in YAML's flow style and with a final comma.
+	settings string
+	draws    int
 	// plotted streams have a panel in the figure.
 	plotted bool
 	// batches returns what arrives before each look.
@@ -46,7 +50,7 @@ func inTimeOrder(ticks int, drift float64) func(uint64) []sufficient.Sample {
 		d.Visits, d.Ticks, d.Drift = 14, ticks, drift
 		fleet := d.Sample()
 		total := len(fleet.Times)
-		return cut(fleet, func(visit int) int { return (visit - total/4) * looks / (total - total/4) })
+		return dealToLooks(fleet, func(visit int) int { return (visit - total/4) * looks / (total - total/4) })
 	}
 }
 
@@ -60,16 +64,18 @@ func joining(seed uint64) []sufficient.Sample {
 	for subject := range arrival {
 		arrival[subject] = int(math.Ceil((looks - 1) * math.Log(float64(subject+1)/first) / math.Log(last/first)))
 	}
-	return cut(fleet, func(visit int) int { return arrival[fleet.Subject[visit]] })
+	return dealToLooks(fleet, func(visit int) int { return arrival[fleet.Subject[visit]] })
 }
 
-// cut deals visits to looks. Those due before the first or after the last go to these.
-func cut(fleet sufficient.Sample, due func(visit int) int) []sufficient.Sample {
+// dealToLooks sorts visits into a batch for each look. One that is due before the first look or after the last goes to that look.
+func dealToLooks(fleet sufficient.Sample, due func(visit int) int) []sufficient.Sample {
 	batches := make([]sufficient.Sample, looks)
 	for i, t := range fleet.Times {
 		b := &batches[min(max(due(i), 0), looks-1)]
-		b.Subjects, b.Subject = fleet.Subjects, append(b.Subject, fleet.Subject[i])
-		b.Times, b.Profiles = append(b.Times, t), append(b.Profiles, fleet.Profiles[i])
+		b.Subjects = fleet.Subjects
+		b.Subject = append(b.Subject, fleet.Subject[i])
+		b.Times = append(b.Times, t)
+		b.Profiles = append(b.Profiles, fleet.Profiles[i])
 	}
 	return batches
 }
@@ -90,7 +96,8 @@ func (s stream) firstAlarms(seed uint64) ([]float64, error) {
 		p := result.Tests[0].PValue
 		fine := p
 		if s.draws < fullDraws && p <= 1/float64(s.draws+1) {
-			if fine, err = s.finePValue(w, seed); err != nil {
+			fine, err = s.finePValue(w, seed)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -103,7 +110,7 @@ func (s stream) firstAlarms(seed uint64) ([]float64, error) {
 	return first, nil
 }
 
-// finePValue repeats a look with all the draws, where the fewer have not resolved its p-value.
+// finePValue repeats a look with fullDraws draws. It is for a p-value that is the smallest that fewer draws can give.
 func (s stream) finePValue(w *watched, seed uint64) (float64, error) {
 	fine, err := watch(alertPoints, seed, s.settings)
 	if err != nil {
@@ -124,7 +131,7 @@ func runAlerts(ctx context.Context, o Options) (Report, error) {
 	got, err := repeat(ctx, o, func(seed uint64, record map[alertKey]float64) error {
 		for _, s := range streams {
 			first, err := s.firstAlarms(seed)
-			if err = cmp.Or(err, ctx.Err()); err != nil {
+			if err := cmp.Or(err, ctx.Err()); err != nil {
 				return err
 			}
 			for i, rule := range rules {
@@ -148,9 +155,11 @@ func runAlerts(ctx context.Context, o Options) (Report, error) {
 			for j := range looks + 1 {
 				c.add(float64(j), firedBy(j).mean())
 			}
-			row, p.curves = append(row, firedBy(looks).rateCell()), append(p.curves, c)
+			row = append(row, firedBy(looks).rateCell())
+			p.curves = append(p.curves, c)
 		}
-		if table.add(row...); s.plotted {
+		table.add(row...)
+		if s.plotted {
 			plot.panels = append(plot.panels, p)
 		}
 	}

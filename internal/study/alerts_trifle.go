@@ -15,6 +15,7 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/gof"
 )
 
+// A trifle is a departure that is far within the tolerance. A fleet this large finds it significant all the same.
 const (
 	trifleSubjects  = 100_000
 	trifleTolerance = 0.5
@@ -25,7 +26,8 @@ type trifles sufficient.Sample
 
 func newTrifles() (fleet trifles) {
 	for i := range trifleSubjects {
-		fleet.Subjects, fleet.Subject = append(fleet.Subjects, strconv.Itoa(i+1)), append(fleet.Subject, int32(i))
+		fleet.Subjects = append(fleet.Subjects, strconv.Itoa(i+1))
+		fleet.Subject = append(fleet.Subject, int32(i))
 	}
 	fleet.Times = floats.Span(make([]float64, trifleSubjects), 0, 1)
 	return fleet
@@ -54,8 +56,10 @@ func (fleet trifles) trial(seed uint64, record map[alertKey]float64) error {
 		latest := look.Result{Look: schemas.Look{Tests: []schemas.Test{verdict}}, Evidence: []gof.Result{evidence}}
 		return indicator(len(alerting.NewStepper(m, 1).Step(latest)) > 0)
 	}
-	record[alertKey{"trifle", "effect"}], record[alertKey{"trifle", "significant"}] = evidence.Effect, indicator(evidence.PValue <= nominal)
-	record[alertKey{"trifle", "strict"}], record[alertKey{"trifle", "tolerant"}] = fires(0), fires(trifleTolerance)
+	record[alertKey{"trifle", "effect"}] = evidence.Effect
+	record[alertKey{"trifle", "significant"}] = indicator(evidence.PValue <= nominal)
+	record[alertKey{"trifle", "strict"}] = fires(0)
+	record[alertKey{"trifle", "tolerant"}] = fires(trifleTolerance)
 	return nil
 }
 

@@ -49,7 +49,7 @@ func runBands(ctx context.Context, o Options) (Report, error) {
 	return Report{Tables: []Table{table}}, nil
 }
 
-// cover judges the band that a look publishes.
+// cover takes a look at a fleet, and returns the [coverage] of the band that it publishes.
 func cover(fleet sufficient.Sample, d simulate.Design) (covered bool, halfWidth float64, err error) {
 	w, err := watch(d.Points, d.Seed, "time: {domain: [0, 1]}, estimate: {band: 0.95}, tests: []")
 	if err != nil {

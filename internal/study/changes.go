@@ -44,9 +44,11 @@ type changesKey struct {
 type plantedChange struct {
 	name   string
 	design dailyDesign
-	value  func(float64) float64
+	// value returns what a value becomes after the change.
+	value func(float64) float64
 	// units is how many subjects change. Zero means all.
-	units   int
+	units int
+	// spoiled says that some visits also read -999.
 	spoiled bool
 }
 
@@ -139,6 +141,7 @@ func (v values) medianOrNothing(format string) Cell {
 	return number(format, v.median())
 }
 
+// quietTrial records whether each test rejects a quiet fleet, and whether unchanged does so in a thinned and in a large one.
 func quietTrial(design dailyDesign, rng *rand.Rand, record func(string, float64)) error {
 	const large = 2000
 	fleet := design.fleet(rng, design.subjects)
@@ -170,17 +173,17 @@ func compareTests(design dailyDesign, fleet daily, rng *rand.Rand, record func(s
 	if err != nil {
 		return nil, err
 	}
-	older := defaultTest(gof.Constant, rng.Uint64())
-	older.Draws = changeDraws
+	paperTest := defaultTest(gof.Constant, rng.Uint64())
+	paperTest.Draws = changeDraws
 	if design.trend {
-		older.Hypothesis = gof.Linear
+		paperTest.Hypothesis = gof.Linear
 	}
-	olderResult, err := gof.Run(pool, older)
+	paperResult, err := gof.Run(pool, paperTest)
 	if err != nil {
 		return nil, err
 	}
-	if olderResult.Insufficient == "" {
-		record(byConstant, indicator(olderResult.PValue <= nominal))
+	if paperResult.Insufficient == "" {
+		record(byConstant, indicator(paperResult.PValue <= nominal))
 	}
 	record(byCusum, indicator(cusumPValue(pool, rng) <= nominal))
 
@@ -195,6 +198,7 @@ func compareTests(design dailyDesign, fleet daily, rng *rand.Rand, record func(s
 	return &result, nil
 }
 
+// trial plants the change in a quiet fleet. It records whether each test rejects, and how well unchanged describes the change.
 func (p plantedChange) trial(rng *rand.Rand, record func(string, float64)) error {
 	quiet := p.design.fleet(rng, p.design.subjects)
 	onset := int(math.Round(0.9 * float64(quiet.days())))

@@ -16,8 +16,8 @@ type daily [][][]float64
 type dailyDesign struct {
 	name     string
 	subjects int
-	weekly   bool
-	trend    bool
+	// weekly and trend say that the test allows for a cycle of seven days, and for a trend.
+	weekly, trend bool
 	// draw returns one subject's profiles.
 	draw func(rng *rand.Rand, subject int) [][]float64
 }
@@ -104,8 +104,8 @@ var quietDesigns = []dailyDesign{
 	}},
 }
 
-// realDesign makes a user's fleet quiet by turning each subject's visits by a random number of its
-// own, so that the last ones come first. Visits count as days. A larger fleet repeats the subjects.
+// realDesign makes a quiet fleet out of a user's. It rotates each subject's visits by a random number of places, so
+// that no change is shared between subjects. Each visit counts as a day. A larger fleet repeats the subjects.
 func realDesign(data *sufficient.Pool, subjects int) dailyDesign {
 	own := make([][][]float64, len(data.Subjects))
 	for visit, subject := range data.Subject {
@@ -139,6 +139,7 @@ func (d daily) replaced(replace func(subject, day int, profile []float64) []floa
 	return out
 }
 
+// mapped returns a new profile with a function applied to each value.
 func mapped(profile []float64, value func(float64) float64) []float64 {
 	out := make([]float64, len(profile))
 	for u := range out {
@@ -184,7 +185,9 @@ func (d daily) pool() (*sufficient.Pool, error) {
 	for day := range days {
 		for subject, profiles := range d {
 			if day < len(profiles) && profiles[day] != nil {
-				s.Subject, s.Times, s.Profiles = append(s.Subject, int32(subject)), append(s.Times, float64(day)), append(s.Profiles, profiles[day])
+				s.Subject = append(s.Subject, int32(subject))
+				s.Times = append(s.Times, float64(day))
+				s.Profiles = append(s.Profiles, profiles[day])
 			}
 		}
 	}

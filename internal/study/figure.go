@@ -15,6 +15,7 @@ import (
 
 // figure is a row of panels with the same axes.
 type figure struct {
+	// name is that of its files, and x and y label its axes.
 	name, x, y string
 	// mark is a value to draw a dotted line at, such as a nominal level.
 	mark   float64
@@ -55,14 +56,15 @@ func (f figure) write(w io.Writer, format string) error {
 		if err != nil {
 			return err
 		}
-		plots, low, high = append(plots, p), min(low, p.Y.Min), max(high, p.Y.Max)
+		plots = append(plots, p)
+		low, high = min(low, p.Y.Min), max(high, p.Y.Max)
 	}
 	const pad = 3 * vg.Millimeter
 	tiles := draw.Tiles{Rows: 1, Cols: len(plots), PadX: pad, PadTop: pad, PadBottom: pad, PadLeft: pad, PadRight: pad}
 	for i, p := range plots {
 		p.Y.Min, p.Y.Max = low, high
 		if i > 0 {
-			p.Legend = plot.NewLegend() // the first panel's serves them all
+			p.Legend = plot.NewLegend() // Only the first panel shows the legend.
 		}
 		p.Draw(tiles.At(draw.New(canvas), i, 0))
 	}

@@ -23,7 +23,8 @@ const (
 	paperGrid = 50
 	// testPoints is enough where only a test matters, because the simulated profiles are smooth.
 	testPoints = 8
-	folds      = 10
+	// folds is the number of folds in every cross-validation.
+	folds = 10
 )
 
 var (
@@ -31,6 +32,7 @@ var (
 	paperMeans = []string{"mu1", "mu2", "mu3"}
 )
 
+// design returns the paper's design with one of its means, at another number of points.
 func design(mean string, subjects, points int, seed uint64) simulate.Design {
 	d := simulate.Paper(mean, subjects, seed)
 	d.Points = points
@@ -57,6 +59,7 @@ func withMean(noise sufficient.Sample, d simulate.Design) sufficient.Sample {
 	return altered(noise, func(_ int32, t float64, profile []float64) { floats.Add(profile, d.MeanAt(t)) })
 }
 
+// unitPool pools a fleet whose times lie from 0 to 1.
 func unitPool(fleet sufficient.Sample) (*sufficient.Pool, error) {
 	return sufficient.NewPool(fleet, 0, 1, sufficient.Metric{Measure: sufficient.Trapezoid(len(fleet.Profiles[0]))})
 }
@@ -124,6 +127,7 @@ func watch(points int, seed uint64, settings string) (*watched, error) {
 	return &watched{settings: c.Monitors[0], monitor: monitor}, err
 }
 
+// send adds visits to the monitor's state.
 func (w *watched) send(visits sufficient.Sample) {
 	for i, t := range visits.Times {
 		w.state.Add(sufficient.Contribution{
@@ -132,6 +136,7 @@ func (w *watched) send(visits sufficient.Sample) {
 	}
 }
 
+// test takes a look that runs the tests and makes no estimate.
 func (w *watched) test() (look.Result, error) {
 	return w.monitor.Test(w.monitor.Snapshot(&w.state), schemas.Tally{})
 }

@@ -77,7 +77,7 @@ func holdOut(ctx context.Context, data *sufficient.Pool, seed uint64, record map
 		}
 		for _, method := range heldoutMethods {
 			fit, err := estimate.New(training, estimate.Options{Method: method, Folds: training.Folds(folds, seed+1)})
-			if err = errors.Join(err, ctx.Err()); err != nil {
+			if err := errors.Join(err, ctx.Err()); err != nil {
 				return err
 			}
 			for what, value := range tuningOf(fit) {
@@ -89,6 +89,7 @@ func holdOut(ctx context.Context, data *sufficient.Pool, seed uint64, record map
 	return nil
 }
 
+// predictionError returns a fit's mean squared error on the held-out visits, over the points that have weight.
 func predictionError(fit *estimate.Fit, data *sufficient.Pool, isHeld func(visit int) bool) float64 {
 	var squares, counted float64
 	for i, t := range data.T {
@@ -97,7 +98,8 @@ func predictionError(fit *estimate.Fit, data *sufficient.Pool, isHeld func(visit
 		}
 		for u, predicted := range fit.At(t) {
 			miss := (data.Profiles[i][u] - predicted) * data.Scale[u]
-			squares, counted = squares+miss*miss, counted+indicator(data.Scale[u] > 0)
+			squares += miss * miss
+			counted += indicator(data.Scale[u] > 0)
 		}
 	}
 	return squares / max(1, counted)

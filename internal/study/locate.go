@@ -19,7 +19,7 @@ const (
 	faultyUnits = 10
 )
 
-// A value's standard deviation is about 0.75.
+// These are the sizes of the planted faults. For comparison, a value's standard deviation is about 0.75.
 var (
 	bumpHeights = []float64{1, 2, 3}
 	stepHeights = []float64{4, 8, 16}
@@ -71,6 +71,7 @@ func runLocate(ctx context.Context, o Options) (Report, error) {
 	return Report{Tables: []Table{place, units}}, nil
 }
 
+// bump is a Gaussian of height one, at distances in time and along the profile from its centre.
 func bump(dt, du float64) float64 {
 	return math.Exp(-(dt*dt + du*du) / (2 * faultWidth * faultWidth))
 }
@@ -95,6 +96,7 @@ func departureWith(noise sufficient.Sample, seed uint64, fault func(subject stri
 	return result.Tests[0].Departure, nil
 }
 
+// plantBumps adds a bump of each height at one time and position to every subject.
 func plantBumps(noise sufficient.Sample, when, where float64, seed uint64, record map[locateKey]float64) error {
 	for _, h := range bumpHeights {
 		d, err := departureWith(noise, seed, func(_ string, t, u float64) float64 { return h * bump(t-when, u-where) })

@@ -17,7 +17,7 @@ var pages = Experiment{
 	Name: "pages", Summary: "False alerts in a week, and how soon a change pages, for fleets that report daily", Runs: 1000, run: runPages,
 }
 
-// pagedFleet is a fleet on call, with the default budget of 0.05 a week and a tick every 10 seconds.
+// pagedFleet is a simulated fleet whose alerts are followed. It has the default budget of 0.05 a week and a tick every 10 seconds.
 type pagedFleet struct {
 	hypothesis string
 	subjects   int
@@ -98,6 +98,7 @@ func (w *dailyWatch) look(wait time.Duration) (atOnce, inTheWait bool, err error
 	return atOnce, atOnce || later, err
 }
 
+// trial loads a quiet history, records whether the next week has a false alert, and then how soon a step pages.
 func (f pagedFleet) trial(seed uint64, record func(what string, happened bool)) error {
 	const history, week, day = 30, 7, 24 * time.Hour
 	rng := rand.New(rand.NewPCG(seed, 0))

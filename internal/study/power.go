@@ -25,6 +25,7 @@ type contender struct {
 	options gof.Options
 }
 
+// contenders returns the tests that the paper compares on a mean, and for mu1 also the default one.
 func contenders(mean string, seed uint64) []contender {
 	if mean == "wave" {
 		return []contender{{"4 modes", literalTest(4, seed)}, {"5 modes", literalTest(5, seed)}, {"25 modes", literalTest(25, seed)}}
@@ -55,6 +56,7 @@ func runPower(ctx context.Context, o Options) (Report, error) {
 	return Report{Tables: []Table{wave, mu1}, figures: []figure{waveCurves, mu1Curves}}, nil
 }
 
+// powerTrial tests one fleet's noise with each mean at amplitudes of −1, 0 and 1 steps. [pValueAt] gives all other amplitudes from those.
 func powerTrial(seed uint64, record map[powerKey]float64) error {
 	noise := design("zero", 500, testPoints, seed).Sample()
 	for _, mean := range []string{"wave", "mu1"} {
@@ -67,10 +69,11 @@ func powerTrial(seed uint64, record map[powerKey]float64) error {
 			for _, n := range paperSizes {
 				var results [3]gof.Result
 				for i, fleet := range fleets {
-					var err error
-					if results[i], err = test(head(fleet, n), c.options); err != nil {
+					result, err := test(head(fleet, n), c.options)
+					if err != nil {
 						return err
 					}
+					results[i] = result
 				}
 				for step := range amplitudes {
 					record[powerKey{mean, c.name, n, step}] = indicator(pValueAt(float64(step), results) <= nominal)
@@ -97,12 +100,13 @@ func powerCurves(got map[powerKey]values, mean, title string) (Table, figure) {
 	plot := figure{name: table.Name, x: "amplitude", y: "rejections", mark: nominal}
 	var curves []curve
 	for _, c := range contenders(mean, 0) {
-		table.Columns, curves = append(table.Columns, c.name), append(curves, curve{name: c.name})
+		table.Columns = append(table.Columns, c.name)
+		curves = append(curves, curve{name: c.name})
 	}
 	for _, n := range paperSizes {
 		p := panel{title: fmt.Sprint(n, " subjects"), curves: append([]curve(nil), curves...)}
 		for step := range amplitudes {
-			amplitude := float64(step) / (1 / amplitudeStep)
+			amplitude := float64(step) / (1 / amplitudeStep) // A product would give 0.07500000000000001.
 			row := []Cell{count(n), number("%.3f", amplitude)}
 			for i, c := range p.curves {
 				rejected := got[powerKey{mean, c.name, n, step}]

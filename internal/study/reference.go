@@ -30,9 +30,12 @@ func runReference(ctx context.Context, o Options) (Report, error) {
 	return Report{Tables: []Table{table}}, nil
 }
 
+// referenceTrial draws a fleet and a reference sample with the same mean. It tests the fleet against the sample, and
+// against a baseline that is fitted to the sample, which ignores the sample's own error. It then adds a drift.
 func referenceTrial(seed uint64, record map[referenceKey]float64) error {
 	const fleetSize, referenceSize = 200, 100
-	all, drift := design("mu1", fleetSize+referenceSize, testPoints, seed).Sample(), design("zero", fleetSize, testPoints, seed)
+	all := design("mu1", fleetSize+referenceSize, testPoints, seed).Sample()
+	drift := design("zero", fleetSize, testPoints, seed)
 	drift.Drift = 0.4
 	twoSample, oneSample := defaultTest(gof.Reference, seed), defaultTest(gof.Baseline, seed)
 	twoSample.Reference = all.Where(func(visit int) bool { return all.Subject[visit] >= fleetSize })

@@ -44,6 +44,7 @@ func label(text string) Cell { return Cell{Text: text} }
 
 func count(n int) Cell { return number("%.0f", float64(n)) }
 
+// number returns a cell with a figure, or with a dash if that is not finite.
 func number(format string, value float64) Cell {
 	if math.IsNaN(value) || math.IsInf(value, 0) {
 		return label("-")
@@ -51,10 +52,14 @@ func number(format string, value float64) Cell {
 	return Cell{Text: fmt.Sprintf(format, value), Value: &value}
 }
 
+// estimated returns a cell with a figure and, in parentheses, its standard error.
 func estimated(format string, value, standardError float64) Cell {
-	cell := number(format, value)
-	if spread := number(strings.NewReplacer("+", "", ".3g", ".2g").Replace(format), standardError); cell.Value != nil && spread.Value != nil {
-		cell.Text, cell.StandardError = cell.Text+" ("+spread.Text+")", spread.Value
+	// The error is written without a sign, and with a significant digit fewer.
+	errorFormat := strings.NewReplacer("+", "", ".3g", ".2g").Replace(format)
+	cell, spread := number(format, value), number(errorFormat, standardError)
+	if cell.Value != nil && spread.Value != nil {
+		cell.Text += " (" + spread.Text + ")"
+		cell.StandardError = spread.Value
 	}
 	return cell
 }
@@ -101,7 +106,8 @@ func (r Report) writeMarkdown(w io.Writer) error {
 	for _, table := range r.Tables {
 		text += "\n" + table.Title + "\n\n"
 		for i, line := range table.lines() {
-			if text += "| " + strings.Join(line, " | ") + " |\n"; i == 0 {
+			text += "| " + strings.Join(line, " | ") + " |\n"
+			if i == 0 {
 				text += strings.Repeat("|---", len(line)) + "|\n"
 			}
 		}
@@ -128,6 +134,7 @@ func (t Table) writeCSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(lines)
 }
 
+// inFull writes a figure with all of its digits, or a text if there is no figure.
 func inFull(value *float64, otherwise string) string {
 	if value == nil {
 		return otherwise

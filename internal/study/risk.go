@@ -62,6 +62,7 @@ func runRisk(ctx context.Context, o Options) (Report, error) {
 	return Report{Tables: []Table{table}}, nil
 }
 
+// riskTrial records each estimator's exact squared error with each number of terms, and its bound for the same visits.
 func riskTrial(seed uint64, record map[riskKey]float64) error {
 	d := design("wave", 200, riskPoints, seed)
 	pool, err := unitPool(d.Sample())

@@ -8,7 +8,7 @@ import (
 
 var robustness = Experiment{Name: "robustness", Summary: "The error with a large offset, and with rounded times", Runs: 500, run: runRobustness}
 
-// hardships begins with the clean data that the others are compared with.
+// hardships lists the kinds of data. The first is the clean one that the others are compared with.
 var hardships = []struct {
 	name   string
 	offset float64

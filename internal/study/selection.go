@@ -14,7 +14,8 @@ var selection = Experiment{Name: "selection", Summary: "What cross-validation se
 
 // competitor is an estimator to set beside the paper's. Its options may depend on what that selected.
 type competitor struct {
-	name    string
+	name string
+	// mu1Only says that it is fitted only to the mean mu1.
 	mu1Only bool
 	options func(paper *estimate.Fit, subjects int, folds []int32) estimate.Options
 }
@@ -34,12 +35,14 @@ var competitors = []competitor{
 	{"mc", true, selected(estimate.MC, simulate.Density{})},
 }
 
+// selected returns the options of an estimator that tunes itself by cross-validation.
 func selected(method estimate.Method, density sufficient.Density) func(*estimate.Fit, int, []int32) estimate.Options {
 	return func(_ *estimate.Fit, _ int, folds []int32) estimate.Options {
 		return estimate.Options{Method: method, Density: density, Folds: folds}
 	}
 }
 
+// fixedDegree returns the options of the paper's estimator at one degree, with the terms that did best at that degree.
 func fixedDegree(degree int) func(*estimate.Fit, int, []int32) estimate.Options {
 	return func(paper *estimate.Fit, _ int, _ []int32) estimate.Options {
 		return estimate.Options{Method: estimate.SpacingsLiteral, Degrees: []int{degree}, Terms: 1 + floats.MinIdx(paper.Errors[degree])}
@@ -100,14 +103,21 @@ func compete(fleet sufficient.Sample, surface *truth, s setting, seed uint64, re
 	}
 	split := pool.Folds(folds, seed)
 	paper, err := fit("literal", estimate.Options{Method: estimate.SpacingsLiteral, Folds: split})
+	if err != nil {
+		return err
+	}
 	for _, c := range competitors {
-		if err == nil && (!c.mu1Only || s.mean == "mu1") {
-			_, err = fit(c.name, c.options(paper, s.subjects, split))
+		if c.mu1Only && s.mean != "mu1" {
+			continue
+		}
+		if _, err := fit(c.name, c.options(paper, s.subjects, split)); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
+// tuningOf returns what a fit has selected, by name.
 func tuningOf(f *estimate.Fit) map[string]float64 {
 	return map[string]float64{"degree": float64(f.Degree), "terms": float64(f.Terms), "bandwidth": f.Bandwidth, "penalty": f.Penalty}
 }

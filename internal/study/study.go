@@ -1,7 +1,8 @@
 // Package study reruns the paper's experiments, and measures what meanwatch adds to its method.
 //
-// An experiment is one file: a function that calls [repeat] and lays out what the runs recorded,
-// and a line in [Experiments].
+// Each experiment has a file named after it, and a place in [Experiments]. Its function calls [repeat] with a trial,
+// which draws fleets from a seed and records figures under keys. It then lays out those [values] as the tables and
+// figures of a [Report]. fleet.go has what the trials share, and package simulate draws the paper's fleets.
 package study
 
 import (
@@ -20,7 +21,7 @@ import (
 type Experiment struct {
 	Name    string `json:"name"`
 	Summary string `json:"summary"`
-	// Runs is its full size.
+	// Runs is its number of repetitions, unless [Options.Runs] says otherwise.
 	Runs int `json:"runs"`
 	// NeedsData says that it works on [Options.Data] instead of simulated fleets.
 	NeedsData bool `json:"needs_data"`
@@ -30,7 +31,7 @@ type Experiment struct {
 	run func(context.Context, Options) (Report, error)
 }
 
-// Experiments lists the paper's, then ours.
+// Experiments lists those of the paper first, and then those about what meanwatch adds.
 func Experiments() []Experiment {
 	return []Experiment{level, power, selection, heldout, riskBounds, robustness, alerts, reference, bands, locate, changes, pages, mixed}
 }

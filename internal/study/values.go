@@ -37,7 +37,7 @@ func (v values) where(holds func(float64) bool) values {
 	return out
 }
 
-// logRatios pairs each value with that of the same run in base. Values that agree but for
+// logRatios returns the logarithm of each value over that of the same run in base. Values that agree but for
 // rounding give zero.
 func (v values) logRatios(base values) values {
 	out := make(values, len(v))
@@ -52,6 +52,7 @@ func (v values) logRatios(base values) values {
 // rateCell is the rate of an event, with its standard error.
 func (v values) rateCell() Cell { return v.meanCell("%.3f") }
 
+// meanCell is the mean, with its standard error.
 func (v values) meanCell(format string) Cell {
 	return estimated(format, v.mean(), stat.PopStdDev(v, nil)/math.Sqrt(float64(len(v))))
 }

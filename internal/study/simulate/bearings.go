@@ -47,10 +47,10 @@ func NewBearings(start time.Time, faulty int, seed uint64) *Bearings {
 }
 
 // BearingStart returns the last Monday from which the whole timeline has passed by now.
-// Every demo so has its weekends on the same days of the timeline, and gives the same numbers.
+// So every demo has its weekends on the same days of the timeline, and gives the same numbers.
 func BearingStart(now time.Time) time.Time {
 	const week = 7 * 24 * time.Hour
-	return now.UTC().AddDate(0, 0, -BearingDays).Truncate(week) // Go counts time from a Monday
+	return now.UTC().AddDate(0, 0, -BearingDays).Truncate(week) // Go's zero time is a Monday.
 }
 
 // BearingLabels names the points of a spectrum.

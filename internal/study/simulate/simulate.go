@@ -1,6 +1,8 @@
 // Package simulate draws fleets from the paper's design (section 6.1): 2 to 15 visits for each
 // subject, at times of density 1 + 0.6 cos(2πt), with a smooth random field for each subject and
-// smooth noise for each visit.
+// smooth noise for each visit. A [Design] describes such a fleet, and means.go has the paper's mean surfaces.
+//
+// [Bearings] is a different fleet, which the demo shows.
 package simulate
 
 import (
@@ -97,6 +99,13 @@ func (d Design) shapes() kernel.Matrix {
 
 // Fleet yields each subject's visits. Designs that differ only in their mean share their times and
 // noise, and a larger fleet begins with the smaller.
+//
+// A value at position u and time t is the mean, plus the subject's field, plus the visit's noise:
+//
+//	field = Σ Σ ξ[l][k] cos(πlt) cos(πku) / (l² k²),   noise ∝ Σ ε[k] cos(πku) / k⁴
+//
+// The ξ are standard normal and drawn for each subject. The ε are drawn likewise for each visit, and the noise is
+// scaled to a standard deviation of 0.5 at every point.
 func (d Design) Fleet() iter.Seq[sufficient.Contribution] {
 	return func(yield func(sufficient.Contribution) bool) {
 		rng, shapes, field := rand.New(rand.NewPCG(d.Seed, 0x6d65616e)), d.shapes(), kernel.NewMatrix(modes, modes)
@@ -107,6 +116,7 @@ func (d Design) Fleet() iter.Seq[sufficient.Contribution] {
 			times := d.times(rng)
 			cosines, scores := kernel.NewMatrix(len(times), modes), kernel.NewMatrix(len(times), 2*modes)
 			for j, t := range times {
+				// The cosines of the multiples of πt come from Chebyshev's recurrence.
 				step, previous := math.Cos(math.Pi*t), 1.0
 				for l, current := 0, step; l < modes; l++ {
 					cosines.Row(j)[l] = current / float64((l+1)*(l+1))
@@ -148,6 +158,7 @@ func normals(rng *rand.Rand, dst []float64) {
 	}
 }
 
+// times draws one subject's visit times, by rejection from the uniform law. The density is 1.6 at most.
 func (d Design) times(rng *rand.Rand) []float64 {
 	var times []float64
 	for count := cmp.Or(d.Visits, visitCount(rng)); len(times) < count; {
