@@ -136,7 +136,7 @@ func TestTheSweepOverOnsetsAgreesWithFittingEachAlone(t *testing.T) {
 	track := testkit.Must(f.Test(o))(t).project()
 	track.subtractNormal()
 	alone := func(s shape) float64 {
-		own, product, squares := newOwn(track.stretch), 0.0, 0.0
+		own, product, squares := newSubjectModel(track.stretch), 0.0, 0.0
 		for subject := range f.visits {
 			if own.load(subject) {
 				pattern := own.patternOf(nil, s)

@@ -32,9 +32,8 @@ func (s stretch) shapeFrom(visit int, gradual bool) shape {
 	return shape{start: s.pool.T[visit-1], end: s.pool.T[visit]}
 }
 
-// candidates returns the shapes that the test tries: steps, or with a trend bends. The first affects
-// the newest three quarters of the visits since any known change. Each next one
-// affects fewer by a factor of the root of two.
+// candidates returns the shapes that the test tries. They are steps, or with a trend ramps, which are bends in it.
+// The first affects the newest three quarters of the visits since any known change, and each next one fewer by a factor of √2.
 func (s stretch) candidates() (shapes []shape) {
 	previous := s.since
 	for count := 0.75 * float64(s.to-s.since); count >= 1; count /= math.Sqrt2 {
@@ -65,16 +64,16 @@ func newContrasts(s stretch, scaling *scaling, shapes []shape, members [][]int32
 	width := scaling.features.width()
 	c := &contrasts{sums: kernel.NewMatrix(len(members), len(shapes)*width), width: width, informed: make([]int, len(shapes))}
 	spans := kernel.Split(len(members), 16)
-	batches := make([]*contrastBatch, len(spans))
+	informed := make([][]int, len(spans))
 	kernel.Parallel(len(spans), func(i int) {
 		b := &contrastBatch{scaler: newScaler(s, scaling), shapes: shapes, informed: make([]int, len(shapes)), factors: make([]float64, len(shapes))}
 		for unit := spans[i].From; unit < spans[i].To; unit++ {
 			b.addUnit(c.sums.Fold(unit, len(shapes), width), members[unit])
 		}
-		batches[i] = &contrastBatch{informed: b.informed}
+		informed[i] = b.informed
 	})
-	for _, b := range batches {
-		for k, count := range b.informed {
+	for _, counts := range informed {
+		for k, count := range counts {
 			c.informed[k] += count
 		}
 	}
@@ -88,8 +87,10 @@ type contrastBatch struct {
 	informed []int
 	// rows and pattern have a row for each visit gathered: its scaled residual, and its value in each contrast.
 	rows, pattern kernel.Matrix
-	gathered      int
-	factors       []float64
+	// gathered counts the rows in use.
+	gathered int
+	// factors is scratch space, with a value for each shape.
+	factors []float64
 }
 
 // addUnit adds its subjects' contrasts to a unit's, which are shape by feature.
@@ -119,9 +120,9 @@ func (b *contrastBatch) addUnit(sums kernel.Matrix, subjects []int32) {
 }
 
 // fillPattern writes each shape at the loaded subject's times, less what is normal for the subject.
-// Each column then has a length of nearly one, so that all subjects have the same say.
+// It divides each column p by sqrt(|p|² + damping), so that all subjects have about the same weight.
 func (b *contrastBatch) fillPattern(pattern kernel.Matrix) {
-	// A subject that a shape barely touches would otherwise have a full say with nothing but noise.
+	// A subject that a shape barely touches would otherwise have a full weight with nothing but noise.
 	const damping = 0.01
 	for j, t := range b.times {
 		row := pattern.Row(j)

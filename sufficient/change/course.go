@@ -15,7 +15,8 @@ type Course struct {
 	Values, Fitted []float64
 }
 
-// movement is every visit's profile cut down to two numbers, and the change that was fitted to them.
+// movement reduces each visit's profile to two numbers, from which the course of a change and each subject's
+// part in it are computed.
 type movement struct {
 	stretch
 	// along has each visit's place along the profile of the change, and average its average over the
@@ -29,6 +30,7 @@ type movement struct {
 	lone []bool
 }
 
+// newMovement projects each visit on a direction.
 func newMovement(s stretch, direction []float64, shapes []shape, heights []float64) *movement {
 	m := &movement{stretch: s, shapes: shapes, heights: heights, along: make([]float64, s.to), average: make([]float64, s.to)}
 	averaging := s.averaging()
@@ -59,29 +61,30 @@ func (m *movement) fitted(t float64) (sum float64) {
 
 // surplus returns how far the loaded subject's visits went beyond a multiple of the fitted change,
 // and beyond what is normal for the subject. It uses the storage of dst.
-func (m *movement) surplus(dst []float64, o *own, multiple float64) []float64 {
+func (m *movement) surplus(dst []float64, model *subjectModel, multiple float64) []float64 {
 	dst = dst[:0]
-	for j, visit := range o.visits {
-		dst = append(dst, m.along[visit]-multiple*m.fitted(o.times[j]))
+	for j, visit := range model.visits {
+		dst = append(dst, m.along[visit]-multiple*m.fitted(model.times[j]))
 	}
-	o.subtractNormal(dst)
+	model.subtractNormal(dst)
 	return dst
 }
 
+// course averages, in each bin of time, the fitted change and what the visits show beyond it. Lone subjects are left out.
 func (m *movement) course() Course {
 	surplus, compared := make([]float64, m.to), make([]bool, m.to)
 	sizes := make([]float64, len(m.visits))
 	spans := m.subjectSpans()
 	kernel.Parallel(len(spans), func(i int) {
-		o := newOwn(m.stretch)
+		model := newSubjectModel(m.stretch)
 		var values []float64
 		for subject := spans[i].From; subject < spans[i].To; subject++ {
-			if m.lone != nil && m.lone[subject] || !o.load(subject) {
+			if m.lone != nil && m.lone[subject] || !model.load(subject) {
 				continue
 			}
-			values = m.surplus(values, o, 1)
+			values = m.surplus(values, model, 1)
 			sizes[subject] = length(values)
-			for j, visit := range o.visits {
+			for j, visit := range model.visits {
 				surplus[visit], compared[visit] = values[j], true
 			}
 		}
@@ -101,8 +104,10 @@ func (m *movement) course() Course {
 			}
 		}
 		if count > 0 {
-			c.Times, c.Visits = append(c.Times, first+time/count), append(c.Visits, int(count))
-			c.Values, c.Fitted = append(c.Values, (fitted+beyond)/count), append(c.Fitted, fitted/count)
+			c.Times = append(c.Times, first+time/count)
+			c.Visits = append(c.Visits, int(count))
+			c.Values = append(c.Values, (fitted+beyond)/count)
+			c.Fitted = append(c.Fitted, fitted/count)
 		}
 	}
 	return c
@@ -114,7 +119,7 @@ func (m *movement) courseBins() (bins []kernel.Span) {
 	const mostBins = 200
 	times := m.pool.T
 	shortest := (times[m.to-1] - times[m.from]) / mostBins
-	// A run of about half the fleet shows a fleet that reports once a day by the day, or finer.
+	// With bins of about half the fleet, one that reports daily gets a value for each day at least.
 	fewest := min(max(MinSubjects/2, len(m.visits)/2), (m.to-m.from)/20)
 	for from := m.from; from < m.to; {
 		to := from + 1

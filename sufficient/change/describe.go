@@ -15,7 +15,8 @@ const (
 	furtherLevel = 0.01
 	// mostLater bounds the search for later changes.
 	mostLater = 3
-	// In a large fleet those searches look at a sample, to bound their cost: so many subjects, or this share if that is more.
+	// To bound their cost in a large fleet, those searches look at sampledSubjects subjects, or at
+	// sampledShare of the fleet if that is more.
 	sampledSubjects = 12_000
 	sampledShare    = 0.125
 )
@@ -60,11 +61,14 @@ func (r Result) Describe() Change {
 	if r.overwhelming {
 		r.search = sample
 	}
+	// Date the change that the test saw, and look for others after and before it.
 	main := r.locate()
 	onsets := append([]onset{main}, sample.laterOnsets(main)...)
 	if earlier, found := sample.earlierOnset(main); found {
 		onsets = append([]onset{earlier}, onsets...)
 	}
+
+	// Measure them together, and drop the first ones if they are over or slight.
 	s := r.search.stretch
 	z := fitSizes(s, shapesOf(onsets))
 	if over := z.cancelledLeadingShapes(); over > 0 {
@@ -96,6 +100,8 @@ func (r Result) Describe() Change {
 			c.Lone = append(c.Lone, s.pool.Subjects[subject])
 		}
 	}
+
+	// Follow the change over time and from subject to subject.
 	first := c.Steps[0].Profile
 	c.Undone = len(onsets) > 1 && c.Effect < s.rootMeanSquare(first)/4
 	shown, shownSize := c.Profile, c.Effect
@@ -123,8 +129,8 @@ func (z *sizes) cancelledLeadingShapes() int {
 	return 0
 }
 
-// slightLeadingShapes counts the first shapes that are under half the size of the largest, or have
-// next to no visits before them. They count as part of the fleet's past, so that a wobble long ago does not take the place of the real onset.
+// slightLeadingShapes counts the first shapes that are under half the size of the largest, or have under a tenth of
+// the visits before them. They count as part of the fleet's past, so that a small change long ago is not reported as the onset.
 func (z *sizes) slightLeadingShapes() int {
 	sizes := make([]float64, len(z.shapes))
 	for k := range sizes {
@@ -185,6 +191,7 @@ func (s search) earlierOnset(next onset) (onset, bool) {
 	return earlier, found
 }
 
+// further tests the search's stretch with few draws, and locates the change if there is one.
 func (s search) further() (onset, bool) {
 	result := s.run(furtherDraws)
 	if result.Insufficient != "" || result.PValue > furtherLevel {
@@ -200,7 +207,8 @@ func (r Result) Course() Course {
 	return newMovement(s, s.averaging(), nil, nil).course()
 }
 
-// movementAlong follows the visits along a profile of change, on a scale where that profile has some size.
+// movementAlong projects the visits on a profile of change. The projection is scaled so that this profile itself
+// gives size, with the sign of its average.
 func (z *sizes) movementAlong(profile []float64, size float64) *movement {
 	whole := z.rootMeanSquare(profile)
 	direction := make([]float64, len(profile))

@@ -5,13 +5,15 @@ import "slices"
 // excursionSearch finds the excursions of one subject at a time.
 type excursionSearch struct {
 	*Fleet
+	// typical returns the fleet's typical profile.
 	typical func() []float64
 	// far is the distance beyond which two of the subject's visits are far from each other.
 	far     float64
 	scratch []float64
 }
 
-// excursionsOf cuts a subject's visits into runs at its long steps, and returns those that are excursions.
+// excursionsOf cuts a subject's visits into runs at its long steps, and returns the runs that are excursions.
+// steps has each visit's distance from the one before. The step back from an excursion is set to zero.
 func (s *excursionSearch) excursionsOf(subject int, steps []float64) (found []excursion) {
 	visits := s.visits[subject]
 	var earlier []int32 // the visits so far that are no excursions
@@ -42,6 +44,7 @@ func (s *excursionSearch) excursionsOf(subject int, steps []float64) (found []ex
 	return found
 }
 
+// between returns the distance between the profiles of two visits.
 func (s *excursionSearch) between(a, b int32) float64 {
 	return s.distance(s.pool.Profiles[a], s.pool.Profiles[b], s.scratch)
 }
@@ -88,19 +91,19 @@ func (s *excursionSearch) describe(subject int, run, before, after []int32) excu
 		if !s.oddForFleet(run[0], after[0]) {
 			e.kind = oldestExcursion
 		}
-		e.before = times[after[0]]
-		e.after = first - (e.before - last)
+		e.nextTime = times[after[0]]
+		e.previousTime = first - (e.nextTime - last)
 		e.distance = s.between(run[0], after[0])
 		return e
 	}
 	previous := before[len(before)-1]
-	e.after = times[previous]
+	e.previousTime = times[previous]
 	e.distance = s.between(run[0], previous)
 	if len(after) == 0 {
 		e.kind = newestExcursion
-		e.before = last + (first - e.after)
+		e.nextTime = last + (first - e.previousTime)
 	} else {
-		e.before = times[after[0]]
+		e.nextTime = times[after[0]]
 	}
 	if len(run) > longestExcursion {
 		e.kind = longExcursion

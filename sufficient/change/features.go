@@ -17,8 +17,8 @@ const (
 // features turns a profile into a row of bounded length, so that all later work costs the same
 // however long the profile is. A row has two parts.
 //
-// The plain part is the weighted profile. A longer one is folded onto itself with random signs,
-// which keeps lengths and angles on average, so no change can hide in the fold.
+// The plain part is the weighted profile. One of over mostPlain points is folded: it is cut into pieces of that
+// length, which are added up after each point has been given a random sign. That keeps lengths and angles on average.
 //
 // The block part sums runs of neighbouring points. It is short enough to be whitened.
 type features struct {

@@ -73,6 +73,7 @@ func (f *Fleet) listsBySubject() [][]float64 {
 	return lists
 }
 
+// gatherTimes computes timesBySubject.
 func (f *Fleet) gatherTimes() [][]float64 {
 	times := f.listsBySubject()
 	for subject, visits := range f.visits {

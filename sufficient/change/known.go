@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// mostKnown and mostMeasured bound the changes that a test allows for, and that one fit measures.
-	// Each costs every subject a visit's worth of information. With more, the older visits are left out.
+	// mostKnown bounds the changes that a test allows for, and mostMeasured those that one fit measures. Each
+	// change costs every subject a visit's worth of information. With more, the visits before the oldest are left out.
 	mostKnown    = 4
 	mostMeasured = 8
 )
@@ -23,6 +23,7 @@ type Shape struct {
 	Endless bool
 }
 
+// onAxis returns an onset's shape with its times on the pool's axis, and not from 0 to 1.
 func (s stretch) onAxis(o onset) Shape {
 	timeAt := func(t float64) float64 { return s.pool.Times[sort.SearchFloat64s(s.pool.T, t)] }
 	return Shape{Start: timeAt(o.shape.start), Onset: s.pool.Times[o.visit], End: timeAt(o.shape.end), Endless: o.gradual && s.trend}
@@ -43,31 +44,6 @@ func (f *Fleet) shapes(known []Shape) (shapes []shape) {
 	return shapes
 }
 
-// stretch returns all visits, and what the options say is normal among them.
-func (f *Fleet) stretch(o Options) stretch {
-	s := stretch{Fleet: f, to: len(f.pool.T), phases: o.Phases, trend: o.Trend}.knowing(f.shapes(o.Known))
-	s.within = newWithinPhase(s, o.Places)
-	return s
-}
-
-// firstAffected returns the first visit after a shape's start, or the end of the stretch.
-func (s stretch) firstAffected(k shape) int {
-	return s.from + sort.Search(s.to-s.from, func(i int) bool { return s.pool.T[s.from+i] > k.start })
-}
-
-// knowing returns the stretch with more changes known.
-func (s stretch) knowing(shapes []shape) stretch {
-	s.known = slices.Concat(s.known, shapes)
-	if extra := len(s.known) - mostKnown; extra > 0 {
-		s.from = s.firstAffected(s.known[extra-1])
-		s.known = s.known[extra:]
-	}
-	if len(s.known) > 0 {
-		s.since = s.firstAffected(s.known[len(s.known)-1])
-	}
-	return s
-}
-
 // Size is how large a change is, in a form that is short enough to store and can be added to others.
 type Size struct {
 	// Profile has at most 256 values, and its length is the change's root mean square.
@@ -78,8 +54,9 @@ type Size struct {
 	Information float64
 }
 
-// Measure fits some changes together, besides those that the options know. It leaves out, and returns
-// nil for, each about which the visits have less information than is needed for it.
+// Measure fits some changes together, besides those that the options know, and returns the size of each.
+// A size is nil if the visits have no more information about change k than needed[k]. Such a change is
+// treated like a known one, so it does not disturb the others.
 func (f *Fleet) Measure(o Options, changes []Shape, needed []float64) []*Size {
 	sizes := make([]*Size, len(changes))
 	s, shapes := f.stretch(o), f.shapes(changes)
@@ -119,14 +96,14 @@ func (f *Fleet) Measure(o Options, changes []Shape, needed []float64) []*Size {
 // It is zero where fewer than MinSubjects say anything about the shape.
 func (s stretch) information(shapes []shape) []float64 {
 	sums, informed := make([]float64, len(shapes)), make([]int, len(shapes))
-	o := newOwn(s)
+	model := newSubjectModel(s)
 	var pattern []float64
 	for subject := range s.visits {
-		if !o.load(subject) {
+		if !model.load(subject) {
 			continue
 		}
 		for k, shape := range shapes {
-			pattern = o.patternOf(pattern, shape)
+			pattern = model.patternOf(pattern, shape)
 			if squares := kernel.Dot(pattern, pattern); squares > leastInformation {
 				sums[k] += squares
 				informed[k]++

@@ -30,8 +30,8 @@ func (f *Fleet) successivePairs() (pairs [][2]int32) {
 
 // noiseScale returns, for each point, one over the standard deviation of a subject's noise there.
 //
-// It comes from the differences between successive visits. The pooled standard deviation would
-// grow with a wild visit and with the very change that is to be measured.
+// That deviation is sqrt(mean(d²) / 2), where d are the differences between successive visits, without outliers.
+// The pooled standard deviation would grow with a wild visit and with the very change that is to be measured.
 func (f *Fleet) noiseScale() []float64 {
 	const outlying = 10 // times the median difference
 	pairs := f.successivePairs()

@@ -7,6 +7,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/kernel"
 )
 
+// length returns a vector's Euclidean norm.
 func length(vector []float64) float64 { return math.Sqrt(kernel.Dot(vector, vector)) }
 
 // resized returns a list of n values that reuses the storage of another. The values are arbitrary.
@@ -34,7 +35,7 @@ func positiveMedian(values []float64, scratch *[]float64) float64 {
 
 // spread estimates a standard deviation from the median distance to a centre, which outliers do not move.
 func spread(values []float64, centre float64) float64 {
-	const normalFactor = 1.4826
+	const normalFactor = 1.4826 // It makes the estimate right for normal values.
 	distances := make([]float64, len(values))
 	for i, value := range values {
 		distances[i] = math.Abs(value - centre)
@@ -76,11 +77,11 @@ func ranked(values []float64, place int) float64 {
 	return values[place]
 }
 
-// loneFactor is how many times the fifth largest size a subject's must be to stand alone.
+// A subject whose size is over loneFactor times the fifth largest is lone: it is left out of the fleet's figures.
 const loneFactor = 10
 
-// fifthLargest returns that of the sizes above zero, or infinity if there are fewer. The four
-// subjects above it are too few to make a change of the fleet, however far they move.
+// fifthLargest returns the fifth largest of the sizes that are above zero, or infinity if there are fewer.
+// The four subjects above it are too few to make a change of the fleet, however far they move.
 func fifthLargest(sizes []float64) float64 {
 	const place = 5
 	positive := slices.DeleteFunc(slices.Clone(sizes), func(size float64) bool { return size <= 0 })
@@ -88,4 +89,13 @@ func fifthLargest(sizes []float64) float64 {
 		return math.Inf(1)
 	}
 	return ranked(positive, len(positive)-place)
+}
+
+// reshaped returns a matrix of some size within a buffer, which it replaces if that is too small.
+// Its values are arbitrary but finite.
+func reshaped(buffer *kernel.Matrix, rows, cols int) kernel.Matrix {
+	if buffer.Rows < rows || buffer.Cols < cols {
+		*buffer = kernel.NewMatrix(max(buffer.Rows, rows+rows/4), max(buffer.Cols, cols))
+	}
+	return buffer.Slice(0, rows).Columns(0, cols)
 }

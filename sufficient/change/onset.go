@@ -31,14 +31,15 @@ type track struct {
 	stretch
 	values []float64
 	// cell numbers the subjects' cells across the fleet. It is -1 for a visit that is not compared.
-	cell       []int32
+	cell []int32
+	// cellCounts has the number of visits in each cell.
 	cellCounts []float64
-	// basis has the rows of each subject's basis, as in [own]. Where a subject has fewer, the rest are zero.
+	// basis has the rows of each subject's basis, as in [subjectModel]. Where a subject has fewer, the rest are zero.
 	basis [][]float64
 }
 
-// locate finds the onset of the change that the test saw. The test tried a few dozen onsets, and
-// this tries every time, with both a step and a ramp.
+// locate finds the onset of the change that the test saw. The test tried a few dozen onsets, and this tries every
+// time, with both a step and a ramp. The plausible range covers the onsets that fit nearly as well as the best.
 func (r Result) locate() onset {
 	t := r.project()
 	t.clip()
@@ -54,11 +55,11 @@ func (r Result) locate() onset {
 	found, best := onset{visit: bestStep.visit}, bestStep.step
 	rampScore := func(fit onsetFit) float64 { return fit.ramp - rampPenalty*noise }
 	if rampScore(bestRamp) > best && t.pool.T[bestRamp.visit] < t.pool.T[t.to-1] {
-		// Two steps in one direction look like a ramp too.
+		// Two steps in one direction look like a ramp too, so the ramp must beat those as well.
 		if best+t.secondStep(bestStep.visit)-2*rampPenalty*noise < bestRamp.ramp {
 			found, best = onset{visit: bestRamp.visit, gradual: true}, rampScore(bestRamp)
 		} else {
-			rampScore = func(onsetFit) float64 { return 0 }
+			rampScore = func(onsetFit) float64 { return 0 } // Ramps must not widen the range of the step.
 		}
 	}
 	found.shape = t.shapeFrom(found.visit, found.gradual)
@@ -125,8 +126,13 @@ func (r Result) project() *track {
 
 // clip bounds each value's distance from the fleet's median at about its time.
 func (t *track) clip() {
-	const leastInBin, mostBins, limit = MinSubjects, 256, 4 // The limit is in standard deviations.
-	const sampled = 1 << 15                                 // distances are enough for their spread
+	const (
+		leastInBin = MinSubjects
+		mostBins   = 256
+		// limit is in standard deviations, which are estimated from about sampled distances at most.
+		limit   = 4
+		sampled = 1 << 15
+	)
 	medians := make([]float64, len(t.values))
 	var inBin, sorted, distances []float64
 	stride := 1 + len(t.values)/sampled
@@ -173,53 +179,54 @@ func (s stretch) timeBins(least int) (bins []kernel.Span) {
 
 // subtractNormal takes from the values what is normal for each subject, and notes the cells and bases.
 func (t *track) subtractNormal() {
-	o := newOwn(t.stretch)
+	model := newSubjectModel(t.stretch)
 	var values []float64
 	for subject := range t.visits {
-		if !o.load(subject) {
+		if !model.load(subject) {
 			continue
 		}
-		values = t.valuesOf(values, o)
-		o.subtractNormal(values)
-		for j, visit := range o.visits {
+		values = t.valuesOf(values, model)
+		model.subtractNormal(values)
+		for j, visit := range model.visits {
 			i := int(visit) - t.from
 			t.values[i] = values[j]
-			t.cell[i] = int32(len(t.cellCounts)) + o.cell[j]
-			for k, row := range o.basis {
+			t.cell[i] = int32(len(t.cellCounts)) + model.cell[j]
+			for k, row := range model.basis {
 				if k == len(t.basis) {
 					t.basis = append(t.basis, make([]float64, len(t.values)))
 				}
 				t.basis[k][i] = row[j]
 			}
 		}
-		t.cellCounts = append(t.cellCounts, o.counts...)
+		t.cellCounts = append(t.cellCounts, model.counts...)
 	}
 }
 
 // valuesOf returns the values of the loaded subject's visits, in the storage of dst.
-func (t *track) valuesOf(dst []float64, o *own) []float64 {
+func (t *track) valuesOf(dst []float64, model *subjectModel) []float64 {
 	dst = dst[:0]
-	for _, visit := range o.visits {
+	for _, visit := range model.visits {
 		dst = append(dst, t.values[int(visit)-t.from])
 	}
 	return dst
 }
 
-// noiseAround returns the variance of the values around the best multiple of a shape. It is raised
-// where a subject's successive visits are alike, since they then say less than independent ones.
+// noiseAround returns the variance of the values around the best multiple of a shape, times (1 + ρ) / (1 − ρ).
+// ρ is the correlation of a subject's successive residuals. Correlated visits say less than independent ones.
 func (t *track) noiseAround(s shape) float64 {
 	const mostCorrelation = 0.8
-	// Each has the sums of the products of value and value, value and shape, and shape and shape.
+	// Each has three sums of products: value × value, value × pattern and pattern × pattern. In same both
+	// factors are of one visit, and in successive they are of one visit and the next.
 	var same, successive [3]float64
 	freedom := 0
-	o := newOwn(t.stretch)
+	model := newSubjectModel(t.stretch)
 	var values, pattern []float64
 	for subject := range t.visits {
-		if !o.load(subject) {
+		if !model.load(subject) {
 			continue
 		}
-		values, pattern = t.valuesOf(values, o), o.patternOf(pattern, s)
-		freedom += o.freedom()
+		values, pattern = t.valuesOf(values, model), model.patternOf(pattern, s)
+		freedom += model.freedom()
 		same[0] += kernel.Dot(values, values)
 		same[1] += kernel.Dot(values, pattern)
 		same[2] += kernel.Dot(pattern, pattern)
@@ -235,14 +242,4 @@ func (t *track) noiseAround(s shape) float64 {
 	correlation := (successive[0] - 2*size*successive[1] + size*size*successive[2]) / squares
 	correlation = min(max(correlation, 0), mostCorrelation)
 	return squares / float64(freedom) * (1 + correlation) / (1 - correlation)
-}
-
-// patternOf returns a shape at the subject's times, less what is normal, in the storage of dst.
-func (o *own) patternOf(dst []float64, s shape) []float64 {
-	dst = dst[:0]
-	for _, t := range o.times {
-		dst = append(dst, s.at(t))
-	}
-	o.subtractNormal(dst)
-	return dst
 }

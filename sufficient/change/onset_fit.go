@@ -9,12 +9,13 @@ type onsetFit struct {
 	step, ramp float64
 }
 
-// rampSum is the line t - start over some visits, summed with a weight for each: time - start*count.
+// rampSum is Σ weight × (t − start) over some visits, for a start that is not known yet. It equals time − start × count.
 type rampSum struct{ time, count float64 }
 
 // rampSquares is a sum of squares of such lines, as the quadratic c0 - 2*start*c1 + start*start*c2.
 type rampSquares struct{ c0, c1, c2 float64 }
 
+// add adds factor times the square of a sum.
 func (q *rampSquares) add(factor float64, line rampSum) {
 	q.c0 += factor * line.time * line.time
 	q.c1 += factor * line.time * line.count
@@ -74,6 +75,7 @@ func (t *track) fitEveryOnset() (fits []onsetFit) {
 	return fits
 }
 
+// explained returns product² / squares, or zero if squares is only rounding error for so many visits.
 func explained(product, squares float64, visits int) float64 {
 	if squares <= leastInformation*float64(visits) {
 		return 0

@@ -17,8 +17,8 @@ type view struct {
 	direction []float64
 }
 
-// views returns those that a test tries. The plain view sees any change. The whitened one sees a
-// change that is unlike the noise. The even one sees best the commonest change, a shift of every point.
+// views returns the three that a test tries. The plain part sees any change. The whitened blocks see a change
+// that is unlike the noise. The even direction is best for the commonest change, which is a shift of every point.
 func (c *scaling) views() []view {
 	return []view{{part: c.features.plain}, {part: c.features.blocks}, {part: c.features.blocks, direction: c.even}}
 }
@@ -46,9 +46,9 @@ func (v view) squaredLengths(rows kernel.Matrix) []float64 {
 type comparison struct {
 	shape int
 	view  view
-	// mean is the statistic's mean under random signs.
+	// mean is the statistic's mean under random signs, which is Σ |C|² over the units' contrasts C.
 	mean float64
-	// variance is that of the cube root of the statistic over its mean.
+	// variance is that of ∛(statistic / mean). It is about a ninth of the variance of statistic / mean.
 	variance float64
 	// emphasis multiplies the score.
 	emphasis float64
@@ -56,7 +56,8 @@ type comparison struct {
 	units int
 }
 
-// newComparison reports false if fewer than two units vary in the view.
+// newComparison computes the statistic's moments under random signs. Its variance is 2 Σ ⟨Cᵢ, Cⱼ⟩², over all ordered
+// pairs of different units. It reports false if that is next to nothing, as when fewer than two units vary in the view.
 func newComparison(c *contrasts, shape int, v view) (comparison, bool) {
 	units := c.ofShape(shape)
 	sizes := v.squaredLengths(units)
@@ -75,7 +76,8 @@ func newComparison(c *contrasts, shape int, v view) (comparison, bool) {
 		products.Release()
 	}
 	relativeVariance := 2 * (allPairs - sumOfSquares) / (sum * sum)
-	return comparison{shape: shape, view: v, mean: sum, variance: relativeVariance / 9, units: informed, emphasis: emphasis(sizes)}, relativeVariance > 1e-9
+	result := comparison{shape: shape, view: v, mean: sum, variance: relativeVariance / 9, units: informed, emphasis: emphasis(sizes)}
+	return result, relativeVariance > 1e-9
 }
 
 // handful is the fewest units whose agreement can be significant at a level of 0.05.
@@ -101,7 +103,9 @@ func emphasis(sizes []float64) float64 {
 }
 
 // score puts the sum of the units' contrasts on a scale that is nearly standard normal, whether the
-// view has one direction or hundreds (the transformation of Wilson and Hilferty).
+// view has one direction or hundreds. This is the transformation of Wilson and Hilferty:
+//
+//	(∛(|sum|² / mean) − 1 + variance) / √variance
 //
 // A dozen units cannot reach a high normal score however far they move, and chance gives such scores
 // in other comparisons. So the score is raised where nearly all units moved alike, which noise does not do.
@@ -121,31 +125,32 @@ func paths(c *contrasts, comparisons []comparison, keys []uint64, count int) (sc
 	const stripPaths = 64 // A hash has one bit for each.
 	scores = slices.Repeat([]float64{math.Inf(-1)}, count)
 	kernel.Parallel((count+stripPaths-1)/stripPaths, func(strip int) {
-		own := scores[strip*stripPaths : min((strip+1)*stripPaths, count)]
-		signs := kernel.Uncleared(len(keys), len(own))
+		stripScores := scores[strip*stripPaths : min((strip+1)*stripPaths, count)]
+		signs := kernel.Uncleared(len(keys), len(stripScores))
 		for unit, key := range keys {
 			bits := hash.Mix(key, uint64(strip))
 			if strip == 0 {
-				bits &^= 1
+				bits &^= 1 // Path 0 has only positive signs.
 			}
 			row := signs.Row(unit)
 			for path := range row {
 				row[path] = 1 - 2*float64(bits>>path&1)
 			}
 		}
-		sums, summed := kernel.NewMatrix(len(own), c.width), -1
+		// The comparisons are in order of shape, so each shape's signed sums are computed once.
+		sums, summed := kernel.NewMatrix(len(stripScores), c.width), -1
 		for _, comparison := range comparisons {
 			if comparison.shape != summed {
 				summed = comparison.shape
 				sums.Clear()
 				kernel.AddCross(sums, signs, c.ofShape(summed))
 			}
-			for path := range own {
+			for path := range stripScores {
 				score := comparison.score(sums.Row(path))
-				if strip == 0 && path == 0 && score > own[0] {
+				if strip == 0 && path == 0 && score > stripScores[0] {
 					best = comparison
 				}
-				own[path] = max(own[path], score)
+				stripScores[path] = max(stripScores[path], score)
 			}
 		}
 		kernel.Release(signs, sums)

@@ -6,19 +6,19 @@ import (
 	"github.com/meanwatch/meanwatch/internal/kernel"
 )
 
-// withinPhase is the fleet's shape of the cycle inside each phase.
+// withinPhase is how the fleet's mean varies inside each phase of the cycle.
 //
-// A subject's own levels take the cycle out from one phase to the next. But where visits come at
-// any time, the newest few all lie at one end of a phase, and the cycle's slope there would read as
-// a change. One subject has too few visits to show that slope, so the fleet's is taken from all of them.
+// A subject's own levels take the cycle out from one phase to the next. But where visits come at any time, the newest
+// few all lie at one end of a phase, and the cycle's slope there would read as a change. One subject has too few
+// visits to show that slope, so it is estimated from the whole fleet.
 type withinPhase struct {
 	// bin has each visit's row of offsets. A phase is cut into several bins.
 	bin     []int32
 	offsets kernel.Matrix
 }
 
-// newWithinPhase learns the shape from where each visit lies in its phase, from 0 to 255. It returns
-// nil if the visits all lie at one place, or are too few to show a shape.
+// newWithinPhase estimates the offsets from where each visit lies in its phase, from 0 to 255. It returns
+// nil if the visits all lie at one place, or are too few for two bins in each phase.
 func newWithinPhase(s stretch, places []uint8) *withinPhase {
 	const visitsPerBin, mostBinsPerPhase = 40, 64
 	if places == nil || slices.Min(places) == slices.Max(places) {
@@ -36,21 +36,21 @@ func newWithinPhase(s stretch, places []uint8) *withinPhase {
 
 	weights := make([]float64, w.offsets.Rows)
 	s.leftOut = s.transient
-	o := newOwn(s)
+	m := newSubjectModel(s)
 	var buffer kernel.Matrix
 	for subject := range s.visits {
-		if !o.load(subject) {
+		if !m.load(subject) {
 			continue
 		}
-		rows := reshaped(&buffer, len(o.visits), s.pool.Points())
-		for j, profile := range o.profiles() {
+		rows := reshaped(&buffer, len(m.visits), s.pool.Points())
+		for j, profile := range m.profiles() {
 			copy(rows.Row(j), profile)
 		}
-		o.subtractNormalFromRows(rows, nil)
-		for j, visit := range o.visits {
+		m.subtractNormalFromRows(rows, nil)
+		for j, visit := range m.visits {
 			kernel.AddScaled(w.offsets.Row(int(w.bin[visit])), 1, rows.Row(j))
-			// A visit is part of its own cell's mean, which so takes a share of its offset.
-			weights[w.bin[visit]] += 1 - 1/o.counts[o.cell[j]]
+			// A visit is part of its own cell's mean, so subtracting that mean removes 1/count of its offset.
+			weights[w.bin[visit]] += 1 - 1/m.counts[m.cell[j]]
 		}
 	}
 	for bin, weight := range weights {
@@ -62,18 +62,18 @@ func newWithinPhase(s stretch, places []uint8) *withinPhase {
 	return w
 }
 
-// profiles returns those of the loaded subject's visits, less the fleet's shape within their phases.
+// profiles returns those of the loaded subject's visits, less the fleet's offsets within their phases.
 // They are valid until the next call.
-func (o *own) profiles() [][]float64 {
-	o.profileList = o.profilesOf(o.profileList, o.visits)
-	if o.within == nil {
-		return o.profileList
+func (m *subjectModel) profiles() [][]float64 {
+	m.profileList = m.profilesOf(m.profileList, m.visits)
+	if m.within == nil {
+		return m.profileList
 	}
-	adjusted := reshaped(&o.adjusted, len(o.visits), o.pool.Points())
-	for j, visit := range o.visits {
-		copy(adjusted.Row(j), o.profileList[j])
-		kernel.AddScaled(adjusted.Row(j), -1, o.within.offsets.Row(int(o.within.bin[visit])))
-		o.profileList[j] = adjusted.Row(j)
+	adjusted := reshaped(&m.adjusted, len(m.visits), m.pool.Points())
+	for j, visit := range m.visits {
+		copy(adjusted.Row(j), m.profileList[j])
+		kernel.AddScaled(adjusted.Row(j), -1, m.within.offsets.Row(int(m.within.bin[visit])))
+		m.profileList[j] = adjusted.Row(j)
 	}
-	return o.profileList
+	return m.profileList
 }

@@ -9,7 +9,7 @@ import (
 // residuals computes how far each of a subject's visits is from what is normal for that subject.
 // One is reused from subject to subject.
 type residuals struct {
-	*own
+	*subjectModel
 	features *features
 	// lengths has the length of the plain part of each residual, and usual is the subject's median length.
 	lengths []float64
@@ -23,7 +23,7 @@ type residuals struct {
 }
 
 func newResiduals(s stretch, f *features) *residuals {
-	return &residuals{own: newOwn(s), features: f, scratch: make([]float64, s.pool.Points())}
+	return &residuals{subjectModel: newSubjectModel(s), features: f, scratch: make([]float64, s.pool.Points())}
 }
 
 // compute writes the loaded subject's residual features to rows, one for each visit.
@@ -96,7 +96,7 @@ func (r *residuals) measure(rows kernel.Matrix, floor float64) {
 	r.usual = positiveMedian(r.lengths, &r.sorted)
 }
 
-// reweigh sets each visit's weight in the next fit, and reports whether any counts less than in full.
+// reweigh sets each visit's weight in the next fit to min(1, (limit / length)²), and reports whether any is below one.
 func (r *residuals) reweigh() (outliers bool) {
 	const fullWeightUpTo = 4 // times the usual length
 	const leastWeight = 1e-250

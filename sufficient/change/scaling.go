@@ -11,13 +11,12 @@ import (
 )
 
 const (
-	// smallFleet is the most subjects that get no slack. Beyond, slack grows with the root of their
-	// number, up to mostSlack.
+	// The slack of a fleet of n subjects is sqrt(n / smallFleet), kept from 1 to mostSlack.
 	smallFleet = 60
 	mostSlack  = 16
 	// visitLimit is how many of its subject's usual residuals one visit can count for, without slack.
 	visitLimit = 2.5
-	// leastScale is the share of the fleet's scale that the quietest subjects are measured by.
+	// No subject's scale is below leastScale times the fleet's.
 	leastScale = 0.5
 )
 
@@ -29,7 +28,8 @@ const (
 // both steps leave, and the nearer the test comes to a linear one, which has no bias.
 type scaling struct {
 	features *features
-	slack    float64
+	// slack is 1 for a small fleet, and more for a large one.
+	slack float64
 	// usualPlain and usualWhite are the fleet's usual length of each part of a residual.
 	usualPlain, usualWhite float64
 	// whiten multiplies the block part, which then has about the same variance in every direction.
@@ -38,7 +38,7 @@ type scaling struct {
 	even []float64
 }
 
-// newScaling learns the fleet's noise from a sample of its subjects. It returns nil if there is none.
+// newScaling learns the fleet's noise from a sample of its subjects. It returns nil if there is no noise.
 func newScaling(s stretch) *scaling {
 	c := &scaling{features: newFeatures(s.weight)}
 	var varying []int
@@ -94,8 +94,8 @@ func sampleResiduals(s stretch, f *features, subjects []int) (blocks kernel.Matr
 	return blocks.Slice(0, len(lengths)), lengths, usuals
 }
 
-// whitening returns the inverse square root of the rows' covariance, less a factor. A ridge keeps
-// directions without noise from counting without bound.
+// whitening returns a matrix W such that rows × W has about the same variance in every direction. It is the inverse
+// of the Cholesky factor of the rows' covariance. A ridge keeps directions without noise from counting without bound.
 func whitening(rows kernel.Matrix) kernel.Matrix {
 	const ridge = 0.01 // of the mean variance
 	n := rows.Cols
@@ -123,6 +123,7 @@ func whitening(rows kernel.Matrix) kernel.Matrix {
 	return whiten
 }
 
+// evenDirection returns the whitened block part of a change of one, in the units of an effect, at every point.
 func (c *scaling) evenDirection(fleet *Fleet) []float64 {
 	even := make([]float64, len(fleet.scale))
 	for u, scale := range fleet.scale {
@@ -137,6 +138,7 @@ func (c *scaling) evenDirection(fleet *Fleet) []float64 {
 }
 
 // subjectScale returns what a subject's residuals are divided by, given its usual length and the fleet's.
+// It is the subject's own, moved towards the fleet's by a factor of up to slack.
 func (c *scaling) subjectScale(own, fleet float64) float64 {
 	if own < fleet {
 		return max(fleet*leastScale, min(fleet, own*c.slack))

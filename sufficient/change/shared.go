@@ -9,6 +9,7 @@ import (
 // jumpTimes knows when the subjects took long steps, and so whether many jumped when one did.
 type jumpTimes struct {
 	*Fleet
+	// steps and longest are from [Fleet.measureSteps].
 	steps   [][]float64
 	longest []float64
 	// byLength keeps the answers of longerThan.
@@ -40,17 +41,18 @@ func (j *jumpTimes) longerThan(multiple float64) []float64 {
 // shared reports whether many subjects jumped at the time of an excursion.
 //
 // Their jumps may be several times shorter, since one change moves subjects by different amounts.
-// They may not be next to nothing beside it, or no visit could be wild on a day when the fleet moves.
+// But they must not be tiny beside it, or no visit could be wild on a day when the fleet moves.
 func (j *jumpTimes) shared(e excursion) bool {
 	// Lengths are rounded to a few powers of four, so that excursions share their lists of times.
 	const mostPower = 8
 	power := min(math.Floor(math.Log2(e.distance/j.far(e.subject))/2), mostPower)
 	times := j.longerThan(max(0.5, math.Pow(4, power)/8))
 	countIn := func(sorted []float64) float64 {
-		from := sort.Search(len(sorted), func(i int) bool { return sorted[i] > e.after })
-		return float64(sort.SearchFloat64s(sorted, e.before) - from)
+		from := sort.Search(len(sorted), func(i int) bool { return sorted[i] > e.previousTime })
+		return float64(sort.SearchFloat64s(sorted, e.nextTime) - from)
 	}
 	jumps, visits := countIn(times), countIn(j.pool.Times)
+	// There are about visits / len(e.visits) subjects in that time, and share is the part of them that jumped.
 	share := jumps * float64(len(e.visits)) / visits
 	// A fleet with many wild visits has a few at any time by chance.
 	rateElsewhere := (float64(len(times)) - jumps) / max(1, float64(len(j.pool.Times))-visits)

@@ -49,7 +49,8 @@ type candidate struct {
 	subject int
 	// from, onset and last are the pool's indexes of the first visit fitted, the first after the step, and the newest.
 	from, onset, last int32
-	usual, size       float64
+	// usual is its usual variation, and size its distance in multiples of that.
+	usual, size float64
 }
 
 // Singles finds the subjects that are over limit times their usual variation from their own past.
@@ -110,6 +111,7 @@ func (s *Singles) typicalVariation() float64 {
 
 // search looks for a subject's newest move. It fits its newest visits, then twice as many, and so
 // on, because an earlier move would hide a later one in a fit to all of them. The size is zero if there is none.
+// enough says that the subject has enough visits to be judged.
 func (s *Singles) search(fit *stepFit, subject int) (found candidate, enough bool) {
 	const fewestVisits = 9
 	all := fit.Fleet.visits[subject]
@@ -160,7 +162,7 @@ func (s *Singles) Level(subject int) (level []float64, time float64) {
 	return s.fit.levelNow()
 }
 
-// Last returns the time of the last visit that counts of a subject that has a level.
+// Last returns the time of a subject's last visit, without those that the test leaves out. The subject must have a level.
 func (s *Singles) Last(subject int) float64 {
 	visits := s.fit.Fleet.visits[subject]
 	return s.fit.pool.Times[visits[len(visits)-1]]

@@ -89,6 +89,7 @@ func (s *stepFit) phaseOf(visit int32) int {
 	return int(s.phases[visit])
 }
 
+// sortIntoCells sets visits, cell and counts from the visits that share their phase with another.
 func (s *stepFit) sortIntoCells(visits []int32) {
 	s.visits, s.cell, s.counts = s.visits[:0], s.cell[:0], s.counts[:0]
 	for _, visit := range visits {
@@ -115,6 +116,7 @@ func (s *stepFit) sortIntoCells(visits []int32) {
 	}
 }
 
+// zerosPerCell returns a zero for each cell. The list is valid until the next call.
 func (s *stepFit) zerosPerCell() []float64 {
 	s.perCell = resized(s.perCell, len(s.counts))
 	clear(s.perCell)
@@ -126,7 +128,10 @@ func (s *stepFit) zerosPerCell() []float64 {
 func (s *stepFit) fitStep(earliest, latest int) bool {
 	// A step's information is the sum of squares of what the levels and the slope leave of it.
 	const leastStepInformation = 0.4
-	after, levelled, timeSum, best := s.zerosPerCell(), 0.0, 0.0, -1.0
+	// The onset moves back one visit at a time. after counts each cell's visits after it, and levelled is what the
+	// levels alone leave of the step: Σ after × (1 − after / count) over the cells.
+	after, levelled := s.zerosPerCell(), 0.0
+	timeSum, best := 0.0, -1.0
 	clear(s.sum)
 	clear(s.step)
 	s.onset = len(s.visits)
@@ -153,7 +158,7 @@ func (s *stepFit) fitStep(earliest, latest int) bool {
 	return true
 }
 
-// perTime turns a sum of centred times into the slope that a step of one over those visits would feign.
+// perTime returns the slope that a fit would find in a step of one, given the sum of the centred times after the step.
 func (s *stepFit) perTime(timeSum float64) float64 {
 	if s.timeSquares == 0 {
 		return 0
@@ -168,9 +173,9 @@ func (s *stepFit) subtractStep() {
 		shareAfter[s.cell[j]] += 1 / s.counts[s.cell[j]]
 		timeSum += s.centredTimes[j]
 	}
-	feigned := s.perTime(timeSum)
+	apparentSlope := s.perTime(timeSum)
 	for j, cell := range s.cell {
-		part := -shareAfter[cell] - feigned*s.centredTimes[j]
+		part := -shareAfter[cell] - apparentSlope*s.centredTimes[j]
 		if j >= s.onset {
 			part++
 		}
@@ -179,7 +184,7 @@ func (s *stepFit) subtractStep() {
 	for cell, share := range shareAfter {
 		kernel.AddScaled(s.levels.Row(cell), -share, s.step)
 	}
-	kernel.AddScaled(s.slope, -feigned, s.step)
+	kernel.AddScaled(s.slope, -apparentSlope, s.step)
 }
 
 // pastVariance returns the mean square by which the visits before the step miss the fit, and
@@ -211,7 +216,7 @@ func (s *stepFit) distanceNow() []float64 {
 	return distance
 }
 
-// stays reports whether each of the newest visits is half of their average distance away, at least.
+// stays reports whether each of the newest visits has gone at least half of their average distance, in its direction.
 func (s *stepFit) stays(distance []float64) bool {
 	for j := s.newest(); j < len(s.visits); j++ {
 		if 2*(kernel.Dot(s.step, distance)+kernel.Dot(s.rows.Row(j), distance)) < kernel.Dot(distance, distance) {

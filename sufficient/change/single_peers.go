@@ -11,7 +11,8 @@ import (
 // againstPeers takes from a subject's move what other subjects moved over the same time, and reports
 // whether it still stands out. A move of the whole fleet is for [Fleet.Test] to find.
 func (s *Singles) againstPeers(c candidate) (move Move, alone bool) {
-	// Where subjects answer one cause by different amounts, a move must be this many times their median difference.
+	// One cause can move subjects by different amounts. So a move must also be beyondPeers times as far
+	// from the peers' median move as a peer usually is.
 	const beyondPeers = 6
 	const fewestPeers = 2
 	f := s.fit.Fleet

@@ -13,10 +13,12 @@ import (
 
 // sizes is the least-squares fit of some shapes to all subjects' profiles, in their own units.
 // Wild visits and transients are left out of it, and a jump that lasts counts in full, however large.
+//
+// With P a subject's patterns and Y its profiles, the fit is (Σ weight PᵀP)⁻¹ Σ weight PᵀY.
 type sizes struct {
 	stretch
 	shapes []shape
-	// weights is each subject's say. It is one, except for up to four subjects that moved so much
+	// weights has each subject's weight. It is one, except for up to four subjects that moved so much
 	// farther than the rest that each alone would decide the result. lone marks those that hardly count.
 	weights []float64
 	lone    []bool
@@ -142,14 +144,15 @@ func invertGram(gram kernel.Matrix) kernel.Matrix {
 
 // contraster holds one subject's profiles and patterns. One is reused from subject to subject.
 type contraster struct {
-	*own
+	*subjectModel
 	shapes   []shape
 	patterns [][]float64
-	loaded   [][]float64
+	// loaded has the profiles of the subject's visits.
+	loaded [][]float64
 }
 
 func (z *sizes) newContraster() *contraster {
-	return &contraster{own: newOwn(z.stretch), shapes: z.shapes, patterns: make([][]float64, len(z.shapes))}
+	return &contraster{subjectModel: newSubjectModel(z.stretch), shapes: z.shapes, patterns: make([][]float64, len(z.shapes))}
 }
 
 // loadPatterns loads a subject, and reports whether it says anything about any shape.
@@ -175,8 +178,8 @@ func (c *contraster) combine(dst, factors []float64) {
 	}
 }
 
-// variance returns that of now at each point, and that of its average in the units of an effect.
-// Both come from how much the subjects disagree about it.
+// variance returns the variance of now at each point, and that of its average in the units of an effect. Each is a
+// sum over the subjects of the square of (what the subject adds to now − what it would add if it followed the fit).
 func (z *sizes) variance() (byPoint []float64, ofAverage float64) {
 	points := z.pool.Points()
 	spans := z.subjectSpans()
@@ -213,7 +216,7 @@ func (z *sizes) variance() (byPoint []float64, ofAverage float64) {
 	return byPoint, ofAverage
 }
 
-// effect returns the root mean square of a profile, less what its noise adds to that.
+// effect returns the root mean square of a profile, less what its noise adds: sqrt(Σ weight² (profile² − variance)).
 func (f *Fleet) effect(profile, variance []float64) float64 {
 	squares := 0.0
 	for u, weight := range f.weight {

@@ -32,11 +32,11 @@ type ownChange struct {
 	precision, noise float64
 }
 
-// clarity returns the subject's change in standard errors.
-func (c ownChange) clarity() float64 { return c.multiple * c.precision / c.noise }
+// zScore returns the subject's change in standard errors.
+func (c ownChange) zScore() float64 { return c.multiple * c.precision / c.noise }
 
-// atLeast returns the multiple less two standard errors, so that a noisy subject does not lead by chance.
-func (c ownChange) atLeast() float64 { return c.multiple - 2*c.noise/c.precision }
+// lowerBound returns the multiple less two standard errors, so that a noisy subject does not lead by chance.
+func (c ownChange) lowerBound() float64 { return c.multiple - 2*c.noise/c.precision }
 
 // subjects counts those that were compared and those that moved, and lists those that surely moved farthest.
 func (m *movement) subjects() (compared, moved int, listed []Subject) {
@@ -48,24 +48,26 @@ func (m *movement) subjects() (compared, moved int, listed []Subject) {
 	for _, c := range changes {
 		total += c.multiple * c.precision * c.precision
 	}
-	slices.SortFunc(changes, func(a, b ownChange) int { return cmp.Or(cmp.Compare(b.atLeast(), a.atLeast()), a.subject-b.subject) })
-	o := newOwn(m.stretch)
+	slices.SortFunc(changes, func(a, b ownChange) int {
+		return cmp.Or(cmp.Compare(b.lowerBound(), a.lowerBound()), a.subject-b.subject)
+	})
+	model := newSubjectModel(m.stretch)
 	for _, c := range changes[:min(moved, listedSubjects)] {
-		o.load(c.subject)
-		values := m.surplus(nil, o, c.multiple)
+		model.load(c.subject)
+		values := m.surplus(nil, model, c.multiple)
 		subject := Subject{Name: m.pool.Subjects[c.subject], Size: c.size, Share: c.multiple * c.precision * c.precision / total}
 		for j := max(0, len(values)-listedVisits); j < len(values); j++ {
-			subject.Times = append(subject.Times, m.pool.Times[o.visits[j]])
-			subject.Values = append(subject.Values, values[j]+c.multiple*m.fitted(o.times[j]))
+			subject.Times = append(subject.Times, m.pool.Times[model.visits[j]])
+			subject.Values = append(subject.Values, values[j]+c.multiple*m.fitted(model.times[j]))
 		}
 		listed = append(listed, subject)
 	}
 	return compared, moved, listed
 }
 
-// movers keeps the subjects that are nearer to a typical mover than to where they were. That is judged
-// against each one's own noise, since a small unit moves little. A noisy subject also counts if it surely
-// went half as far as those.
+// movers keeps the subjects that went over half as far as a typical mover. That is measured in each one's own noise,
+// since a unit with small values moves by little. A noisy subject that fails this still counts if it clearly moved, and
+// by over half of the median multiple of those that pass.
 func (m *movement) movers(changes []ownChange) []ownChange {
 	threshold := m.typicalMove(changes) / 2
 	far := func(c ownChange) bool { return c.multiple/c.noise > threshold }
@@ -76,7 +78,7 @@ func (m *movement) movers(changes []ownChange) []ownChange {
 		}
 	}
 	halfAsFar := median(multiples) / 2
-	return slices.DeleteFunc(changes, func(c ownChange) bool { return !far(c) && (c.multiple <= halfAsFar || c.atLeast() <= 0) })
+	return slices.DeleteFunc(changes, func(c ownChange) bool { return !far(c) && (c.multiple <= halfAsFar || c.lowerBound() <= 0) })
 }
 
 // ownChanges fits the fleet's change to each subject that says anything about it.
@@ -84,28 +86,28 @@ func (m *movement) ownChanges() []ownChange {
 	spans := m.subjectSpans()
 	parts := make([][]ownChange, len(spans))
 	kernel.Parallel(len(spans), func(i int) {
-		o := newOwn(m.stretch)
+		model := newSubjectModel(m.stretch)
 		var pattern, along, average []float64
 		parts[i] = make([]ownChange, 0, spans[i].Len())
 		for subject := spans[i].From; subject < spans[i].To; subject++ {
-			if !o.load(subject) {
+			if !model.load(subject) {
 				continue
 			}
 			pattern, average = pattern[:0], average[:0]
-			for j, visit := range o.visits {
-				pattern, average = append(pattern, m.fitted(o.times[j])), append(average, m.average[visit])
+			for j, visit := range model.visits {
+				pattern, average = append(pattern, m.fitted(model.times[j])), append(average, m.average[visit])
 			}
-			o.subtractNormal(pattern)
+			model.subtractNormal(pattern)
 			squares := kernel.Dot(pattern, pattern)
 			if squares <= leastInformation*m.height*m.height {
 				continue
 			}
-			along = m.surplus(along, o, 0)
+			along = m.surplus(along, model, 0)
 			c := ownChange{subject: subject, precision: math.Sqrt(squares), multiple: kernel.Dot(pattern, along) / squares}
 			c.size = kernel.Dot(pattern, average) / squares * m.height
-			if o.freedom() > 1 {
+			if model.freedom() > 1 {
 				kernel.AddScaled(along, -c.multiple, pattern)
-				c.noise = length(along) / math.Sqrt(float64(o.freedom()-1))
+				c.noise = length(along) / math.Sqrt(float64(model.freedom()-1))
 			}
 			parts[i] = append(parts[i], c)
 		}
@@ -137,19 +139,19 @@ func (m *movement) ownChanges() []ownChange {
 // If a share of the subjects move by some amount and the rest stay, the mean square of all moves over
 // their mean is that amount. So six subjects that move far are not mistaken for sixty that move a little.
 func (m *movement) typicalMove(changes []ownChange) float64 {
-	var clarities []float64
+	var scores []float64
 	sum, squares, information := 0.0, 0.0, 0.0
 	for _, c := range changes {
 		if !m.lone[c.subject] {
-			clarities = append(clarities, c.clarity())
-			sum += c.clarity() * c.precision
-			squares += c.clarity() * c.clarity()
+			scores = append(scores, c.zScore())
+			sum += c.zScore() * c.precision
+			squares += c.zScore() * c.zScore()
 			information += c.precision * c.precision
 		}
 	}
 	if sum <= 0 {
 		return 0
 	}
-	scatter := max(1, spread(clarities, median(clarities)))
-	return max(sum/information, (squares-float64(len(clarities))*scatter*scatter)/sum)
+	scatter := max(1, spread(scores, median(scores)))
+	return max(sum/information, (squares-float64(len(scores))*scatter*scatter)/sum)
 }

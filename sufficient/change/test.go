@@ -14,7 +14,7 @@ import (
 const (
 	// MinSubjects is the fewest subjects, each with visits to compare, that give a verdict.
 	MinSubjects = 8
-	// maxGroups is the most units that are ever held apart.
+	// maxGroups is the most units that a test ever has.
 	maxGroups = 2048
 )
 
@@ -41,7 +41,7 @@ type Options struct {
 
 // Result is a test's outcome.
 type Result struct {
-	// Insufficient says why there is none; the other fields are then unset.
+	// Insufficient, unless it is empty, says why the test could not be run. The other fields are then unset.
 	Insufficient string
 	// Statistic is the highest score over all onsets and views, each of which is nearly standard
 	// normal in a quiet fleet. Draws are the same under random signs.
@@ -118,9 +118,9 @@ const noVariation = "the subjects' profiles do not vary, so there is no noise to
 
 // tooFewSubjects says why too few subjects can be compared with themselves, or returns nothing if enough can.
 func (s stretch) tooFewSubjects() string {
-	o, compared := newOwn(s), 0
+	model, compared := newSubjectModel(s), 0
 	for subject := 0; subject < len(s.visits) && compared < MinSubjects; subject++ {
-		if o.load(subject) {
+		if model.load(subject) {
 			compared++
 		}
 	}
@@ -141,7 +141,7 @@ func (s stretch) tooFewSubjects() string {
 		"hypothesis constant needs only one visit from each", MinSubjects, needed, compared)
 }
 
-// run tests the search's stretch.
+// run computes the contrasts of the search's stretch, and compares their highest score with that of so many draws.
 func (s search) run(draws int) Result {
 	const noOnset = "too few subjects have visits both before and after any one time; hypothesis constant needs only one visit from each"
 	shapes := s.candidates()

@@ -17,7 +17,7 @@ const (
 	neighbourhood = 4
 )
 
-// An excursionKind says where in its subject's visits an excursion lies.
+// excursionKind says where an excursion lies among its subject's visits, and whether it is short.
 type excursionKind uint8
 
 const (
@@ -38,9 +38,10 @@ type excursion struct {
 	kind    excursionKind
 	subject int
 	visits  []int32
-	// after and before are the times between which it happened.
-	after, before float64
-	distance      float64
+	// previousTime and nextTime are the times of the subject's visits on either side of it.
+	previousTime, nextTime float64
+	// distance is how far its first visit is from the one before, or from the one after if there is none before.
+	distance float64
 }
 
 // findWild lists the wild and the unconfirmed visits, and takes them out of the subjects' lists.
@@ -88,8 +89,8 @@ func (f *Fleet) markTransient(visits []int32) {
 	}
 }
 
-// measureSteps sets the usual steps. It returns each visit's distance from its subject's previous
-// one, and each subject's longest such step.
+// measureSteps sets step and ownStep. A step is the distance from a visit's profile to that of its subject's
+// previous visit. It returns each visit's step, by subject, and each subject's longest.
 func (f *Fleet) measureSteps() (steps [][]float64, longest []float64) {
 	steps = f.listsBySubject()
 	longest = make([]float64, len(f.visits))
