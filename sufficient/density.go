@@ -37,6 +37,7 @@ func Tabulated(values ...float64) (Density, error) {
 // tabulated keeps the area up to each value, with the step between values as the unit of time.
 type tabulated struct{ values, areas []float64 }
 
+// locate returns the step that t lies in, the share of that step before t, and the unscaled density there.
 func (d tabulated) locate(t float64) (step int, into, value float64) {
 	x := min(max(t, 0), 1) * float64(len(d.values)-1)
 	step = min(int(x), len(d.values)-2)

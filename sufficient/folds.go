@@ -7,8 +7,8 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/internal/hash"
 )
 
-// Folds assigns each subject to one of at most k folds, by a seeded hash of its name.
-// A small fleet is dealt out in hash order, so that its folds are even.
+// Folds assigns each subject to one of at most k folds for cross-validation, by a seeded hash of its name.
+// A small fleet is dealt out in the order of the hashes, so that its folds have equal sizes.
 func (s Sample) Folds(k int, seed uint64) []int32 {
 	const small = 4096
 	keys, folds := make([]uint64, len(s.Subjects)), make([]int32, len(s.Subjects))

@@ -32,6 +32,9 @@ func Trapezoid(points int) []float64 {
 // runVisits is the length of the runs of visits whose sums a pool keeps, for [Pool.Sum].
 const runVisits = 256
 
+// leastVariance is the variance below which a point counts as constant.
+const leastVariance = 1e-300
+
 // Pool is a sample made ready for estimation and testing. It is immutable.
 type Pool struct {
 	Sample
@@ -47,13 +50,16 @@ type Pool struct {
 	// deviation, or 0 for a point that has no weight.
 	Scale []float64
 
-	spans   []kernel.Span
-	moments []kernel.Matrix // of each span, about the first profile: the sums, then the sums of squares
+	// spans cuts the visits into parts for parallel work. Each begins at the start of a run.
+	spans []kernel.Span
+	// moments has two rows for each span: Σ (y − y₀) and Σ (y − y₀)² over its profiles y, where y₀ is the pool's first.
+	moments []kernel.Matrix
 	// runSums has a row for each whole run of runVisits visits: the plain sum of their profiles.
 	runSums kernel.Matrix
 }
 
-// NewPool pools a sample's visits from time lo to time hi. There must be one at least.
+// NewPool pools a sample's visits from time lo to time hi, both included. There must be one at least.
+// If lo equals hi, every time is rescaled to 0.5.
 func NewPool(s Sample, lo, hi float64, metric Metric) (*Pool, error) {
 	p := &Pool{Sample: s.Between(lo, hi), Metric: metric, Lo: lo, Hi: hi}
 	if len(p.Times) == 0 {
@@ -80,8 +86,11 @@ func NewPool(s Sample, lo, hi float64, metric Metric) (*Pool, error) {
 // Points returns the length of a profile.
 func (p *Pool) Points() int { return len(p.Measure) }
 
-// summarise takes moments about the first profile, which keeps a constant point exactly constant
-// and costs a large offset no precision.
+// summarise sets Mean, Variance and Scale. With y₀ the first profile and n the number of visits, at each point
+//
+//	shift = Σ (y − y₀) / n,   Mean = y₀ + shift,   Variance = Σ (y − y₀)² / n − shift²
+//
+// Subtracting y₀ keeps a constant point exactly constant, and a large offset costs no precision.
 func (p *Pool) summarise() {
 	first := p.Profiles[0]
 	p.spans = kernel.Split((len(p.T)+runVisits-1)/runVisits, 1)
@@ -110,12 +119,14 @@ func (p *Pool) summarise() {
 		shift := total.Row(0)[u] / visits
 		variance, scale := max(0, total.Row(1)[u]/visits-shift*shift), 1.0
 		switch {
-		case p.Measure[u] == 0 || p.Standardize && variance < 1e-300:
+		case p.Measure[u] == 0 || p.Standardize && variance < leastVariance:
 			scale = 0
 		case p.Standardize:
 			scale = 1 / math.Sqrt(variance)
 		}
-		p.Mean, p.Variance, p.Scale = append(p.Mean, first[u]+shift), append(p.Variance, variance), append(p.Scale, scale)
+		p.Mean = append(p.Mean, first[u]+shift)
+		p.Variance = append(p.Variance, variance)
+		p.Scale = append(p.Scale, scale)
 	}
 }
 
@@ -139,10 +150,11 @@ func (p *Pool) Sum(from, to int) []float64 {
 // when points are standardized, at any one point. It returns the visit's index and its share.
 func (p *Pool) Dominant() (visit int, share float64, found bool) {
 	// weight turns a squared deviation into a share: of its own point's variance, or of the total.
-	visits, weight, whole := float64(len(p.T)), make([]float64, p.Points()), kernel.Dot(p.Measure, p.Variance)
+	weight := make([]float64, p.Points())
+	visits, whole := float64(len(p.T)), kernel.Dot(p.Measure, p.Variance)
 	for u, variance := range p.Variance {
 		switch {
-		case p.Scale[u] == 0 || variance < 1e-300:
+		case p.Scale[u] == 0 || variance < leastVariance:
 		case p.Standardize:
 			weight[u] = 1 / (variance * visits)
 		default:
@@ -160,6 +172,7 @@ func (p *Pool) Dominant() (visit int, share float64, found bool) {
 	}
 	squares := make([]float64, p.Points())
 	for s, span := range p.spans {
+		// A visit's share is at most that of its whole span, which the moments give without reading the profiles.
 		for u, sum := range p.moments[s].Row(0) {
 			shift := p.Mean[u] - p.Profiles[0][u]
 			squares[u] = p.moments[s].Row(1)[u] - shift*(2*sum-float64(span.Len())*shift)

@@ -7,7 +7,7 @@ import (
 	"sort"
 )
 
-// Sample is a set of visits in pooled time order, tied times in order of subject. It is immutable.
+// Sample is a set of visits in time order. Visits at the same time are in the order of their subjects. It is immutable.
 type Sample struct {
 	// Subjects names those with a visit, in a fixed order: whole numbers by value, then the rest.
 	Subjects []string
@@ -22,10 +22,13 @@ type Sample struct {
 	Filled int
 }
 
-// Sample returns the visits. With ages, each time counts from its subject's first visit.
-// Only the subjects that changed since the last call are sorted again.
+// Sample returns the state's visits. With ages, each time counts from its subject's first visit.
+//
+// Only the visits of subjects that changed since the last call are sorted. They are then merged with the
+// other visits of the last sample, which are in order already.
 func (s *State) Sample(ages bool) Sample {
 	if s.listed == nil || ages != s.ages {
+		// There is no last sample to start from.
 		s.sample, s.listed, s.ages = Sample{}, []*subject{}, ages
 		s.changed = slices.Collect(maps.Values(s.subjects))
 	}
@@ -38,10 +41,10 @@ func (s *State) Sample(ages bool) Sample {
 		Times:    make([]float64, 0, s.visits),
 		Profiles: make([][]float64, 0, s.visits),
 	}
-	moved, fresh := s.relist()
+	newPlace, fresh := s.relist()
 	slices.SortFunc(fresh, pooledVisit.compare)
-	for i, was := range old.Subject {
-		kept := pooledVisit{time: old.Times[i], subject: moved[was]}
+	for i, oldPlace := range old.Subject {
+		kept := pooledVisit{time: old.Times[i], subject: newPlace[oldPlace]}
 		if kept.subject < 0 {
 			continue
 		}
@@ -56,6 +59,7 @@ func (s *State) Sample(ages bool) Sample {
 	return s.sample
 }
 
+// pooledVisit is a visit to be sorted. subject is a place in the new sample's list, and entry one among that subject's entries.
 type pooledVisit struct {
 	time           float64
 	subject, entry int32
@@ -76,25 +80,27 @@ func (s *State) appendFresh(v pooledVisit) {
 }
 
 func (s *Sample) append(subject int32, time float64, profile []float64) {
-	s.Subject, s.Times, s.Profiles = append(s.Subject, subject), append(s.Times, time), append(s.Profiles, profile)
+	s.Subject = append(s.Subject, subject)
+	s.Times = append(s.Times, time)
+	s.Profiles = append(s.Profiles, profile)
 }
 
-// relist merges the changed subjects into the list. It returns the new place of each subject of
-// the last sample, or -1 where it changed, and the visits of those that changed.
-func (s *State) relist() (moved []int32, fresh []pooledVisit) {
+// relist makes the new sample's list of subjects, by merging the changed ones into the last list. It returns
+// the new place of each subject of the last sample, or -1 if it changed, and the visits of those that changed.
+func (s *State) relist() (newPlace []int32, fresh []pooledVisit) {
 	old, changed := s.listed, s.changed
 	slices.SortFunc(changed, func(a, b *subject) int { return compareNames(a.name, b.name) })
 	s.listed = make([]*subject, 0, len(s.subjects))
-	moved = make([]int32, len(old))
+	newPlace = make([]int32, len(old))
 	for i, sub := range old {
 		if sub.changed {
-			moved[i] = -1
+			newPlace[i] = -1
 			continue
 		}
 		for ; len(changed) > 0 && compareNames(changed[0].name, sub.name) < 0; changed = changed[1:] {
 			fresh = s.listFresh(changed[0], fresh)
 		}
-		moved[i] = s.list(sub)
+		newPlace[i] = s.list(sub)
 	}
 	for _, sub := range changed {
 		fresh = s.listFresh(sub, fresh)
@@ -103,9 +109,10 @@ func (s *State) relist() (moved []int32, fresh []pooledVisit) {
 		sub.changed = false
 	}
 	s.changed = nil
-	return moved, fresh
+	return newPlace, fresh
 }
 
+// list appends a subject to the new sample's list, and returns its place.
 func (s *State) list(sub *subject) int32 {
 	s.listed = append(s.listed, sub)
 	s.sample.Subjects = append(s.sample.Subjects, sub.name)
@@ -115,13 +122,14 @@ func (s *State) list(sub *subject) int32 {
 	return int32(len(s.listed) - 1)
 }
 
+// listFresh lists a changed subject if it has visits, and appends those to fresh.
 func (s *State) listFresh(sub *subject, fresh []pooledVisit) []pooledVisit {
 	if sub.visits == 0 {
 		return fresh
 	}
 	place, origin := s.list(sub), 0.0
 	if s.ages {
-		origin = sub.first()
+		origin = sub.firstTime()
 	}
 	for i := range sub.entries {
 		if e := &sub.entries[i]; e.op == Upsert {
@@ -141,7 +149,7 @@ func (s Sample) Between(lo, hi float64) Sample {
 	return s.Where(func(visit int) bool { return from <= visit && visit < to })
 }
 
-// Where returns the visits that keep accepts, given their index.
+// Where returns the visits that keep accepts, given their index. It lists only the subjects that have one of them.
 func (s Sample) Where(keep func(visit int) bool) Sample {
 	out := Sample{Dated: s.Dated, Undated: s.Undated, Filled: s.Filled}
 	visits := make([]int, len(s.Subjects))
@@ -151,15 +159,15 @@ func (s Sample) Where(keep func(visit int) bool) Sample {
 			visits[subject]++
 		}
 	}
-	moved := make([]int32, len(s.Subjects))
+	newPlace := make([]int32, len(s.Subjects))
 	for subject, name := range s.Subjects {
 		if visits[subject] > 0 {
-			moved[subject] = int32(len(out.Subjects))
+			newPlace[subject] = int32(len(out.Subjects))
 			out.Subjects = append(out.Subjects, name)
 		}
 	}
-	for i, was := range out.Subject {
-		out.Subject[i] = moved[was]
+	for i, oldPlace := range out.Subject {
+		out.Subject[i] = newPlace[oldPlace]
 	}
 	return out
 }

@@ -8,13 +8,14 @@ import (
 	"github.com/meanwatch/meanwatch/internal/kernel"
 )
 
-// A slab holds an eighth as many values as the state does, within these bounds: 32 kB and 32 MB.
+// A new slab has room for an eighth of the values that the state holds, within these bounds: 32 kB and 32 MB.
 const smallestSlab, largestSlab = 1 << 12, 1 << 22
 
-// slabs stores a packed state's profiles side by side, in a few large allocations.
+// slabs stores a packed state's profiles side by side, in a few large allocations. Each of those is a slab.
 //
-// No value in a slab is ever written twice, so a sample stays valid while the state changes. Only the
-// slab that is being filled is held here. The collector frees any other once no profile points into it.
+// No value in a slab is ever written twice, so a sample stays valid while the state changes. A profile that is
+// replaced or removed leaves a hole, and [State.repack] copies the rest out of slabs with many holes. Only the
+// slab that is being filled is referred to here. The garbage collector frees any other once no profile points into it.
 type slabs struct {
 	// free is the unused end of the newest slab, and newest is its number.
 	free   []float64
@@ -36,7 +37,7 @@ func (s *State) Pack() {
 	}
 }
 
-// store moves an entry's profile into the newest slab.
+// store copies an entry's profile into the newest slab. If no slab can be had, it gets a copy of its own.
 func (s *slabs) store(e *entry) {
 	size := len(e.profile)
 	if size > len(s.free) && !s.begin(size) {
@@ -51,7 +52,8 @@ func (s *slabs) store(e *entry) {
 	s.live += size
 }
 
-// release notes that an entry's profile is no longer part of a visit. Without slabs, no entry has one.
+// release notes that an entry's profile is no longer part of a visit. s may be nil, because no entry of a
+// state that is not packed has a slab.
 func (s *slabs) release(e *entry) {
 	if e.slab != 0 {
 		s.live -= len(e.profile)
@@ -97,7 +99,7 @@ func (s *State) repack() {
 			if e := &sub.entries[i]; int(e.slab) < len(leaving) && leaving[e.slab] {
 				s.slabs.release(e)
 				s.slabs.store(e)
-				s.markChanged(sub)
+				s.markChanged(sub) // The last sample points into the old slab, and the next must not.
 			}
 		}
 	}
@@ -111,8 +113,8 @@ func (s *State) repack() {
 	s.slabs.released = 0
 }
 
-// emptiest marks the slabs to leave, given how many live values each has. It stops at about a sixteenth
-// of all values, because a profile that is moved takes room twice until its old slab is freed.
+// emptiest marks the slabs to empty, given how many live values each has. It stops once they hold about a
+// sixteenth of all values, because a profile that is moved takes room twice until its old slab is freed.
 func (s *slabs) emptiest(live []int) (leaving []bool) {
 	var numbers []int
 	for number, written := range s.written {

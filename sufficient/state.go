@@ -6,24 +6,30 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/internal/hash"
 )
 
-// State is the union of contributions, the newest version of each visit winning. Adding and
-// merging are commutative and idempotent. The zero value is empty. A State is not safe for
-// concurrent use, but its samples are.
+// State is the union of contributions, in which the newest version of each visit wins. Its visits depend
+// only on the set of contributions added: neither their order nor their repetition matters.
+//
+// The zero value is empty. A State is not safe for concurrent use, but its samples are.
 type State struct {
+	// subjects has each subject with a visit, a retraction or an erasure.
 	subjects map[string]*subject
-	visits   int
-	digest   uint64
-	changed  []*subject
+	// visits and digest are the sums of those of the subjects. [State.edit] keeps them so.
+	visits int
+	digest uint64
 	// slabs holds the profiles of a state that is packed, and is nil in any other.
 	slabs *slabs
 
-	// The last sample, its subjects and whether its times were ages: the next one starts from it.
+	// The next sample is made from the last one, and these fields describe that.
 	sample Sample
+	// listed has its subjects, in its order. It is nil before the first sample.
 	listed []*subject
-	ages   bool
+	// ages says that its times count from each subject's first visit.
+	ages bool
+	// changed has the subjects that have been edited since.
+	changed []*subject
 }
 
-// Add merges a contribution, and reports whether any of it was news.
+// Add merges a contribution. It reports whether any of its changes won, which is false for a repeat.
 func (s *State) Add(c Contribution) (news bool) {
 	sub := s.subjects[c.Subject]
 	if sub == nil {
@@ -50,7 +56,8 @@ func (s *State) Merge(other *State) {
 	}
 }
 
-// Expire forgets the visits and retractions before a time, and returns their subjects.
+// Expire forgets the visits and retractions before a time, and returns the subjects that had any.
+// Erasures have no time, and stay.
 func (s *State) Expire(before float64) (subjects []string) {
 	for name, sub := range s.subjects {
 		if len(sub.entries) == 0 || sub.entries[0].time >= before {
@@ -62,14 +69,16 @@ func (s *State) Expire(before float64) (subjects []string) {
 	return subjects
 }
 
-// Forget removes the visits and retractions that one message gave a subject. Like [State.Expire]
-// it does not commute with Add, so it is for changes that are known to matter no more.
+// Forget removes the visits and retractions that one message gave a subject, as if it had never come. Older
+// versions that they replaced do not return. Like [State.Expire] it does not commute with [State.Add], so it is
+// only for changes that are known to matter no more.
 func (s *State) Forget(subject string, partition int32, offset int64) {
 	if sub := s.subjects[subject]; sub != nil {
 		s.drop(sub, func(e *entry) bool { return e.offset == offset && e.partition == partition })
 	}
 }
 
+// drop removes some of a subject's visits and retractions, and then the subject if nothing of it is left.
 func (s *State) drop(sub *subject, dead func(*entry) bool) {
 	s.edit(sub, func() { sub.drop(dead, s.slabs) })
 	if len(sub.entries) == 0 && sub.erasure == nil {
@@ -79,16 +88,18 @@ func (s *State) drop(sub *subject, dead func(*entry) bool) {
 
 // edit runs a change to one subject, and keeps the state's sums and storage in step with it.
 func (s *State) edit(sub *subject, change func()) {
-	s.visits, s.digest = s.visits-sub.visits, s.digest-sub.digest
+	s.visits -= sub.visits
+	s.digest -= sub.digest
 	change()
-	s.visits, s.digest = s.visits+sub.visits, s.digest+sub.digest
+	s.visits += sub.visits
+	s.digest += sub.digest
 	s.markChanged(sub)
 	if s.slabs != nil && s.slabs.wasteful() {
 		s.repack()
 	}
 }
 
-// markChanged has the next sample read a subject again.
+// markChanged makes the next sample read a subject again. The first sample reads all of them anyway.
 func (s *State) markChanged(sub *subject) {
 	if s.listed != nil && !sub.changed {
 		sub.changed = true
@@ -99,7 +110,7 @@ func (s *State) markChanged(sub *subject) {
 // Visits returns the number of visits.
 func (s *State) Visits() int { return s.visits }
 
-// Digest is a hash of the set of visits. Their order and versions do not enter it.
+// Digest returns a hash of the set of visits: their subjects, times and profiles. Their order and versions do not enter it.
 func (s *State) Digest() uint64 { return s.digest }
 
 // Count returns the number of a subject's visits.
@@ -120,12 +131,15 @@ func (s *State) Has(subject string, time float64) bool {
 	return found && sub.entries[i].op == Upsert
 }
 
-// Changes yields the changes to a subject that still matter: its erasure if it has one, then its
-// visits and retractions by time. Any other change can be forgotten.
+// Changes yields the changes to a subject that still matter: its erasure if it has one, then its visits and
+// retractions by time. Every other change that was added has lost to one of these, or has been forgotten.
 func (s *State) Changes(subject string) iter.Seq2[Origin, Change] {
 	return func(yield func(Origin, Change) bool) {
 		sub := s.subjects[subject]
-		if sub == nil || sub.erasure != nil && !yield(sub.erasure.origin(), sub.erasure.change()) {
+		if sub == nil {
+			return
+		}
+		if sub.erasure != nil && !yield(sub.erasure.origin(), sub.erasure.change()) {
 			return
 		}
 		for i := range sub.entries {

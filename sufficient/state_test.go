@@ -119,7 +119,8 @@ func TestWindowMovesWithItsQuorum(t *testing.T) {
 		{"a", 20, math.Inf(-1)}, {"b", 21, math.Inf(-1)}, {"c", 22, 10},
 		{"wild", 1e9, 11}, {"wild", 2e9, 11}, {"a", 30, 12}, {"b", 5, 12}, {"b", 31, 20},
 	} {
-		if w.Observe(step.subject, step.time); w.Start() != step.start {
+		w.Observe(step.subject, step.time)
+		if w.Start() != step.start {
 			t.Fatalf("after %+v the window starts at %v", step, w.Start())
 		}
 	}

@@ -29,23 +29,30 @@ func (e *entry) change() Change {
 	return Change{Op: e.op, Row: e.row, Time: e.time, Dated: e.dated, Filled: e.filled, Profile: e.profile}
 }
 
+// newerThan compares versions: the origins, and then the rows. No entry is newer than itself, so a repeat loses.
 func (e *entry) newerThan(other *entry) bool {
 	return cmp.Or(e.origin().Compare(other.origin()), cmp.Compare(e.row, other.row)) > 0
 }
 
-// subject holds one subject's visits and retractions, by time.
+// subject holds the changes to one subject that still matter.
 type subject struct {
-	name    string
-	key     uint64
+	name string
+	// key is the hash of the name.
+	key uint64
+	// entries has the visits and retractions in time order, one for each time. All are newer than the erasure.
 	entries []entry
+	// erasure is the newest one, or nil.
 	erasure *entry
-	changed bool // since the last sample
+	// changed says that the subject is on the state's list of those changed since the last sample.
+	changed bool
 
-	// Sums over the visits.
+	// These are sums over the visits: their number, those with instants for times, and their interpolated values.
 	visits, dated, filled int
-	digest                uint64
+	// digest is the sum of the visits' hashes, so that one can be taken out again.
+	digest uint64
 }
 
+// find returns the place of the entry at a time, or where it would go. Most visits come in time order, so it tries the end first.
 func (s *subject) find(time float64) (int, bool) {
 	if n := len(s.entries); n == 0 || s.entries[n-1].time < time {
 		return n, false
@@ -53,7 +60,7 @@ func (s *subject) find(time float64) (int, bool) {
 	return slices.BinarySearchFunc(s.entries, time, func(e entry, time float64) int { return cmp.Compare(e.time, time) })
 }
 
-// apply merges one change, and reports whether it was news. Storage is nil unless the state is packed.
+// apply merges one change, and reports whether it won. storage is nil unless the state is packed.
 func (s *subject) apply(origin Origin, c Change, storage *slabs) bool {
 	e := entry{
 		time: c.Time, profile: c.Profile, clock: origin.Clock, offset: origin.Offset,
@@ -63,7 +70,7 @@ func (s *subject) apply(origin Origin, c Change, storage *slabs) bool {
 		return false
 	}
 	if e.op == Erase {
-		erasure := e
+		erasure := e // A copy, so that e itself stays off the heap for every other change.
 		s.erasure = &erasure
 		s.drop(erasure.newerThan, storage)
 		return true
@@ -71,7 +78,8 @@ func (s *subject) apply(origin Origin, c Change, storage *slabs) bool {
 	i, found := s.find(e.time)
 	switch {
 	case !found:
-		if n := len(s.entries); n == cap(s.entries) { // doubling would waste a third
+		// Grow by a quarter. The doubling that append does would leave a third of the memory unused.
+		if n := len(s.entries); n == cap(s.entries) {
 			s.entries = append(make([]entry, 0, n+max(2, n/4)), s.entries...)
 		}
 		s.entries = slices.Insert(s.entries, i, e)
@@ -89,6 +97,7 @@ func (s *subject) apply(origin Origin, c Change, storage *slabs) bool {
 	return true
 }
 
+// drop removes the entries that dead accepts, and gives memory back if under a quarter of it is still used.
 func (s *subject) drop(dead func(*entry) bool, storage *slabs) {
 	kept := 0
 	for i := range s.entries {
@@ -107,6 +116,7 @@ func (s *subject) drop(dead func(*entry) bool, storage *slabs) {
 	}
 }
 
+// count adds a visit to the subject's sums if sign is +1, and takes it out of them if sign is -1.
 func (s *subject) count(e *entry, sign int) {
 	if e.op != Upsert {
 		return
@@ -119,8 +129,8 @@ func (s *subject) count(e *entry, sign int) {
 	}
 }
 
-// first returns the time of the subject's first visit. It must have one.
-func (s *subject) first() float64 {
+// firstTime returns the time of the subject's first visit. It must have one.
+func (s *subject) firstTime() float64 {
 	return s.entries[slices.IndexFunc(s.entries, func(e entry) bool { return e.op == Upsert })].time
 }
 
@@ -130,6 +140,7 @@ func compareNames(a, b string) int {
 	return cmp.Or(cmp.Compare(numberLength(a), numberLength(b)), cmp.Compare(a, b))
 }
 
+// numberLength returns the length of a name of digits alone, and for any other name more than any length.
 func numberLength(name string) int {
 	for i := range len(name) {
 		if name[i] < '0' || name[i] > '9' {

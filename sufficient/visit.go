@@ -1,7 +1,3 @@
-// Package sufficient holds what is known about a fleet: its visits, each subject's
-// contributions, and a state that merges them in any order to the same result.
-//
-// Nothing here or in the packages below it reads a clock, a file or the network.
 package sufficient
 
 import "cmp"
@@ -15,7 +11,7 @@ const (
 	Upsert Op = iota
 	// Retract removes the subject's visit at one time.
 	Retract
-	// Erase removes all of the subject's earlier visits.
+	// Erase removes all of the subject's visits that were sent before it, whatever their times.
 	Erase
 )
 
@@ -39,11 +35,12 @@ func ParseOp(name string) (Op, bool) {
 	return Upsert, name == ""
 }
 
-// Origin places a message among all of a monitor's messages.
+// Origin places a message among all of a monitor's messages. Of two changes to one visit, the one with the later origin wins.
 type Origin struct {
 	// Clock is the highest message timestamp in the partition so far, in Unix milliseconds.
 	// It never falls as Offset grows, so within a partition origins are in offset order.
-	Clock     int64
+	Clock int64
+	// Partition and Offset are where the message lies in its topic.
 	Partition int32
 	Offset    int64
 }

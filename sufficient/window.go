@@ -5,15 +5,18 @@ import (
 	"slices"
 )
 
-// Window is a sliding window in event time. It moves when a quorum of subjects has moved, so
-// that a unit with a wild clock cannot flush it.
+// Window is a sliding window in event time. It moves only when a quorum of subjects has moved, so
+// that one unit with a wrong clock cannot push all other visits out of it.
 type Window struct {
 	Length float64
+	// Quorum is how many subjects must have reached a time. It is 1 at least.
 	Quorum int
 
-	leaders []leader // the subjects with the latest visits, latest first
+	// leaders has the subjects with the latest visits, the latest first. There are Quorum of them at most.
+	leaders []leader
 }
 
+// leader is a subject with the time of its latest visit.
 type leader struct {
 	subject string
 	time    float64
@@ -26,6 +29,7 @@ func (w *Window) Observe(subject string, time float64) {
 	}
 	i := slices.IndexFunc(w.leaders, func(l leader) bool { return l.subject == subject })
 	if i < 0 {
+		// It takes the last place, from another subject if the list is full.
 		w.leaders = append(w.leaders[:min(len(w.leaders), w.Quorum-1)], leader{subject, time})
 		i = len(w.leaders) - 1
 	}
@@ -35,7 +39,8 @@ func (w *Window) Observe(subject string, time float64) {
 	}
 }
 
-// Forget takes back what a subject has done to move the window.
+// Forget takes back what a subject has done to move the window. If that leaves no quorum, the window has
+// reached no time until another subject is observed.
 func (w *Window) Forget(subject string) {
 	w.leaders = slices.DeleteFunc(w.leaders, func(l leader) bool { return l.subject == subject })
 }
@@ -58,8 +63,8 @@ func (w *Window) Reached() float64 {
 // Start returns the time before which a visit is late, or has expired.
 func (w *Window) Start() float64 { return w.Reached() - w.Length }
 
-// Bounds returns the window over an observed sample. It ends at the last visit that is no more
-// than a quarter of its length ahead of the quorum.
+// Bounds returns the first and last time of the window over a sample that it has observed. The window ends at the
+// last visit that is at most a quarter of its length ahead of the quorum. Without a quorum it ends at the last visit.
 func (w *Window) Bounds(s Sample) (lo, hi float64) {
 	last := len(s.Times) - 1
 	if len(w.leaders) == w.Quorum {

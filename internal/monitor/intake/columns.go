@@ -10,9 +10,9 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// reordering returns the place among a file's columns of each of a profile's points, if the columns
-// have the points' names in another order. Columns with other names are taken as they come, unless
-// some have a point's name and not its place.
+// reordering matches a file's columns to a profile's points by name, ignoring case. It returns the index of each
+// point's column, or nil if the columns are to be taken as they come. That is so unless one of them has the name
+// of a point at another place. It is then an error if any point has no column.
 func reordering(columns []string, p config.Profile) (order []int, err error) {
 	names := p.Labels
 	if names == nil && len(p.Channels) == p.Points {
@@ -32,7 +32,9 @@ func reordering(columns []string, p config.Profile) (order []int, err error) {
 			absent = name
 			continue
 		}
-		if order, places[strings.ToLower(name)] = append(order, found[0]), found[1:]; found[0] != point {
+		order = append(order, found[0])
+		places[strings.ToLower(name)] = found[1:] // Points with the same name take its columns in turn.
+		if found[0] != point {
 			moved = name
 		}
 	}
@@ -45,6 +47,7 @@ func reordering(columns []string, p config.Profile) (order []int, err error) {
 	return order, nil
 }
 
+// reorder returns a profile in an order from [reordering]. One of another length is left for the gate to refuse.
 func reorder(profile []float64, order []int) []float64 {
 	if order == nil || len(order) != len(profile) {
 		return profile
@@ -56,8 +59,8 @@ func reorder(profile []float64, order []int) []float64 {
 	return out
 }
 
-// numbers returns columns' names as positions, or nil unless all are numbers.
-func numbers(columns []string) (positions []float64) {
+// namesAsPositions returns columns' names as positions, or nil unless all are numbers.
+func namesAsPositions(columns []string) (positions []float64) {
 	for _, column := range columns {
 		position, err := strconv.ParseFloat(column, 64)
 		if err != nil {
@@ -68,14 +71,15 @@ func numbers(columns []string) (positions []float64) {
 	return positions
 }
 
-// Align puts the rows of a wide table on a monitor's points: by name, by position, or else as they come.
-// It returns how many of the points lie beyond the table's positions, and so hold its end values.
+// Align puts the rows of a wide table on a monitor's points, in place. It matches the columns by name if it can,
+// then by position if their names are numbers, and otherwise takes them as they come. It returns how many of the
+// points lie beyond the table's positions, and so repeat its end values.
 func Align(m config.Monitor, columns []string, profiles [][]float64) (held int, err error) {
 	order, err := reordering(columns, m.Profile)
 	if err != nil {
 		return 0, err
 	}
-	gate, positions := NewGate(m, config.Limits{}), numbers(columns)
+	gate, positions := NewGate(m, config.Limits{}), namesAsPositions(columns)
 	if gate.grid == nil || order != nil || m.Profile.ChannelCount() > 1 || closeTo(positions, gate.grid) {
 		positions = nil
 	}

@@ -1,5 +1,3 @@
-// Package intake turns rows, from messages or files, into changes on a monitor's grid, or says
-// why it will not. Ingest and analyze share it, so they accept the same visits.
 package intake
 
 import (
@@ -31,10 +29,10 @@ const (
 // Codes lists them.
 var Codes = []string{Unreadable, BadRow, BadSubject, BadTime, BadProfile, Missing, Outside, Late, OverLimit}
 
-// Refusal says why a row is rejected.
+// Refusal says why a row is rejected. Code is one of [Codes], and Reason is a sentence for people.
 type Refusal struct{ Code, Reason string }
 
-// Refuse returns a refusal.
+// Refuse returns a refusal whose reason is formatted as by [fmt.Sprintf].
 func Refuse(code, format string, args ...any) *Refusal {
 	return &Refusal{Code: code, Reason: fmt.Sprintf(format, args...)}
 }
@@ -43,15 +41,18 @@ func Refuse(code, format string, args ...any) *Refusal {
 type Gate struct {
 	monitor config.Monitor
 	limits  config.Limits
-	grid    []float64
-	rule    *missing.Rule
-	lo, hi  float64
+	// grid has the positions of one channel's points. It is nil if the monitor sets none.
+	grid []float64
+	// missing says which values are no reading.
+	missing *missing.Rule
+	// lo and hi are the first and last time that a visit may have.
+	lo, hi float64
 }
 
 // NewGate returns the gate of a monitor whose number of points is known.
 func NewGate(monitor config.Monitor, limits config.Limits) *Gate {
 	g := &Gate{monitor: monitor, limits: limits, grid: monitor.Profile.Positions(), lo: math.Inf(-1), hi: math.Inf(1)}
-	g.rule = missingRule(monitor.Profile)
+	g.missing = missingRule(monitor.Profile)
 	// An age depends on visits that may come later, so the look applies a domain of ages.
 	if lo, hi, fixed := monitor.Time.Bounds(); fixed && !monitor.Time.Ages() {
 		g.lo, g.hi = lo, hi
@@ -70,8 +71,10 @@ func NewDecoder(monitor config.Monitor, limits config.Limits) *arrowio.VisitDeco
 	return decoder
 }
 
-// Admit returns the change that a row makes. now is when the row was sent.
-// The row is left as it is, and a complete profile is shared with the change.
+// Admit returns the change that a row makes, or else why the row is rejected. now is when the row was sent.
+//
+// An erasure needs only a subject, and a retraction a subject and a time. The row is left as it is. If its profile
+// needs no interpolation, the change shares it.
 func (g *Gate) Admit(row arrowio.Row, now time.Time) (sufficient.Change, *Refusal) {
 	change := sufficient.Change{Op: row.Op}
 	switch {
@@ -91,7 +94,7 @@ func (g *Gate) Admit(row arrowio.Row, now time.Time) (sufficient.Change, *Refusa
 	}
 	change.Time, change.Dated = row.Time, row.Dated
 	if change.Time == 0 {
-		change.Time = 0 // and not minus zero, which would be another visit's hash
+		change.Time = 0 // This turns minus zero into zero. The two are one time, and must have one hash.
 	}
 	if row.Op == sufficient.Retract {
 		return change, nil
@@ -99,7 +102,7 @@ func (g *Gate) Admit(row arrowio.Row, now time.Time) (sufficient.Change, *Refusa
 	if row.Time < g.lo || row.Time > g.hi {
 		return change, Refuse(Outside, "time %s lies outside time.domain, %s to %s", g.Show(row.Time, row.Dated), g.Show(g.lo, row.Dated), g.Show(g.hi, row.Dated))
 	}
-	row.Profile = g.rule.Profile(row.Profile)
+	row.Profile = g.missing.Profile(row.Profile)
 	refusal := g.place(&change, row)
 	if refusal != nil && refusal.Code == Missing {
 		if causes := missing.Causes(row.Profile); causes != "" {
@@ -109,7 +112,7 @@ func (g *Gate) Admit(row arrowio.Row, now time.Time) (sufficient.Change, *Refusa
 	return change, refusal
 }
 
-// Show writes a time for a message.
+// Show writes a time for a reason of refusal: as a timestamp in the monitor's zone if it is dated, and else as a number.
 func (g *Gate) Show(t float64, dated bool) string {
 	if dated && math.Abs(t) < 1e11 {
 		return time.UnixMicro(int64(math.Round(t * 1e6))).In(g.monitor.Time.Zone.Location).Format(time.RFC3339Nano)
@@ -117,6 +120,7 @@ func (g *Gate) Show(t float64, dated bool) string {
 	return fmt.Sprintf("%.15g", t)
 }
 
+// checkTime refuses a time that is missing or cannot be true.
 func (g *Gate) checkTime(row arrowio.Row, now time.Time) *Refusal {
 	switch {
 	case math.IsNaN(row.Time):
@@ -131,7 +135,7 @@ func (g *Gate) checkTime(row arrowio.Row, now time.Time) *Refusal {
 	return nil
 }
 
-// place puts the row's profile on the grid.
+// place sets a change's profile to the row's, on the monitor's grid and without missing values.
 func (g *Gate) place(change *sufficient.Change, row arrowio.Row) *Refusal {
 	complete := true
 	if !surelyInRange(row.Profile) {
@@ -155,9 +159,10 @@ func (g *Gate) place(change *sufficient.Change, row arrowio.Row) *Refusal {
 	return nil
 }
 
-// surelyInRange is a quick test that no value is NaN or near [missing.MaxValue]. Either would show in the sum of squares.
+// surelyInRange is a quick test that no value is NaN or near [missing.MaxValue]. Either would show in the sum
+// of squares. If it fails, the values must be checked one by one.
 func surelyInRange(values []float64) bool {
-	var a, b, c, d float64 // Four sums do not wait for each other.
+	var a, b, c, d float64 // The processor can work on four separate sums at once.
 	for ; len(values) >= 4; values = values[4:] {
 		a, b, c, d = a+values[0]*values[0], b+values[1]*values[1], c+values[2]*values[2], d+values[3]*values[3]
 	}
@@ -167,22 +172,28 @@ func surelyInRange(values []float64) bool {
 	return a+b+c+d < missing.MaxValue*missing.MaxValue/2
 }
 
-// Room refuses a new visit that would take a subject or a monitor past its limit. state holds the
-// subject, and pending and elsewhere count the subject's and the monitor's visits that it lacks.
+// Room refuses a new visit that would take a subject or a monitor past its limit. A correction, a retraction
+// and an erasure always have room.
+//
+// state must have the subject's visits. pending counts any of them that are not in it yet, and elsewhere
+// counts all of the monitor's visits that are not in it.
 func (g *Gate) Room(state *sufficient.State, subject string, change sufficient.Change, pending, elsewhere int) *Refusal {
 	if change.Op != sufficient.Upsert {
 		return nil
 	}
-	var key string
+	var setting string
 	var limit int
 	switch held := state.Visits() + elsewhere; {
 	case held >= g.limits.VisitsPerMonitor:
-		key, limit = "visits_per_monitor", g.limits.VisitsPerMonitor
+		setting, limit = "visits_per_monitor", g.limits.VisitsPerMonitor
+	// The first comparison spares a small monitor from looking the subject up.
 	case held >= g.limits.VisitsPerSubject && state.Count(subject)+pending >= g.limits.VisitsPerSubject:
-		key, limit = "visits_per_subject", g.limits.VisitsPerSubject
-	}
-	if key == "" || state.Has(subject, change.Time) {
+		setting, limit = "visits_per_subject", g.limits.VisitsPerSubject
+	default:
 		return nil
 	}
-	return Refuse(OverLimit, "limits.%s is %d, and so many are held; raise it, or set time.window", key, limit)
+	if state.Has(subject, change.Time) {
+		return nil
+	}
+	return Refuse(OverLimit, "limits.%s is %d, and so many are held; raise it, or set time.window", setting, limit)
 }

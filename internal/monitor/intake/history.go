@@ -16,7 +16,7 @@ type Arrival struct {
 	Row int
 	// Time is when it is taken to have been sent, in the files' own time.
 	Time float64
-	// Change is what the row does, unless the gate has Refused it.
+	// Change is what the row does. It means nothing if Refused says that the gate rejected the row.
 	Change  sufficient.Change
 	Refused bool
 }
@@ -25,22 +25,24 @@ type Arrival struct {
 // with the state that they are loaded into.
 type History struct {
 	arrivals []Arrival
-	timed    int // how many rows had a time of their own
-	dated    bool
+	// timed says that some row has had a usable time, and dated that some such time was an instant.
+	timed, dated bool
 }
 
-// add keeps a row. One without a time that can be believed arrives with the row before it in the
-// files, or at their start with the first row that has one.
+// add keeps a row. An erasure, or a row without a usable time, arrives at the time of the row before it
+// in the files. At the start of the files, it arrives with the first row that has a time.
 func (h *History) add(gate *Gate, row arrowio.Row, now time.Time, change sufficient.Change, refusal *Refusal) {
 	arrival := Arrival{Subject: row.Subject, Row: len(h.arrivals) + 1, Change: change, Refused: refusal != nil}
 	switch {
 	case row.Op != sufficient.Erase && gate.checkTime(row, now) == nil:
-		if h.timed == 0 {
+		if !h.timed {
 			for i := range h.arrivals {
 				h.arrivals[i].Time = row.Time
 			}
 		}
-		arrival.Time, h.timed, h.dated = row.Time, h.timed+1, h.dated || row.Dated
+		arrival.Time = row.Time
+		h.timed = true
+		h.dated = h.dated || row.Dated
 	case len(h.arrivals) > 0:
 		arrival.Time = h.arrivals[len(h.arrivals)-1].Time
 	}
@@ -49,7 +51,7 @@ func (h *History) add(gate *Gate, row arrowio.Row, now time.Time, change suffici
 
 // Arrivals returns the rows in time order, or none if no row has a time.
 func (h *History) Arrivals() []Arrival {
-	if h.timed == 0 {
+	if !h.timed {
 		return nil
 	}
 	slices.SortFunc(h.arrivals, func(a, b Arrival) int { return cmp.Or(cmp.Compare(a.Time, b.Time), a.Row-b.Row) })

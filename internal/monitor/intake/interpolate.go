@@ -14,7 +14,7 @@ import (
 // knot is an observed value.
 type knot struct{ position, value float64 }
 
-// observed returns the values that are present, by position. Nil positions count from 0.
+// observed returns the values that are present, in order of position.
 func observed(positions, values []float64) (knots []knot) {
 	for i, v := range values {
 		if math.IsNaN(v) {
@@ -26,6 +26,7 @@ func observed(positions, values []float64) (knots []knot) {
 	return knots
 }
 
+// position returns that of the value at an index. Without positions it is the index itself.
 func position(positions []float64, i int) float64 {
 	if positions == nil {
 		return float64(i)
@@ -33,14 +34,16 @@ func position(positions []float64, i int) float64 {
 	return positions[i]
 }
 
-// interpolate joins the knots by straight lines, and holds the end values beyond them.
+// interpolate sets dst to the values at some positions of the straight lines that join the knots. Beyond
+// the first and the last knot it repeats their values. There must be a knot.
 func interpolate(dst, positions []float64, knots []knot) {
 	for i := range dst {
 		at := position(positions, i)
 		for len(knots) > 1 && knots[1].position <= at {
 			knots = knots[1:]
 		}
-		if dst[i] = knots[0].value; len(knots) > 1 && at > knots[0].position {
+		dst[i] = knots[0].value
+		if len(knots) > 1 && at > knots[0].position {
 			dst[i] += (knots[1].value - knots[0].value) * ((at - knots[0].position) / (knots[1].position - knots[0].position))
 		}
 	}
@@ -56,17 +59,17 @@ func (g *Gate) fill(change *sufficient.Change, row arrowio.Row) *Refusal {
 	change.Profile = make([]float64, len(row.Profile))
 	for from := 0; from < len(row.Profile); from += width {
 		knots := observed(g.grid, row.Profile[from:from+width])
-		if refusal := g.tolerate(width-len(knots), width, from/width); refusal != nil {
+		if refusal := g.checkLacking(width-len(knots), width, from/width); refusal != nil {
 			return refusal
 		}
 		interpolate(change.Profile[from:from+width], g.grid, knots)
 		change.Filled += int32(width - len(knots))
 	}
-	g.rule.Distinguish(change.Profile)
+	g.missing.Distinguish(change.Profile)
 	return nil
 }
 
-// resample moves a profile from its own positions to the grid.
+// resample interpolates a profile from its own positions to the grid, channel by channel.
 func (g *Gate) resample(change *sufficient.Change, row arrowio.Row) *Refusal {
 	channels, width := g.monitor.Profile.ChannelCount(), len(row.Positions)
 	switch {
@@ -82,21 +85,22 @@ func (g *Gate) resample(change *sufficient.Change, row arrowio.Row) *Refusal {
 		values := row.Profile[c*width:][:width]
 		knots := observed(row.Positions, values)
 		lacking, uncovered := width-len(knots), g.uncovered(knots)
-		// Channels that were sampled at different positions lack each other's, which is no loss.
-		// A code or an invalid value stands where the channel was sampled, so it is one.
+		// Channels may be sampled at different positions, so a gap in one need not be a lost reading.
+		// Only a code for a missing value, or an invalid value, shows that a reading was lost.
 		if channels > 1 && len(knots) > 0 {
 			lacking = countMarked(values)
 		}
-		if refusal := cmp.Or(g.tolerate(lacking, lacking+len(knots), c), g.tolerate(uncovered, len(g.grid), c)); refusal != nil {
+		if refusal := cmp.Or(g.checkLacking(lacking, lacking+len(knots), c), g.checkLacking(uncovered, len(g.grid), c)); refusal != nil {
 			return refusal
 		}
 		interpolate(change.Profile[c*len(g.grid):][:len(g.grid)], g.grid, knots)
 		change.Filled += int32(max(uncovered, min(lacking, len(g.grid))))
 	}
-	g.rule.Distinguish(change.Profile)
+	g.missing.Distinguish(change.Profile)
 	return nil
 }
 
+// countMarked counts the values that were a code for a missing value, or invalid.
 func countMarked(values []float64) (count int) {
 	for _, value := range values {
 		if missing.Marked(value) {
@@ -121,8 +125,8 @@ func (g *Gate) uncovered(knots []knot) (count int) {
 	return count
 }
 
-// tolerate refuses a channel that lacks too many of its values.
-func (g *Gate) tolerate(lacking, of, channel int) *Refusal {
+// checkLacking refuses a channel that lacks too many out of some number of values.
+func (g *Gate) checkLacking(lacking, of, channel int) *Refusal {
 	if lacking == 0 {
 		return nil
 	}
