@@ -7,8 +7,9 @@ const lane = 8
 // values, which lets the products work in whole vectors.
 type Matrix struct {
 	Rows, Cols int
-	stride     int
-	data       []float64
+	// stride is the distance in data from one row to the next.
+	stride int
+	data   []float64
 }
 
 // Padded rounds a row's length up to what a matrix stores for it.
@@ -17,13 +18,15 @@ func Padded(cols int) int { return (cols + lane - 1) / lane * lane }
 // NewMatrix returns a matrix of zeros.
 func NewMatrix(rows, cols int) Matrix { return allocate(rows, cols, true) }
 
-// Uncleared returns a matrix that holds anything, for a caller that will write all of it.
+// Uncleared returns a matrix with arbitrary values, for a caller that will write all of them. Its padding is zero.
 func Uncleared(rows, cols int) Matrix { return allocate(rows, cols, cols%lane != 0) }
 
 func allocate(rows, cols int, zeros bool) Matrix {
 	m := Matrix{Rows: rows, Cols: cols, stride: Padded(cols)}
-	if m.data = take(rows * m.stride); zeros {
-		clear(m.data) // new storage too: a page that is read before it is written faults twice
+	m.data = take(rows * m.stride)
+	if zeros {
+		// New storage is cleared too, because a page that is read before it is written faults twice.
+		clear(m.data)
 	}
 	return m
 }
@@ -42,7 +45,7 @@ func (m Matrix) Columns(from, to int) Matrix {
 	return Matrix{Rows: m.Rows, Cols: to - from, stride: m.stride, data: m.data[from:]}
 }
 
-// Fold views row i, of length rows x Padded(cols), as a matrix.
+// Fold returns row i as a matrix of the given size, sharing storage. The row must have rows × Padded(cols) values.
 func (m Matrix) Fold(i, rows, cols int) Matrix {
 	return Matrix{Rows: rows, Cols: cols, stride: Padded(cols), data: m.Row(i)[:rows*Padded(cols)]}
 }

@@ -5,9 +5,10 @@ import "math"
 // depthBlock is how many rows of the right factor are used at a time, to stay in cache.
 const depthBlock = 128
 
-// productDepth replaces it where the left factor is read along its rows, which are fetched faster in long runs.
+// productDepth replaces depthBlock where the left factor is read along its rows, which are fetched faster in long runs.
 const productDepth = 512
 
+// inOrder is 0, 1, 2 and so on. It picks the rows of the right factor for an ordinary product.
 var inOrder = func() (rows [productDepth]int32) {
 	for i := range rows {
 		rows[i] = int32(i)
@@ -30,7 +31,7 @@ func AddProduct(c, a, b Matrix) {
 	}
 }
 
-// AddCross adds a'b to c.
+// AddCross adds aᵀb to c.
 func AddCross(c, a, b Matrix) {
 	for k := 0; k < a.Rows; k += depthBlock {
 		depth := min(depthBlock, a.Rows-k)
@@ -60,8 +61,8 @@ func AddLookups(c Matrix, factors []float64, tables Matrix, keys []uint8, stride
 	tables = tables.Slice(0, len(factors)*Patterns)
 	var run tile
 	if lanes := Padded(c.Cols) / lane; level != portable && lanes <= len(tiles[level][0]) && c.Cols == tables.Cols {
-		run = tiles[level][0][lanes-1] // One tile spans a row, which spares each row the way through multiply.
-		_ = tables.Row(tables.Rows - 1)
+		run = tiles[level][0][lanes-1]  // One tile spans a whole row, so it can be called directly.
+		_ = tables.Row(tables.Rows - 1) // The assembly checks no bounds, so check them here.
 	}
 	for i := range c.Rows {
 		for k, key := range keys[i*stride:][:len(factors)] {
@@ -75,11 +76,16 @@ func AddLookups(c Matrix, factors []float64, tables Matrix, keys []uint8, stride
 	}
 }
 
+// multiply is the general product behind all the others. For each row i of c it does
+//
+//	c[i] += Σ a[i*aRow + k*aStep] × b[pick[k]]
+//
+// with the terms in order of k. The two strides let a be read as it is, or transposed.
 func multiply(c Matrix, a []float64, aRow, aStep int, b Matrix, pick []int32) {
 	if c.Rows == 0 || c.Cols == 0 || len(pick) == 0 {
 		return
 	}
-	// The assembly checks nothing, so touch the far corner of each operand here.
+	// The assembly checks no bounds, so check the far corner of each operand here.
 	width := Padded(c.Cols)
 	_ = c.data[(c.Rows-1)*c.stride+width-1]
 	_ = a[(c.Rows-1)*aRow+(len(pick)-1)*aStep]
@@ -124,13 +130,13 @@ func AddGram(c, x Matrix) {
 	const strip, depth = 6 * lane, productDepth
 	strips := (x.Rows + strip - 1) / strip
 	Parallel(strips, func(s int) {
-		from := (strips - 1 - s) * strip // the tallest first
+		from := (strips - 1 - s) * strip // The strips with the most work go first.
 		to := min(from+strip, x.Rows)
 		for k := 0; k < x.Cols; k += depth {
 			part := x.Columns(k, min(k+depth, x.Cols))
 			right := part.Slice(from, to).Transposed()
 			AddProduct(c.Slice(0, from).Columns(from, to), part.Slice(0, from), right)
-			for row := from; row < to; row += 2 * lane { // down the diagonal in steps
+			for row := from; row < to; row += 2 * lane { // This skips most of what lies below the diagonal.
 				end := min(row+2*lane, to)
 				AddProduct(c.Slice(row, end).Columns(row, to), part.Slice(row, end), right.Columns(row-from, to-from))
 			}

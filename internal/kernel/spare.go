@@ -9,7 +9,7 @@ import (
 // would be emptied between looks, and fresh pages cost a small look as much as its arithmetic.
 const spareValues = 5 << 20
 
-// spare holds released storage by capacity.
+// spare holds released storage. lists has it by capacity, and values is the sum of all capacities.
 var spare struct {
 	sync.Mutex
 	lists  map[int][][]float64
@@ -22,14 +22,15 @@ func capacity(size int) int {
 	return (size + step - 1) / step * step
 }
 
-// take returns storage that holds anything.
+// take returns storage with arbitrary values. It reuses released storage if there is any of the right capacity.
 func take(size int) (data []float64) {
 	class := capacity(size)
 	spare.Lock()
 	list := spare.lists[class]
 	if last := len(list) - 1; last >= 0 {
 		data, list[last] = list[last], nil
-		spare.lists[class], spare.values = list[:last], spare.values-class
+		spare.lists[class] = list[:last]
+		spare.values -= class
 	}
 	spare.Unlock()
 	if data == nil {
@@ -38,7 +39,8 @@ func take(size int) (data []float64) {
 	return data[:size]
 }
 
-// Release offers the storage of a whole matrix for reuse. It is optional.
+// Release offers a matrix's storage for reuse. Neither the matrix nor any view of it may be used afterwards.
+// It is optional, since the garbage collector frees a matrix too.
 func (m Matrix) Release() {
 	class := cap(m.data)
 	if class == 0 || class > spareValues/2 {
@@ -46,10 +48,12 @@ func (m Matrix) Release() {
 	}
 	spare.Lock()
 	defer spare.Unlock()
-	if spare.lists == nil || spare.values+class > spareValues { // the sizes in use have changed
+	if spare.lists == nil || spare.values+class > spareValues {
+		// A full store suggests that other sizes are in use now, so start again.
 		spare.lists, spare.values = map[int][][]float64{}, 0
 	}
-	spare.lists[class], spare.values = append(spare.lists[class], m.data), spare.values+class
+	spare.lists[class] = append(spare.lists[class], m.data)
+	spare.values += class
 }
 
 // Release releases several matrices.

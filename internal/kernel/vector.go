@@ -60,7 +60,8 @@ func AddMoments(sum, squares, x, centre []float64) {
 	}
 }
 
-// Dot returns the inner product of x and y.
+// Dot returns the inner product of x and y. It adds every fourth product to the same one of four sums, as the
+// assembly does, so both give the same bits.
 func Dot(x, y []float64) float64 {
 	y = y[:len(x)]
 	var lanes [4]float64

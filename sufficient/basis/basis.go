@@ -16,8 +16,13 @@ const MaxTerms = 200
 // Basis is one orthonormal system.
 type Basis struct {
 	degree int
-	// Cosine k becomes own[k] times itself, plus shared[k] times what the earlier cosines of its
-	// parity leave of their polynomial; overlap[k] is its inner product with that polynomial.
+	// Each has an element for each cosine c_k = √2 cos((k+1)πt). Let p be the dictionary's linear polynomial
+	// for even k and its quadratic one for odd k, since c_k is orthogonal to the other. Then overlap[k] is
+	// ⟨c_k, p⟩, or 0 if the degree is too low to include p, and the basis function made from c_k is
+	//
+	//	own[k] c_k + shared[k] (Σ overlap[j] c_j − p)
+	//
+	// where the sum is over the j < k of the same parity.
 	own, shared, overlap []float64
 }
 
@@ -27,8 +32,8 @@ func New(degree, terms int) (Basis, error) {
 		return Basis{}, fmt.Errorf("no basis of degree %d with %d terms: degree is 0 to 2, and terms 1 to %d", degree, terms, MaxTerms)
 	}
 	b := Basis{degree: degree, own: make([]float64, terms-1), shared: make([]float64, terms-1), overlap: make([]float64, terms-1)}
-	// The closed forms of the paper's appendix: odd cosines meet only the linear polynomial,
-	// and even ones only the quadratic. left holds its A and B.
+	// These are the closed forms of the paper's appendix. left has the squared norm of what the cosines
+	// so far leave of the linear and of the quadratic polynomial. The paper calls these A and B.
 	left := [2]float64{1, 1}
 	for k := range b.own {
 		parity, frequency := k%2, float64(k+1)*math.Pi
@@ -57,6 +62,7 @@ func (b Basis) FromDictionary(dst, functional []float64) {
 		copy(dst[1:], functional[Polynomials:][:len(b.own)])
 		return
 	}
+	// carried has, for each parity, the functional of Σ overlap[j] c_j − p.
 	carried := [2]float64{-functional[1], -functional[2]}
 	for k, cosine := range functional[Polynomials:][:len(b.own)] {
 		dst[b.degree+1+k] = b.own[k]*cosine + b.shared[k]*carried[k%2]

@@ -32,6 +32,8 @@ func (d Dictionary) Antiderivative(dst []float64, t float64) {
 // maxCosines is more than a basis needs: a density estimate has the longest dictionary.
 const maxCosines = 4096
 
+// cosineScale and sineScale turn cos(kπt) into a function of the dictionary, and sin(kπt) into its integral.
+// Element 0 is for k = 1.
 var cosineScale, sineScale = func() (cosine, sine [maxCosines]float64) {
 	for k := range cosine {
 		cosine[k], sine[k] = math.Sqrt2, math.Sqrt2/(float64(k+1)*math.Pi)
@@ -39,14 +41,21 @@ var cosineScale, sineScale = func() (cosine, sine [maxCosines]float64) {
 	return cosine, sine
 }()
 
-// harmonics writes scale times x1, x2, ..., the cosines or sines of the multiples of an angle.
-// Chebyshev's recurrence advances four at a time, so that no step waits for the one before.
+// harmonics sets dst[k-1] to scale[k-1] x(k), where x(k) is cos(kθ) or sin(kθ). It is given x(0), x(1) and cos θ.
+// Both sequences obey Chebyshev's recurrence, for any step m:
+//
+//	x(k+m) = 2 cos(mθ) x(k) − x(k−m)
+//
+// The loop takes m = 4 and advances four values at a time, so that no step waits for the one before.
 func harmonics(dst []float64, x0, x1, cos float64, scale []float64) {
+	// These are 2 cos(mθ) for m = 1, 2 and 4.
 	once := 2 * cos
 	twice := once*once - 2
 	fourTimes := twice*twice - 2
+	// before1 and before2 are x(−1) and x(−2).
 	x2, before1 := once*x1-x0, once*x0-x1
 	before2 := once*before1 - x0
+	// a to d are the next four values, at first x(1) to x(4), and p to s are the four before them.
 	a, b, c, d := x1, x2, twice*x1-before1, twice*x2-x0
 	p, q, r, s := twice*before1-x1, before2, before1, x0
 	scale = scale[:len(dst)]

@@ -28,12 +28,17 @@ type Bound struct {
 	growth, power      float64
 }
 
-// At returns the bound with k functions.
+// At returns the bound with k functions:
+//
+//	variance k + constant + decay k^(−2 smoothness) + growth k^power
 func (b Bound) At(k float64) float64 {
 	return b.variance*k + b.constant + b.decay*math.Pow(k, -2*b.smoothness) + b.growth*math.Pow(k, b.power)
 }
 
-// Optimal returns the paper's optimal truncation, which balances variance against squared bias.
+// Optimal returns the paper's optimal truncation, which balances variance against squared bias:
+//
+//	(2 smoothness decay / variance)^(1 / (2 smoothness + 1))
+//
 // Round it to a whole number for use.
 func (b Bound) Optimal() float64 {
 	return math.Pow(2*b.smoothness*b.decay/b.variance, 1/(2*b.smoothness+1))
@@ -42,7 +47,7 @@ func (b Bound) Optimal() float64 {
 // Obs bounds the estimator that weighs visits equally. Here and below, visits holds each subject's
 // count, which is one at least.
 func (m Model) Obs(visits []int) Bound {
-	total, _ := tally(visits)
+	total, _ := totalAndMost(visits)
 	return m.deterministic(visits, func(float64) float64 { return 1 / total })
 }
 
@@ -51,12 +56,15 @@ func (m Model) Subj(visits []int) Bound {
 	return m.deterministic(visits, func(count float64) float64 { return 1 / (float64(len(visits)) * count) })
 }
 
+// deterministic bounds an estimator whose weight w for a visit depends only on the number n of its subject's
+// visits. The bound is built from two sums over the subjects: Σ n w² and Σ n (n − 1) w².
 func (m Model) deterministic(visits []int, weight func(count float64) float64) Bound {
 	var squares, pairs float64
-	for _, visits := range visits {
-		count := float64(visits)
+	for _, n := range visits {
+		count := float64(n)
 		w := weight(count)
-		squares, pairs = squares+count*w*w, pairs+count*(count-1)*w*w
+		squares += count * w * w
+		pairs += count * (count - 1) * w * w
 	}
 	return Bound{
 		variance: squares * (m.PeakMean + m.PeakField + m.Noise) / m.MinDensity,
@@ -70,9 +78,9 @@ func (m Model) deterministic(visits []int, weight func(count float64) float64) B
 func (m Model) MC(visits []int, quadrature, q float64) Bound {
 	ratio := m.MaxDensity / m.MinDensity
 	kappa := 5 + 6*ratio*ratio
-	total, most := tally(visits)
+	total, most := totalAndMost(visits)
 	return Bound{
-		variance: (kappa*m.spread(most) + quadrature*math.Pow(total, -2*m.Holder)) / total,
+		variance: (kappa*m.visitVariance(most) + quadrature*math.Pow(total, -2*m.Holder)) / total,
 		decay:    m.Decay, smoothness: m.Smoothness,
 		growth: quadrature / (total * total * total), power: 1 + 2*q,
 	}
@@ -80,22 +88,24 @@ func (m Model) MC(visits []int, quadrature, q float64) Bound {
 
 // Spacings bounds the spacings estimator.
 func (m Model) Spacings(visits []int) Bound {
-	total, most := tally(visits)
+	total, most := totalAndMost(visits)
 	window := 2 * math.Ceil((1+math.Log(math.Log(total+20)))/2)
+	// These bound the bias from averaging over a window of visits, inside the domain and at its two ends.
 	inside := 12 * m.HolderNorm / math.Pow(m.MinDensity, 2*m.Holder+1) * math.Pow(window/(total+1), 2*m.Holder)
 	ends := 8 * m.PeakMean / m.MinDensity * (window + 1) / (total + 1)
 	return Bound{
-		variance: (window + 1) / (window * (total + 1)) * m.spread(most),
+		variance: (window + 1) / (window * (total + 1)) * m.visitVariance(most),
 		constant: inside + ends,
 		decay:    m.Decay, smoothness: m.Smoothness,
 	}
 }
 
-func (m Model) spread(mostVisits float64) float64 {
+// visitVariance bounds what one visit adds to the variance of a coefficient, given the most visits that any subject has.
+func (m Model) visitVariance(mostVisits float64) float64 {
 	return (mostVisits*m.PeakField + m.Noise) / m.MinDensity
 }
 
-func tally(visits []int) (total, most float64) {
+func totalAndMost(visits []int) (total, most float64) {
 	for _, count := range visits {
 		total, most = total+float64(count), max(most, float64(count))
 	}

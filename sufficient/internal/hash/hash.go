@@ -12,7 +12,7 @@ func Mix(a, b uint64) uint64 {
 	return x ^ x>>31
 }
 
-// Text hashes a string.
+// Text hashes a string, with FNV-1a followed by [Mix].
 func Text(text string) uint64 {
 	h := uint64(14695981039346656037)
 	for i := range len(text) {
@@ -21,7 +21,7 @@ func Text(text string) uint64 {
 	return Mix(h, uint64(len(text)))
 }
 
-// Values hashes a list of numbers.
+// Values hashes a list of numbers. It adds up a hash of each value with its place, so the order matters.
 func Values(values []float64) uint64 {
 	var h uint64
 	for i, v := range values {

@@ -5,7 +5,11 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// Blocks is a pass that sums, for each unit, its visits' weights times their residual profiles.
+// Blocks is a pass that computes each unit's block, which is a matrix of modes by points:
+//
+//	block[k][u] = Σ weight[i][k] × (profile[i][u] − null(t[i])[u]) × scale[u]
+//
+// The sum is over the unit's visits i.
 type Blocks struct {
 	Pool *sufficient.Pool
 	Null Null
@@ -16,7 +20,7 @@ type Blocks struct {
 	Modes   int
 }
 
-// blockVisits are multiplied at a time.
+// blockVisits is how many visits go into one matrix product.
 const blockVisits = 64
 
 // Sweep returns a row for each list of visits, holding its block for a panel of points.
@@ -54,13 +58,14 @@ func (b *Blocks) Block(rows kernel.Matrix, row int, panel kernel.Span) kernel.Ma
 	return rows.Fold(row, b.Modes, panel.Len())
 }
 
-// gather lists the visits' profiles, and fetches the times around them.
+// gather appends the visits' profiles to a list. It also starts to fetch into the cache the times of their
+// neighbours, which their weights depend on.
 func (b *Blocks) gather(profiles [][]float64, visits []int32) [][]float64 {
 	times := b.Pool.T
 	for _, i := range visits {
 		profiles = append(profiles, b.Pool.Profiles[i])
 	}
-	// In a loop of its own, so that the reads above can all wait for memory at once.
+	// This is a separate loop so that the reads above can all wait for memory at once.
 	for _, i := range visits {
 		kernel.Prefetch(times[max(0, i-h):][:1])
 		kernel.Prefetch(times[min(int(i)+h, len(times)-1):][:1])

@@ -7,14 +7,19 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
 )
 
-// frame is room for a chunk's work in one set of functions of time.
+// frame is the workspace for summing chunks against one set of functions of time. The global frame uses
+// [Folds.Features], and a local one uses powers of time (local.go). Each matrix has a column for each function.
 type frame struct {
-	features kernel.Matrix // by fold
-	weights  kernel.Matrix // by fold
-	edges    kernel.Matrix // over the chunk and its halo: antiderivatives, over a window's width in visits
-	shifts   kernel.Matrix
-	zero     []float64
-	sums     []Moments
+	// features and weights have a row for each visit of the chunk, sorted by fold.
+	features, weights kernel.Matrix
+	// edges has a row for each visit of the chunk and its halo, in time order: the functions' antiderivatives,
+	// divided by 2h. The weights of a regular visit are the row h after its own less the row h before.
+	edges kernel.Matrix
+	// shifts has a row for each visit in [chunk.picked]: the change in its weights when a fold is held out.
+	shifts kernel.Matrix
+	zero   []float64
+	// sums has each fold's moments so far.
+	sums []Moments
 }
 
 func newFrame(width, points, folds int) *frame {
@@ -29,26 +34,35 @@ func newFrame(width, points, folds int) *frame {
 
 func (f *frame) release() { kernel.Release(f.features, f.weights, f.edges, f.shifts) }
 
-// chunk is one goroutine's workspace.
+// chunk is one goroutine's workspace. It adds one run of consecutive visits after another to its sums.
 type chunk struct {
 	*Folds
-	panel  kernel.Span
-	global *frame         // in the features themselves
-	locals map[int]*frame // in so many powers of time
-	*frame                // the one in use
+	panel kernel.Span
+
+	// frame is the one in use for the present visits. It is global, or one of locals, which are by their number of powers.
+	*frame
+	global *frame
+	locals map[int]*frame
 
 	// open is the local frame whose sums are not in the global ones yet, or nil.
 	// It covers the times within radius of centre.
 	open           *frame
 	centre, radius float64
 
-	span, near   kernel.Span // near is span and its halo
-	profiles     kernel.Matrix
-	place        []int32   // of each visit when sorted by fold
-	members      [][]int32 // each fold's visits
-	regular      []bool    // the visit's weights are the difference of two edges
-	kept, picked []int32
+	// span is the present visits, and near is those with their halo on each side.
+	span, near kernel.Span
+	// profiles has a row for each visit of span, in time order: its centred profile, and then a one.
+	profiles kernel.Matrix
+	// members lists each fold's visits, and place has each visit's row once they are sorted by fold.
+	// Here and below, visits count from the start of span.
+	members [][]int32
+	place   []int32
+	// regular says of each visit that its weights are the difference of two edges.
+	regular []bool
+	// picked lists the visits whose weights change without a fold. kept is scratch space for finding them.
+	picked, kept []int32
 
+	// full and training compute the weights of visits that are not regular, in the whole sample and without each fold.
 	full     *weights.Cursor
 	training []*weights.Cursor
 	ones     []float64
@@ -87,8 +101,10 @@ func (c *chunk) finish() []Moments {
 	return c.global.sums
 }
 
+// add adds a run of at most chunkVisits visits to each fold's sums.
 func (c *chunk) add(span kernel.Span) {
-	c.span, c.near = span, kernel.Span{From: max(0, span.From-halo), To: min(len(c.Fold), span.To+halo)}
+	c.span = span
+	c.near = kernel.Span{From: max(0, span.From-halo), To: min(len(c.Fold), span.To+halo)}
 	for j := range span.Len() {
 		c.regular[j] = c.Design != nil && c.Design.Regular(span.From+j)
 	}
@@ -114,6 +130,7 @@ func (c *chunk) add(span kernel.Span) {
 	}
 }
 
+// sortByFold sets members and place.
 func (c *chunk) sortByFold() {
 	for v := range c.members {
 		c.members[v] = c.members[v][:0]
@@ -130,7 +147,7 @@ func (c *chunk) sortByFold() {
 	}
 }
 
-// load centres the profiles. Evaluating the features meanwhile hides the wait for memory.
+// load fills profiles and features. It does both in one loop, so that evaluating the features hides the wait for memory.
 func (c *chunk) load() {
 	p, from, to, features := c.Pool, c.panel.From, c.panel.To, c.Features
 	if c.frame != c.global {

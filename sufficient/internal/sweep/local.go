@@ -13,8 +13,8 @@ import (
 // to rounding error. The chunk is then summed against those, which are fewer and need no cosines,
 // and the sums are expanded by the dictionary's Taylor coefficients.
 //
-// orders lists how many powers serve, up to which angle of the fastest cosine from the frame's
-// centre: angle^powers / powers! is below 1e-14.
+// orders lists the numbers of powers that may be used. Each serves while the fastest cosine turns by at most
+// angle from the frame's centre, so that the remainder angle^powers / powers! is below 1e-14.
 var orders = []struct {
 	powers int
 	angle  float64
@@ -58,6 +58,7 @@ func (c *chunk) edgesSuffice() bool {
 	return !slices.Contains(c.regular[:c.span.Len()], false)
 }
 
+// powers writes x⁰, x¹, x² and so on to dst, where x = (t − centre) / radius.
 func (c *chunk) powers(dst []float64, t float64) {
 	x, power := (t-c.centre)/c.radius, 1.0
 	for q := range dst {
@@ -66,6 +67,7 @@ func (c *chunk) powers(dst []float64, t float64) {
 	}
 }
 
+// localEdges fills edges in a local frame. The antiderivative in t of x^q is radius × x^(q+1) / (q+1).
 func (c *chunk) localEdges() {
 	var scale [16]float64
 	for q := range scale {
@@ -105,11 +107,13 @@ func (c *chunk) expand() {
 	c.open = nil
 }
 
-// taylor returns the coefficients, power by function, of the dictionary about the open frame's centre.
+// taylor returns the dictionary's Taylor coefficients about the open frame's centre. Row q has each function's
+// coefficient of x^q, with x as in [chunk.powers].
 func (c *chunk) taylor() kernel.Matrix {
 	out := kernel.NewMatrix(c.open.features.Cols, c.Width)
 	c.Dictionary.At(out.Row(0), c.centre)
 	c.Dictionary.Antiderivative(out.Row(1), c.centre)
+	// The polynomials have degree two at most, so their values at x = −1, 0 and 1 give their coefficients.
 	var before, after [basis.Polynomials]float64
 	basis.Dictionary(1).At(before[:], c.centre-c.radius)
 	basis.Dictionary(1).At(after[:], c.centre+c.radius)
@@ -117,7 +121,8 @@ func (c *chunk) taylor() kernel.Matrix {
 		out.Row(1)[k], out.Row(2)[k] = (after[k]-before[k])/2, (after[k]+before[k])/2-out.Row(0)[k]
 	}
 	for k := basis.Polynomials; k < c.Width; k++ {
-		// Two derivatives of a cosine are minus its frequency squared times itself.
+		// The second derivative of a cosine is −frequency² times itself. That turns the antiderivative
+		// in row 1 into the derivative, and each row into the one two further on.
 		frequency := float64(k-basis.Polynomials+1) * math.Pi
 		twice := -frequency * frequency * c.radius
 		out.Row(1)[k] *= twice

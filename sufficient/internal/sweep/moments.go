@@ -17,7 +17,8 @@ type Folds struct {
 	// Fold is each visit's fold, below Count.
 	Fold  []uint8
 	Count int
-	// Design gives weights against Features, or is nil. Training holds it without each fold, or is nil.
+	// Design gives each visit's weights against Features. If it is nil, Own and Shift are not summed.
+	// Training has that design without each fold in turn. If it is nil, Shift is not summed.
 	Design   *weights.Design
 	Training []*weights.Design
 }
@@ -28,7 +29,8 @@ type Moments struct {
 	// Gram and Cross sum, over the fold, features times features and features times profiles.
 	Gram, Cross kernel.Matrix
 	// Own sums weights times profiles over the fold. Shift sums, over the other visits, their
-	// profiles times the change in their weights when the fold is held out.
+	// profiles times the change in their weights when the fold is held out. So the weighted sum
+	// without fold v is the total of all folds' Own, less Own of v, plus Shift of v.
 	Own, Shift kernel.Matrix
 }
 
@@ -38,8 +40,10 @@ func (m Moments) all() [4]kernel.Matrix { return [4]kernel.Matrix{m.Gram, m.Cros
 func (m Moments) Release() { kernel.Release(m.Gram, m.Cross, m.Own, m.Shift) }
 
 const (
-	chunkVisits = 384 // their profiles stay in the second-level cache while every fold uses them
-	halo        = 8   // visits to each side of a chunk whose antiderivatives are at hand
+	// chunkVisits is small enough for their profiles to stay in the second-level cache while every fold uses them.
+	chunkVisits = 384
+	// halo is how many visits on each side of a chunk also get edges, for the windows that reach beyond it.
+	halo = 8
 )
 
 // Sweep returns each fold's moments for a panel of points.

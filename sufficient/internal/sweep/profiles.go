@@ -1,8 +1,3 @@
-// Package sweep makes the passes over a pool's profiles: in time order for the moments that
-// selection needs, and unit by unit for the blocks that tests and bands need.
-//
-// Work is cut by the size of the data and summed in a fixed order, so results do not depend on
-// the number of cores.
 package sweep
 
 import (
@@ -22,7 +17,7 @@ func Panels(points int) []kernel.Span {
 	return panels
 }
 
-// Transform returns the matrix that takes a dictionary's functions to a basis's.
+// Transform returns the matrix that takes a dictionary's functions to a basis's. It has a row for each function of the basis.
 func Transform(b basis.Basis, d basis.Dictionary) kernel.Matrix {
 	columns, unit := kernel.NewMatrix(d.Len(), b.Len()), make([]float64, d.Len())
 	for j := range unit {
@@ -33,11 +28,11 @@ func Transform(b basis.Basis, d basis.Dictionary) kernel.Matrix {
 	return columns.Transposed()
 }
 
-// Null is a surface to take from each profile.
+// Null is the mean surface under a hypothesis. A visit's residual is its profile less this surface at its time.
 type Null struct {
 	// Centre is its part that is constant in time.
 	Centre []float64
-	// Rest, if not nil, adds minus the remainder at time t to dst, which holds one panel's points.
+	// Rest, unless it is nil, subtracts the rest of the surface at time t from dst, which holds one panel's points.
 	Rest func(dst []float64, t float64, panel kernel.Span)
 }
 

@@ -5,6 +5,7 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
 )
 
+// h is how many visits a window reaches to each side, as in the paper.
 const h = weights.HalfWidth
 
 // weigh computes the chunk's weights in the whole sample. Each antiderivative is evaluated once,
@@ -25,9 +26,10 @@ func (c *chunk) weigh() {
 	}
 }
 
-// shift lists the visits whose weights change when fold v is held out, and by how much.
-// A window changes only where a held-out visit lay inside it: for a third of the visits in 10 folds.
+// shift sets picked to the visits whose weights change when fold v is held out, and shifts to those changes.
+// A window changes only if a held-out visit lay inside it. With 10 folds that is so for about a third of the visits.
 func (c *chunk) shift(v uint8) {
+	// kept lists the visits that stay, counted from the start of near.
 	count := 0
 	for e, fold := range c.Fold[c.near.From:c.near.To] {
 		c.kept[count] = int32(e)
@@ -42,12 +44,13 @@ func (c *chunk) shift(v uint8) {
 		if j < 0 || j >= c.span.Len() {
 			continue
 		}
-		atHand := c.regular[j] && rank >= h && rank+h < len(kept)
-		if atHand && kept[rank+h]-kept[rank-h] == 2*h {
-			continue
+		// The new window can be read off the edges if its two ends are among the kept visits.
+		endsKnown := c.regular[j] && rank >= h && rank+h < len(kept)
+		if endsKnown && kept[rank+h]-kept[rank-h] == 2*h {
+			continue // No visit of its window is held out.
 		}
 		row, full := c.shifts.Row(len(c.picked)), c.weights.Row(int(c.place[j]))
-		if atHand {
+		if endsKnown {
 			kernel.Subtract(row, c.edges.Row(int(kept[rank+h])), c.edges.Row(int(kept[rank-h])), full)
 		} else {
 			c.training[v].Row(row, c.span.From+j)

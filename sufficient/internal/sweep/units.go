@@ -16,7 +16,7 @@ type Units struct {
 	Visits [][]int32
 }
 
-// NewUnits makes each subject a unit, or with more subjects than groups, hashes them into groups.
+// NewUnits makes each subject a unit. If there are more subjects than groups, it hashes them into that many groups instead.
 func NewUnits(s sufficient.Sample, groups int, seed uint64) Units {
 	keys, unitOf := AssignUnits(s.Subjects, groups, seed)
 	return Units{Keys: keys, Visits: gather(s.Subject, unitOf, len(keys))}

@@ -9,15 +9,18 @@ import (
 )
 
 // The density estimate is the paper's: a Gaussian kernel of bandwidth M^(-1/3), with the sample
-// reflected at both ends.
+// reflected at both ends. With b the bandwidth and K the standard normal density, it is
+//
+//	g(x) = Σ [K((x − t)/b) + K((x + t)/b) + K((x − 2 + t)/b)] / (M b)
 const (
-	// directBelow is the size from which further reflections add under 1e-13, so that the
-	// estimate equals its cosine series.
+	// A sample of fewer than directBelow visits is summed as above. For a larger one, further reflections
+	// would add under 1e-13, so the estimate equals its cosine series, which is quicker.
 	directBelow = 512
-	// bins is the size above which visits are binned.
+	// bins is the number of bins, and the number of visits above which they are binned.
 	bins = 4096
 )
 
+// densityAt returns a density at each of a sample's times. For nil it uses the kernel estimate from those times.
 func densityAt(t []float64, density sufficient.Density) []float64 {
 	if density == nil && len(t) <= bins {
 		return kde(t, t)
@@ -32,18 +35,19 @@ func densityAt(t []float64, density sufficient.Density) []float64 {
 	return values
 }
 
+// tabulateKDE returns the kernel estimate from some times, interpolated between equally spaced nodes.
 func tabulateKDE(t []float64) sufficient.Density {
 	nodes := make([]float64, min(16*len(t), bins)+1)
 	for i := range nodes {
 		nodes[i] = float64(i) / float64(len(nodes)-1)
 	}
-	density, _ := sufficient.Tabulated(kde(t, nodes)...) // kde's values are positive
+	density, _ := sufficient.Tabulated(kde(t, nodes)...) // It cannot fail, since kde's values are positive.
 	return density
 }
 
 // kde returns the estimate from the sample t at the times at.
 func kde(t, at []float64) []float64 {
-	const floor = 1e-12 // far from every visit, rounding could leave the series negative
+	const floor = 1e-12 // Far from every visit, rounding could leave the series negative.
 	m := float64(len(t))
 	bandwidth := math.Pow(m, -1.0/3)
 	values := make([]float64, len(at))

@@ -38,6 +38,7 @@ func (d *Design) scalarWeights() []float64 {
 	return scalars
 }
 
+// windowLengths returns each visit's Spacings weight for the constant function: the length of its window, divided by 2h.
 func windowLengths(t []float64) []float64 {
 	design := Design{Scheme: Spacings, T: t}
 	lengths := make([]float64, len(t))
@@ -49,10 +50,12 @@ func windowLengths(t []float64) []float64 {
 	return shareTies(t, lengths)
 }
 
+// subjectShares returns 1/(n m) for each of some visits, where they have n subjects and the visit's subject has m of them.
 func subjectShares(subject []int32, visits []int) []float64 {
 	counts, subjects := make([]int, slices.Max(subject)+1), 0
 	for _, i := range visits {
-		if counts[subject[i]]++; counts[subject[i]] == 1 {
+		counts[subject[i]]++
+		if counts[subject[i]] == 1 {
 			subjects++
 		}
 	}
@@ -71,6 +74,7 @@ func controlNeighbours(t []float64, density sufficient.Density) []float64 {
 		density = tabulateKDE(t)
 	}
 	m := len(t)
+	// boundary returns the share of the density that lies before the midpoint of two visits.
 	boundary := func(left, right int) float64 {
 		switch {
 		case left < 0:

@@ -17,7 +17,8 @@ const HalfWidth = 2
 type window struct {
 	// before and after are the two nearest times on each side, nearest first, reflected at the ends.
 	before, after [HalfWidth]float64
-	visits        int
+	// visits counts those that share it.
+	visits int
 }
 
 // tied reports whether visit i shares its window with others at the same time.
@@ -57,15 +58,16 @@ func (d *Design) window(first, last int) window {
 	return w
 }
 
-// reflect completes one side of a window that has only found visits before the domain's end.
+// reflect completes one side of a window by reflection, where fewer than two visits were found on that side. end is
+// that end of the domain, t the window's own time, visits how many share it, and other is its other side.
 func (d *Design) reflect(side [HalfWidth]float64, found int, end, t float64, visits int, other [HalfWidth]float64) [HalfWidth]float64 {
 	switch {
 	case found == HalfWidth:
-	case d.Scheme == Literal && found == 1: // about the outermost visit
+	case d.Scheme == Literal && found == 1: // The paper reflects about the outermost visit.
 		side[1] = 2*side[0] - t
 	case d.Scheme == Literal:
 		side[1] = 2*t - other[1]
-	case found == 1: // about the end
+	case found == 1: // The other schemes reflect about the end of the domain.
 		side[1] = 2*end - side[0]
 	case visits > 1:
 		side = [HalfWidth]float64{2*end - t, 2*end - t}
@@ -86,6 +88,7 @@ func (w window) edges(yield func(t, factor float64) bool) {
 	}
 }
 
+// integrate writes the weights of one visit of a window to dst.
 func (c *Cursor) integrate(dst []float64, w window) {
 	clear(dst)
 	for t, factor := range w.edges {
@@ -100,13 +103,15 @@ func (c *Cursor) integrate(dst []float64, w window) {
 	}
 }
 
-// tieCache remembers the weights of tied times, which take a search and four edges to compute.
+// tieCache remembers the weights of tied times, which take a search and four antiderivatives to compute.
+// Each time hashes to one of 2^bits slots, where it replaces whatever was there.
 type tieCache struct {
 	bits  int
 	times []float64
 	rows  kernel.Matrix
 }
 
+// tiedRow writes the weights of a visit that shares its time with others.
 func (c *Cursor) tiedRow(dst []float64, i int) {
 	cache := &c.ties
 	if cache.times == nil {

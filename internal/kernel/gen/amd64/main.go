@@ -26,6 +26,7 @@ func main() {
 	asm.Generate()
 }
 
+// load loads a parameter into a new register.
 func load(name string) reg.Register { return asm.Load(asm.Param(name), asm.GP64()) }
 
 // bytesOf loads a parameter that counts float64s, as a count of bytes.
@@ -35,6 +36,7 @@ func bytesOf(name string) reg.Register {
 	return r
 }
 
+// at addresses the value that lies so many float64s after a pointer.
 func at(base reg.Register, values int) operand.Mem {
 	return operand.Mem{Base: base, Disp: 8 * values}
 }

@@ -26,6 +26,7 @@ func fourAtATime(pointers []string, body func(cell cursor)) {
 	asm.JL(operand.LabelRef("step"))
 }
 
+// routine emits a function with a body.
 func routine(name, signature string, body func()) {
 	asm.TEXT(name, asm.NOSPLIT, signature)
 	asm.Pragma("noescape")
@@ -34,12 +35,14 @@ func routine(name, signature string, body func()) {
 	asm.RET()
 }
 
+// fetch loads four values into a new register.
 func fetch(cell operand.Mem) reg.VecVirtual {
 	v := asm.YMM()
 	asm.VMOVUPD(cell, v)
 	return v
 }
 
+// vectorRoutines emits the assembly behind the functions in the kernel package's vector.go.
 func vectorRoutines() {
 	routine("centreVectors", "func(dst, x, centre, scale *float64, n int)", func() {
 		fourAtATime([]string{"dst", "x", "centre", "scale"}, func(cell cursor) {
