@@ -25,7 +25,9 @@ const (
 func (d *destination) toAlertmanager(ctx context.Context, p partition) error {
 	source := p.feed.Read(p.topic, p.number, kafkaio.First)
 	defer source.Close()
-	board, due, backoff := feed.Board{}, time.Time{}, deliveryBackoff()
+	board, backoff := feed.Board{}, deliveryBackoff()
+	// due is when to send next. Any new record makes it at once.
+	var due time.Time
 	for {
 		batch, err := source.Next(ctx)
 		if err != nil {
@@ -37,16 +39,19 @@ func (d *destination) toAlertmanager(ctx context.Context, p partition) error {
 		}
 		now := time.Now()
 		known := slices.DeleteFunc(board.All(), func(alert schemas.Alert) bool {
-			return !d.watches(alert) || alert.State == schemas.Resolved && now.Sub(alert.At) > validFor
+			return !d.isConfigured(alert) || alert.State == schemas.Resolved && now.Sub(alert.At) > validFor
 		})
-		if batch.Next < batch.End || len(known) == 0 || now.Before(due) || d.pause() > 0 {
+		caughtUp := batch.Next >= batch.End
+		if !caughtUp || len(known) == 0 || now.Before(due) || d.pause() > 0 {
 			continue
 		}
-		if _, err := d.post(ctx, d.alertmanagerBody(known, now), ""); err == nil {
+		_, err = d.post(ctx, d.alertmanagerBody(known, now), "")
+		switch {
+		case err == nil:
 			d.deliveries.Inc()
 			due = now.Add(resendEvery)
 			backoff.Reset()
-		} else if ctx.Err() == nil {
+		case ctx.Err() == nil:
 			d.failed(err)
 			due = now.Add(backoff.Take())
 		}
@@ -72,7 +77,8 @@ var alertNames = map[string]string{
 	format.CauseTest:       "MeanwatchTest",
 }
 
-// alertmanagerBody keeps figures out of the labels, which are an alert's identity there.
+// alertmanagerBody returns the JSON that tells Alertmanager of some alerts. Figures go in annotations and not in
+// labels, because the labels are an alert's identity there.
 func (d *destination) alertmanagerBody(known []schemas.Alert, now time.Time) []byte {
 	var body []alertmanagerAlert
 	for _, alert := range known {
@@ -82,7 +88,8 @@ func (d *destination) alertmanagerBody(known []schemas.Alert, now time.Time) []b
 			Annotations: map[string]string{"summary": alert.Summary, "id": alert.ID, "look_id": alert.LookID},
 			StartsAt:    alert.Since, EndsAt: now.Add(validFor), GeneratorURL: message.Link,
 		}
-		out.Labels["alertname"], out.Labels["monitor"] = cmp.Or(alertNames[alert.Cause], "Meanwatch"), alert.Monitor
+		out.Labels["alertname"] = cmp.Or(alertNames[alert.Cause], "Meanwatch")
+		out.Labels["monitor"] = alert.Monitor
 		if alert.Follows != "" {
 			// Without a label of its own it would merge with the alert before it, and page nobody.
 			out.Labels["follows"] = alert.Follows
@@ -91,11 +98,13 @@ func (d *destination) alertmanagerBody(known []schemas.Alert, now time.Time) []b
 			out.EndsAt = alert.At
 		}
 		if alert.Cause == schemas.CauseDeparture {
-			out.Labels["test"], out.Annotations["leading_subjects"] = alert.Test, message.LeadingSubjects()
-			out.Annotations["p_value"], out.Annotations["effect"] = fmt.Sprintf("%.3g", alert.PValue), fmt.Sprintf("%.4g", alert.Effect)
+			out.Labels["test"] = alert.Test
+			out.Annotations["leading_subjects"] = message.LeadingSubjects()
+			out.Annotations["p_value"] = fmt.Sprintf("%.3g", alert.PValue)
+			out.Annotations["effect"] = fmt.Sprintf("%.4g", alert.Effect)
 		}
 		body = append(body, out)
 	}
-	text, _ := json.Marshal(body) // strings, and times that were read from JSON
+	text, _ := json.Marshal(body) // It cannot fail: the body has only strings, and times that JSON can hold.
 	return text
 }

@@ -29,15 +29,19 @@ func deliveryBackoff() *retry.Backoff {
 // destination is one webhook or Alertmanager. Its URL may be a secret, so logs and metrics use its name.
 type destination struct {
 	*endpoint
-	name, kind, group string
-	format            format.Format // of a webhook
-	config            *config.Config
-	log               *zap.Logger
+	// name is its place in the configuration, as in webhooks[0], and kind is the list that it is in.
+	name, kind string
+	// group is the name of its consumer group, without the prefix.
+	group string
+	// format is used only for a webhook.
+	format format.Format
+	config *config.Config
+	log    *zap.Logger
 
 	deliveries, failures, drops prometheus.Counter
 }
 
-// partition is a destination's share of the topic.
+// partition is one partition of the alerts topic, which a session of the destination's group has been assigned.
 type partition struct {
 	feed    *feed.Feed
 	session *kafkaio.Session
@@ -59,6 +63,7 @@ func (d *destination) register(registry prometheus.Registerer) {
 	}, func() float64 { return d.pause().Seconds() })
 }
 
+// consume joins the destination's group, and delivers the alerts of each partition that it is assigned.
 func (d *destination) consume(ctx context.Context, f *feed.Feed) error {
 	deliver := d.toWebhook
 	if d.kind == alertmanagers {
@@ -75,8 +80,8 @@ func (d *destination) consume(ctx context.Context, f *feed.Feed) error {
 	})
 }
 
-// watches tells whether an alert's monitor is still configured. If not, nothing will resolve it.
-func (d *destination) watches(alert schemas.Alert) bool {
+// isConfigured reports whether an alert's monitor is still in the configuration. If not, nothing will resolve the alert.
+func (d *destination) isConfigured(alert schemas.Alert) bool {
 	return slices.ContainsFunc(d.config.Monitors, func(m config.Monitor) bool { return m.Name == alert.Monitor })
 }
 
@@ -108,6 +113,7 @@ func link(dashboard, monitor string) string {
 	return address.String()
 }
 
+// failed records a failure after which the delivery will be tried again.
 func (d *destination) failed(err error) {
 	d.failures.Inc()
 	d.log.Error("could not deliver an alert", zap.Error(err))

@@ -28,18 +28,21 @@ const (
 
 // endpoint makes a destination's requests. No error or answer that it returns holds a secret.
 type endpoint struct {
-	address       *url.URL
-	authorization string // the header's value, or empty
+	address *url.URL
+	// authorization is the value of the header of that name. It is empty if there are no credentials.
+	authorization string
 	routingKey    string
 	secrets       secrets
 	// transport is used without an http.Client, whose redirects pass the secret URL on as the
 	// Referer, and the credentials to other ports and subdomains.
 	transport *http.Transport
 
+	// mu guards pausedUntil, which is when the wait that the destination asked for ends.
 	mu          sync.Mutex
 	pausedUntil time.Time
 }
 
+// newEndpoint reads a destination's URL, credentials and certificates from wherever the settings say.
 func newEndpoint(kind string, settings config.Destination) (*endpoint, error) {
 	rawURL, token, urlErr := settings.Resolve()
 	password, passwordErr := settings.Password()
@@ -103,19 +106,21 @@ func (e *endpoint) post(ctx context.Context, body []byte, idempotencyKey string)
 	if e.authorization != "" {
 		header.Set("Authorization", e.authorization)
 	}
-	address, detour := e.address, ""
+	address := e.address
+	// redirectNote is added to an error once the credentials have been dropped.
+	redirectNote := ""
 	for range maxRedirects + 1 {
 		got, location, err := e.request(ctx, address, header.Clone(), body)
 		switch {
 		case errors.Is(err, context.DeadlineExceeded):
-			return answer{}, errors.New("no answer in time" + detour)
+			return answer{}, errors.New("no answer in time" + redirectNote)
 		case err != nil:
-			return answer{}, errors.New(e.secrets.hide(err.Error()) + detour)
+			return answer{}, errors.New(e.secrets.hide(err.Error()) + redirectNote)
 		case got.status >= 200 && got.status < 300:
 			return got, nil
 		case got.status != http.StatusTemporaryRedirect && got.status != http.StatusPermanentRedirect:
 			// Other redirects ask for a GET, which would look like a delivery and be none.
-			return got, errors.New(got.String() + detour)
+			return got, errors.New(got.String() + redirectNote)
 		}
 		next, err := e.redirect(address, location)
 		if err != nil {
@@ -123,7 +128,7 @@ func (e *endpoint) post(ctx context.Context, body []byte, idempotencyKey string)
 		}
 		if !sameHost(e.address, next) {
 			header.Del("Authorization")
-			detour = " (after a redirect to another host, which gets no credentials)"
+			redirectNote = " (after a redirect to another host, which gets no credentials)"
 		}
 		address = next
 	}
@@ -201,6 +206,7 @@ func retryAfter(header http.Header, now time.Time) time.Duration {
 	return min(max(until.Sub(now), 0), maxPause)
 }
 
+// pauseFor makes all deliveries wait for some time, unless they are to wait longer already.
 func (e *endpoint) pauseFor(length time.Duration) {
 	e.mu.Lock()
 	defer e.mu.Unlock()

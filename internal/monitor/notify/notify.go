@@ -5,7 +5,8 @@
 // the topic is the queue.
 //
 // webhook.go and alertmanager.go decide what to send and when, and package format writes a
-// webhook's bodies. An endpoint makes the requests, and keeps secrets out of all that it returns.
+// webhook's bodies. An endpoint makes the requests, and keeps secrets out of all that it returns (secrets.go).
+// trial.go sends the test alert of meanwatch test-alert, which does not go through the topic.
 package notify
 
 import (
@@ -59,11 +60,11 @@ func New(c *config.Config, log *zap.Logger, registry prometheus.Registerer) (*No
 	return n, errors.Join(add(webhooks, c.Notify.Webhooks), add(alertmanagers, c.Notify.Alertmanagers))
 }
 
-// groupFor names a further destination's consumer group. The group holds what the destination is
-// still owed, so its name must not depend on the order of the list, or change with a new token.
+// groupFor names the consumer group of the destination that is being added. The group's offset records which alerts
+// have been delivered, so its name must not depend on the order of the list, or change with a new token.
 func (n *Notifier) groupFor(kind string, settings config.Destination, routingKey string) string {
 	name := func(identity string) string { return fmt.Sprintf("notify.%.6x", sha256.Sum256([]byte(identity))) }
-	// All of PagerDuty's services have one URL, and differ in the routing key.
+	// Where a format has a routing key, many destinations can share one URL.
 	identity := kind + settings.URL + settings.URLEnv + routingKey
 	if slices.ContainsFunc(n.destinations, func(d *destination) bool { return d.group == name(identity) }) {
 		// Two destinations in one group would each get only a share of the alerts.

@@ -11,9 +11,9 @@ import (
 )
 
 const (
-	// telling is how many bytes in a row of a secret are taken to give it away. Looking for such
+	// secretPiece is how many bytes in a row of a secret count as giving it away. Looking for such
 	// pieces also finds a secret that a destination has echoed cut short, or escaped in its own way.
-	telling = 8
+	secretPiece = 8
 	// excerptLength is how many characters of an answer's body are shown.
 	excerptLength = 300
 )
@@ -26,6 +26,7 @@ type secrets struct {
 	spellings []string
 }
 
+// newSecrets collects the secrets of a destination. secretURL says that its URL came from the environment.
 func newSecrets(address *url.URL, secretURL bool, credentials ...string) (s secrets) {
 	password, hasPassword := address.User.Password()
 	if !hasPassword {
@@ -39,16 +40,16 @@ func newSecrets(address *url.URL, secretURL bool, credentials ...string) (s secr
 	}
 	for _, part := range parts {
 		// Shorter parts, such as v2, would match ordinary words.
-		if len(part) >= telling/2 {
+		if len(part) >= secretPiece/2 {
 			hidden = append(hidden, part)
 		}
-		if len(part) >= telling && secretURL {
+		if len(part) >= secretPiece && secretURL {
 			s.private = append(s.private, part)
 		}
 	}
 	for _, secret := range hidden {
 		if secret != "" && secret != "/" {
-			quoted, _ := json.Marshal(secret) // A string always can be.
+			quoted, _ := json.Marshal(secret) // Encoding a string cannot fail.
 			s.spellings = append(s.spellings, secret, url.QueryEscape(secret), html.EscapeString(secret), string(quoted[1:len(quoted)-1]))
 		}
 	}
@@ -62,11 +63,11 @@ func (s secrets) areIn(address *url.URL) bool {
 	return slices.ContainsFunc(s.private, func(secret string) bool { return strings.Contains(text, secret) })
 }
 
-// hide replaces each stretch of a text that is a secret, or a telling piece of one.
+// hide replaces each stretch of a text that is a secret, or a piece of one, by the word [hidden].
 func (s secrets) hide(text string) string {
 	covered := make([]bool, len(text))
 	for _, secret := range s.spellings {
-		length := min(len(secret), telling)
+		length := min(len(secret), secretPiece)
 		for start := 0; start+length <= len(text); start++ {
 			if strings.Contains(secret, text[start:start+length]) {
 				for i := range length {
@@ -89,7 +90,7 @@ func (s secrets) hide(text string) string {
 
 // excerpt returns the start of an answer's body on one line, without secrets.
 func (s secrets) excerpt(body []byte) string {
-	// Secrets go before the text is cut to its length or changed, which would disguise them.
+	// Secrets are hidden first, because cutting or changing the text could make them unrecognisable.
 	text := s.hide(string(body[:min(len(body), 16*excerptLength)]))
 	characters := []rune(strings.Join(strings.Fields(text), " "))
 	if len(characters) > excerptLength {

@@ -14,18 +14,18 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// patience bounds the attempts to deliver one message of a test.
-type patience struct {
+// retryLimit bounds the attempts to deliver one message of a test, in number and in time.
+type retryLimit struct {
 	attempts int
 	time     time.Duration
 }
 
 var (
-	forTest = patience{3, 15 * time.Second}
-	// A test that has opened an incident tries harder to close it.
-	forResolution = patience{6, time.Minute}
-	// A test that got no clear answer may have opened one all the same.
-	forPrecaution = patience{1, 5 * time.Second}
+	testAlertLimit = retryLimit{attempts: 3, time: 15 * time.Second}
+	// resolutionLimit is higher, because the test alert may have opened an incident.
+	resolutionLimit = retryLimit{attempts: 6, time: time.Minute}
+	// precautionLimit is for resolving a test alert that got no clear answer, and so may have arrived.
+	precautionLimit = retryLimit{attempts: 1, time: 5 * time.Second}
 )
 
 // Outcome is what became of one message of a test.
@@ -65,27 +65,28 @@ func (n *Notifier) Test(ctx context.Context, monitor string, hold time.Duration)
 	return outcomes
 }
 
+// test sends the test alert to one destination, and then its resolution if the destination may keep it open.
 func (d *destination) test(ctx context.Context, alert schemas.Alert, hold time.Duration) []Outcome {
-	firing, maybeTaken := d.try(ctx, alert, forTest)
+	firing, mayHaveArrived := d.try(ctx, alert, testAlertLimit)
 	// Alertmanager ends the alert by itself. A resolution within its group_wait would reach nobody.
-	if d.kind == alertmanagers || !d.format.KeepsOpen || !maybeTaken {
+	if d.kind == alertmanagers || !d.format.KeepsOpen || !mayHaveArrived {
 		return []Outcome{firing}
 	}
 	if firing.Delivered {
 		_ = sleep.For(ctx, hold) // An interruption only brings the resolution forward.
 	}
-	ctx = context.WithoutCancel(ctx)
+	ctx = context.WithoutCancel(ctx) // The resolution must go out even after an interruption.
 	alert.State, alert.At = schemas.Resolved, time.Now().UTC()
 	if !firing.Delivered {
-		d.try(ctx, alert, forPrecaution)
+		d.try(ctx, alert, precautionLimit)
 		return []Outcome{firing}
 	}
-	resolution, _ := d.try(ctx, alert, forResolution)
+	resolution, _ := d.try(ctx, alert, resolutionLimit)
 	return []Outcome{firing, resolution}
 }
 
-// try sends one message of a test. maybeTaken is false only if every attempt was plainly turned down.
-func (d *destination) try(ctx context.Context, alert schemas.Alert, limit patience) (outcome Outcome, maybeTaken bool) {
+// try sends one message of a test. mayHaveArrived is false only if every attempt was plainly turned down.
+func (d *destination) try(ctx context.Context, alert schemas.Alert, limit retryLimit) (outcome Outcome, mayHaveArrived bool) {
 	deadline := time.Now().Add(limit.time)
 	ctx, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
@@ -102,7 +103,7 @@ func (d *destination) try(ctx context.Context, alert schemas.Alert, limit patien
 			return outcome, true
 		}
 		outcome.Answer = err.Error()
-		maybeTaken = maybeTaken || got.status == 0 || got.status >= http.StatusInternalServerError
+		mayHaveArrived = mayHaveArrived || got.status == 0 || got.status >= http.StatusInternalServerError
 		pause := d.pause()
 		if pause > 0 {
 			outcome.Answer += fmt.Sprintf(" (it asks for a wait of %v)", pause.Round(time.Second))
@@ -112,7 +113,7 @@ func (d *destination) try(ctx context.Context, alert schemas.Alert, limit patien
 			break
 		}
 	}
-	return outcome, maybeTaken
+	return outcome, mayHaveArrived
 }
 
 // postTest makes one attempt, in the way that a real alert goes to this destination.

@@ -12,7 +12,8 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// toWebhook posts each alert in order, and commits it once it has been taken.
+// toWebhook posts the alerts in order. It commits each only once it is delivered or dropped, so a crash repeats
+// at most one and loses none.
 func (d *destination) toWebhook(ctx context.Context, p partition) error {
 	from, resolved, err := d.catchUp(ctx, p)
 	if err != nil {
@@ -37,8 +38,8 @@ func (d *destination) toWebhook(ctx context.Context, p partition) error {
 	}
 }
 
-// catchUp returns the offset to go on from, and the ids of the alerts that were resolved before it.
-// It tells a new webhook of the alerts that are firing, and spares it the rest of history.
+// catchUp returns the offset to go on from, and the ids of the alerts that were resolved before it. A webhook
+// without a committed offset is new. It is sent the alerts that are firing, and goes on from the end of the topic.
 func (d *destination) catchUp(ctx context.Context, p partition) (from int64, resolved map[string]bool, err error) {
 	from = p.session.Committed(p.topic, p.number)
 	isNew := from == kafkaio.First
@@ -57,7 +58,7 @@ func (d *destination) catchUp(ctx context.Context, p partition) (from int64, res
 		return from, resolved, err
 	}
 	for _, alert := range board.Firing() {
-		if !d.watches(alert) {
+		if !d.isConfigured(alert) {
 			continue
 		}
 		if err := d.send(ctx, alert, nil); err != nil {
@@ -84,7 +85,8 @@ func (d *destination) forward(ctx context.Context, message kafkaio.Message, reso
 	return d.send(ctx, alert, message.Value)
 }
 
-// send tries until the alert is taken or refused for good. It fails only when ctx ends.
+// send tries until the alert is delivered or refused for good. It fails only when ctx ends. record is the
+// alert as the topic has it, or nil.
 func (d *destination) send(ctx context.Context, alert schemas.Alert, record []byte) error {
 	for range deliveryBackoff().Attempts(ctx) {
 		for d.pause() > 0 && ctx.Err() == nil {

@@ -8,6 +8,7 @@ import (
 // clock maps the files' times to the instants of a stream, and numbers the monitor's ticks from 0,
 // which is at the first row. It counts in microseconds, because a [time.Duration] ends at 292 years.
 type clock struct {
+	// dated says that the files' times are instants already, in Unix seconds.
 	dated bool
 	// first is the first row's time in the files, and start its instant.
 	first float64
@@ -29,10 +30,12 @@ func newClock(dated bool, first, unitSeconds float64, every time.Duration) clock
 	return c
 }
 
+// instant returns when a time of the files comes in the stream.
 func (c clock) instant(fileTime float64) time.Time {
 	return time.UnixMicro(c.start + int64(math.Round((fileTime-c.first)*c.perUnit))).UTC()
 }
 
+// fileTime is the inverse of [clock.instant].
 func (c clock) fileTime(instant time.Time) float64 {
 	return c.first + float64(instant.UnixMicro()-c.start)/c.perUnit
 }
@@ -40,9 +43,10 @@ func (c clock) fileTime(instant time.Time) float64 {
 // timeOf returns when a tick comes.
 func (c clock) timeOf(tick int64) time.Time { return time.UnixMicro(c.start + tick*c.every).UTC() }
 
-// tickFrom returns the first tick that is not before an instant, and tickUntil the last that is not after it.
+// tickFrom returns the first tick that is not before an instant.
 func (c clock) tickFrom(instant time.Time) int64 {
 	return (instant.UnixMicro() - c.start + c.every - 1) / c.every
 }
 
+// tickUntil returns the last tick that is not after an instant.
 func (c clock) tickUntil(instant time.Time) int64 { return (instant.UnixMicro() - c.start) / c.every }

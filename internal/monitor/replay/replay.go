@@ -19,15 +19,16 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// stream stands in for both stages of one monitor.
+// stream does for one monitor what ingest and the aggregator would do.
 type stream struct {
 	*Schedule
 	monitor *look.Monitor
 	gate    *intake.Gate
 	state   sufficient.State
 	ticker  ticker
-	looks   int
-	alerts  []schemas.ReplayAlert
+	// looks counts those taken so far.
+	looks  int
+	alerts []schemas.ReplayAlert
 }
 
 // Run replays the schedule's rows, and returns the alerts that fired or resolved, in time order.
@@ -52,7 +53,8 @@ func (s *Schedule) Run(ctx context.Context, m config.Monitor, limits config.Limi
 		}
 		fresh := false
 		if batch.endsStep {
-			if fresh, err = r.look(); err != nil {
+			fresh, err = r.look()
+			if err != nil {
 				return nil, err
 			}
 			r.looks++
@@ -89,7 +91,7 @@ func (r *stream) look() (fresh bool, err error) {
 	return true, err
 }
 
-// record adds an alert of the rule to the list.
+// record adds an alert of the rule to the list, with its instant turned back into a time of the files.
 func (r *stream) record(alert schemas.Alert) {
 	listed := alerting.Replayed(alert, r.looks, r.clock.fileTime(alert.At))
 	listed.FileTime = new(listed.Time)

@@ -25,7 +25,7 @@ const (
 
 // Options are what the user has asked for.
 type Options struct {
-	// Every is the length of a step.
+	// Every is the length of a step. A look is taken after the last row of each step.
 	Every config.Extent
 	// StepLasts is how long a step lasts where times are plain numbers, or zero if the user has not said.
 	StepLasts time.Duration
@@ -54,7 +54,7 @@ func NewSchedule(m config.Monitor, history *intake.History, o Options) (*Schedul
 	first, last := s.span()
 	unitSeconds := s.lasts.Seconds() / s.step
 	s.clock = newClock(history.Dated(), first, unitSeconds, m.Every.Duration)
-	if years := (last - first) * unitSeconds / (365 * day).Seconds(); !(years <= mostYears) {
+	if years := (last - first) * unitSeconds / (365 * day).Seconds(); !(years <= mostYears) { // The negation also catches NaN.
 		return nil, config.Errorf("the files run from %s to %s, which a replay would take for %.2g years; remove any stray time, or lengthen --replay-every",
 			s.show(first), s.show(last), years)
 	}
@@ -72,12 +72,7 @@ func NewSchedule(m config.Monitor, history *intake.History, o Options) (*Schedul
 
 // chooseStep sets the step's length in the files' times and in a stream.
 func (s *Schedule) chooseStep(dated bool, o Options) error {
-	// A column of plain numbers may be named for what it counts.
-	counted := strings.TrimSuffix(strings.ToLower(s.settings.Columns.Time), "s")
-	unit, known := map[string]time.Duration{"second": time.Second, "minute": time.Minute, "hour": time.Hour, "day": day, "week": 7 * day}[counted]
-	if dated {
-		unit, known = time.Second, true
-	}
+	unit, known := s.timeUnit(dated)
 	every := o.Every.Value
 	switch {
 	case dated && !o.Every.IsDuration:
@@ -97,7 +92,18 @@ func (s *Schedule) chooseStep(dated bool, o Options) error {
 	return nil
 }
 
-// durationOf keeps a number of seconds within what a duration can hold.
+// timeUnit returns how long one unit of the files' times lasts, if that is known. For plain numbers it is
+// known only if their column is named for what it counts, such as days.
+func (s *Schedule) timeUnit(dated bool) (unit time.Duration, known bool) {
+	if dated {
+		return time.Second, true
+	}
+	units := map[string]time.Duration{"second": time.Second, "minute": time.Minute, "hour": time.Hour, "day": day, "week": 7 * day}
+	unit, known = units[strings.TrimSuffix(strings.ToLower(s.settings.Columns.Time), "s")]
+	return unit, known
+}
+
+// durationOf converts seconds to a duration. It keeps that from one nanosecond to about the most that one can hold.
 func durationOf(seconds float64) time.Duration {
 	return time.Duration(math.Round(min(max(1e9*seconds, 1), 9e18)))
 }
@@ -105,6 +111,7 @@ func durationOf(seconds float64) time.Duration {
 // Looks returns the number of steps that have rows.
 func (s *Schedule) Looks() int { return s.looks }
 
+// span returns the times of the first and the last row.
 func (s *Schedule) span() (first, last float64) {
 	return s.arrivals[0].Time, s.arrivals[len(s.arrivals)-1].Time
 }
@@ -117,6 +124,7 @@ type batch struct {
 	endsStep bool
 }
 
+// batches yields the rows, grouped by tick, in time order.
 func (s *Schedule) batches() iter.Seq[batch] {
 	tickOf := func(a intake.Arrival) int64 { return s.clock.tickFrom(s.clock.instant(a.Time)) }
 	return func(yield func(batch) bool) {
@@ -138,15 +146,15 @@ func (s *Schedule) batches() iter.Seq[batch] {
 // midnight, so a day is a calendar day even where it has 23 or 25 hours.
 func (s *Schedule) stepOf(t float64) float64 {
 	if !s.clock.dated {
-		return math.Floor(t/s.step + 1e-9) // 0.3 / 0.1 is a little under 3
+		return math.Floor(t/s.step + 1e-9) // The margin is for rounding: 0.3 / 0.1 is a little under 3.
 	}
 	_, offset := s.clock.instant(t).In(s.settings.Time.Zone.Location).Zone()
-	firstMonday := (4 * day).Seconds()
+	firstMonday := (4 * day).Seconds() // Unix time begins on a Thursday.
 	return math.Floor((t + float64(offset) - firstMonday) / s.step)
 }
 
-// lastTick ends the replay a step after the last row, so that the last look has its time to fire or resolve
-// an alert. The end of the files is no silence, so the replay stops sooner if it would be taken for one.
+// lastTick ends the replay a step after the last row, so that the last look has time to fire or resolve an alert.
+// It ends it sooner if the end of the files would otherwise raise an alert of silence.
 func (s *Schedule) lastTick(lastVisit time.Time) int64 {
 	_, last := s.span()
 	lastRow := s.clock.instant(last)
@@ -161,9 +169,9 @@ func (s *Schedule) lastTick(lastVisit time.Time) int64 {
 
 // show writes one of the files' times for a message.
 func (s *Schedule) show(t float64) string {
-	axis := display.Axis{Kind: schemas.AxisNumber, Zone: s.settings.Time.Zone.Location}
 	first, last := s.span()
-	if axis.Span = last - first; s.clock.dated {
+	axis := display.Axis{Kind: schemas.AxisNumber, Zone: s.settings.Time.Zone.Location, Span: last - first}
+	if s.clock.dated {
 		axis.Kind = schemas.AxisTimestamp
 		return axis.Time(t)
 	}
@@ -178,10 +186,10 @@ func (s *Schedule) Describe() *schemas.Replay {
 	if s.clock.dated {
 		r.TimeAxis = schemas.AxisTimestamp
 		note("%s from %s to %s, one for each step of %s that has rows, by the clock of %s",
-			display.Count(s.looks, "look"), s.show(first), s.show(last), length(s.lasts), s.settings.Time.Zone.Location)
+			display.Count(s.looks, "look"), s.show(first), s.show(last), durationText(s.lasts), s.settings.Time.Zone.Location)
 	} else {
 		note("%s from %s to %s, one for each step of %g that has rows; a step is taken to last %s (--replay-step-lasts sets that)",
-			display.Count(s.looks, "look"), s.show(first), s.show(last), s.step, length(s.lasts))
+			display.Count(s.looks, "look"), s.show(first), s.show(last), s.step, durationText(s.lasts))
 	}
 	if s.settings.Time.Ages() {
 		note("rows arrive at their times in the files, and not by age, so alerts are listed at those times")
@@ -190,8 +198,8 @@ func (s *Schedule) Describe() *schemas.Replay {
 	return r
 }
 
-// length writes a duration as the configuration does.
-func length(d time.Duration) string {
+// durationText writes a duration as the configuration does.
+func durationText(d time.Duration) string {
 	for _, unit := range []struct {
 		size time.Duration
 		name string

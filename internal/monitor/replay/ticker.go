@@ -16,8 +16,9 @@ import (
 // by trying steps on a copy, and bisecting. That rests on one property of the rule: if a step at some
 // tick would change it, then so would a step at any later tick instead.
 type ticker struct {
-	rule   alerting.Rule
-	clock  clock
+	rule  alerting.Rule
+	clock clock
+	// report is called with each alert that fires or resolves.
 	report func(schemas.Alert)
 	// latest and tally are what each step is given.
 	latest look.Result
@@ -60,16 +61,19 @@ func (t *ticker) idleUntil(ctx context.Context, end int64) error {
 	return ctx.Err()
 }
 
-// wouldChange tries a step on a copy of a rule.
+// wouldChange tries a step at a tick on a copy of a rule, and reports whether it alerts or changes the rule.
 func (t *ticker) wouldChange(rule alerting.Rule, tick int64) bool {
 	trial := rule
 	alerts := trial.Step(t.clock.timeOf(tick), t.latest, false, t.tally)
 	return len(alerts) > 0 || !reflect.DeepEqual(&trial, &rule)
 }
 
-// skipPeriods crosses a long gap. It is called as a period of the budget begins, with the ticker as it was
-// when the one before began. If the rule is the same again, it will go on repeating itself, until the
-// clock alone moves it, as the end of a long alerts.silence does.
+// skipPeriods crosses a long gap without stepping through each period of the false-alarm budget. It is called
+// as a period begins, with the ticker as it was when the one before began.
+//
+// If the rule is the same but for the period's start, every further period will be the same again. That ends only
+// when the passing of time itself changes the rule, as when a long alerts.silence runs out. So this finds the first
+// period at whose start that has happened, and moves the ticker to the start of the one before.
 func (t *ticker) skipPeriods(before ticker, end int64) {
 	length := t.last - before.last
 	if !reflect.DeepEqual(before.ruleAfter(length), t.rule) {

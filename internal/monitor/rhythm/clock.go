@@ -6,8 +6,9 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// fleetClock returns a reading for each of some sorted times, of a clock that stands still once the
-// whole fleet has paused for longestPause. After a holiday, the first units back must not make the others look silent.
+// fleetClock returns the fleet clock's reading at each of some sorted times. That clock runs with event time, except
+// that a pause of the whole fleet counts as longestPause at most. Otherwise the first units to report after a
+// holiday would make all the others look silent.
 func fleetClock(times []float64, longestPause float64) []float64 {
 	clock := make([]float64, len(times))
 	for i := 1; i < len(times); i++ {
@@ -16,33 +17,35 @@ func fleetClock(times []float64, longestPause float64) []float64 {
 	return clock
 }
 
-// newestTime returns the latest time that a quorum of subjects has reached, or that two subjects have
-// reached without a jump. So one wild clock cannot move it, and two survivors can.
+// newestTime returns the time that the fleet has reached. That is the latest time that a quorum of subjects has
+// reached, or a later one that two subjects have reached by steps of about their usual length. So one unit with a
+// wrong clock cannot move it, but the last two units that still report can.
 func newestTime(s sufficient.Sample, quorum int) float64 {
 	window := sufficient.Window{Quorum: quorum}
 	window.ObserveSample(s)
 	reached := window.Reached()
 
-	type leader struct {
+	// progress follows a subject up to the quorum's time, and beyond it for as long as it makes no jump.
+	type progress struct {
 		started          bool
 		last, longestGap float64
 	}
-	leaders := make([]leader, len(s.Subjects))
+	subjects := make([]progress, len(s.Subjects))
 	for visit, time := range s.Times {
-		l := &leaders[s.Subject[visit]]
+		p := &subjects[s.Subject[visit]]
 		switch {
-		case time <= reached && l.started:
-			l.last, l.longestGap = time, max(l.longestGap, time-l.last)
+		case time <= reached && p.started:
+			p.last, p.longestGap = time, max(p.longestGap, time-p.last)
 		case time <= reached:
-			l.started, l.last = true, time
-		case l.started && time-l.last <= outageFactor*l.longestGap:
-			l.last = time
+			p.started, p.last = true, time
+		case p.started && time-p.last <= outageFactor*p.longestGap:
+			p.last = time
 		}
 	}
 	var ahead []float64
-	for _, l := range leaders {
-		if l.started && l.last > reached {
-			ahead = append(ahead, l.last)
+	for _, p := range subjects {
+		if p.started && p.last > reached {
+			ahead = append(ahead, p.last)
 		}
 	}
 	if len(ahead) < 2 {

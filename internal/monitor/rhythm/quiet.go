@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// together is for how many times its patience a unit that has become overdue counts with those that follow it.
-const together = 3
+// Once a unit is silent, it can form a group with the units that fall silent within this many times its patience.
+const groupReach = 3
 
 // Quiet is the largest group of silent units that stopped at about the same time. Units that left one
 // by one over a long time never make a large group, so natural turnover does not add up.
@@ -22,7 +22,7 @@ func (q Quiet) Share() float64 {
 	return float64(len(q.Units)) / float64(max(1, len(q.Units)+q.Reporting))
 }
 
-// Quiet returns the group among the silent units whose last visit is after a time, or with nil among all.
+// Quiet returns the largest group of silent units. Unless after is nil, it leaves out those whose last visit is not after that time.
 func (f Fleet) Quiet(after *float64) (q Quiet) {
 	var starts, ends []float64
 	for _, u := range f.Units {
@@ -31,9 +31,11 @@ func (f Fleet) Quiet(after *float64) (q Quiet) {
 			q.Reporting++
 		case after == nil || u.Last > *after:
 			start, end := u.overdue()
-			q.Units, starts, ends = append(q.Units, u), append(starts, start), append(ends, end)
+			q.Units = append(q.Units, u)
+			starts, ends = append(starts, start), append(ends, end)
 		}
 	}
+	// Find the time, peak, at which the most of these intervals overlap. Of equal counts the latest wins.
 	slices.Sort(starts)
 	slices.Sort(ends)
 	most, peak, ended := 0, 0.0, 0
@@ -53,8 +55,8 @@ func (f Fleet) Quiet(after *float64) (q Quiet) {
 	return q
 }
 
-// overdue returns the stretch of the fleet's clock in which a silent unit counts towards a group.
+// overdue returns the interval of the fleet clock in which a silent unit counts towards a group. It starts when the unit falls silent.
 func (u Unit) overdue() (start, end float64) {
 	start = u.lastOnClock + u.patience
-	return start, start + together*u.patience
+	return start, start + groupReach*u.patience
 }

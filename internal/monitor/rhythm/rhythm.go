@@ -1,5 +1,9 @@
-// Package rhythm finds the units that have stopped reporting. It judges each by the gaps between its
-// own visits, in event time, and reads no clock. docs/units.md explains the rule.
+// Package rhythm finds the units that have stopped reporting. It works in event time, and reads no wall clock.
+//
+// [Judge] gives each unit a patience, from the gaps between its own visits. The unit is silent once that much
+// time has passed since its last visit. Time is measured on a fleet clock, which stands still while the whole
+// fleet pauses (clock.go). [Fleet.Quiet] then finds the largest group of silent units that stopped together,
+// which is what the alert counts. docs/units.md has the rule for users.
 package rhythm
 
 import (
@@ -12,9 +16,9 @@ const (
 	// A unit is silent after more than meanGaps of its mean gap, and more than longestGaps of its longest.
 	meanGaps    = 2.5
 	longestGaps = 2
-	// A unit with fewer gaps than enoughGaps is given as long as the fleet's slower units, at least.
+	// A unit with fewer gaps than enoughGaps gets at least the patience of the fleet's slower units.
 	enoughGaps = 8
-	// outageFactor is how many times the next longest gap one must be to count as an outage, and not as rhythm.
+	// A gap that is over outageFactor times the next longest was an outage, and says nothing of the unit's rhythm.
 	outageFactor = 4
 	// singleVisitFactor lengthens the wait for a unit's second visit, since it may be slower than all others.
 	singleVisitFactor = 4
@@ -28,7 +32,7 @@ type Unit struct {
 	// Silent says that it is overdue by its own rhythm.
 	Silent bool
 
-	// lastOnClock and patience are on the fleet's clock. It is silent once their sum has passed.
+	// lastOnClock is Last on the fleet clock. The unit is silent once that clock is past lastOnClock + patience.
 	lastOnClock, patience float64
 	gaps                  gaps
 }
@@ -38,8 +42,8 @@ type Fleet struct {
 	Units []Unit
 	// Newest is the time that they are judged at.
 	Newest float64
-	// Patience is how long the slower units may be silent. It is zero if too few units have a second
-	// visit, and then none is silent.
+	// Patience is at least that of nine in ten units. It is zero if under half of the units have a
+	// second visit, and then none is silent.
 	Patience float64
 }
 
@@ -56,7 +60,9 @@ func (g *gaps) add(gap float64) {
 	g.longest = max(g.longest, gap)
 }
 
-// patience returns the longest silence that fits the gaps, of which there must be one.
+func (g gaps) mean() float64 { return g.sum / float64(g.count) }
+
+// patience returns how long a unit with these gaps may go without a visit. There must be one gap at least.
 func (g gaps) patience() float64 {
 	if g.count >= enoughGaps && g.longest > outageFactor*g.nextLongest {
 		g = gaps{count: g.count - 1, sum: g.sum - g.longest, longest: g.nextLongest}
@@ -70,21 +76,23 @@ func Judge(s sufficient.Sample, quorum int) Fleet {
 		return Fleet{}
 	}
 	f := Fleet{Newest: newestTime(s, min(max(quorum, 1), len(s.Subjects)))}
+	// Visits that are ahead of the fleet are left out.
 	end, _ := slices.BinarySearch(s.Times, f.Newest)
 	for end < len(s.Times) && s.Times[end] == f.Newest {
 		end++
 	}
 	times := s.Times[:end]
-	clock := fleetClock(times, slowerUnits(unitsOf(s, times), func(g gaps) float64 { return g.sum / float64(g.count) }))
+	usualGap := ninthDecile(unitsOf(s, times), gaps.mean)
+	clock := fleetClock(times, usualGap)
 	f.Units = unitsOf(s, clock)
-	repeated := 0
+	withSecondVisit := 0
 	for _, u := range f.Units {
-		repeated += min(u.gaps.count, 1)
+		withSecondVisit += min(u.gaps.count, 1)
 	}
-	if 2*repeated < len(f.Units) {
+	if 2*withSecondVisit < len(f.Units) {
 		return f
 	}
-	f.Patience = slowerUnits(f.Units, gaps.patience)
+	f.Patience = ninthDecile(f.Units, gaps.patience)
 	for i := range f.Units {
 		u := &f.Units[i]
 		switch {
@@ -100,7 +108,8 @@ func Judge(s sufficient.Sample, quorum int) Fleet {
 	return f
 }
 
-// unitsOf returns the subjects of a sample's first visits. clock has a reading for each of those visits.
+// unitsOf returns the units that have any of a sample's first len(clock) visits. Their gaps are measured on
+// clock, which has a reading for each of those visits.
 func unitsOf(s sufficient.Sample, clock []float64) []Unit {
 	units, seen := make([]Unit, len(s.Subjects)), make([]bool, len(s.Subjects))
 	for visit, reading := range clock {
@@ -121,8 +130,9 @@ func unitsOf(s sufficient.Sample, clock []float64) []Unit {
 	return listed
 }
 
-// slowerUnits returns the value of a figure that nine in ten units with a gap are within, or zero if none has a gap.
-func slowerUnits(units []Unit, figure func(gaps) float64) float64 {
+// ninthDecile computes a figure for each unit that has a gap, and returns the value that nine in ten are within.
+// It returns zero if no unit has a gap.
+func ninthDecile(units []Unit, figure func(gaps) float64) float64 {
 	var values []float64
 	for _, u := range units {
 		if u.gaps.count > 0 {

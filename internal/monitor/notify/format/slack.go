@@ -17,7 +17,7 @@ var slack = Format{
 	Final: []int{http.StatusBadRequest, http.StatusRequestEntityTooLarge},
 }
 
-// slackTextLimit is the most characters in a text object. The least is one.
+// slackTextLimit is the most characters in a text object.
 const slackTextLimit = 3000
 
 type slackMessage struct {
@@ -58,7 +58,8 @@ func slackBody(m Message) ([]byte, error) {
 
 var (
 	slackEntities = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
-	brokenEntity  = regexp.MustCompile(`&[a-z]*` + ellipsis + `$`)
+	// brokenEntity matches the start of an entity that a cut has left at the end of a text.
+	brokenEntity = regexp.MustCompile(`&[a-z]*` + ellipsis + `$`)
 )
 
 // slackEscape escapes the three characters that Slack reserves, and cuts the result to fit.

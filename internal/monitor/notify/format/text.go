@@ -30,6 +30,7 @@ func (m Message) title() string {
 	return inert(title)
 }
 
+// summary returns the alert's summary, made safe to show.
 func (m Message) summary() string { return inert(m.Summary) }
 
 // footer lets a reader match a resolution with its alert, and names the subjects that lead.
@@ -72,7 +73,7 @@ func inert(text string) string {
 const ellipsis = "…"
 
 // cut shortens a text to a number of bytes, and marks the cut. Receivers count characters in
-// several ways, and none of them gives more than the bytes.
+// several ways, but no count is higher than the number of bytes.
 func cut(text string, limit int) string {
 	if len(text) <= limit {
 		return text
