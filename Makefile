@@ -18,7 +18,7 @@ test: ## Needs only Go
 ci: ## Also the linters, Apache Kafka, Python clients and a browser
 	bash .ci/run
 
-generate: ## The kernels' assembly, the JSON Schema and the table of settings
+generate: ## The kernels' assembly, the JSON Schema and the manual's generated tables
 	go generate ./...
 
 FUZZTIME ?= 10m

@@ -29,7 +29,7 @@ type Destination struct {
 	PasswordFile   string      `key:"password_file" doc:"A file that holds it instead."`
 	CAFile         string      `key:"ca_file" doc:"A PEM file of the certificate authorities to trust instead of the system's."`
 	Format         format.Name `key:"format" doc:"For a webhook: the form of its messages. Left out: json."`
-	RoutingKeyEnv  string      `key:"routing_key_env" doc:"For a webhook of format pagerduty: the environment variable that holds the integration key."`
+	RoutingKeyEnv  string      `key:"routing_key_env" doc:"For a webhook whose [format](delivery.md#webhooks) needs a routing key: the environment variable that holds it."`
 	RoutingKeyFile string      `key:"routing_key_file" doc:"A file that holds it instead."`
 }
 

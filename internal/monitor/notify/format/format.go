@@ -1,8 +1,11 @@
 // Package format turns an alert into the body that a webhook takes.
 //
-// Each format has one file, with its name, its body, its limits and the answers that it treats as
-// final. To add one, write such a file, add it to all, and run go generate ./pipeline/config.
+// Each format is defined by one [Format], in a file of its own. The values of the setting, its checks and the
+// table in docs/delivery.md all follow from those. To add one, write such a file, list it in all, and run
+// make generate.
 package format
+
+//go:generate go test -run TestTheManualHasTheTable -update
 
 import (
 	"bytes"
@@ -24,6 +27,7 @@ type Format struct {
 	KeyLength int
 	// KeepsOpen says that the receiver may hold an incident open until it gets the resolution.
 	KeepsOpen bool
+	Manual    Manual
 }
 
 // all lists the formats. The first is the default.

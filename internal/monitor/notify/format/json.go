@@ -11,6 +11,7 @@ var plainJSON = Format{
 	Body:      jsonBody,
 	Final:     []int{http.StatusBadRequest, http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity},
 	KeepsOpen: true,
+	Manual:    Manual{URL: "Your own", Sends: "The topic's record, unchanged"},
 }
 
 func jsonBody(m Message) ([]byte, error) {

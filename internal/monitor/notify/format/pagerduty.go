@@ -18,6 +18,11 @@ var pagerDuty = Format{
 	Final:     []int{http.StatusBadRequest, http.StatusRequestEntityTooLarge},
 	KeyLength: 32,
 	KeepsOpen: true,
+	Manual: Manual{
+		URL:   "That of the Events API v2 in your region",
+		Sends: "`trigger` and `resolve` events, with the link",
+		Limit: "[1,024 characters a summary](https://github.com/PagerDuty/developer-docs/blob/main/docs/events-API-v2/02-Trigger-Events.md)",
+	},
 }
 
 const (

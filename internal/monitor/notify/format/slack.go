@@ -9,12 +9,16 @@ import (
 // slack is a message of blocks for an incoming webhook. Slack answers 400 to a body that it cannot
 // use. Its 403, 404 and 410 are about the webhook or the channel.
 //
-// See https://docs.slack.dev/reference/block-kit/composition-objects/text-object and
-// https://api.slack.com/changelog/2016-05-17-changes-to-errors-for-incoming-webhooks.
+// See https://api.slack.com/changelog/2016-05-17-changes-to-errors-for-incoming-webhooks.
 var slack = Format{
 	Name:  "slack",
 	Body:  slackBody,
 	Final: []int{http.StatusBadRequest, http.StatusRequestEntityTooLarge},
+	Manual: Manual{
+		URL:   "That of an incoming webhook",
+		Sends: "Blocks of plain text, and the link",
+		Limit: "[3,000 characters a block](https://docs.slack.dev/reference/block-kit/composition-objects/text-object)",
+	},
 }
 
 // slackTextLimit is the most characters in a text object.

@@ -8,12 +8,16 @@ import (
 
 // teams is an Adaptive Card for the trigger "When a Teams webhook request is received" of Workflows.
 //
-// See https://learn.microsoft.com/en-us/microsoftteams/platform/webhooks-and-connectors/how-to/add-incoming-webhook
-// and https://learn.microsoft.com/en-us/adaptive-cards/authoring-cards/text-features.
+// See https://learn.microsoft.com/en-us/adaptive-cards/authoring-cards/text-features.
 var teams = Format{
 	Name:  "teams",
 	Body:  teamsBody,
 	Final: []int{http.StatusBadRequest, http.StatusRequestEntityTooLarge},
+	Manual: Manual{
+		URL:   `That of a workflow with the trigger "When a Teams webhook request is received"`,
+		Sends: "An Adaptive Card, with the link as a button",
+		Limit: "[28 KB a message](https://learn.microsoft.com/en-us/microsoftteams/platform/webhooks-and-connectors/how-to/add-incoming-webhook)",
+	},
 }
 
 // A message may have 28 KB. These shares of it, in bytes, leave room for the link and the card
