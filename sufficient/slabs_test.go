@@ -28,7 +28,8 @@ func TestAPackedStateGivesTheSameSamplesAndBoundsItsWaste(t *testing.T) {
 		c := Contribution{Subject: strconv.Itoa(rng.IntN(subjects)), Origin: Origin{Offset: int64(i)}, Changes: []Change{change}}
 		plain.Add(c)
 		if change.Op == Upsert {
-			c.Changes[0].Profile = append(reused[:0], change.Profile...)
+			reused = append(reused[:0], change.Profile...)
+			c.Changes[0].Profile = reused
 		}
 		packed.Add(c)
 		if i%2000 == 0 {

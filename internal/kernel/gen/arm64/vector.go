@@ -46,8 +46,9 @@ func (o *output) subtract(x, y int) {
 	o.emit(subtractProduct(x, y, one), subtractProduct(x+1, y+1, one))
 }
 
-// addProducts adds the products of the pairs x and y to the pair sum.
-func (o *output) addProducts(sum, x, y int) {
+// addProducts adds the products of the pair x and the pair 4 to the pair sum.
+func (o *output) addProducts(sum, x int) {
+	const y = 4
 	o.emit(addProduct(sum, x, y), addProduct(sum+1, x+1, y+1))
 }
 
@@ -60,7 +61,7 @@ func (o *output) vectorRoutines() {
 		o.emit(read(0, "R1"), read(2, "R2"), read(4, "R3"))
 		o.subtract(0, 2)
 		o.emit(fmt.Sprintf("VMOV V%d.B16, V6.B16", minusZero), fmt.Sprintf("VMOV V%d.B16, V7.B16", minusZero))
-		o.addProducts(6, 0, 4)
+		o.addProducts(6, 0)
 		o.emit(write(6, "R0"))
 	})
 	o.emit("RET")
@@ -81,7 +82,7 @@ func (o *output) vectorRoutines() {
 	o.emit("VDUP R1, V4.D2", "VDUP R1, V5.D2")
 	o.fourAtATime(func() {
 		o.emit(peek(0, "R0"), read(2, "R2"))
-		o.addProducts(0, 2, 4)
+		o.addProducts(0, 2)
 		o.emit(write(0, "R0"))
 	})
 	o.emit("RET")
@@ -93,7 +94,7 @@ func (o *output) vectorRoutines() {
 		o.emit(peek(0, "R0"), peek(2, "R1"), read(4, "R2"), read(6, "R3"))
 		o.subtract(4, 6)
 		o.emit(addProduct(0, 4, one), addProduct(1, 5, one))
-		o.addProducts(2, 4, 4)
+		o.addProducts(2, 4)
 		o.emit(write(0, "R0"), write(2, "R1"))
 	})
 	o.emit("RET")
@@ -104,7 +105,7 @@ func (o *output) vectorRoutines() {
 	o.fill(1, 0)
 	o.fourAtATime(func() {
 		o.emit(read(2, "R1"), read(4, "R2"))
-		o.addProducts(0, 2, 4)
+		o.addProducts(0, 2)
 	})
 	o.emit(write(0, "R0"), "RET")
 
