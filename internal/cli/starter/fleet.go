@@ -48,8 +48,8 @@ type subject struct {
 func newFleet(pool *sufficient.Pool, zone *time.Location) *fleet {
 	f := &fleet{points: pool.Points(), dated: pool.Dated, zone: zone, subjects: repeatedSubjects(pool)}
 	scales := f.scales(pool.Metric)
-	total := floats.Sum(pool.Metric.Measure)
-	for _, weight := range pool.Metric.Measure {
+	total := floats.Sum(pool.Measure)
+	for _, weight := range pool.Measure {
 		f.uniformRise = append(f.uniformRise, math.Sqrt(weight/total))
 	}
 	var steps []float64
