@@ -11,11 +11,11 @@ type assignmentUnit struct {
 	topic      string
 	partitions []int32
 	readers    []string // the members that subscribe to the topic
-	owner      string
+	owner      string   // empty if no member has it yet
 }
 
-// shares holds the partitions of each member, by topic.
-type shares map[string]map[string][]int32
+// assignments holds the partitions of each member, by its id and then by topic.
+type assignments map[string]map[string][]int32
 
 // loads counts the units that each member has, in all and of each topic.
 type loads struct {
@@ -23,6 +23,7 @@ type loads struct {
 	ofTopic map[[2]string]int // by member and topic
 }
 
+// add changes the load of a unit's owner by count.
 func (l loads) add(u *assignmentUnit, count int) {
 	l.all[u.owner] += count
 	l.ofTopic[[2]string{u.owner, u.topic}] += count
@@ -33,7 +34,7 @@ func (l loads) excess(a, b, topic string) (all, ofTopic int) {
 	return l.all[a] - l.all[b], l.ofTopic[[2]string{a, topic}] - l.ofTopic[[2]string{b, topic}]
 }
 
-// idlest returns the reader with the fewest units. Of several, it is the one with the fewest of the unit's topic.
+// idlest returns the member with the fewest units, among those that read a unit's topic. Of several, it is the one with the fewest of the unit's topic.
 func (l loads) idlest(u *assignmentUnit) string {
 	return slices.MinFunc(u.readers, func(a, b string) int { return cmp.Or(l.excess(a, b, u.topic)) })
 }
@@ -44,9 +45,9 @@ func (l loads) moveToIdlest(u *assignmentUnit) {
 	l.add(u, 1)
 }
 
-// mostUneven returns the unit whose move would even the loads most, or nil if no move would.
-// Taking from the busiest member first means that nobody gives up a unit only to need another.
-func (l loads) mostUneven(units []*assignmentUnit) (best *assignmentUnit) {
+// bestMove returns the unit whose move to the idlest member would even out the loads most, or nil if no
+// move would help. Units leave the busiest member first, so no member gives one up and later gets another.
+func (l loads) bestMove(units []*assignmentUnit) (best *assignmentUnit) {
 	var bestAll, bestOfTopic int
 	for _, u := range units {
 		all, ofTopic := l.excess(u.owner, l.idlest(u), u.topic)
@@ -59,7 +60,7 @@ func (l loads) mostUneven(units []*assignmentUnit) (best *assignmentUnit) {
 
 // assign gives each partition to one member that reads its topic. A unit stays with its last owner,
 // unless it can move to a member with two fewer. Where there is a choice, each topic is spread out.
-func assign(claims map[string]claim, together bool) shares {
+func assign(claims map[string]claim, together bool) assignments {
 	units := divide(claims, together)
 	load := loads{all: map[string]int{}, ofTopic: map[[2]string]int{}}
 	for _, u := range units {
@@ -70,10 +71,10 @@ func assign(claims map[string]claim, together bool) shares {
 			load.moveToIdlest(u)
 		}
 	}
-	for u := load.mostUneven(units); u != nil; u = load.mostUneven(units) {
+	for u := load.bestMove(units); u != nil; u = load.bestMove(units) {
 		load.moveToIdlest(u)
 	}
-	all := shares{}
+	all := assignments{}
 	for id := range claims {
 		all[id] = map[string][]int32{}
 	}
@@ -83,7 +84,8 @@ func assign(claims map[string]claim, together bool) shares {
 	return all
 }
 
-// divide lists the units, each with its last owner if that is still a member.
+// divide cuts the topics into units, each with its last owner if that is still a member. Where members
+// disagree on a topic's number of partitions, the highest counts.
 func divide(claims map[string]claim, together bool) []*assignmentUnit {
 	counts, readers := map[string]int{}, map[string][]string{}
 	for _, id := range slices.Sorted(maps.Keys(claims)) {
@@ -119,11 +121,11 @@ func lastOwners(claims map[string]claim) map[target]string {
 	return owners
 }
 
-// withholdMoves takes out of the shares each partition that another member may still be working on.
-// It reports whether there was any.
-func (s shares) withholdMoves(claims map[string]claim) (withheld bool) {
+// withholdMoves gives to nobody each partition that is moving, since its last owner may still be working
+// on it. It reports whether there was any.
+func (all assignments) withholdMoves(claims map[string]claim) (withheld bool) {
 	owners := lastOwners(claims)
-	for id, share := range s {
+	for id, share := range all {
 		for topic, partitions := range share {
 			share[topic] = slices.DeleteFunc(partitions, func(p int32) bool {
 				owner, owned := owners[target{topic: topic, partition: int(p)}]

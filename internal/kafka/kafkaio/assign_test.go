@@ -12,27 +12,27 @@ func TestAssign(t *testing.T) {
 	for name, c := range map[string]struct {
 		claims   map[string]claim
 		together bool
-		want     shares
+		want     assignments
 	}{
 		"each topic is spread": {
 			map[string]claim{"a": {Counts: both}, "b": {Counts: both}}, false,
-			shares{"a": {"x": {0}, "y": {0}}, "b": {"x": {1}, "y": {1}}},
+			assignments{"a": {"x": {0}, "y": {0}}, "b": {"x": {1}, "y": {1}}},
 		},
 		"partitions stay with their owners": {
 			map[string]claim{"a": {onlyX, map[string][]int{"x": {1}}}, "b": {Counts: onlyX}}, false,
-			shares{"a": {"x": {1}}, "b": {"x": {0}}},
+			assignments{"a": {"x": {1}}, "b": {"x": {0}}},
 		},
 		"a newcomer takes some of each topic": {
 			map[string]claim{"a": {Counts: both}, "b": {both, map[string][]int{"x": {0, 1}, "y": {0, 1}}}}, false,
-			shares{"a": {"x": {0}, "y": {0}}, "b": {"x": {1}, "y": {1}}},
+			assignments{"a": {"x": {0}, "y": {0}}, "b": {"x": {1}, "y": {1}}},
 		},
 		"only subscribers get a topic": {
 			map[string]claim{"a": {Counts: both}, "b": {Counts: onlyX}}, false,
-			shares{"a": {"y": {0, 1}}, "b": {"x": {0, 1}}},
+			assignments{"a": {"y": {0, 1}}, "b": {"x": {0, 1}}},
 		},
 		"the newest count wins, and a spare member idles": {
 			map[string]claim{"a": {Counts: onlyX}, "b": {Counts: map[string]int{"x": 3}}}, true,
-			shares{"a": {"x": {0, 1, 2}}, "b": {}},
+			assignments{"a": {"x": {0, 1, 2}}, "b": {}},
 		},
 	} {
 		if diff := cmp.Diff(c.want, assign(c.claims, c.together)); diff != "" {
@@ -46,13 +46,13 @@ func TestAPartitionThatMovesBelongsToNobodyAtFirst(t *testing.T) {
 	claims := map[string]claim{"a": {counts, map[string][]int{"x": {0, 1, 2, 3}}}, "b": {Counts: counts}}
 	first := assign(claims, false)
 	withheld := first.withholdMoves(claims)
-	if diff := cmp.Diff(shares{"a": {"x": {1, 2, 3}}, "b": {"x": {4}}}, first); diff != "" || !withheld {
+	if diff := cmp.Diff(assignments{"a": {"x": {1, 2, 3}}, "b": {"x": {4}}}, first); diff != "" || !withheld {
 		t.Errorf("withheld: %t\n%s", withheld, diff)
 	}
 	claims = map[string]claim{"a": {counts, map[string][]int{"x": {1, 2, 3}}}, "b": {counts, map[string][]int{"x": {4}}}}
 	second := assign(claims, false)
 	withheld = second.withholdMoves(claims)
-	if diff := cmp.Diff(shares{"a": {"x": {1, 2, 3}}, "b": {"x": {0, 4}}}, second); diff != "" || withheld {
+	if diff := cmp.Diff(assignments{"a": {"x": {1, 2, 3}}, "b": {"x": {0, 4}}}, second); diff != "" || withheld {
 		t.Errorf("withheld: %t\n%s", withheld, diff)
 	}
 }
@@ -68,11 +68,13 @@ func TestTogetherMovesFewTopics(t *testing.T) {
 		for id, share := range assign(claims, true) {
 			owned := map[string][]int{}
 			for name := range share {
-				if owned[name] = []int{0}; claims[id].Owned[name] == nil {
+				owned[name] = []int{0}
+				if claims[id].Owned[name] == nil {
 					moved++
 				}
 			}
-			if claims[id] = (claim{counts, owned}); len(share) != topics/len(claims) {
+			claims[id] = claim{counts, owned}
+			if len(share) != topics/len(claims) {
 				t.Errorf("one of %d members has %d topics", len(claims), len(share))
 			}
 		}

@@ -13,11 +13,13 @@ import (
 // anew, or the log was truncated. Its offsets may since have been given to other messages.
 var ErrReplaced = errors.New("the log was truncated, or its topic was made anew")
 
-// Bookmark recognises a partition's log. The zero value fits any log.
+// Bookmark recognises a partition's log by its topic's id and by the last message that was read from it.
+// Offsets alone cannot, since a new or truncated log gives them out again. The zero value fits any log.
 type Bookmark struct {
 	// TopicID is empty if the broker has no ids.
 	TopicID string
-	// Mark is a digest of the message at offset Last. It is empty if none has been read.
+	// Last is the offset of the last message that was read, and Mark is a digest of that message.
+	// Mark is empty if none has been read.
 	Last int64
 	Mark string
 }
@@ -49,7 +51,7 @@ func (c *Client) Verify(ctx context.Context, log Log, b Bookmark) (Bookmark, err
 	if err != nil {
 		return b, err
 	}
-	replaced := differ(id, b.TopicID)
+	replaced := differentIDs(id, b.TopicID)
 	if b.Mark != "" {
 		message, inRange, err := c.MessageAt(ctx, log, b.Last)
 		switch {
@@ -57,9 +59,12 @@ func (c *Client) Verify(ctx context.Context, log Log, b Bookmark) (Bookmark, err
 			return b, err
 		case message != nil && markOf(*message) == b.Mark:
 			replaced = replaced && log.Compacted
-		case message != nil, inRange && !log.Compacted:
+		case message != nil: // Another message has its offset.
+			replaced = true
+		case inRange && !log.Compacted: // It has gone from the middle of the log, and compaction cannot be the cause.
 			replaced = true
 		}
+		// Otherwise its absence shows nothing, as when retention or compaction has removed it. The id decides.
 	}
 	if replaced {
 		return b, fmt.Errorf("%s: %w", log.target(), ErrReplaced)
@@ -68,8 +73,8 @@ func (c *Client) Verify(ctx context.Context, log Log, b Bookmark) (Bookmark, err
 	return b, nil
 }
 
-// differ reports whether two topic ids are known and not the same.
-func differ(a, b string) bool { return a != "" && b != "" && a != b }
+// differentIDs reports whether two topic ids are known and not the same.
+func differentIDs(a, b string) bool { return a != "" && b != "" && a != b }
 
 // MessageAt returns the committed message at an offset, or nil. InRange says that the offset lies
 // between the log's first one and its last stable one.

@@ -10,12 +10,14 @@ import (
 	"github.com/segmentio/kafka-go/protocol/syncgroup"
 )
 
-// The strategies that members offer. The broker picks one that all of a group's members do.
+// The strategies that members offer. The broker picks one that every member of the group has offered.
 const (
-	// Under these two, members stop all work before they join.
+	// Under these two, members stop all work before they join. The first spreads single partitions over
+	// the members, and the second whole topics.
 	spreadStrategy   = "meanwatch-spread"
 	togetherStrategy = "meanwatch-together"
-	// Under this one they work on. A partition that moves belongs to nobody for one generation, in which its owner stops.
+	// Under this one, members keep working while they join. A partition that moves belongs to nobody for
+	// one generation, in which its last owner stops working on it.
 	cooperativeStrategy = "meanwatch-cooperative"
 )
 
@@ -25,7 +27,7 @@ const interimMark = "interim"
 // A claim is what a member tells the group's leader. It travels inside a standard subscription, and
 // is answered by a standard assignment, so Kafka's own tools can describe the group.
 type claim struct {
-	// Counts has the partitions of each topic that the member reads. The leader thus needs no access
+	// Counts has the number of partitions of each topic that the member reads. The leader thus needs no access
 	// to other members' topics, and a member that sees new partitions forces a rebalance by rejoining.
 	Counts map[string]int `json:"counts"`
 	// Owned is the member's last assignment.
@@ -40,8 +42,9 @@ func encodeClaim(topics []string, c claim) ([]byte, error) {
 	return protocol.Marshal(0, consumer.Subscription{Topics: topics, UserData: data})
 }
 
-// plan answers the members' claims. Only the leader is told of any.
-func plan(members []joingroup.ResponseMember, strategy string) ([]syncgroup.RequestAssignment, error) {
+// planAssignments decides each member's partitions. The broker lists the members only to the group's
+// leader, so for any other member the result is empty.
+func planAssignments(members []joingroup.ResponseMember, strategy string) ([]syncgroup.RequestAssignment, error) {
 	claims := map[string]claim{}
 	for _, m := range members {
 		var subscription consumer.Subscription
@@ -60,7 +63,7 @@ func plan(members []joingroup.ResponseMember, strategy string) ([]syncgroup.Requ
 	if strategy == cooperativeStrategy && all.withholdMoves(claims) {
 		mark = []byte(interimMark)
 	}
-	var assignments []syncgroup.RequestAssignment
+	var planned []syncgroup.RequestAssignment
 	for id, share := range all {
 		assignment := consumer.Assignment{UserData: mark}
 		for topic, partitions := range share {
@@ -70,11 +73,12 @@ func plan(members []joingroup.ResponseMember, strategy string) ([]syncgroup.Requ
 		if err != nil {
 			return nil, err
 		}
-		assignments = append(assignments, syncgroup.RequestAssignment{MemberID: id, Assignment: data})
+		planned = append(planned, syncgroup.RequestAssignment{MemberID: id, Assignment: data})
 	}
-	return assignments, nil
+	return planned, nil
 }
 
+// decodeAssignment reads this member's partitions by topic, and whether the generation is an interim one.
 func decodeAssignment(data []byte) (share map[string][]int, interim bool, err error) {
 	var assignment consumer.Assignment
 	if err := protocol.Unmarshal(data, 0, &assignment); err != nil {

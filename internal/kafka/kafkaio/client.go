@@ -1,11 +1,3 @@
-// Package kafkaio reads, writes and coordinates through Kafka, and rides out its outages.
-//
-// It builds on kafka-go's protocol layer. That library's Reader shows aborted records, and its
-// Transport answers from stale metadata, ignores cancellation in mid-request and inflates batches
-// without limit. So connections and record batches are handled here.
-//
-// Every call but Dial retries through an outage until its context ends. Any other error that it
-// returns is one that a retry would not mend.
 package kafkaio
 
 import (
@@ -57,12 +49,13 @@ type Client struct {
 	producer       *producer
 	limits         sizeLimits
 
+	// life ends when the client is closed, and end is what ends it.
 	life    context.Context
 	end     context.CancelFunc
-	readers sync.WaitGroup
+	readers sync.WaitGroup // the goroutines of the Readers
 }
 
-// Dial checks that a broker answers and accepts the credentials. It does not retry.
+// Dial returns a client, once a broker has answered and accepted the credentials. It does not retry.
 func Dial(ctx context.Context, options Options, log *zap.Logger) (*Client, error) {
 	if len(options.Brokers) == 0 {
 		return nil, errors.New("no Kafka brokers given")

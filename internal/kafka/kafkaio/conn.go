@@ -16,7 +16,8 @@ import (
 
 const (
 	clientID = "meanwatch"
-	// maxFrame is above any real answer, and below what the first bytes of HTTP or TLS spell.
+	// maxFrame is larger than any real answer. It is smaller than the size that the first four bytes of
+	// HTTP or TLS would be read as, so a server of another protocol is noticed at once.
 	maxFrame = 256 << 20
 )
 
@@ -28,9 +29,9 @@ var (
 // A conn carries one request at a time. After any error it must be closed.
 type conn struct {
 	socket   net.Conn
-	stream   io.ReadWriter // the socket, or TLS over it
-	versions map[protocol.ApiKey]int16
-	serial   int32
+	stream   io.ReadWriter             // the socket, or TLS over it
+	versions map[protocol.ApiKey]int16 // the version to use for each kind of request
+	serial   int32                     // of the last request; Kafka calls it the correlation id
 	// retireAt is a little before the broker ends the connection's sign-in, or zero if it never does.
 	retireAt time.Time
 	// newestMetadata is the broker's newest version of that request, or zero until it is needed.
@@ -68,19 +69,20 @@ func (c *conn) within(ctx context.Context, timeout time.Duration, talk func() er
 func (c *conn) roundTrip(request protocol.Message) ([]byte, error) {
 	c.serial++
 	if err := c.write(request); err != nil {
-		return nil, broken(err)
+		return nil, connectionError(err)
 	}
 	var head [8]byte
 	if _, err := io.ReadFull(c.stream, head[:]); err != nil {
-		return nil, broken(err)
+		return nil, connectionError(err)
 	}
 	size, serial := binary.BigEndian.Uint32(head[:]), int32(binary.BigEndian.Uint32(head[4:]))
 	if size < 4 || size > maxFrame || serial != c.serial {
 		return nil, errNotKafka
 	}
 	frame := newFrame(4 + int(size))
-	if _, err := io.ReadFull(c.stream, frame[copy(frame, head[:]):]); err != nil {
-		return nil, broken(err)
+	copy(frame, head[:])
+	if _, err := io.ReadFull(c.stream, frame[len(head):]); err != nil {
+		return nil, connectionError(err)
 	}
 	return frame, nil
 }
@@ -93,7 +95,8 @@ func (c *conn) write(request protocol.Message) error {
 	return protocol.WriteRequest(c.stream, version, c.serial, clientID, request)
 }
 
-func broken(err error) error {
+// connectionError marks a failed read or write as errHungUp, unless it is a timeout.
+func connectionError(err error) error {
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		return err
 	}

@@ -14,9 +14,11 @@ import (
 )
 
 const (
-	// Heartbeats also bring news of a rebalance, so they are more frequent than staying alive needs.
+	// The answer to a heartbeat is how a member learns of a rebalance, so heartbeats are sent more often
+	// than the session timeout requires.
 	maxHeartbeatGap = 500 * time.Millisecond
-	watchEvery      = 2 * time.Second
+	// countPartitionsEvery is how often a member looks for new partitions in its topics.
+	countPartitionsEvery = 2 * time.Second
 )
 
 // Group names a consumer group and this member's topics.
@@ -51,26 +53,26 @@ func (c *Client) Consume(ctx context.Context, group Group, work func(ctx context
 		if err == nil {
 			err = m.serve(ctx, s, work)
 		}
-		select {
-		case <-ctx.Done():
-			return nil
-		default:
-			if err != nil {
-				return err
-			}
+		if ctx.Err() != nil {
+			return nil //nolint:nilerr // The end of ctx is the normal way to stop.
+		}
+		if err != nil {
+			return err
 		}
 	}
 }
 
-// rejoin returns the member's next session. If that takes long, the group may have gone on without
-// the member, so its tenure ends. A healthy group waits one session timeout at most, for a member that has died.
+// rejoin returns the member's next session. A healthy group takes one session timeout at most, when it
+// waits for a member that has died. After twice that time the group may have gone on without this
+// member, so its tenure ends.
 func (m *member) rejoin(ctx context.Context) (*Session, error) {
 	if m.tenure.cancel != nil {
-		defer time.AfterFunc(2*m.client.sessionTimeout, m.tenure.cancel).Stop()
+		timer := time.AfterFunc(2*m.client.sessionTimeout, m.tenure.cancel)
+		defer timer.Stop()
 	}
 	for {
 		s, err := m.join(ctx)
-		if !stale(err) {
+		if !mustJoinAgain(err) {
 			return s, err
 		}
 	}
@@ -83,10 +85,11 @@ func (m *member) serve(ctx context.Context, s *Session, work func(context.Contex
 	s.Tenure = m.tenure.renew(ctx)
 	s.ctx, s.end = context.WithCancelCause(s.Tenure)
 	if !m.tenure.cooperative {
-		// Work must see the tenure end with the generation, to stop everything before the next join.
+		// Under any other strategy all work must stop before the next join, so the tenure ends with the generation.
 		s.Tenure = s.ctx
 	}
-	if s.mustRejoin {
+	if s.handsOver {
+		// Work is still called, with a context that has ended, so that it stops what it no longer has.
 		s.end(errors.New("partitions are being handed over"))
 	}
 
@@ -94,13 +97,13 @@ func (m *member) serve(ctx context.Context, s *Session, work func(context.Contex
 	alive, stop := context.WithCancel(context.WithoutCancel(ctx))
 	var helpers sync.WaitGroup
 	helpers.Go(func() {
-		err := s.beat(alive)
+		err := s.sendHeartbeats(alive)
 		if alive.Err() == nil {
 			log.Debug("lost its place in the group", zap.Error(err))
 			m.tenure.end()
 		}
 	})
-	helpers.Go(func() { s.end(m.watch(s.ctx)) })
+	helpers.Go(func() { s.end(m.watchPartitionCounts(s.ctx)) })
 	defer helpers.Wait()
 	defer stop()
 	defer s.end(nil)
@@ -113,9 +116,10 @@ func (m *member) serve(ctx context.Context, s *Session, work func(context.Contex
 	return nil
 }
 
-// beat sends heartbeats, and returns why the membership ended. If that is a permanent refusal,
-// the next join meets it too, and reports it.
-func (s *Session) beat(ctx context.Context) error {
+// sendHeartbeats keeps the member's place in the group, and ends the session when a rebalance begins.
+// It returns when ctx ends or the place is lost. If the cause is a permanent refusal, the next join
+// meets that too, and reports it.
+func (s *Session) sendHeartbeats(ctx context.Context) error {
 	c := s.client
 	request := &heartbeat.Request{GroupID: s.target.group, GenerationID: s.generation, MemberID: s.member}
 	for {
@@ -128,7 +132,7 @@ func (s *Session) beat(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			err = refusal(answer.ErrorCode, "")
+			err = brokerError(answer.ErrorCode, "")
 			if rebalancing(err) {
 				s.end(err)
 				return nil
@@ -142,10 +146,10 @@ func (s *Session) beat(ctx context.Context) error {
 	}
 }
 
-// watch returns when the topics no longer have the partitions that the member joined with.
-func (m *member) watch(ctx context.Context) error {
+// watchPartitionCounts returns when a topic no longer has the number of partitions that the member joined with.
+func (m *member) watchPartitionCounts(ctx context.Context) error {
 	for {
-		if err := sleep.For(ctx, watchEvery); err != nil {
+		if err := sleep.For(ctx, countPartitionsEvery); err != nil {
 			return err
 		}
 		counts, err := m.client.partitionCounts(ctx, m.group.Topics)

@@ -2,7 +2,8 @@ package kafkaio
 
 import "encoding/binary"
 
-// A cursor reads Kafka's wire types in place. Running off the end sets short and yields zeros.
+// A cursor reads Kafka's wire types without copying. A read past the end sets short, and from then on
+// every read gives zero or nil. So a caller can read all fields, and check short once.
 type cursor struct {
 	rest  []byte
 	short bool
@@ -31,6 +32,7 @@ func (c *cursor) int(size int64) int64 {
 	return v << unused >> unused
 }
 
+// varint reads a signed integer of variable length.
 func (c *cursor) varint() int64 {
 	v, n := binary.Varint(c.rest)
 	if n <= 0 {
@@ -39,4 +41,27 @@ func (c *cursor) varint() int64 {
 	}
 	c.rest = c.rest[n:]
 	return v
+}
+
+// compactLength reads the length of a string or an array in what Kafka calls a flexible version
+// of a message. The length of null is -1.
+func (c *cursor) compactLength() int64 { return c.unsigned() - 1 }
+
+// skipTags skips the optional fields that end a structure in a flexible version.
+func (c *cursor) skipTags() {
+	for tags := c.unsigned(); tags > 0 && !c.short; tags-- {
+		c.unsigned()
+		c.take(c.unsigned())
+	}
+}
+
+// unsigned reads an unsigned integer of variable length.
+func (c *cursor) unsigned() int64 {
+	v, n := binary.Uvarint(c.rest)
+	if n <= 0 {
+		c.rest, c.short = nil, true
+		return 0
+	}
+	c.rest = c.rest[n:]
+	return int64(v)
 }

@@ -18,13 +18,14 @@ const (
 	maxBatchMessages = 1 << 16
 	maxBatchBytes    = 16 << 20
 
+	// logAppendTime marks a batch whose timestamps are the broker's.
 	logAppendTime protocol.Attributes = 1 << 3
 )
 
 // A recordBatch is Kafka's unit of storage, compression and transaction.
 type recordBatch struct {
 	attributes        protocol.Attributes
-	base, last        int64
+	base, last        int64 // its first and last offsets
 	baseTime, maxTime int64
 	producer          int64
 	count             int
@@ -32,11 +33,14 @@ type recordBatch struct {
 }
 
 // decode returns the committed messages from offset on. They point into f's records.
+//
+// The broker sends the records of aborted transactions too, with a list of those transactions. Each lasts
+// from its first offset to its producer's next marker, and its batches are skipped here.
 func decode(f fetched, offset int64) (Batch, error) {
 	out := Batch{From: offset, Next: offset, End: f.stable, Written: f.written, frame: f.frame}
 	slices.SortFunc(f.aborted, func(a, b transaction) int { return cmp.Compare(a.first, b.first) })
-	aborting := map[int64]bool{}
-	var hidden int64 // offsets of transactions' markers and of aborted records
+	aborting := map[int64]bool{} // the producers that are within an aborted transaction
+	var hidden int64             // offsets of transactions' markers and of aborted records
 	for size := 0; size < maxBatchBytes && !out.full(); {
 		raw := cutBatch(&f.records)
 		if raw == nil {
@@ -48,12 +52,12 @@ func decode(f fetched, offset int64) (Batch, error) {
 		}
 		switch {
 		case err != nil:
-		case b.attributes.Control():
+		case b.attributes.Control(): // the marker that ends a transaction
 			delete(aborting, b.producer)
 			hidden += b.offsetsFrom(out.Next)
 		case b.attributes.Transactional() && aborting[b.producer]:
 			hidden += b.offsetsFrom(out.Next)
-		case b.count == 0, b.last < out.Next:
+		case b.count == 0, b.last < out.Next: // Compaction has emptied it, or it lies before offset.
 		default:
 			var n int
 			n, err = out.add(b)
@@ -66,11 +70,12 @@ func decode(f fetched, offset int64) (Batch, error) {
 			out.Next = max(out.Next, b.last+1)
 		}
 	}
+	// Each offset that was passed is a message, is hidden, or has been removed.
 	out.Gaps = out.Next - offset - hidden - int64(len(out.Messages))
 	return out, nil
 }
 
-// offsetsFrom counts the batch's offsets from one on.
+// offsetsFrom counts the batch's offsets that are not below the given one.
 func (b recordBatch) offsetsFrom(offset int64) int64 { return max(0, b.last+1-max(b.base, offset)) }
 
 // cutBatch takes the next batch off records. It returns nil for the partial one that may end a fetch.
@@ -111,6 +116,7 @@ func (out *Batch) full() bool { return len(out.Messages) >= maxBatchMessages }
 func (out *Batch) add(b recordBatch) (int, error) {
 	records, err := inflate(b.attributes.Compression(), b.payload)
 	if errors.Is(err, errOversize) {
+		// Each of its offsets becomes an empty message, so that the caller can count and reject it.
 		dropped := Message{Value: []byte{}, Time: time.UnixMilli(b.maxTime), Oversize: maxInflated}
 		for out.Next = max(out.Next, b.base); out.Next <= b.last && !out.full(); out.Next++ {
 			dropped.Offset = out.Next
@@ -122,7 +128,7 @@ func (out *Batch) add(b recordBatch) (int, error) {
 		return 0, err
 	}
 	if b.attributes.Compression() == compress.Snappy {
-		out.inflated = append(out.inflated, records)
+		out.inflated = append(out.inflated, records) // Only Snappy uses the pool of buffers.
 	}
 	out.Messages = slices.Grow(out.Messages, max(0, min(b.count, maxBatchMessages)))
 	in := cursor{rest: records}

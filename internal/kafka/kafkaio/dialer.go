@@ -25,7 +25,8 @@ func (d dialer) dial(ctx context.Context, address string) (*conn, error) {
 	prove := func(context.Context, *conn) error { return nil }
 	if d.mechanism != nil {
 		var err error
-		if prove, err = d.mechanism(ctx); err != nil {
+		prove, err = d.mechanism(ctx)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -51,6 +52,7 @@ func (d dialer) dial(ctx context.Context, address string) (*conn, error) {
 	return nil, fmt.Errorf("broker %s: %w", address, err)
 }
 
+// greet starts TLS if that is wanted, and agrees with the broker on the version of each kind of request.
 func (d dialer) greet(c *conn, address string) error {
 	hint := "if it expects TLS, turn TLS on"
 	if d.tls != nil {
@@ -79,6 +81,7 @@ func (d dialer) greet(c *conn, address string) error {
 	return nil
 }
 
+// secure makes the TLS handshake.
 func (d dialer) secure(c *conn, address string) error {
 	config := d.tls.Clone()
 	if config.ServerName == "" {

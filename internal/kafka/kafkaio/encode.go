@@ -35,11 +35,11 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // batchHead is the length of an encoded batch up to its records, with the size that precedes it.
 const batchHead = 4 + atRecords
 
-// maxDeflated is the most that goes into one compressed batch, however well it compresses.
-const maxDeflated = 4 << 20
+// maxCompressedInput is the most that goes into one compressed batch, however well it compresses.
+const maxCompressedInput = 4 << 20
 
-// encoder holds the buffers of one record batch. What its methods return is preceded by its size, is
-// valid until the next call, and must be numbered before it is sent.
+// encoder holds the buffers for one record batch at a time. A batch that its methods return starts with
+// its size in four bytes, is valid until the next call, and needs stampProducer before it is sent.
 type encoder struct {
 	batch []byte
 	// block holds the records that are being compressed, and values where each one's value lies in it.
@@ -47,7 +47,8 @@ type encoder struct {
 	values []span
 }
 
-// encodeFitting returns a batch of about room bytes at most, and how many leading messages it has. That is at least one.
+// encodeFitting returns a batch of as many leading messages as fit in about room bytes, and their number.
+// The batch has at least one message, however large. If compression makes it no smaller, it is not compressed.
 func (e *encoder) encodeFitting(messages []Message, now time.Time, room int, compressed bool) (batch []byte, count int) {
 	if !compressed {
 		count, _ = fitting(messages, room)
@@ -55,16 +56,17 @@ func (e *encoder) encodeFitting(messages []Message, now time.Time, room int, com
 	}
 	e.begin()
 	e.batch = append(e.batch, snappyHeader...)
-	var blocks deflater
-	plainSize := batchHead
+	var compressor snappyCompressor
+	plainSize := batchHead // what the batch would take without compression
 	for count < len(messages) {
 		more, size := fitting(messages[count:], min(room, snappyBlockBytes))
-		if count > 0 && (len(e.batch)+size > room || plainSize+size > maxDeflated) {
+		if count > 0 && (len(e.batch)+size > room || plainSize+size > maxCompressedInput) {
 			break
 		}
 		e.block = e.appendRecords(e.block[:0], messages[:count+more], count, now)
-		e.batch = blocks.append(e.batch, e.block, e.values)
-		count, plainSize = count+more, plainSize+len(e.block)
+		e.batch = compressor.appendBlock(e.batch, e.block, e.values)
+		count += more
+		plainSize += len(e.block)
 	}
 	if len(e.batch) >= plainSize {
 		return e.encode(messages[:count], now), count
@@ -79,6 +81,7 @@ func (e *encoder) encode(messages []Message, now time.Time) []byte {
 	return e.finish(messages, now, compress.None)
 }
 
+// begin starts a batch, with zeros in place of its head.
 func (e *encoder) begin() { e.batch = append(e.batch[:0], make([]byte, batchHead)...) }
 
 // finish fills in the head of a batch whose records have been appended.
@@ -91,7 +94,7 @@ func (e *encoder) finish(messages []Message, now time.Time, codec compress.Compr
 	batch, order := e.batch[4:], binary.BigEndian
 	order.PutUint32(e.batch, uint32(len(batch)))
 	order.PutUint32(batch[atLength:], uint32(len(batch)-atEpoch))
-	order.PutUint32(batch[atEpoch:], ^uint32(0))
+	order.PutUint32(batch[atEpoch:], ^uint32(0)) // The leader's epoch is unknown, which is -1.
 	batch[atMagic] = batchMagic
 	order.PutUint16(batch[atAttributes:], uint16(codec))
 	order.PutUint32(batch[atLastDelta:], uint32(len(messages)-1))
@@ -101,6 +104,7 @@ func (e *encoder) finish(messages []Message, now time.Time, codec compress.Compr
 	return e.batch
 }
 
+// stampOf returns the timestamp to write for a message, in Unix milliseconds.
 func stampOf(m *Message, now time.Time) int64 {
 	if m.Time.IsZero() {
 		return now.UnixMilli()
@@ -108,7 +112,8 @@ func stampOf(m *Message, now time.Time) int64 {
 	return m.Time.UnixMilli()
 }
 
-// appendRecords appends the records of a batch's messages from the one at index first on, and notes where their values lie.
+// appendRecords appends messages[first:] as records, and notes where their values lie. The messages must
+// begin with the batch's first, because each record's offset and time are stored relative to that one.
 func (e *encoder) appendRecords(out []byte, messages []Message, first int, now time.Time) []byte {
 	e.values = e.values[:0]
 	baseTime := stampOf(&messages[0], now)
@@ -128,8 +133,8 @@ func (e *encoder) appendRecords(out []byte, messages []Message, first int, now t
 	return out
 }
 
-// number completes an encoded batch with its producer, the number of its first record, and its checksum.
-func number(encoded []byte, producer identity, first int32) []byte {
+// stampProducer completes an encoded batch with its producer, the number of its first record, and its checksum.
+func stampProducer(encoded []byte, producer identity, first int32) []byte {
 	if producer == anonymous {
 		first = -1
 	}
@@ -141,6 +146,7 @@ func number(encoded []byte, producer identity, first int32) []byte {
 	return encoded
 }
 
+// wireLength returns the length that is written for a key or a value, which is -1 for null.
 func wireLength(b []byte) int64 {
 	if b == nil {
 		return -1
@@ -148,6 +154,7 @@ func wireLength(b []byte) int64 {
 	return int64(len(b))
 }
 
+// varintSize returns how many bytes binary.AppendVarint writes for v.
 func varintSize(v int64) int {
 	return (bits.Len64(uint64(v<<1^v>>63)|1) + 6) / 7
 }

@@ -32,11 +32,11 @@ var errNotReady = errors.New("its partitions are not ready")
 // every partition has a leader. It leaves an existing topic's replication and configuration alone.
 // Processes may race to do this.
 func (c *Client) Ensure(ctx context.Context, topics ...Topic) error {
-	// The first pass only asks, so that the cluster prepares all topics at once.
+	// The first pass sends the requests without waiting, so that the cluster prepares all topics at once.
 	for _, wait := range []bool{false, true} {
 		for _, topic := range topics {
 			err := c.retry(ctx, "topic "+topic.Name, func() error {
-				err := c.advance(ctx, topic)
+				err := c.ensureStep(ctx, topic)
 				if !wait && errors.Is(err, errNotReady) {
 					return nil
 				}
@@ -50,8 +50,8 @@ func (c *Client) Ensure(ctx context.Context, topics ...Topic) error {
 	return nil
 }
 
-// advance takes the next step that a topic needs, and returns nil only when it needs none.
-func (c *Client) advance(ctx context.Context, topic Topic) error {
+// ensureStep creates or grows a topic if it needs that. It returns errNotReady until the topic is complete.
+func (c *Client) ensureStep(ctx context.Context, topic Topic) error {
 	cluster, err := c.describe(ctx, topic.Name)
 	if err != nil {
 		return err
@@ -69,10 +69,11 @@ func (c *Client) advance(ctx context.Context, topic Topic) error {
 	case len(partitions) < topic.Partitions:
 		return c.grow(ctx, controller, topic)
 	}
-	return allLed(cluster, partitions)
+	return checkLeaders(cluster, partitions)
 }
 
-func allLed(cluster *metadata.Response, partitions []metadata.ResponsePartition) error {
+// checkLeaders returns errNotReady unless each partition has a leader.
+func checkLeaders(cluster *metadata.Response, partitions []metadata.ResponsePartition) error {
 	for _, p := range partitions {
 		if _, err := addressOf(cluster, p.LeaderID); err != nil {
 			return errNotReady
@@ -84,7 +85,8 @@ func allLed(cluster *metadata.Response, partitions []metadata.ResponsePartition)
 func (c *Client) create(ctx context.Context, controller string, topic Topic, brokers int) error {
 	config := map[string]string{}
 	if topic.Replication == 0 {
-		if topic.Replication = min(3, brokers); topic.Replication == 3 {
+		topic.Replication = min(3, brokers)
+		if topic.Replication == 3 {
 			config["min.insync.replicas"] = "2"
 		}
 	}
@@ -105,7 +107,7 @@ func (c *Client) create(ctx context.Context, controller string, topic Topic, bro
 		return err
 	}
 	for _, t := range answer.Topics {
-		switch err := refusal(t.ErrorCode, t.ErrorMessage); {
+		switch err := brokerError(t.ErrorCode, t.ErrorMessage); {
 		case err == nil, errors.Is(err, kafka.TopicAlreadyExists):
 		case errors.Is(err, kafka.InvalidConfiguration), errors.Is(err, kafka.PolicyViolation):
 			return fmt.Errorf("create it with %v: %w. Kafka must be 2.3 or later; where a provider forbids a setting, create the topic yourself", config, err)
@@ -125,7 +127,7 @@ func (c *Client) grow(ctx context.Context, controller string, topic Topic) error
 		return err
 	}
 	for _, t := range answer.Results {
-		switch err := refusal(t.ErrorCode, t.ErrorMessage); {
+		switch err := brokerError(t.ErrorCode, t.ErrorMessage); {
 		case err == nil:
 		case errors.Is(err, kafka.InvalidPartitionNumber): // Another process has just grown the topic.
 		case retriable(err):

@@ -22,7 +22,7 @@ var errThrottled = errors.New("a quota on the broker is holding fetches back")
 // fetched is one partition's part of a fetch response.
 type fetched struct {
 	written int64 // the high watermark
-	stable  int64
+	stable  int64 // the last stable offset
 	aborted []transaction
 	records []byte
 	frame   []byte // the whole answer, which records is a part of
@@ -35,6 +35,7 @@ func (c *Client) fetch(ctx context.Context, t target, offset int64, wait time.Du
 	return c.fetchUpTo(ctx, t, offset, wait, fetchBytes)
 }
 
+// fetchUpTo asks for about limit bytes of committed records. The broker may wait for them as long as wait.
 func (c *Client) fetchUpTo(ctx context.Context, t target, offset int64, wait time.Duration, limit int32) (result fetched, err error) {
 	request := &fetch.Request{
 		ReplicaID:      -1,
@@ -79,16 +80,16 @@ func pauseInFetch(frame []byte) time.Duration {
 func parseFetch(frame []byte) (fetched, error) {
 	in := cursor{rest: frame}
 	in.take(12) // size, serial number, throttle time
-	if err := refusal(int16(in.int(2)), ""); err != nil {
+	if err := brokerError(int16(in.int(2)), ""); err != nil {
 		return fetched{}, err
 	}
-	in.take(4) // session
-	if topics := in.int(4); topics == 0 {
+	in.take(4)                            // session
+	if topics := in.int(4); topics == 0 { // This is how a broker answers a fetch that is over its quota.
 		return fetched{}, errThrottled
 	}
 	in.take(in.int(2)) // topic
 	in.take(8)         // number of partitions, partition
-	if err := refusal(int16(in.int(2)), ""); err != nil {
+	if err := brokerError(int16(in.int(2)), ""); err != nil {
 		return fetched{}, err
 	}
 	result := fetched{written: in.int(8), stable: in.int(8), frame: frame}

@@ -8,25 +8,30 @@ import (
 )
 
 const (
-	// backlogCheckEvery spares a long backlog most checks. A log cannot be replaced and filled again so fast.
+	// backlogCheckEvery is the time between checks while reading is behind. A check after every fetch would
+	// slow that down, and a log is not replaced and filled again so fast.
 	backlogCheckEvery = time.Second
 	// While nothing comes, the topic's id is checked often. The message is fetched more rarely, since it may be large.
 	idleIDEvery      = 2 * time.Second
 	idleMessageEvery = 20 * time.Second
 )
 
-// Follower is a Reader that notices when its log is replaced. After each fetch it checks that the
-// message before is still there, so it never returns a batch that continues another log.
+// Follower is a Reader that notices when its log is replaced. After a fetch, and before it returns the
+// batch, it checks that the last message that it returned is still there. So the batch does not come from
+// another log that has grown past the same offset. During a backlog it checks once a second.
 type Follower struct {
 	client   *Client
 	log      Log
 	reader   *Reader
 	bookmark Bookmark
 
+	// These are when the topic's id, and the bookmark's message, were last checked.
 	idChecked, messageChecked time.Time
-	// The reader begins each fetch as it hands over the batch before. caughtUp is when the last
-	// fetch that reached the log's end began, and notBefore what that was one batch ago.
-	fetchBegan, caughtUp, notBefore time.Time
+	// fetchBegan is when the fetch of the next batch began. The reader starts it as it hands over a batch.
+	fetchBegan time.Time
+	// caughtUp is when the last fetch that reached the log's end began. Whatever a later fetch brings
+	// arrived after that. notBefore is what caughtUp was before the last batch.
+	caughtUp, notBefore time.Time
 }
 
 // Tail starts following a log at an offset, or at First. The bookmark is where reading stopped before.
@@ -58,22 +63,28 @@ func (f *Follower) Next(ctx context.Context) (Batch, error) {
 	return batch, nil
 }
 
-func (f *Follower) check(ctx context.Context, batch Batch) (err error) {
-	due := time.Duration(0)
+// checkInterval returns how old the last check of the bookmark's message may be when a batch is returned.
+func checkInterval(batch Batch) time.Duration {
 	switch {
-	case batch.Lost > 0:
+	case batch.Lost > 0: // The jump in the offsets may come from a new log.
+		return 0
 	case batch.Next < batch.End:
-		due = backlogCheckEvery
+		return backlogCheckEvery
 	case len(batch.Messages) == 0:
-		due = idleMessageEvery
+		return idleMessageEvery
 	}
-	if time.Since(f.messageChecked) < due {
+	return 0
+}
+
+// check verifies the bookmark if that is due, or if the cheaper check of the topic's id shows a change.
+func (f *Follower) check(ctx context.Context, batch Batch) (err error) {
+	if time.Since(f.messageChecked) < checkInterval(batch) {
 		if time.Since(f.idChecked) < idleIDEvery {
 			return nil
 		}
 		f.idChecked = time.Now()
 		id, err := f.client.TopicID(ctx, f.log.Topic, f.log.Partition)
-		if err != nil || !differ(id, f.bookmark.TopicID) {
+		if err != nil || !differentIDs(id, f.bookmark.TopicID) {
 			return err
 		}
 	}
@@ -82,7 +93,7 @@ func (f *Follower) check(ctx context.Context, batch Batch) (err error) {
 	return err
 }
 
-// Bookmark recognises the log as far as it has been returned.
+// Bookmark returns the bookmark at the last message that Next has returned.
 func (f *Follower) Bookmark() Bookmark { return f.bookmark }
 
 // NotBefore returns a time at which none of the last batch's messages had arrived yet. It is zero

@@ -69,7 +69,8 @@ func (r rig) readAll() (messages []Message) {
 	for {
 		b, err := reader.Next(r.ctx)
 		r.must(err)
-		if messages = append(messages, b.Messages...); b.Next >= b.End {
+		messages = append(messages, b.Messages...)
+		if b.Next >= b.End {
 			return messages
 		}
 	}

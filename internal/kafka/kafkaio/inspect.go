@@ -26,7 +26,7 @@ func (c *Client) Exists(ctx context.Context, topic string) (bool, error) {
 	return counts[topic] > 0, err
 }
 
-// partitionCounts leaves out the topics that do not exist.
+// partitionCounts returns how many partitions each topic has. It leaves out the topics that do not exist.
 func (c *Client) partitionCounts(ctx context.Context, topics []string) (counts map[string]int, err error) {
 	err = c.retry(ctx, "count partitions", func() error {
 		cluster, err := c.describe(ctx, topics...)
@@ -35,7 +35,7 @@ func (c *Client) partitionCounts(ctx context.Context, topics []string) (counts m
 		}
 		counts = map[string]int{}
 		for _, t := range cluster.Topics {
-			if err := refusal(t.ErrorCode, ""); err == nil {
+			if err := brokerError(t.ErrorCode, ""); err == nil {
 				counts[t.Name] = len(t.Partitions)
 			} else if !errors.Is(err, ErrNoTopic) {
 				return fmt.Errorf("topic %s: %w", t.Name, err)
@@ -57,7 +57,7 @@ func (c *Client) TopicConfig(ctx context.Context, topic string) (map[string]stri
 			return err
 		}
 		for _, resource := range answer.Resources {
-			if err := refusal(resource.ErrorCode, resource.ErrorMessage); err != nil {
+			if err := brokerError(resource.ErrorCode, resource.ErrorMessage); err != nil {
 				return fmt.Errorf("describe its configuration: %w", err)
 			}
 			for _, entry := range resource.ConfigEntries {
@@ -72,13 +72,15 @@ func (c *Client) TopicConfig(ctx context.Context, topic string) (map[string]stri
 // Bounds returns a partition's first offset, and the last stable one, where a Reader would stop now.
 func (c *Client) Bounds(ctx context.Context, topic string, partition int) (first, end int64, err error) {
 	t := target{topic: topic, partition: partition}
-	if first, err = c.listOffset(ctx, t, kafka.FirstOffset, kafka.ReadCommitted); err != nil {
+	first, err = c.listOffset(ctx, t, kafka.FirstOffset, kafka.ReadCommitted)
+	if err != nil {
 		return 0, 0, err
 	}
 	end, err = c.listOffset(ctx, t, kafka.LastOffset, kafka.ReadCommitted)
 	return first, end, err
 }
 
+// listOffset returns one end of a partition's log. Which is kafka.FirstOffset or kafka.LastOffset.
 func (c *Client) listOffset(ctx context.Context, t target, which int64, isolation kafka.IsolationLevel) (offset int64, err error) {
 	request := &listoffsets.Request{
 		ReplicaID:      -1,
@@ -98,9 +100,20 @@ func (c *Client) listOffset(ctx context.Context, t target, which int64, isolatio
 		}
 		p := answer.Topics[0].Partitions[0]
 		offset = p.Offset
-		return refusal(p.ErrorCode, "")
+		return brokerError(p.ErrorCode, "")
 	})
 	return offset, err
 }
 
 func milliseconds(d time.Duration) int32 { return int32(d.Milliseconds()) }
+
+// Ends returns what a Batch's End and Written would be now.
+func (c *Client) Ends(ctx context.Context, topic string, partition int) (stable, written int64, err error) {
+	t := target{topic: topic, partition: partition}
+	written, err = c.listOffset(ctx, t, kafka.LastOffset, kafka.ReadUncommitted)
+	if err != nil {
+		return 0, 0, err
+	}
+	stable, err = c.listOffset(ctx, t, kafka.LastOffset, kafka.ReadCommitted)
+	return stable, written, err
+}

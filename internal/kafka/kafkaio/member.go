@@ -18,7 +18,8 @@ const (
 	protocolType = "consumer"
 	// rebalanceTimeout is how long the group waits for a live member's work to wind down.
 	rebalanceTimeout = time.Minute
-	leaveTimeout     = 2 * time.Second
+	// leaveTimeout bounds the requests of a member that is stopping.
+	leaveTimeout = 2 * time.Second
 )
 
 // A member is this process's place in a group, from one generation to the next.
@@ -27,27 +28,29 @@ type member struct {
 	group  Group
 	target target
 
-	id     string
-	counts map[string]int // partitions of each topic, as declared at the last join
-	owned  map[string][]int
+	id     string           // from the coordinator; empty until the first join, and after the group has dropped the member
+	counts map[string]int   // the number of partitions of each topic, as declared at the last join
+	owned  map[string][]int // its last assignment
 	tenure tenure
 }
 
 func rebalancing(err error) bool { return errors.Is(err, kafka.RebalanceInProgress) }
 
-// stale tells whether the group has moved on, so that the member must join again.
-func stale(err error) bool {
+// mustJoinAgain reports whether an error means that the group has moved on from the member's generation or id.
+func mustJoinAgain(err error) bool {
 	return rebalancing(err) || errors.Is(err, kafka.IllegalGeneration) ||
 		errors.Is(err, kafka.UnknownMemberId) || errors.Is(err, kafka.MemberIDRequired)
 }
 
-// join makes one pass through the group protocol. After a stale error it should be called again.
+// join makes one pass through the group protocol: it joins a generation, and then gets its assignment.
+// The caller repeats it after an error for which mustJoinAgain is true.
 func (m *member) join(ctx context.Context) (s *Session, err error) {
-	if m.counts, err = m.client.partitionCounts(ctx, m.group.Topics); err != nil {
+	m.counts, err = m.client.partitionCounts(ctx, m.group.Topics)
+	if err != nil {
 		return nil, err
 	}
 	err = m.client.atOwner(ctx, m.target, func(address string) error {
-		joined, err := m.enter(ctx, address)
+		joined, err := m.requestJoin(ctx, address)
 		if err != nil {
 			return err
 		}
@@ -56,6 +59,7 @@ func (m *member) join(ctx context.Context) (s *Session, err error) {
 		return m.sync(ctx, address, joined, s)
 	})
 	if errors.Is(err, kafka.UnknownMemberId) {
+		// The group has dropped this member, and may have given its partitions to others.
 		m.id, m.owned = "", nil
 		m.tenure.end()
 	}
@@ -66,7 +70,7 @@ func (m *member) join(ctx context.Context) (s *Session, err error) {
 	if err != nil {
 		return nil, err
 	}
-	s.mustRejoin = s.Interim && !includes(s.Partitions, m.owned)
+	s.handsOver = s.Interim && !includes(s.Partitions, m.owned)
 	m.owned = s.Partitions
 	for _, topic := range m.group.Topics {
 		if m.counts[topic] == 0 {
@@ -97,7 +101,8 @@ func (g Group) strategies() []string {
 	return []string{spreadStrategy}
 }
 
-func (m *member) enter(ctx context.Context, address string) (*joingroup.Response, error) {
+// requestJoin sends the member's claim, and waits until the group has begun a generation.
+func (m *member) requestJoin(ctx context.Context, address string) (*joingroup.Response, error) {
 	subscription, err := encodeClaim(m.group.Topics, claim{Counts: m.counts, Owned: m.owned})
 	if err != nil {
 		return nil, permanent{err}
@@ -120,12 +125,12 @@ func (m *member) enter(ctx context.Context, address string) (*joingroup.Response
 	if joined.MemberID != "" {
 		m.id = joined.MemberID
 	}
-	return joined, refusal(joined.ErrorCode, "")
+	return joined, brokerError(joined.ErrorCode, "")
 }
 
 // sync hands in everyone's assignment if this member leads the group, and puts its own in the session.
 func (m *member) sync(ctx context.Context, address string, joined *joingroup.Response, s *Session) error {
-	assignments, err := plan(joined.Members, joined.ProtocolName)
+	planned, err := planAssignments(joined.Members, joined.ProtocolName)
 	if err != nil {
 		return permanent{err}
 	}
@@ -135,19 +140,20 @@ func (m *member) sync(ctx context.Context, address string, joined *joingroup.Res
 		MemberID:     m.id,
 		ProtocolType: protocolType,
 		ProtocolName: joined.ProtocolName,
-		Assignments:  assignments,
+		Assignments:  planned,
 	})
 	if err != nil {
 		return err
 	}
-	if err := refusal(synced.ErrorCode, ""); err != nil {
+	if err := brokerError(synced.ErrorCode, ""); err != nil {
 		return err
 	}
 	s.Partitions, s.Interim, err = decodeAssignment(synced.Assignments)
 	return err
 }
 
-// leave spares the others the wait for the session timeout. It tries once.
+// leave tells the group that the member has gone, so that the others need not wait for its session to
+// time out. It tries only once.
 func (m *member) leave(ctx context.Context) {
 	if m.id == "" || m.client.life.Err() != nil {
 		return

@@ -8,12 +8,14 @@ import (
 )
 
 const (
-	// outageAfter keeps routine elections and reconnections out of the log.
+	// outageAfter is how long a call must fail before the log says so. Routine elections and reconnections take less.
 	outageAfter = 2 * time.Second
+	// remindEvery is the least time between two warnings of the same trouble.
 	remindEvery = time.Minute
 )
 
-// outage folds the failures of all of a client's calls into one warning and one all-clear.
+// outage logs the failures of all of a client's calls as one event: a warning when it begins, a reminder
+// each minute, and a line when every call works again.
 type outage struct {
 	log *zap.Logger
 
@@ -23,7 +25,7 @@ type outage struct {
 	reminded time.Time
 }
 
-// fail notes a failed attempt, which may be the first that its call reports.
+// fail notes a failed attempt. First says that its call has not reported one before.
 func (o *outage) fail(first bool, what string, err error) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
@@ -40,7 +42,7 @@ func (o *outage) fail(first bool, what string, err error) {
 	}
 }
 
-// succeed notes a call that worked, which may have reported failures before.
+// succeed notes a call that worked. Reported says that it had called fail.
 func (o *outage) succeed(reported bool) {
 	o.mu.Lock()
 	defer o.mu.Unlock()

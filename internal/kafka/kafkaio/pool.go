@@ -23,8 +23,8 @@ type pool struct {
 	dialer dialer
 
 	mu   sync.Mutex
-	idle map[string][]*conn
-	open map[*conn]bool // nil once closed
+	idle map[string][]*conn // by the broker's address
+	open map[*conn]bool     // all connections, idle or lent; nil once the pool is closed
 }
 
 func newPool(d dialer) *pool {
@@ -37,7 +37,8 @@ func call[R protocol.Message](ctx context.Context, c *Client, address string, ti
 		if _, offered := conn.versions[request.ApiKey()]; !offered {
 			return 0, fmt.Errorf("it does not offer %s: %w", request.ApiKey(), kafka.UnsupportedVersion)
 		}
-		if answer, err = exchange[R](conn, request); err != nil {
+		answer, err = exchange[R](conn, request)
+		if err != nil {
 			return 0, err
 		}
 		return pauseIn(answer), nil
@@ -49,7 +50,8 @@ func call[R protocol.Message](ctx context.Context, c *Client, address string, ti
 func (c *Client) withinQuota(ctx context.Context, key quotaKey, timeout time.Duration, talk func(*conn) (time.Duration, error)) error {
 	waiting, stop := context.WithCancel(ctx)
 	defer stop()
-	defer context.AfterFunc(c.life, stop)()
+	stopWatching := context.AfterFunc(c.life, stop) // Closing the client ends the wait too.
+	defer stopWatching()
 	if err := c.quotas.wait(waiting, key); err != nil {
 		return err
 	}
@@ -70,6 +72,7 @@ func (c *Client) withinQuota(ctx context.Context, key quotaKey, timeout time.Dur
 	})
 }
 
+// with lends talk a connection to a broker. If talk fails, the connection is closed and not used again.
 func (p *pool) with(ctx context.Context, address string, timeout time.Duration, talk func(*conn) error) error {
 	c, err := p.borrow(ctx, address)
 	if err != nil {
@@ -83,19 +86,20 @@ func (p *pool) with(ctx context.Context, address string, timeout time.Duration, 
 		p.idle[address] = append(p.idle[address], c)
 		return nil
 	}
-	doomed := []*conn{c}
+	toClose := []*conn{c}
 	if ctx.Err() == nil {
 		// What broke this connection has most likely broken the idle ones too.
-		doomed = append(doomed, p.idle[address]...)
+		toClose = append(toClose, p.idle[address]...)
 		delete(p.idle, address)
 	}
-	for _, c := range doomed {
+	for _, c := range toClose {
 		c.socket.Close()
 		delete(p.open, c)
 	}
 	return fmt.Errorf("broker %s: %w", address, err)
 }
 
+// borrow returns an idle connection, or else a new one.
 func (p *pool) borrow(ctx context.Context, address string) (*conn, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -118,7 +122,7 @@ func (p *pool) borrow(ctx context.Context, address string) (*conn, error) {
 	return c, nil
 }
 
-// takeIdle returns the connection last used among those that the broker is reading, or nil.
+// takeIdle returns the most recently used of the idle connections that no quota has muted, or nil.
 func (p *pool) takeIdle(address string) *conn {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -140,4 +144,17 @@ func (p *pool) close() {
 	}
 	p.open = nil
 	clear(p.idle)
+}
+
+// retire closes the idle connections whose sign-in is about to end, since the broker would hang up
+// on their next request. The caller holds the lock.
+func (p *pool) retire(address string) {
+	p.idle[address] = slices.DeleteFunc(p.idle[address], func(c *conn) bool {
+		if c.retireAt.IsZero() || time.Now().Before(c.retireAt) {
+			return false
+		}
+		c.socket.Close()
+		delete(p.open, c)
+		return true
+	})
 }

@@ -10,11 +10,13 @@ import (
 	"github.com/segmentio/kafka-go/protocol/metadata"
 )
 
-// probe reaches a seed, and then one of the addresses that the cluster gives for itself.
+// probe checks that one of the configured addresses answers, and that one of the addresses which the
+// cluster advertises does too. Requests go to the advertised ones, which are a common thing to get wrong.
 func (c *Client) probe(ctx context.Context, seeds []string) error {
 	seed, advertised, err := c.probeAny(ctx, seeds)
 	if err == nil && !slices.Contains(advertised, seed) {
-		if seed, _, err = c.probeAny(ctx, advertised); err != nil {
+		seed, _, err = c.probeAny(ctx, advertised)
+		if err != nil {
 			return fmt.Errorf("the cluster advertises an address that fails; check its advertised.listeners: %w", err)
 		}
 	}
@@ -23,7 +25,7 @@ func (c *Client) probe(ctx context.Context, seeds []string) error {
 }
 
 // probeAny tries all addresses at once, and returns the first to answer with the brokers it names.
-// If none does, a refusal says more than silence, and is preferred.
+// If none answers, it prefers the error of a broker that refused to that of one that could not be reached.
 func (c *Client) probeAny(ctx context.Context, addresses []string) (answered string, advertised []string, err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -33,7 +35,8 @@ func (c *Client) probeAny(ctx context.Context, addresses []string) (answered str
 	for i, address := range addresses {
 		probes.Go(func() {
 			cluster, err := c.probeOne(ctx, address)
-			if failures[i] = err; err == nil {
+			failures[i] = err
+			if err == nil {
 				first.Do(func() { answered, advertised = address, brokerAddresses(cluster) })
 				cancel()
 			}

@@ -16,7 +16,8 @@ import (
 	"github.com/segmentio/kafka-go/protocol/produce"
 )
 
-// errRenumber is retried, which the refusals that lead to it would not be.
+// errRenumber makes a batch be sent again under a new identity. It stands in for the broker's error, which
+// would end the retries.
 var errRenumber = errors.New("the broker refused the batch's producer id or sequence number")
 
 // Message is one Kafka record.
@@ -25,7 +26,7 @@ type Message struct {
 	Key, Value []byte
 	// Offset is set by reading.
 	Offset int64
-	// Time is the broker's on a LogAppendTime topic, else the producer's. Produce takes zero for now.
+	// Time is the broker's on a LogAppendTime topic, else the producer's. To Produce, zero means now.
 	Time time.Time
 	// Oversize, if positive, is the limit in bytes that the message's compressed batch inflates past.
 	// Key and Value were dropped, and are empty.
@@ -48,6 +49,8 @@ func (c *Client) ProduceCompressed(ctx context.Context, topic string, partition 
 	return c.produce(ctx, target{topic: topic, partition: partition}, messages, true)
 }
 
+// produce writes the messages in batches, one at a time. When the topic refuses a batch for its size, it
+// halves the size of batches and goes on from the same message.
 func (c *Client) produce(ctx context.Context, t target, messages []Message, compressed bool) error {
 	s := c.producer.sequenceOf(t)
 	if err := takeTurn(ctx, s.turn); err != nil {
@@ -59,6 +62,7 @@ func (c *Client) produce(ctx context.Context, t target, messages []Message, comp
 	for written := 0; written < len(messages); {
 		limit := c.limits.of(t.topic)
 		batch, count := buffers.encodeFitting(messages[written:], time.Now(), limit.room, compressed)
+		// A batch that is as large as one already refused is not even sent.
 		if limit.refused == 0 || len(batch) < limit.refused {
 			err := c.store(ctx, t, s, batch, count)
 			if err == nil {
@@ -80,27 +84,28 @@ func (c *Client) produce(ctx context.Context, t target, messages []Message, comp
 	return nil
 }
 
-// store has one batch stored. Its attempts carry the same numbers, so the broker takes only one of them.
+// store sends one batch until the broker has it. The attempts carry the same sequence number, so the broker
+// stores only one of them. Only if the broker refuses that number is the batch sent under a new identity.
 func (c *Client) store(ctx context.Context, t target, s *sequence, batch []byte, records int) error {
-	if err := c.renew(ctx, s); err != nil {
+	if err := c.renewSequence(ctx, s); err != nil {
 		return err
 	}
 	err := c.atOwner(ctx, t, func(address string) error {
 		if s.failed {
-			if err := c.renew(ctx, s); err != nil {
+			if err := c.renewSequence(ctx, s); err != nil {
 				return err
 			}
 		}
-		err := c.send(ctx, address, t, number(batch, s.identity, s.next))
+		err := c.send(ctx, address, t, stampProducer(batch, s.identity, s.next))
 		switch {
 		case s.identity == anonymous:
 			return err
-		case errors.Is(err, kafka.DuplicateSequenceNumber):
+		case errors.Is(err, kafka.DuplicateSequenceNumber): // An earlier attempt was stored.
 			return nil
 		case refusesIdempotence(err):
 			s.failed = true
 			return cmp.Or(c.becomeAnonymous(ctx, err), errRenumber)
-		case outOfStep(err):
+		case refusesSequence(err):
 			s.failed = true
 			return fmt.Errorf("%w: %s", errRenumber, err.Error())
 		}
@@ -146,6 +151,7 @@ func (r *produceRequest) writeTo(w io.Writer, version int16, serial int32) error
 	return err
 }
 
+// send makes one attempt to write a batch.
 func (c *Client) send(ctx context.Context, address string, t target, batch []byte) error {
 	answer, err := call[*produce.Response](ctx, c, address, requestTimeout, &produceRequest{t, batch})
 	if err != nil {
@@ -155,13 +161,8 @@ func (c *Client) send(ctx context.Context, address string, t target, batch []byt
 		return errNotKafka
 	}
 	p := answer.Topics[0].Partitions[0]
-	if err := refusal(p.ErrorCode, p.ErrorMessage); err != nil {
+	if err := brokerError(p.ErrorCode, p.ErrorMessage); err != nil {
 		return fmt.Errorf("write %d bytes: %w", len(batch), err)
 	}
 	return nil
-}
-
-// PartitionFor returns the partition that Java's producer picks for a key. A nil key counts as empty.
-func PartitionFor(key []byte, partitions int) int {
-	return int(murmur2(key)&0x7fffffff) % partitions
 }

@@ -24,7 +24,8 @@ func TestProduceRetriesInOrderWithAllAcks(t *testing.T) {
 	})
 	r.must(r.write("c"))
 	r.refuse(kmsg.Fetch, kerr.NotLeaderForPartition, 2)
-	if r.expect("abc"); careless.Hits() != 0 {
+	r.expect("abc")
+	if careless.Hits() != 0 {
 		t.Error("a request did not ask for all acks")
 	}
 }

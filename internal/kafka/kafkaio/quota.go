@@ -12,7 +12,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/sleep"
 )
 
-// quotaWorthLogging keeps a quota that is only brushed out of the log.
+// quotaWorthLogging is the sum of pauses from which the log warns, so that a few short ones go unmentioned.
 const quotaWorthLogging = 2 * time.Second
 
 // quotas remembers the pauses that brokers have asked for.
@@ -24,8 +24,8 @@ type quotas struct {
 	log *zap.Logger
 
 	mu       sync.Mutex
-	resume   map[quotaKey]time.Time
-	unlogged time.Duration // the pauses asked for since the last warning
+	resume   map[quotaKey]time.Time // when each kind of request may be sent again
+	unlogged time.Duration          // the pauses asked for since the last warning
 	logged   time.Time
 }
 
@@ -49,7 +49,7 @@ func (q *quotas) wait(ctx context.Context, key quotaKey) error {
 	}
 }
 
-// note takes the pause that an answer has asked for.
+// note records the pause that an answer has asked for.
 func (q *quotas) note(key quotaKey, pause time.Duration) {
 	q.mu.Lock()
 	defer q.mu.Unlock()

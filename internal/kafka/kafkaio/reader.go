@@ -15,28 +15,33 @@ import (
 const First int64 = kafka.FirstOffset
 
 const (
+	// fetchWait is how long a broker may hold a fetch while it has nothing new.
 	fetchWait = 300 * time.Millisecond
-	// A new leader may briefly know less than the old one, so ErrPastEnd takes several looks.
-	pastEndLooks = 4
+	// pastEndChecks is how often a log must be found too short before that is reported. A new leader may
+	// briefly know less than the old one did.
+	pastEndChecks = 4
 )
 
 // Batch is a run of committed messages, possibly empty. Their bytes are not reused before
 // [Batch.Release], but they share a buffer: holding one message holds the whole batch.
 type Batch struct {
 	Messages []Message
-	// From is the offset that the batch was read from.
+	// From is the offset that the batch was read from. It lies past the wanted one by Lost.
 	From int64
 	// Next is the offset to resume from. It steps past gaps, markers and aborted records.
 	Next int64
-	// End is the last stable offset at the time of the fetch. Reading has caught up when Next reaches it.
+	// End is the last stable offset at the time of the fetch: where the oldest open transaction begins, or
+	// else the end of the log. Reading has caught up when Next reaches it.
 	End int64
 	// Written is the end of the log at that time. It is past End while a transaction is open.
 	Written int64
 	// Lost counts the offsets before this batch that retention removed unread.
 	Lost int64
-	// Gaps counts the offsets that this batch steps past because compaction has removed their records.
+	// Gaps counts the offsets that this batch steps past because their records have been removed from the
+	// middle of the log, as compaction does.
 	Gaps int64
 
+	// The messages point into these, which Release gives back for reuse.
 	frame    []byte
 	inflated [][]byte
 }
@@ -64,7 +69,8 @@ func (c *Client) Read(topic string, partition int, offset int64) *Reader {
 	}
 	c.readers.Go(func() {
 		defer close(r.done)
-		if r.err = r.follow(ctx, offset); ctx.Err() != nil {
+		r.err = r.fetchLoop(ctx, offset)
+		if ctx.Err() != nil {
 			r.err = fmt.Errorf("%s: the reader is closed", r.target)
 		}
 	})
@@ -93,17 +99,8 @@ func (r *Reader) Close() {
 	<-r.done
 }
 
-// Ends returns what a Batch's End and Written would be now.
-func (c *Client) Ends(ctx context.Context, topic string, partition int) (stable, written int64, err error) {
-	t := target{topic: topic, partition: partition}
-	if written, err = c.listOffset(ctx, t, kafka.LastOffset, kafka.ReadUncommitted); err != nil {
-		return 0, 0, err
-	}
-	stable, err = c.listOffset(ctx, t, kafka.LastOffset, kafka.ReadCommitted)
-	return stable, written, err
-}
-
-func (r *Reader) follow(ctx context.Context, offset int64) error {
+// fetchLoop hands batches to Next until something fails. Its first fetch does not wait for new messages.
+func (r *Reader) fetchLoop(ctx context.Context, offset int64) error {
 	for wait := time.Duration(0); ; wait = fetchWait {
 		batch, err := r.batchAt(ctx, offset, wait)
 		if err != nil {
@@ -118,9 +115,11 @@ func (r *Reader) follow(ctx context.Context, offset int64) error {
 	}
 }
 
+// batchAt fetches from the wanted offset. If that is First, or retention has removed it, it fetches from
+// the log's first offset. If the log ends before the wanted offset, it returns ErrPastEnd.
 func (r *Reader) batchAt(ctx context.Context, wanted int64, wait time.Duration) (Batch, error) {
-	offset := wanted
-	for looks := 1; ; {
+	offset, foundTooShort := wanted, 0
+	for {
 		if offset >= 0 {
 			f, err := r.client.fetch(ctx, r.target, offset, wait)
 			if err == nil {
@@ -144,9 +143,10 @@ func (r *Reader) batchAt(ctx context.Context, wanted int64, wait time.Duration) 
 			return Batch{}, err
 		}
 		if offset > end {
-			if looks++; looks > pastEndLooks {
-				return Batch{}, fmt.Errorf("%s: %w: wanted %d, but it ends at %d", r.target, ErrPastEnd, offset, end)
-			}
+			foundTooShort++
+		}
+		if foundTooShort == pastEndChecks {
+			return Batch{}, fmt.Errorf("%s: %w: wanted %d, but it ends at %d", r.target, ErrPastEnd, offset, end)
 		}
 		if err := sleep.For(ctx, fetchWait); err != nil {
 			return Batch{}, err
@@ -154,7 +154,7 @@ func (r *Reader) batchAt(ctx context.Context, wanted int64, wait time.Duration) 
 	}
 }
 
-// unpack decodes what was fetched at offset, which is past the wanted one if that is gone.
+// unpack decodes what was fetched at offset, and counts the offsets between the wanted one and that as lost.
 func (r *Reader) unpack(f fetched, wanted, offset int64) (Batch, error) {
 	batch, err := decode(f, offset)
 	if err != nil {

@@ -19,7 +19,7 @@ import (
 
 // batchOf returns a record batch of n messages at base, without its size.
 func batchOf(base int64, n int) []byte {
-	batch := number(new(encoder).encode(slices.Repeat([]Message{{Value: []byte("x")}}, n), time.Unix(1, 0)), anonymous, 0)[4:]
+	batch := stampProducer(new(encoder).encode(slices.Repeat([]Message{{Value: []byte("x")}}, n), time.Unix(1, 0)), anonymous, 0)[4:]
 	binary.BigEndian.PutUint64(batch, uint64(base))
 	return batch
 }
@@ -114,7 +114,7 @@ func compressed(t testing.TB, codec compress.Compression, data []byte) []byte {
 func TestOversizeBatchKeepsItsOffsets(t *testing.T) {
 	r := newRig(t)
 	r.must(r.write("a"))
-	huge := number(new(encoder).encode([]Message{{Value: make([]byte, maxInflated)}, {}}, time.Now()), anonymous, 0)[4:]
+	huge := stampProducer(new(encoder).encode([]Message{{Value: make([]byte, maxInflated)}, {}}, time.Now()), anonymous, 0)[4:]
 	huge[atAttributes+1] = byte(compress.Zstd)
 	r.store(sealed(append(huge[:atRecords], compressed(t, compress.Zstd, huge[atRecords:])...)))
 	r.must(r.write("b"))
@@ -170,7 +170,8 @@ func TestReleasingABatchLeavesTheOthersWhole(t *testing.T) {
 	for turn, more := 0, true; more; turn++ {
 		b, err := reader.Next(r.ctx)
 		r.must(err)
-		if more = b.Next < b.End; turn%2 == 0 {
+		more = b.Next < b.End
+		if turn%2 == 0 {
 			kept = append(kept, b.Messages...)
 		} else {
 			b.Release()

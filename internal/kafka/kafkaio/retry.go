@@ -11,7 +11,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/retry"
 )
 
-// topicGrace is how long news of a topic may take to reach every broker.
+// topicGrace is how long ErrNoTopic is retried. News of a topic may take that long to reach every broker.
 const topicGrace = 3 * time.Second
 
 // permanent marks an error that no retry will mend.
@@ -19,8 +19,8 @@ type permanent struct{ error }
 
 func (p permanent) Unwrap() error { return p.error }
 
-// refusal turns a broker's error code and its optional explanation into an error, or nil.
-func refusal(code int16, detail string) error {
+// brokerError turns a broker's error code and its optional explanation into an error, or nil.
+func brokerError(code int16, detail string) error {
 	switch err := kafka.Error(code); {
 	case code == 0:
 		return nil
@@ -33,6 +33,7 @@ func refusal(code int16, detail string) error {
 	}
 }
 
+// retriable reports whether another attempt could succeed. Errors of the network always could.
 func retriable(err error) bool {
 	if _, ok := errors.AsType[permanent](err); ok {
 		return false
@@ -47,8 +48,8 @@ func retriable(err error) bool {
 // The argument what names the work, in errors and in the log.
 func (c *Client) retry(ctx context.Context, what string, attempt func() error) error {
 	started := time.Now()
-	var topicLastPlausible time.Time
-	reported := false // whether c.outage counts this call among those that are stuck
+	var noTopicSince time.Time // when the present run of ErrNoTopic began
+	reported := false          // whether c.outage counts this call among those that are stuck
 	defer func() {
 		if reported {
 			c.outage.abandon()
@@ -58,7 +59,7 @@ func (c *Client) retry(ctx context.Context, what string, attempt func() error) e
 	for number := range backoff.Attempts(ctx) {
 		err := attempt()
 		if number == 1 || !errors.Is(err, ErrNoTopic) {
-			topicLastPlausible = time.Now()
+			noTopicSince = time.Now()
 		}
 		switch {
 		case err == nil:
@@ -69,7 +70,7 @@ func (c *Client) retry(ctx context.Context, what string, attempt func() error) e
 			return ctx.Err()
 		case c.life.Err() != nil:
 			return errClosed
-		case !retriable(err) || time.Since(topicLastPlausible) > topicGrace:
+		case !retriable(err) || time.Since(noTopicSince) > topicGrace:
 			return fmt.Errorf("%s: %w", what, err)
 		}
 		// A quota is not an outage, and has a warning of its own.

@@ -27,12 +27,15 @@ func (t target) String() string {
 	return fmt.Sprintf("%s partition %d", t.topic, t.partition)
 }
 
-// routes remembers which brokers exist, and which is in charge of what until a request to it fails.
+// routes remembers which brokers exist, and which one is in charge of each target. It forgets a target's
+// broker when a request to that fails.
 type routes struct {
 	seeds []string
 
-	mu      sync.Mutex
-	brokers []string // the last to answer comes first, so that successive views agree
+	mu sync.Mutex
+	// brokers has the last one to answer first. Asking the same broker each time keeps the metadata from
+	// going back to an older state.
+	brokers []string
 	owners  map[target]string
 }
 
@@ -40,6 +43,7 @@ func newRoutes(seeds []string) *routes {
 	return &routes{seeds: slices.Clone(seeds), owners: map[target]string{}}
 }
 
+// learn replaces the list of brokers, after one of them has answered and named the others.
 func (r *routes) learn(answered string, advertised []string) {
 	brokers := []string{answered}
 	for _, address := range slices.Concat(advertised, r.seeds) {
@@ -61,6 +65,7 @@ func (r *routes) demote(address string) {
 	}
 }
 
+// anyBroker returns the broker to send a request to that any of them can answer.
 func (r *routes) anyBroker() string {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -79,23 +84,27 @@ func (r *routes) setOwner(t target, address string) {
 	r.owners[t] = address
 }
 
-// atOwner runs attempt against the broker in charge of t, following it as it moves.
+// atOwner runs attempt against the broker in charge of t, and retries it. After each failure it asks
+// again which broker that is.
 func (c *Client) atOwner(ctx context.Context, t target, attempt func(address string) error) error {
 	return c.retry(ctx, t.String(), func() (err error) {
 		address := c.routes.owner(t)
 		if address == "" {
-			if address, err = c.locate(ctx, t); err != nil {
+			address, err = c.locate(ctx, t)
+			if err != nil {
 				return err
 			}
 			c.routes.setOwner(t, address)
 		}
-		if err = attempt(address); err != nil && ctx.Err() == nil {
+		err = attempt(address)
+		if err != nil && ctx.Err() == nil {
 			c.routes.setOwner(t, "")
 		}
 		return err
 	})
 }
 
+// locate returns the address of a group's coordinator or of a partition's leader.
 func (c *Client) locate(ctx context.Context, t target) (string, error) {
 	if t.group != "" {
 		return c.coordinator(ctx, t.group)
@@ -123,7 +132,7 @@ func (c *Client) coordinator(ctx context.Context, group string) (string, error) 
 		c.routes.demote(address)
 		return "", err
 	}
-	return hostPort(found.Host, found.Port), refusal(found.ErrorCode, "")
+	return hostPort(found.Host, found.Port), brokerError(found.ErrorCode, "")
 }
 
 // describe makes one attempt to get fresh metadata. It never creates a topic.
@@ -142,7 +151,7 @@ func (c *Client) describe(ctx context.Context, topics ...string) (*metadata.Resp
 func partitionsOf(cluster *metadata.Response, topic string) ([]metadata.ResponsePartition, error) {
 	for _, t := range cluster.Topics {
 		if t.Name == topic {
-			return t.Partitions, refusal(t.ErrorCode, "")
+			return t.Partitions, brokerError(t.ErrorCode, "")
 		}
 	}
 	return nil, ErrNoTopic

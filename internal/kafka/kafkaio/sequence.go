@@ -11,8 +11,8 @@ import (
 	"go.uber.org/zap"
 )
 
-// An identity is the producer id and epoch that a batch is written under. A broker takes each
-// identity's batches for a partition once and in order, and none from an epoch that a later one has followed.
+// An identity is the producer id and epoch that a batch is written under. A broker stores an identity's
+// batches for a partition once each and in order. After it has seen a later epoch, it refuses the earlier ones.
 type identity struct {
 	id    int64
 	epoch int16
@@ -23,21 +23,21 @@ var anonymous = identity{id: -1, epoch: -1}
 
 // A sequence numbers the records that a client writes to one partition.
 //
-// Its invariant is that one identity and number never stand for two different batches, since a broker
-// would acknowledge the second without storing it. So after a failed write, whose batch may be stored or
-// may yet be, the next batch goes under a new epoch. That also makes the broker refuse the failed one from then on.
+// Its invariant is that the same identity and number are never used for two different batches, since a
+// broker would acknowledge the second without storing it. The batch of a failed write may have been stored,
+// or may still be on its way. So the next batch goes under a new epoch, and the broker then refuses the old one.
 type sequence struct {
 	turn     chan struct{} // full while a write is under way; it guards the other fields
 	identity identity
-	next     int32
-	failed   bool
+	next     int32 // the number of the next record
+	failed   bool  // whether the last write failed, so that its identity must not be used again
 }
 
 // producer holds a client's identity, and its sequence for each partition.
 type producer struct {
 	turn     chan struct{} // full while the identity is read or replaced
 	identity identity
-	known    bool
+	known    bool // whether the cluster has been asked for an identity
 
 	mu        sync.Mutex
 	sequences map[target]*sequence
@@ -71,8 +71,9 @@ func (s *sequence) advance(records int) {
 	s.next = int32((int64(s.next) + int64(records)) % (math.MaxInt32 + 1))
 }
 
-// renew readies a sequence for a new batch, under the client's newest identity.
-func (c *Client) renew(ctx context.Context, s *sequence) error {
+// renewSequence readies a sequence for a new batch, under the client's newest identity. If the sequence's
+// last write failed under that identity, the client first moves to a new epoch.
+func (c *Client) renewSequence(ctx context.Context, s *sequence) error {
 	p := c.producer
 	if err := takeTurn(ctx, p.turn); err != nil {
 		return err
@@ -80,7 +81,7 @@ func (c *Client) renew(ctx context.Context, s *sequence) error {
 	defer func() { <-p.turn }()
 	spent := s.failed && s.identity == p.identity && p.identity != anonymous
 	switch {
-	case !p.known, spent && p.identity.epoch == math.MaxInt16-1:
+	case !p.known, spent && p.identity.epoch == math.MaxInt16-1: // There is no id yet, or its epochs are used up.
 		fresh, err := c.newIdentity(ctx)
 		if err != nil {
 			return err
@@ -107,7 +108,7 @@ func (c *Client) newIdentity(ctx context.Context) (fresh identity, err error) {
 			return err
 		}
 		fresh = identity{id: answer.ProducerID, epoch: answer.ProducerEpoch}
-		return refusal(answer.ErrorCode, "")
+		return brokerError(answer.ErrorCode, "")
 	})
 	if refusesIdempotence(err) {
 		c.warnOfAnonymity(err)
@@ -141,9 +142,9 @@ func refusesIdempotence(err error) bool {
 		errors.Is(err, kafka.UnsupportedForMessageFormat)
 }
 
-// outOfStep reports whether a broker has refused a batch because it remembers the sequence otherwise,
-// as it does when its log was truncated or it has forgotten a quiet producer.
-func outOfStep(err error) bool {
+// refusesSequence reports whether a broker has refused a batch because it expects another number or epoch.
+// That happens when its log was truncated or it has forgotten a quiet producer.
+func refusesSequence(err error) bool {
 	return errors.Is(err, kafka.OutOfOrderSequenceNumber) || errors.Is(err, kafka.UnknownProducerId) ||
 		errors.Is(err, kafka.InvalidProducerEpoch)
 }

@@ -19,19 +19,22 @@ type Session struct {
 	Partitions map[string][]int
 	// Interim says that partitions are on their way between members, so that another generation follows at once.
 	Interim bool
-	// Tenure is for work that outlasts the generation. While it is live, no other member has been
-	// given a partition that was in each of this member's sessions. Sessions of one tenure share it.
+	// Tenure is the context for work that outlasts the generation. Successive sessions have the same one
+	// for as long as the member keeps its place in a cooperative group. It ends when another member may
+	// have been given a partition that this one has kept. In other groups it ends with the generation.
 	Tenure context.Context
 
-	// mustRejoin says that another member is waiting for a partition that this one has had to give up.
-	mustRejoin bool
+	// handsOver says that this member has had to give up a partition. Its new owner gets it only in the
+	// next generation, so this member must join again at once.
+	handsOver bool
 
 	client     *Client
 	target     target
 	member     string
 	generation int32
-	ctx        context.Context
-	end        context.CancelCauseFunc
+	// ctx lasts as long as the generation, and end ends it with a cause.
+	ctx context.Context
+	end context.CancelCauseFunc
 
 	mu        sync.Mutex
 	committed map[target]int64
@@ -53,19 +56,20 @@ func (s *Session) Committed(topic string, partition int) int64 {
 func (s *Session) Commit(ctx context.Context, topic string, partition int, next int64) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	defer context.AfterFunc(s.ctx, func() {
+	stopWatching := context.AfterFunc(s.ctx, func() {
 		_ = sleep.For(ctx, leaveTimeout)
 		cancel()
-	})()
+	})
+	defer stopWatching()
 	t := target{topic: topic, partition: partition}
 	request := commitRequest(s.target.group, t, next)
 	request.GenerationID, request.MemberID = s.generation, s.member
 	err := s.client.atOwner(ctx, s.target, func(address string) error {
 		answer, err := call[*offsetcommit.Response](ctx, s.client, address, requestTimeout, request)
 		if err == nil {
-			err = commitRefusal(answer, t)
+			err = commitError(answer, t)
 		}
-		if stale(err) {
+		if mustJoinAgain(err) {
 			s.end(err)
 		}
 		return err
@@ -93,7 +97,7 @@ func (c *Client) CommitAlone(ctx context.Context, group, topic string, partition
 		if err != nil {
 			return err
 		}
-		return commitRefusal(answer, t)
+		return commitError(answer, t)
 	})
 }
 
@@ -110,16 +114,17 @@ func commitRequest(group string, t target, next int64) *offsetcommit.Request {
 	}
 }
 
-func commitRefusal(answer *offsetcommit.Response, t target) error {
+func commitError(answer *offsetcommit.Response, t target) error {
 	if len(answer.Topics) != 1 || len(answer.Topics[0].Partitions) != 1 {
 		return errNotKafka
 	}
-	if err := refusal(answer.Topics[0].Partitions[0].ErrorCode, ""); err != nil {
+	if err := brokerError(answer.Topics[0].Partitions[0].ErrorCode, ""); err != nil {
 		return fmt.Errorf("commit %s: %w", t, err)
 	}
 	return nil
 }
 
+// loadCommitted fetches the group's offsets for the session's partitions.
 func (s *Session) loadCommitted(ctx context.Context) error {
 	s.committed = map[target]int64{}
 	request := &offsetfetch.Request{GroupID: s.target.group}
@@ -139,12 +144,12 @@ func (s *Session) loadCommitted(ctx context.Context) error {
 			return err
 		}
 		// The embedded broker does not know a group until its first commit.
-		if err := refusal(answer.ErrorCode, ""); err != nil && !errors.Is(err, kafka.GroupIdNotFound) {
+		if err := brokerError(answer.ErrorCode, ""); err != nil && !errors.Is(err, kafka.GroupIdNotFound) {
 			return err
 		}
 		for _, t := range answer.Topics {
 			for _, p := range t.Partitions {
-				if err := refusal(p.ErrorCode, ""); err != nil {
+				if err := brokerError(p.ErrorCode, ""); err != nil {
 					return fmt.Errorf("read the offsets of %s: %w", t.Name, err)
 				}
 				if p.CommittedOffset >= 0 {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -63,7 +62,8 @@ func provePassword(ctx context.Context, c *conn, method sasl.Mechanism) error {
 		answer, failure := c.sendProof(proof)
 		switch {
 		case errors.Is(failure, errHungUp):
-			return refused // Some brokers refuse this way, but so does one that is stopping: not permanent.
+			// Some brokers refuse a password by hanging up. So does one that is stopping, so this is retried.
+			return refused
 		case failure != nil:
 			return failure
 		case answer.ErrorCode != 0:
@@ -77,6 +77,7 @@ func provePassword(ctx context.Context, c *conn, method sasl.Mechanism) error {
 	return nil
 }
 
+// chooseMechanism tells the broker which SASL mechanism follows.
 func (c *conn) chooseMechanism(name string) error {
 	offer, err := exchange[*saslhandshake.Response](c, &saslhandshake.Request{Mechanism: name})
 	switch {
@@ -100,17 +101,4 @@ func (c *conn) sendProof(proof []byte) (*saslauthenticate.Response, error) {
 		c.retireAt = sent.Add(lifetime * 9 / 10)
 	}
 	return answer, err
-}
-
-// retire closes the idle connections whose sign-in is about to end, since the broker would hang up
-// on their next request. It needs the lock.
-func (p *pool) retire(address string) {
-	p.idle[address] = slices.DeleteFunc(p.idle[address], func(c *conn) bool {
-		if c.retireAt.IsZero() || time.Now().Before(c.retireAt) {
-			return false
-		}
-		c.socket.Close()
-		delete(p.open, c)
-		return true
-	})
 }

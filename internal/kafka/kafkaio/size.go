@@ -12,7 +12,8 @@ import (
 // MaxMessage is a size of key plus value that always fits a broker with default settings.
 const MaxMessage = 900_000
 
-// limitMemory is how long a refusal for size is believed. After that a limit that was raised is found.
+// limitMemory is how long a refusal for size is remembered. Larger batches are then tried again, in case
+// the limit has been raised.
 const limitMemory = time.Minute
 
 // TooLargeError means that a topic refuses a message even in a batch of its own.
@@ -42,10 +43,11 @@ type sizeLimit struct {
 	room int
 	// refused is the size of the smallest batch that was refused, or zero.
 	refused int
+	// learned is when the broker last refused a batch.
 	learned time.Time
 }
 
-// sizeLimits holds them by topic.
+// sizeLimits holds the sizeLimit of each topic.
 type sizeLimits struct {
 	mu     sync.Mutex
 	topics map[string]sizeLimit
@@ -66,7 +68,7 @@ func (l *sizeLimits) set(topic string, limit sizeLimit) {
 	l.topics[topic] = limit
 }
 
-// fitting returns how many leading messages go in one batch, which is at least one, and their size.
+// fitting returns how many leading messages fit in room bytes, but at least one, and an upper bound on their size.
 func fitting(messages []Message, room int) (count, size int) {
 	for i := range messages {
 		own := len(messages[i].Key) + len(messages[i].Value) + maxRecordOverhead

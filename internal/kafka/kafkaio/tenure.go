@@ -2,15 +2,18 @@ package kafkaio
 
 import "context"
 
-// A tenure is a run of generations through which a member may work on the partitions that it keeps.
+// A tenure is a run of generations through which a member may go on working on the partitions that it keeps.
 //
-// Its invariant is that the member has been in each of them, and that each had the cooperative strategy.
-// A leader then never gives a partition to one member while another claims it. A generation of
-// another strategy is a tenure of its own. The zero value is a tenure that has ended.
+// Its invariant is that the member has been in each of those generations, and that each had the cooperative
+// strategy. Under that strategy, a leader never gives a partition to one member while another claims it.
+// So no other member can have been given a partition that this one has kept throughout.
+//
+// A tenure ends when the member misses a generation, loses its place in the group, or takes too long to
+// join again. A generation of another strategy is a tenure of its own. The zero value is a tenure that has ended.
 type tenure struct {
 	ctx    context.Context
 	cancel context.CancelFunc
-	// generation is the last that the member entered, and cooperative whether that had the cooperative strategy.
+	// generation is the last one that the member entered. cooperative says whether it had the cooperative strategy.
 	generation  int32
 	cooperative bool
 }

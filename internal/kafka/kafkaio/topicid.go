@@ -2,7 +2,6 @@ package kafkaio
 
 import (
 	"context"
-	"encoding/binary"
 	"encoding/hex"
 
 	"github.com/segmentio/kafka-go/protocol"
@@ -36,7 +35,7 @@ func (*topicIDRequest) TypeKey() protocol.OverrideTypeKey { return topicIDVersio
 
 func init() { protocol.RegisterOverride(&topicIDRequest{}, &metadata.Response{}, topicIDVersion) }
 
-// TopicID returns the id of a topic, which is another if the topic is deleted and created again.
+// TopicID returns the id of a topic. A topic that is deleted and created again gets a new one.
 // It asks a partition's leader, since other brokers may be behind. A broker without ids gives "".
 func (c *Client) TopicID(ctx context.Context, topic string, partition int) (id string, err error) {
 	err = c.atOwner(ctx, target{topic: topic, partition: partition}, func(address string) error {
@@ -53,7 +52,7 @@ func (c *Client) TopicID(ctx context.Context, topic string, partition int) (id s
 	return id, err
 }
 
-// askForTopicID returns no answer if the broker is too old for the request.
+// askForTopicID returns the broker's raw answer, or nil if the broker is too old for the request.
 func (c *conn) askForTopicID(topic string) ([]byte, error) {
 	if c.newestMetadata == 0 {
 		supported, err := exchange[*apiversions.Response](c, &apiversions.Request{})
@@ -69,12 +68,14 @@ func (c *conn) askForTopicID(topic string) ([]byte, error) {
 	if c.newestMetadata < topicIDVersion {
 		return nil, nil
 	}
+	// The connection normally uses an older version of Metadata, the newest that kafka-go knows.
 	usual := c.versions[protocol.Metadata]
 	defer func() { c.versions[protocol.Metadata] = usual }()
 	c.versions[protocol.Metadata] = topicIDVersion
 	return c.roundTrip(&topicIDRequest{Topics: []topicIDEntry{{Name: topic}}})
 }
 
+// parseTopicID reads an answer as far as the id of its only topic. An id of all zeros gives "".
 func parseTopicID(frame []byte) (string, error) {
 	in := cursor{rest: frame}
 	in.take(8) // size, serial number
@@ -97,27 +98,7 @@ func parseTopicID(frame []byte) (string, error) {
 		return "", errNotKafka
 	}
 	if [16]byte(id) == [16]byte{} {
-		return "", refusal(int16(code), "")
+		return "", brokerError(int16(code), "")
 	}
-	return hex.EncodeToString(id), refusal(int16(code), "")
-}
-
-// compactLength reads the length of a string or an array in a flexible version. Null has -1.
-func (c *cursor) compactLength() int64 { return c.unsigned() - 1 }
-
-func (c *cursor) skipTags() {
-	for tags := c.unsigned(); tags > 0 && !c.short; tags-- {
-		c.unsigned()
-		c.take(c.unsigned())
-	}
-}
-
-func (c *cursor) unsigned() int64 {
-	v, n := binary.Uvarint(c.rest)
-	if n <= 0 {
-		c.rest, c.short = nil, true
-		return 0
-	}
-	c.rest = c.rest[n:]
-	return int64(v)
+	return hex.EncodeToString(id), brokerError(int16(code), "")
 }

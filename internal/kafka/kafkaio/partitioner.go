@@ -19,3 +19,8 @@ func murmur2(key []byte) uint32 {
 	h = (h ^ h>>13) * m
 	return h ^ h>>15
 }
+
+// PartitionFor returns the partition that Java's producer picks for a key. A nil key counts as empty.
+func PartitionFor(key []byte, partitions int) int {
+	return int(murmur2(key)&0x7fffffff) % partitions
+}

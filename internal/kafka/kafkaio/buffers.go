@@ -2,12 +2,16 @@ package kafkaio
 
 import "sync"
 
-// A full fetch's answer fits in a spare frame. Much smaller answers get buffers of their own.
+// This file recycles the large buffers that reading needs.
+
+// spareFrameBytes is the size of a recycled frame, in which the answer to a full fetch fits.
 const spareFrameBytes = fetchBytes + 1<<12
 
-// What released batches were received in, and inflated into.
+// spareFrames holds the buffers that released batches were received in, and spareBuffers those that they
+// were decompressed into.
 var spareFrames, spareBuffers sync.Pool
 
+// newFrame returns a buffer for an answer. A small answer gets one of its own, so that it does not hold a large one.
 func newFrame(size int) []byte {
 	if size < spareFrameBytes/4 || size > spareFrameBytes {
 		return make([]byte, size)
@@ -18,6 +22,7 @@ func newFrame(size int) []byte {
 	return make([]byte, size, spareFrameBytes)
 }
 
+// spareBuffer returns an empty buffer to append to, which may be nil.
 func spareBuffer() []byte {
 	if buffer, ok := spareBuffers.Get().(*[]byte); ok {
 		return (*buffer)[:0]
@@ -25,8 +30,8 @@ func spareBuffer() []byte {
 	return nil
 }
 
-// Release lets the memory of a batch's messages be used again. It is optional, and spares a reader
-// of a large log most of its garbage.
+// Release lets the memory of a batch's messages be used again, so the caller must keep none of their keys
+// and values. It may be called once or not at all. It spares a reader of a large log most of its garbage.
 func (b Batch) Release() {
 	if cap(b.frame) == spareFrameBytes {
 		spareFrames.Put((*[spareFrameBytes]byte)(b.frame[:spareFrameBytes]))

@@ -1,7 +1,16 @@
 package kafkaio
 
-// This file compresses records with Snappy, in Java's framing. The elements of a block are those of
-// format_description.txt in Google's snappy repository.
+// This file compresses records with Snappy, in the framing that Kafka's Java client uses. A block is a
+// series of literals and copies, as format_description.txt in Google's snappy repository defines them.
+//
+// A block is encoded in one of two ways. appendSearched uses the library, which searches for repeats with a
+// hash table. That search was the largest cost of ingest, and in the changelog it finds little but the Arrow
+// headers that every record repeats. appendCompared finds those by comparing each value with the one
+// before it, which no library can do, because a library does not know where the values lie.
+//
+// Comparing pays for long profiles whose values do not repeat, where it gives the same size in less time.
+// For short profiles it is no faster, and for rounded values the search gives a smaller result and is used.
+// BenchmarkChangelogCompression measures both ways.
 
 import (
 	"bytes"
@@ -16,44 +25,45 @@ import (
 const (
 	// snappyHeader is the magic, the framing's version, and the oldest version that can read it.
 	snappyHeader = snappyMagic + "\x00\x00\x00\x01\x00\x00\x00\x01"
-	// Blocks of this size cost a broker less to check than one large one, and two bytes hold any distance in them.
+	// snappyBlockBytes is the most that goes into one block. A broker checks such blocks faster than one
+	// large one, and any distance within them fits in two bytes.
 	snappyBlockBytes = 63 << 10
 
+	// wordBytes is how many bytes are compared at a time.
 	wordBytes = 8
 )
 
 // A span is the part of a block from start up to end.
 type span struct{ start, end int }
 
-// A deflater compresses the blocks of one batch.
-//
-// The changelog's records mostly have the same Arrow headers at the same places, and then numbers that
-// do not compress. Comparing each value with the one before finds those repeats several times faster
-// than the library's search does. Both ways are tried on the first block, and the search is kept
-// for the others only if it saves more than an eighth. The zero value is ready for a first block.
-type deflater struct{ tried, byPosition bool }
+// A snappyCompressor compresses the blocks of one batch. It tries both ways on the first block. For the
+// others it searches only if that made the first more than an eighth smaller, as it does when the profiles
+// themselves repeat. The zero value is ready for a first block.
+type snappyCompressor struct{ decided, compare bool }
 
-// append appends a block of records. Values says where each record's value lies in it.
-func (d *deflater) append(out, block []byte, values []span) []byte {
+// appendBlock compresses a block of records, and appends it. Values says where each record's value lies in it.
+func (c *snappyCompressor) appendBlock(out, block []byte, values []span) []byte {
 	if len(block) > snappyBlockBytes { // one large record
 		for part := range slices.Chunk(block, snappyBlockBytes) {
 			out = appendSearched(out, part)
 		}
 		return out
 	}
-	if d.byPosition {
+	if c.compare {
 		return appendCompared(out, block, values)
 	}
 	start := len(out)
 	out = appendSearched(out, block)
-	if !d.tried {
-		searched, compared := len(out)-start, len(appendCompared(out, block, values))-len(out)
-		d.tried, d.byPosition = true, searched >= compared-compared/8
+	if !c.decided {
+		searched := len(out) - start
+		compared := len(appendCompared(out, block, values)) - len(out) // This result is only measured.
+		c.decided = true
+		c.compare = searched >= compared-compared/8
 	}
 	return out
 }
 
-// appendSearched appends a block as the library compresses it, after its size.
+// appendSearched appends a block's compressed size, and then the block as the library compresses it.
 func appendSearched(out, block []byte) []byte {
 	out = slices.Grow(out, 4+s2.MaxEncodedLen(len(block)))
 	size := len(s2.EncodeSnappy(out[len(out)+4:cap(out)], block))
@@ -61,13 +71,15 @@ func appendSearched(out, block []byte) []byte {
 	return out[:len(out)+size]
 }
 
-// appendCompared appends a block after its size. Where a value has the same words as the one before
-// at the same place, they are written as a copy.
+// appendCompared appends a block's compressed size, and then the compressed block. Where a value has the
+// same bytes as the value before it has at the same place, they become a copy. All else is literal.
+// The block has at least one value, and at most snappyBlockBytes.
 func appendCompared(out, block []byte, values []span) []byte {
 	start := len(out)
 	out = binary.AppendUvarint(append(out, 0, 0, 0, 0), uint64(len(block)))
-	// The first value has none before it. Its elements are the library's, without the length that those start with.
-	done := values[0].end
+	// The first value has none before it, so the library compresses it. The library's output starts with
+	// a length, which is left out.
+	done := values[0].end // All of the block before this has been encoded.
 	out = slices.Grow(out, s2.MaxEncodedLen(done))
 	first := s2.EncodeSnappy(out[len(out):cap(out)], block[:done])
 	_, lengthBytes := binary.Uvarint(first)
@@ -77,18 +89,20 @@ func appendCompared(out, block []byte, values []span) []byte {
 		distance, lastWord := value.start-values[i].start, value.end-wordBytes
 		for at, misses := value.start, 0; at <= lastWord; {
 			if binary.LittleEndian.Uint64(block[at:]) != binary.LittleEndian.Uint64(block[at-distance:]) {
-				// The steps grow, which passes over a profile quickly. They never pass over the last word.
+				// The steps grow with each miss, to skip a profile quickly. They never skip the last word,
+				// because a record ends in bytes that repeat.
 				at = max(at+1, min(at+wordBytes*(1+misses/2), lastWord))
 				misses++
 				continue
 			}
+			// A word matches. Extend the match forwards, and then backwards over what the steps have skipped.
 			from, to := at, at+commonPrefix(block[at:value.end], block[at-distance:])
 			for from > max(done, distance) && block[from-1] == block[from-1-distance] {
 				from--
 			}
 			out = appendCopy(appendLiteral(out, block[done:from]), distance, to-from)
 			done, misses = to, 0
-			at += (to-at)/wordBytes*wordBytes + wordBytes
+			at += (to-at)/wordBytes*wordBytes + wordBytes // the next word after the one in which the match ended
 		}
 	}
 	out = appendLiteral(out, block[done:])
@@ -96,7 +110,8 @@ func appendCompared(out, block []byte, values []span) []byte {
 	return out
 }
 
-// commonPrefix returns how many leading bytes of a are those of b, which is no shorter. It may leave out the last few of a.
+// commonPrefix returns how many leading bytes a and b have in common. It ignores the bytes after a's last
+// whole word. The slice b must be at least as long as a.
 func commonPrefix(a, b []byte) (length int) {
 	const wide = 128
 	for length+wordBytes <= len(a) {
@@ -117,7 +132,7 @@ func commonPrefix(a, b []byte) (length int) {
 func appendLiteral(out, literal []byte) []byte {
 	const longestInTag, oneByteLength, twoByteLength = 60, 60 << 2, 61 << 2
 	switch last := len(literal) - 1; {
-	case last < 0:
+	case last < 0: // An empty literal needs no element.
 	case last < longestInTag:
 		out = append(out, byte(last<<2))
 	case last <= math.MaxUint8:
