@@ -34,11 +34,11 @@ func (f *Feed) OutputTopics() []UsedTopic {
 type Audit struct {
 	Topic   string
 	Missing bool
-	// Unreadable says why the cluster does not show the settings. The topic is then taken on trust.
+	// Unreadable says why the cluster does not show the settings. The topic is then used unchecked.
 	Unreadable error
-	// Losses come of settings under which Kafka, working normally, removes what senders have sent.
+	// Losses come from settings under which Kafka, working normally, removes what senders have sent.
 	Losses []string
-	// Risks come of settings that cost data only after a failure or a delay, or that cost only results.
+	// Risks come from settings that cost data only after a failure or a delay, or that cost only results.
 	Risks []string
 }
 
@@ -73,6 +73,7 @@ func (f *Feed) Audit(ctx context.Context, topics []UsedTopic) ([]Audit, error) {
 	return audits, nil
 }
 
+// settingsTimeout bounds the request for a topic's settings.
 const settingsTimeout = 30 * time.Second
 
 // Refusal returns all the losses that audits have found as one fault of the configuration, or nil.
@@ -122,6 +123,7 @@ func (s topicSettings) expiresWithin(period time.Duration) bool {
 
 func (s topicSettings) show(name string) string { return name + "=" + s[name] }
 
+// finding words a loss or a risk: the setting as it is, its effect, and the setting that mends it.
 func (a *Audit) finding(setting, effect, fix string) string {
 	return fmt.Sprintf("%s has %s, so %s. To mend it, run: kafka-configs.sh --bootstrap-server BROKER --alter --topic %s --add-config %s",
 		a.Topic, setting, effect, a.Topic, fix)

@@ -9,15 +9,16 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// Board holds the present state of each alert that has ever fired.
+// Board holds, for each thing that an alert has fired about, the present state of its newest alert.
 type Board map[concern]schemas.Alert
 
-// concern is what an alert is about. One alert at most is firing for each: a further one differs
-// in the alert that it follows.
+// concern is what an alert is about. At most one alert is firing for each. A further alert about the same
+// test is a concern of its own, because it names the alert that it follows.
 type concern struct{ monitor, cause, test, follows string }
 
-// Add takes messages of the alerts topic, and skips what it cannot read. The later state wins, and
-// not the later record: an instance that was paused can repeat a firing after its resolution.
+// Add takes messages of the alerts topic, and skips what it cannot read. An alert replaces one that began
+// earlier, and a resolution replaces its own firing. The order of the records does not decide, because
+// an instance that was paused can repeat a firing after its resolution.
 func (b Board) Add(messages ...kafkaio.Message) {
 	for _, message := range messages {
 		alert, err := DecodeAlert(message.Value)
@@ -25,7 +26,9 @@ func (b Board) Add(messages ...kafkaio.Message) {
 			continue
 		}
 		about := concern{alert.Monitor, alert.Cause, alert.Test, alert.Follows}
-		if old := b[about]; alert.Since.After(old.Since) || alert.ID == old.ID && alert.State == schemas.Resolved {
+		old := b[about]
+		resolvesOld := alert.ID == old.ID && alert.State == schemas.Resolved
+		if alert.Since.After(old.Since) || resolvesOld {
 			b[about] = alert
 		}
 	}
@@ -36,7 +39,7 @@ func (b Board) All() []schemas.Alert {
 	return slices.SortedFunc(maps.Values(b), func(x, y schemas.Alert) int { return x.At.Compare(y.At) })
 }
 
-// Firing returns those that have not been resolved.
+// Firing returns the alerts that have not been resolved.
 func (b Board) Firing() []schemas.Alert {
 	return slices.DeleteFunc(b.All(), func(alert schemas.Alert) bool { return alert.State != schemas.Firing })
 }
@@ -44,8 +47,9 @@ func (b Board) Firing() []schemas.Alert {
 // Board reads the whole alerts topic.
 func (f *Feed) Board(ctx context.Context) (Board, error) {
 	board := Board{}
-	return board, f.Follow(ctx, Alerts, Following{Back: -1, Once: true}, func(message kafkaio.Message) error {
+	err := f.Follow(ctx, Alerts, Following{Back: -1, Once: true}, func(message kafkaio.Message) error {
 		board.Add(message)
 		return nil
 	})
+	return board, err
 }

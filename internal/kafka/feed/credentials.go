@@ -16,7 +16,8 @@ import (
 func DialOptions(settings config.Kafka) (options kafkaio.Options, err error) {
 	options = kafkaio.Options{Brokers: settings.Brokers, SessionTimeout: settings.SessionTimeout.Duration}
 	if settings.TLS != nil {
-		if options.TLS, err = settings.TLS.Load(); err != nil {
+		options.TLS, err = settings.TLS.Load()
+		if err != nil {
 			return options, err
 		}
 	}
@@ -38,6 +39,7 @@ func DialOptions(settings config.Kafka) (options kafkaio.Options, err error) {
 	return options, err
 }
 
+// tokensFor returns the source of OAuth tokens: a file, which must be readable now, or else an issuer.
 func tokensFor(sasl config.SASL) (kafkaio.Tokens, error) {
 	if sasl.TokenFile != "" {
 		file := oauth.File(sasl.TokenFile)

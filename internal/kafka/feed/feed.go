@@ -1,5 +1,11 @@
-// Package feed is meanwatch's view of a cluster: its topics, and how results are put on them and
-// read back.
+// Package feed knows meanwatch's topics: their names and settings, and how records are put on them and
+// read back. A [Feed] adds that knowledge to a Kafka client.
+//
+// Each monitor has a topic of visits, which a [Sender] writes to, and a changelog. All monitors share
+// the four [Output] topics. A look is published as one record for each test, and then its estimate in one
+// or more parts. [Feed.Latest] puts those together again, and a [Board] sums up the alerts topic.
+// A record that a topic refuses for its size is cut down where that is possible (oversize.go).
+// [Feed.Audit] checks that the topics' settings do not lose data.
 package feed
 
 import (
@@ -24,7 +30,7 @@ const (
 	Rejects   Output = "rejects"
 )
 
-// Outputs lists them.
+// Outputs lists all output topics.
 var Outputs = []Output{Estimates, Tests, Alerts, Rejects}
 
 // Feed is a connection to the topics under one prefix.
@@ -73,17 +79,18 @@ func (f *Feed) EnsureOutputs(ctx context.Context) error {
 }
 
 // EnsureVisits creates a monitor's input topic if it is missing, and returns its partition count.
-// A topic that exists keeps its partitions, since adding some moves keys.
+// A topic that exists keeps its partitions, since adding some would move subjects between them.
 func (f *Feed) EnsureVisits(ctx context.Context, monitor string) (int, error) {
 	partitions, err := f.Partitions(ctx, f.Visits(monitor))
 	if !errors.Is(err, kafkaio.ErrNoTopic) {
 		return partitions, err
 	}
-	if err := f.Ensure(ctx, kafkaio.Topic{
+	err = f.Ensure(ctx, kafkaio.Topic{
 		Name: f.Visits(monitor), Partitions: f.settings.Partitions, Replication: f.settings.Replication,
 		// The broker's clock orders versions across partitions, whatever the senders' clocks say.
 		Config: map[string]string{"message.timestamp.type": "LogAppendTime"},
-	}); err != nil {
+	})
+	if err != nil {
 		return 0, err
 	}
 	return f.Partitions(ctx, f.Visits(monitor))
@@ -96,7 +103,7 @@ func (f *Feed) EnsureMonitor(ctx context.Context, monitor string) error {
 	if err == nil {
 		err = f.Ensure(ctx, kafkaio.Topic{
 			Name: f.Changelog(monitor), Partitions: partitions, Replication: f.settings.Replication,
-			// Compaction must come round, even on a quiet topic, for erased records to leave the disk.
+			// Erased records leave the disk only by compaction, so that must happen within a day even on a quiet topic.
 			Config: map[string]string{"cleanup.policy": "compact", "retention.ms": "-1", "max.compaction.lag.ms": "86400000"},
 		})
 	}
@@ -106,7 +113,8 @@ func (f *Feed) EnsureMonitor(ctx context.Context, monitor string) error {
 	return nil
 }
 
-// Publish appends a monitor's messages to an output topic, in its partition.
+// Publish appends a monitor's messages to an output topic. They all go to the partition that the
+// monitor's name picks, so they stay in order.
 func (f *Feed) Publish(ctx context.Context, output Output, monitor string, messages []kafkaio.Message) error {
 	if len(messages) == 0 {
 		return nil

@@ -4,53 +4,68 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/meanwatch/meanwatch/arrowio"
 	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// ErrNoLook means that a monitor has published none.
+// ErrNoLook means that a monitor has published no look.
 var ErrNoLook = errors.New("no look has been published")
 
 // Latest returns a monitor's newest look. With no name, it is that of the monitor that published last.
 func (f *Feed) Latest(ctx context.Context, monitor string) (schemas.Look, error) {
-	// An instance that was paused can publish an old look after its successor's, so look at a few.
+	newest, err := f.latestEstimate(ctx, monitor)
+	look := schemas.Look{Stamp: newest.Stamp, Summary: newest.Summary, Estimate: newest.Estimate, Tests: make([]schemas.Test, newest.Tests)}
+	if err != nil || len(look.Tests) == 0 {
+		return look, err
+	}
+	err = f.fillTests(ctx, look.Stamp, look.Tests)
+	return look, err
+}
+
+// latestEstimate returns the newest of a monitor's last few estimates. It is not always the last one,
+// because an instance that was paused can publish an old look after its successor has published.
+func (f *Feed) latestEstimate(ctx context.Context, monitor string) (newest schemas.EstimateRecord, err error) {
 	const candidates = 3
-	var newest schemas.EstimateRecord
 	var assembler Assembler
 	found := 0
-	err := backwards(ctx, f, Estimates, monitor, func(part schemas.EstimateRecord) bool {
-		if whole, complete := assembler.Add(part); complete {
-			if found++; whole.At.After(newest.At) {
+	err = backwards(ctx, f, Estimates, monitor, func(part schemas.EstimateRecord) (goOn bool) {
+		whole, complete := assembler.Add(part)
+		if complete {
+			found++
+			if whole.At.After(newest.At) {
 				newest = whole
 			}
 		}
-		return found%candidates != 0 || found == 0
+		// The count runs on from one partition to the next.
+		return found == 0 || found%candidates != 0
 	})
 	if err == nil && found == 0 {
 		err = fmt.Errorf("%w for monitor %q in %s; is an aggregator running?", ErrNoLook, monitor, f.Topic(Estimates))
 	}
-	look := schemas.Look{Stamp: newest.Stamp, Summary: newest.Summary, Estimate: newest.Estimate, Tests: make([]schemas.Test, newest.Tests)}
-	missing := newest.Tests
-	if err != nil || missing == 0 {
-		return look, err
-	}
-	err = backwards(ctx, f, Tests, look.Monitor, func(test schemas.TestRecord) bool {
-		if test.LookID == look.LookID && test.Index >= 0 && test.Index < len(look.Tests) && look.Tests[test.Index].Verdict == "" {
-			look.Tests[test.Index] = test.Test
+	return newest, err
+}
+
+// fillTests reads the tests of a look into a slice that has an empty element for each.
+func (f *Feed) fillTests(ctx context.Context, look schemas.Stamp, tests []schemas.Test) error {
+	missing := len(tests)
+	err := backwards(ctx, f, Tests, look.Monitor, func(record schemas.TestRecord) (goOn bool) {
+		belongs := record.LookID == look.LookID && record.Index >= 0 && record.Index < len(tests)
+		if belongs && tests[record.Index].Verdict == "" {
+			tests[record.Index] = record.Test
 			missing--
 		}
 		return missing > 0
 	})
 	if err == nil && missing > 0 {
-		err = fmt.Errorf("%s no longer has the tests of look %s", f.Topic(Tests), look.LookID)
+		return fmt.Errorf("%s no longer has the tests of look %s", f.Topic(Tests), look.LookID)
 	}
-	return look, err
+	return err
 }
 
-// backwards decodes a monitor's records in each partition from the newest on, until visit returns false.
+// backwards passes a monitor's records to visit, the newest of each partition first. When visit returns
+// false, it goes on to the next partition. An empty name stands for all monitors.
 func backwards[T schemas.Record](ctx context.Context, f *Feed, output Output, monitor string, visit func(T) bool) error {
 	topic := f.Topic(output)
 	partitions, err := f.Partitions(ctx, topic)
@@ -61,8 +76,14 @@ func backwards[T schemas.Record](ctx context.Context, f *Feed, output Output, mo
 			records, err := arrowio.Decode[T](m.Value)
 			if err != nil {
 				unreadable = fmt.Errorf("%s partition %d offset %d: %w", topic, partition, m.Offset, err)
+				return false
 			}
-			return err == nil && !slices.ContainsFunc(records, func(record T) bool { return !visit(record) })
+			for _, record := range records {
+				if !visit(record) {
+					return false
+				}
+			}
+			return true
 		})
 		err = errors.Join(err, unreadable)
 	}

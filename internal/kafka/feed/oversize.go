@@ -1,5 +1,8 @@
 package feed
 
+// This file writes records to topics whose max.message.bytes may be too small for them. Each kind of
+// record has its own way of becoming smaller.
+
 import (
 	"context"
 	"errors"
@@ -55,6 +58,7 @@ func (f *Feed) PublishRejects(ctx context.Context, monitor string, messages []ka
 	return writeFitting(messages, write, halveOriginal)
 }
 
+// halveOriginal returns a reject with half of its copy of the input, or nothing if it has none left.
 func halveOriginal(message kafkaio.Message) ([]kafkaio.Message, error) {
 	rejects, err := arrowio.Decode[schemas.Reject](message.Value)
 	if err != nil || len(rejects[0].Original) == 0 {
@@ -110,7 +114,7 @@ func dropPoints(test *schemas.Test) (dropped bool) {
 }
 
 // publishEstimate writes a look's estimate. If the topic refuses a part, it writes the whole again in
-// more parts, which take the place of those before.
+// smaller parts. The parts already written do no harm, since an [Assembler] never completes them.
 func (f *Feed) publishEstimate(ctx context.Context, look schemas.Look) error {
 	// The rest of a message is for the summary and the framing.
 	for room := kafkaio.MaxMessage * 2 / 3; ; room /= 2 {

@@ -16,8 +16,8 @@ import (
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// Scan passes a partition's batches to visit, from an offset up to the end that it has now.
-// It returns the offset to go on from.
+// Scan passes a partition's batches to visit, from an offset until it reaches the end that the partition
+// has now. The last batch may go past that end. Scan returns the offset to go on from.
 func (f *Feed) Scan(ctx context.Context, topic string, partition int, from int64, visit func(kafkaio.Batch) error) (int64, error) {
 	first, end, err := f.Bounds(ctx, topic, partition)
 	if from == kafkaio.First {
@@ -29,6 +29,7 @@ func (f *Feed) Scan(ctx context.Context, topic string, partition int, from int64
 	return f.scan(ctx, topic, partition, from, end, visit)
 }
 
+// scan is Scan up to a given end.
 func (f *Feed) scan(ctx context.Context, topic string, partition int, from, end int64, visit func(kafkaio.Batch) error) (int64, error) {
 	reader := f.Read(topic, partition, from)
 	defer reader.Close()
@@ -43,14 +44,18 @@ func (f *Feed) scan(ctx context.Context, topic string, partition int, from, end 
 	}
 }
 
-// Backwards passes a partition's messages to visit from the newest on, until it returns false.
-// Only the messages that wanted accepts are kept meanwhile.
+// Backwards passes to visit those of a partition's messages that wanted accepts, the newest first, until
+// visit returns false. Kafka reads only forwards, so it reads ever longer stretches and reverses each.
+// The function wanted sees a stretch's messages in their stored order.
 func (f *Feed) Backwards(ctx context.Context, topic string, partition int, wanted, visit func(kafkaio.Message) bool) error {
 	first, end, err := f.Bounds(ctx, topic, partition)
-	for step := int64(16); err == nil && end > first; step = min(2*step, 4096) {
+	if err != nil {
+		return err
+	}
+	for step := int64(16); end > first; step = min(2*step, 4096) {
 		from := max(first, end-step)
 		var messages []kafkaio.Message
-		_, err = f.scan(ctx, topic, partition, from, end, func(batch kafkaio.Batch) error {
+		_, err := f.scan(ctx, topic, partition, from, end, func(batch kafkaio.Batch) error {
 			for _, m := range batch.Messages {
 				if m.Offset < end && wanted(m) {
 					messages = append(messages, m)
@@ -58,14 +63,17 @@ func (f *Feed) Backwards(ctx context.Context, topic string, partition int, wante
 			}
 			return nil
 		})
+		if err != nil {
+			return err
+		}
 		for _, m := range slices.Backward(messages) {
-			if err == nil && !visit(m) {
+			if !visit(m) {
 				return nil
 			}
 		}
 		end = from
 	}
-	return err
+	return nil
 }
 
 // Following says which part of an output topic to follow.
@@ -84,7 +92,7 @@ func (f *Feed) Follow(ctx context.Context, output Output, how Following, visit f
 	if err != nil {
 		return explainAbsence(topic, err)
 	}
-	var turn sync.Mutex
+	var turn sync.Mutex // Partitions are read in parallel, and visit must get one message at a time.
 	each := func(batch kafkaio.Batch) error {
 		turn.Lock()
 		defer turn.Unlock()
@@ -99,13 +107,16 @@ func (f *Feed) Follow(ctx context.Context, output Output, how Following, visit f
 	for partition := range partitions {
 		group.Go(func() error {
 			from, end, err := f.Bounds(ctx, topic, partition)
+			if err != nil {
+				return err
+			}
 			if how.Back >= 0 {
 				from = max(from, end-how.Back)
 			}
 			if !how.Once {
 				end = math.MaxInt64
 			}
-			if err == nil && from < end {
+			if from < end {
 				_, err = f.scan(ctx, topic, partition, from, end, each)
 			}
 			return err

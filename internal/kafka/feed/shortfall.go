@@ -19,7 +19,8 @@ type Shortfall struct {
 // Shortfall counts the partitions now. If either topic is missing, there is no shortfall.
 func (f *Feed) Shortfall(ctx context.Context, monitor string) (s Shortfall, err error) {
 	s.visits, s.changelog = f.Visits(monitor), f.Changelog(monitor)
-	if s.Need, err = f.Partitions(ctx, s.visits); err == nil {
+	s.Need, err = f.Partitions(ctx, s.visits)
+	if err == nil {
 		s.Have, err = f.Partitions(ctx, s.changelog)
 	}
 	if errors.Is(err, kafkaio.ErrNoTopic) {

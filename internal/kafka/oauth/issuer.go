@@ -17,7 +17,8 @@ import (
 
 const (
 	requestTimeout = 10 * time.Second
-	// leastGap spares the issuer a request for each of the connections that retry after a failure.
+	// leastGap is the least time between two requests. Without it, every connection that retries after a
+	// failure would make one.
 	leastGap = time.Second
 	// assumedLifetime is that of a token whose issuer states none.
 	assumedLifetime = 5 * time.Minute
@@ -33,7 +34,7 @@ type Client struct {
 }
 
 // Issuer gets tokens by the client credentials grant. All connections share one token. It is renewed
-// after three quarters of its life, and serves to its end while the issuer is slow or down.
+// after three quarters of its life, and is used until it expires if the issuer is slow or down.
 type Issuer struct {
 	grant clientcredentials.Config
 	http  *http.Client
@@ -95,6 +96,7 @@ func (i *Issuer) Refused(token string) {
 	}
 }
 
+// renew makes one request for a token, stores the result, and wakes those who wait for it.
 func (i *Issuer) renew(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithValue(ctx, oauth2.HTTPClient, i.http), requestTimeout)
 	defer cancel()
@@ -107,7 +109,8 @@ func (i *Issuer) renew(ctx context.Context) {
 	i.mu.Lock()
 	defer i.mu.Unlock()
 	close(i.asking)
-	i.asking, i.answered, i.failure = nil, time.Now(), nil
+	i.asking = nil
+	i.answered, i.failure = time.Now(), nil
 	if err != nil {
 		i.failure = i.explain(err)
 		return
@@ -116,7 +119,9 @@ func (i *Issuer) renew(ctx context.Context) {
 	if !token.Expiry.IsZero() {
 		lifetime = time.Until(token.Expiry)
 	}
-	i.token, i.renewAt, i.expires = token.AccessToken, asked.Add(lifetime/4*3), asked.Add(lifetime)
+	i.token = token.AccessToken
+	i.renewAt = asked.Add(lifetime / 4 * 3)
+	i.expires = asked.Add(lifetime)
 }
 
 // explain says why a request failed. It leaves out the body of the answer, which may repeat the request.
