@@ -24,6 +24,8 @@ type liveFleet struct {
 	rng     *rand.Rand
 	units   int
 	day     int
+	// offset counts the visits sent, so that one which is sent again replaces the earlier one.
+	offset int64
 	// visits returns the times of day, from 0 to 1, at which a unit reports today.
 	visits func(unit int) []float64
 	// value returns a unit's value at a point today, without its own level.
@@ -75,7 +77,8 @@ func (f *liveFleet) add(unit int, at float64) {
 	for point := range profile {
 		profile[point] = float64(3*(unit%7)) + f.value(unit, point)
 	}
-	f.state.Add(sufficient.Contribution{Subject: unitName(unit), Changes: []sufficient.Change{{Time: at, Profile: profile}}})
+	f.offset++
+	f.state.Add(sufficient.Contribution{Subject: unitName(unit), Origin: sufficient.Origin{Offset: f.offset}, Changes: []sufficient.Change{{Time: at, Profile: profile}}})
 }
 
 // report adds today's visits of the units from first to before end.

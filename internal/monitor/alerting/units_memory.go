@@ -94,7 +94,8 @@ func (l *lookUnits) settleReturned(memory *schemas.UnitsMemory) {
 	var away []schemas.AwayUnit
 	for _, unit := range memory.Away {
 		level, time := l.level(unit.Key)
-		if level != nil && time > unit.Time && l.isBack(unit, level, time, moves[unit.Key]) {
+		// Its visits need be no newer than when it moved, because they may have been corrected.
+		if level != nil && time >= unit.Time && l.isBack(unit, level, time, moves[unit.Key]) {
 			settleUnit(memory, unit.Key, l.Last(l.places[unit.Key]))
 		} else {
 			away = append(away, unit)

@@ -39,6 +39,20 @@ func TestAUnitThatMovesPagesUntilItIsBack(t *testing.T) {
 	f.days(3, "units firing") // and a new move does.
 }
 
+func TestCorrectingAUnitsVisitsResolvesItsAlert(t *testing.T) {
+	f := newLiveFleet(t, 20, unitsInAWindow, "")
+	f.days(20)
+	f.move(12, 7)
+	f.days(3, "units firing")
+	f.brings(f.ticks(4))
+
+	f.move(0)
+	for day := 20; day < f.day; day++ {
+		f.add(7, float64(day))
+	}
+	f.brings(f.ticks(4), "units resolved")
+}
+
 func TestHalfwayBackIsNotBack(t *testing.T) {
 	f := newLiveFleet(t, 20, unitsInAWindow, "")
 	f.days(15)
