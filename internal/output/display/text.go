@@ -29,8 +29,8 @@ func Look(w io.Writer, look schemas.Look) error {
 	lines := []string{look.Monitor + ": " + Data(look.Summary)}
 	add := func(label, text string) { lines = append(lines, fmt.Sprintf("  %-9s %s", label, text)) }
 	if in := look.Input; look.Rejected+in.Superseded+look.Filled > 0 {
-		add("input", fmt.Sprintf("%s: %d accepted, %d superseded, %d rejected; %s interpolated",
-			Count(in.Rows, "row"), in.Accepted, in.Superseded, look.Rejected, Count(look.Filled, "missing value")))
+		add("input", fmt.Sprintf("%s: %s accepted, %s superseded, %s rejected; %s interpolated",
+			Count(in.Rows, "row"), Number(in.Accepted), Number(in.Superseded), Number(look.Rejected), Count(look.Filled, "missing value")))
 	}
 	if look.Wild.Count > 0 {
 		add("wild", wild(look.Summary))
