@@ -171,6 +171,8 @@ func TestSettingsReadKeysOutsideTheColumns(t *testing.T) {
 		{name: "channels in headers", header: "id,date,a,b,c,d,e", row: "{u},{date},{profile},1", options: table.Options{Channel: "header", Value: "a, 4-6"}},
 		{name: "a start and the time since", path: "{n}.csv", header: "Serial Number,{u}\nStart Date 2026-03-11\nStart Time 00:00:00\nElapsed (s),y", row: "{seconds},{v}",
 			options: table.Options{Subject: "serial number", Time: "Start Date, Start Time, Elapsed (s)", Value: "y", Period: day}},
+		{name: "a start at midnight and the time since", path: "{n}.csv", header: "Serial: {u}\nStart: 2026-03-11 00:00\nElapsed (s),y", row: "{seconds},{v}",
+			options: table.Options{Subject: "Serial", Time: "Start, Elapsed (s)", Value: "y", Period: day}},
 		{name: "skipped lines", header: "\"never closed\n1;2;3;4;5;6\nid,date,a,b,c,d", row: "{u},{date},{profile}", options: table.Options{Skip: 2}},
 		{name: "extras stay out", header: "id,date,Total,a,b,c,d,Serial_No,QC", row: "{u},{date},{total},{profile},{n},0", doubt: `"Total" out of the profile`},
 	} {

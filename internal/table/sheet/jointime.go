@@ -77,6 +77,7 @@ func (s *Sheet) pairDateAndClock() {
 // timeParts decides from the head which part of a time each column holds.
 func (s *Sheet) timeParts(columns []int) (timeParts, error) {
 	p := timeParts{clock: Absent}
+	startsAtMidnight := false
 	for _, column := range columns {
 		_, highest := s.rangeOf(column)
 		numeric := s.CensusOf(s.Head, column).Numeric()
@@ -89,11 +90,15 @@ func (s *Sheet) timeParts(columns []int) (timeParts, error) {
 				stamp, _ := spell.ParseStamp(dateText(cells.At(row, column)))
 				return stamp.HasClock
 			})
+			// A midnight in a column is often only how a date was exported. Above the header, it is a real start.
+			fact, stated := s.preambleFact(s.Names[column])
+			startsAtMidnight = stated && s.IsDerived(column) && midnight.MatchString(fact.Value)
 		case numeric && len(p.date) < 3 && s.holdsYears(p.date[0]) && highest <= 31:
 			p.date = append(p.date, column)
 		case !numeric && p.clock == Absent:
 			p.clock = column
 		default:
+			p.elapsed = p.elapsed || startsAtMidnight && words.Seconds(s.Names[column]) != 0
 			seconds := s.countUnit(column, p.elapsed)
 			if seconds == nil {
 				return p, s.Errorf("columns.time has %q, which is not a time of day, and whose name has no unit such as (s) or hour; "+
