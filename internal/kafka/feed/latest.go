@@ -27,21 +27,20 @@ func (f *Feed) Latest(ctx context.Context, monitor string) (schemas.Look, error)
 // latestEstimate returns the newest of a monitor's last few estimates. It is not always the last one,
 // because an instance that was paused can publish an old look after its successor has published.
 func (f *Feed) latestEstimate(ctx context.Context, monitor string) (newest schemas.EstimateRecord, err error) {
-	const candidates = 3
+	const candidates = 3 // in each partition
 	var assembler Assembler
-	found := 0
-	err = backwards(ctx, f, Estimates, monitor, func(part schemas.EstimateRecord) (goOn bool) {
+	found := map[int]int{} // by partition
+	err = backwards(ctx, f, Estimates, monitor, func(partition int, part schemas.EstimateRecord) (goOn bool) {
 		whole, complete := assembler.Add(part)
 		if complete {
-			found++
+			found[partition]++
 			if whole.At.After(newest.At) {
 				newest = whole
 			}
 		}
-		// The count runs on from one partition to the next.
-		return found == 0 || found%candidates != 0
+		return found[partition] < candidates
 	})
-	if err == nil && found == 0 {
+	if err == nil && len(found) == 0 {
 		err = fmt.Errorf("%w for monitor %q in %s; is an aggregator running?", ErrNoLook, monitor, f.Topic(Estimates))
 	}
 	return newest, err
@@ -50,7 +49,7 @@ func (f *Feed) latestEstimate(ctx context.Context, monitor string) (newest schem
 // fillTests reads the tests of a look into a slice that has an empty element for each.
 func (f *Feed) fillTests(ctx context.Context, look schemas.Stamp, tests []schemas.Test) error {
 	missing := len(tests)
-	err := backwards(ctx, f, Tests, look.Monitor, func(record schemas.TestRecord) (goOn bool) {
+	err := backwards(ctx, f, Tests, look.Monitor, func(_ int, record schemas.TestRecord) (goOn bool) {
 		belongs := record.LookID == look.LookID && record.Index >= 0 && record.Index < len(tests)
 		if belongs && tests[record.Index].Verdict == "" {
 			tests[record.Index] = record.Test
@@ -66,7 +65,7 @@ func (f *Feed) fillTests(ctx context.Context, look schemas.Stamp, tests []schema
 
 // backwards passes a monitor's records to visit, the newest of each partition first. When visit returns
 // false, it goes on to the next partition. An empty name stands for all monitors.
-func backwards[T schemas.Record](ctx context.Context, f *Feed, output Output, monitor string, visit func(T) bool) error {
+func backwards[T schemas.Record](ctx context.Context, f *Feed, output Output, monitor string, visit func(partition int, record T) bool) error {
 	topic := f.Topic(output)
 	partitions, err := f.Partitions(ctx, topic)
 	wanted := func(m kafkaio.Message) bool { return monitor == "" || MonitorOf(m) == monitor }
@@ -79,7 +78,7 @@ func backwards[T schemas.Record](ctx context.Context, f *Feed, output Output, mo
 				return false
 			}
 			for _, record := range records {
-				if !visit(record) {
+				if !visit(partition, record) {
 					return false
 				}
 			}
