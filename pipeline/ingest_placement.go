@@ -36,6 +36,9 @@ type placement struct {
 	// next says how far each partition has been read, in the topic with that id.
 	next    map[int]int64
 	topicID string
+	// ownAndRead holds the partitions that this instance owns, and has read since it got them. It knows of
+	// their later records because it writes them.
+	ownAndRead map[int]bool
 }
 
 // scattered is the home of a subject that has records in more than one partition.
@@ -44,7 +47,7 @@ const scattered = -1
 func (in *ingest) newPlacement(monitor string) *placement {
 	return &placement{
 		log: in.log.With(zap.String("monitor", monitor)), withheld: in.counts.withheld.WithLabelValues(monitor),
-		settled: make(chan struct{}), homes: map[string]int{}, next: map[int]int64{},
+		settled: make(chan struct{}), homes: map[string]int{}, next: map[int]int64{}, ownAndRead: map[int]bool{},
 	}
 }
 
@@ -54,7 +57,7 @@ func (in *ingest) trackPlacement(ctx context.Context, p *placement, monitor stri
 		err := in.readPlacement(ctx, p, monitor, owned, ready)
 		if ctx.Err() == nil {
 			p.setComplete(false)
-			clear(p.next)
+			p.rewind()
 		}
 		return err
 	})
@@ -69,7 +72,7 @@ func (in *ingest) readPlacement(ctx context.Context, p *placement, monitor strin
 	}
 	if topicID != p.topicID {
 		p.topicID = topicID
-		clear(p.next)
+		p.rewind()
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
@@ -90,7 +93,9 @@ func (in *ingest) readPlacement(ctx context.Context, p *placement, monitor strin
 				if err != nil {
 					return err
 				}
-				if !slices.Contains(owned, partition) {
+				if slices.Contains(owned, partition) {
+					p.setOwnAndRead(partition)
+				} else {
 					group.Go(func() error { return p.follow(ctx, in.feed.Read(topic, partition, next), partition) })
 				}
 			}
@@ -124,6 +129,38 @@ func (p *placement) position(partition int) int64 {
 		return next
 	}
 	return kafkaio.First
+}
+
+// rewind has all partitions read from their start again.
+func (p *placement) rewind() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	clear(p.next)
+	clear(p.ownAndRead)
+}
+
+func (p *placement) setOwnAndRead(partition int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.ownAndRead[partition] = true
+}
+
+// stopSkipping keeps skipOwn from moving on in any partition, until that has been read again. It is called
+// when records may come that allowsBlock is not told of: from another instance, or from a repair.
+func (p *placement) stopSkipping() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	clear(p.ownAndRead)
+}
+
+// skipOwn moves past the records that this instance has written to a partition, up to an offset. Otherwise the
+// next rebalance would have them all read, and the records of other instances would go unseen meanwhile.
+func (p *placement) skipOwn(partition int, end int64) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.ownAndRead[partition] {
+		p.next[partition] = end
+	}
 }
 
 func (p *placement) setComplete(complete bool) {

@@ -114,6 +114,9 @@ func (s *monitorShare) startWorker(tenure context.Context, partition int) *task 
 			if err := l.blocks.usePlacement(ctx, placement); err != nil {
 				return err
 			}
+			if placement != nil {
+				defer placement.stopSkipping() // The worker may have rebuilt records, or found another log.
+			}
 			return in.newWorker(ctx, l).run(ctx, ready)
 		})
 	})
@@ -129,6 +132,7 @@ func (s *monitorShare) restartTracking(tenure context.Context, owned []int) {
 		s.placement = s.in.newPlacement(s.monitor.Name)
 	} else {
 		s.tracking.stop()
+		s.placement.stopSkipping()
 	}
 	placement := s.placement
 	s.trackedFor = owned

@@ -89,6 +89,9 @@ func (w *partitionWorker) followVisits(ctx context.Context, detector *lossDetect
 		if err := detector.check(ctx, w.sink.written); err != nil {
 			return err
 		}
+		if l.blocks != nil {
+			l.blocks.placement.skipOwn(w.partition, detector.end)
+		}
 		if batch.Next == l.nextOffset() { // Nothing is new.
 			w.sink.freeBuffers()
 		} else if err := w.ingestBatch(source, batch); err != nil {
