@@ -32,15 +32,10 @@ func (c *cursor) int(size int64) int64 {
 	return v << unused >> unused
 }
 
-// varint reads a signed integer of variable length.
+// varint reads a signed integer of variable length, whose lowest bit holds its sign.
 func (c *cursor) varint() int64 {
-	v, n := binary.Varint(c.rest)
-	if n <= 0 {
-		c.rest, c.short = nil, true
-		return 0
-	}
-	c.rest = c.rest[n:]
-	return v
+	zigzag := uint64(c.unsigned())
+	return int64(zigzag>>1) ^ -int64(zigzag&1)
 }
 
 // compactLength reads the length of a string or an array in what Kafka calls a flexible version
