@@ -6,7 +6,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/kernel"
 )
 
-// sandwich returns t g t'.
+// sandwich returns t g t', which is the Gram matrix g for the functions that the rows of t combine.
 func sandwich(t, g kernel.Matrix) kernel.Matrix {
 	left, right := kernel.Product(t, g), t.Transposed()
 	defer kernel.Release(left, right)

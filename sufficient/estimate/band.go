@@ -30,8 +30,10 @@ const (
 // with probability level.
 //
 // It is the sup-t multiplier bootstrap. Its centre is a least-squares fit of degree 2 with half as
-// many terms again as cross-validation selects, so that bias is small beside noise. Each
-// unit's block is the change in that fit when the unit is left out, which corrects for leverage.
+// many terms again as cross-validation selects, so that bias is small beside noise. A unit is a
+// subject, or in a large fleet a group of them. Each unit's block is the change in that fit when the unit is left out, which
+// corrects for leverage.
+//
 // The draws treat the standard errors as known, though at any one time these rest on a few units,
 // so each time's critical value is moved to Student's law with the degrees of freedom there.
 //
@@ -57,37 +59,42 @@ func newBand(pool *sufficient.Pool, folds []int32, at []float64, level float64, 
 		return Band{}, err
 	}
 	options.Terms, options.Folds = (3*fit.Terms+1)/2+1, nil
-	if fit, err = New(pool, options); err != nil {
+	fit, err = New(pool, options)
+	if err != nil {
 		return Band{}, err
 	}
 
 	j := newJackknife(pool, fit, at, seed)
-	errs, largest := kernel.NewMatrix(len(at), pool.Points()), make([]float64, bandDraws)
+	standardErrors := kernel.NewMatrix(len(at), pool.Points())
+	// largest has each draw's largest deviation over all times and points, in standard errors.
+	largest := make([]float64, bandDraws)
 	precisions := make([]precision, len(at))
 	for _, panel := range sweep.Panels(pool.Points()) {
 		blocks := j.blocks(panel)
 		panelErrors := j.standardErrors(blocks, panel)
-		paste(errs, panelErrors, panel)
+		paste(standardErrors, panelErrors, panel)
 		inverse := reciprocals(panelErrors)
 		j.addPrecisions(precisions, blocks, inverse, panel)
 		j.bootstrap(largest, blocks, inverse, panel)
 		blocks.Release()
 	}
 	slices.Sort(largest)
-	tail := distuv.UnitNormal.Survival(largest[min(bandDraws, int(math.Ceil(level*(bandDraws+1))))-1])
+	rank := min(bandDraws, int(math.Ceil(level*(bandDraws+1))))
+	// tail is the chance that a single value passes the bootstrap's critical value on one side.
+	tail := distuv.UnitNormal.Survival(largest[rank-1])
 
 	limits := slices.Repeat([]float64{math.Inf(1)}, len(at))
 	if corrected {
 		limits = j.freedomsFromTimes()
 	}
-	band := Band{StandardError: errs.Lists()}
+	band := Band{StandardError: standardErrors.Lists()}
 	for i, t := range at {
 		freedom := min(precisions[i].freedom(len(j.units.Keys)), limits[i])
 		critical := -distuv.StudentsT{Sigma: 1, Nu: max(freedom, leastFreedom)}.Quantile(tail)
 		lower := fit.At(t)
 		upper := slices.Clone(lower)
-		kernel.AddScaled(lower, -critical, errs.Row(i))
-		kernel.AddScaled(upper, critical, errs.Row(i))
+		kernel.AddScaled(lower, -critical, standardErrors.Row(i))
+		kernel.AddScaled(upper, critical, standardErrors.Row(i))
 		band.Lower, band.Upper = append(band.Lower, lower), append(band.Upper, upper)
 	}
 	return band, nil
@@ -101,7 +108,8 @@ type precision struct {
 	points float64
 }
 
-// freedom is Satterthwaite's approximation: n equal normal parts have fourths of 3/(n+2) at a point.
+// freedom returns the degrees of freedom by Satterthwaite's approximation. It solves for n in the rule that n
+// equal normal parts have fourths of 3/(n+2) at a point.
 func (p precision) freedom(units int) float64 {
 	if p.fourths == 0 {
 		return float64(units - 1)

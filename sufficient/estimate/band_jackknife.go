@@ -85,6 +85,7 @@ func (j *jackknife) freedomsFromTimes() []float64 {
 	return freedoms
 }
 
+// evaluate returns a row of the basis's functions for each time.
 func evaluate(b basis.Basis, at []float64) kernel.Matrix {
 	values := kernel.NewMatrix(len(at), b.Len())
 	for i, t := range at {
@@ -106,6 +107,8 @@ func (j *jackknife) blocks(panel kernel.Span) kernel.Matrix {
 	return blocks
 }
 
+// standardErrors returns, time by point, the root of the sum of the squared changes that leaving out each unit
+// makes.
 func (j *jackknife) standardErrors(blocks kernel.Matrix, panel kernel.Span) kernel.Matrix {
 	errs, unused := kernel.NewMatrix(j.grid.Rows, panel.Len()), kernel.NewMatrix(2, panel.Len())
 	for u := range blocks.Rows {

@@ -1,5 +1,11 @@
 // Package estimate fits the mean surface: the paper's series estimators (section 3) and its two
 // competitors (section 6), each tuned by cross-validation over subjects, and a mixed model.
+//
+// [New] fits a pool with a method that methods.go defines. series.go, spline.go, locallinear.go and mixed.go
+// hold the fitters, and selection.go holds what they share for cross-validation. [NewBand] adds a
+// confidence band, which has a fit of its own.
+//
+// Long profiles are handled one panel at a time, where a panel is a run of neighbouring points.
 package estimate
 
 import (
@@ -23,10 +29,11 @@ type Options struct {
 	Method Method
 	// Degrees lists the candidates among 0, 1 and 2. Nil means all three.
 	Degrees []int
-	Terms   int
+	// Terms counts the constant and the cosines of a series.
+	Terms int
 	// Density is that of the visit times, for Obs, Subj and MC. Nil asks for a kernel estimate.
 	Density sufficient.Density
-	// Bandwidth is a share of the domain.
+	// Bandwidth is for LocalLinear, as a share of the domain. Penalty is for PSpline.
 	Bandwidth float64
 	Penalty   float64
 	// Folds is each subject's fold, from 0 to 99: see [sufficient.Sample.Folds]. Without two folds that each
@@ -34,7 +41,7 @@ type Options struct {
 	Folds []int32
 }
 
-// RateTerms is the paper's rule for a twice differentiable mean: degree + terms = ceil(2 M^(1/5)).
+// RateTerms is the paper's rule for a twice differentiable mean: degree + terms = ceil(2 M^(1/5)), for M visits.
 func RateTerms(visits, degree int) int {
 	return max(1, int(math.Ceil(2*math.Pow(float64(visits), 0.2)-1e-9))-degree)
 }

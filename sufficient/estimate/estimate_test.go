@@ -14,7 +14,7 @@ func poolOf(t testing.TB, s sufficient.Sample) *sufficient.Pool {
 	return testkit.Must(sufficient.NewPool(s, 0, 1, sufficient.Metric{Measure: sufficient.Trapezoid(len(s.Profiles[0]))}))(t)
 }
 
-// methods leaves out Mixed, whose folds keep the tuning of the whole sample.
+// methods leaves out Mixed, whose folds keep part of the tuning of the whole sample.
 var methods = []estimate.Method{
 	estimate.Spacings, estimate.SpacingsLiteral, estimate.SpacingsPoint, estimate.Obs, estimate.Subj, estimate.MC,
 	estimate.LeastSquares, estimate.LocalLinear, estimate.PSpline,

@@ -10,6 +10,7 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/internal/sweep"
 )
 
+// localLinear is the fitter of [LocalLinear].
 func localLinear(fit *Fit, pool *sufficient.Pool, o Options, folds split) {
 	bandwidths := logGrid(o.Bandwidth, 0.6, 0.05)
 	all := make(scores, len(bandwidths))
@@ -44,7 +45,9 @@ func smooth(pool *sufficient.Pool, t, bandwidth float64) []float64 {
 	var s [3]float64
 	for _, time := range pool.T[from:to] {
 		d := (time - t) / bandwidth
-		s[0], s[1], s[2] = s[0]+(1-d*d), s[1]+(1-d*d)*d, s[2]+(1-d*d)*d*d
+		s[0] += 1 - d*d
+		s[1] += (1 - d*d) * d
+		s[2] += (1 - d*d) * d * d
 	}
 	a, b := line(s)
 	profile, centred, zero := make([]float64, pool.Points()), make([]float64, pool.Points()), make([]float64, pool.Points())
@@ -67,10 +70,10 @@ type slider struct {
 	bandwidth float64
 
 	anchor  float64
-	window  kernel.Span
+	window  kernel.Span     // the visits that are in the sums
 	powers  [][5]float64    // by fold, then for all folds: sums of x^k
 	moments []kernel.Matrix // likewise: sums of x^k times the profile, for k up to 3
-	profile []float64
+	profile []float64       // the buffer of load
 }
 
 func newSlider(pool *sufficient.Pool, folds split, panel kernel.Span, bandwidth float64) *slider {
@@ -82,12 +85,14 @@ func newSlider(pool *sufficient.Pool, folds split, panel kernel.Span, bandwidth 
 	return s
 }
 
+// load returns a visit's centred and scaled profile. It is valid until the next call.
 func (s *slider) load(i int) []float64 {
 	p, from, to := s.pool, s.panel.From, s.panel.To
 	kernel.Centre(s.profile, p.Profiles[i][from:to], p.Mean[from:to], p.Scale[from:to])
 	return s.profile
 }
 
+// update adds a visit to the sums of its fold and of all folds, or with a sign of -1 takes it out.
 func (s *slider) update(i int, sign float64) {
 	x, profile := (s.pool.T[i]-s.anchor)/s.bandwidth, s.load(i)
 	for _, v := range [2]int{int(s.folds.fold[i]), s.folds.count} {
@@ -102,6 +107,8 @@ func (s *slider) update(i int, sign float64) {
 	}
 }
 
+// moveTo makes the window hold the visits within a bandwidth of t, which must not decrease between calls. When t
+// is far past the anchor, it moves the anchor and starts the sums again.
 func (s *slider) moveTo(t float64) {
 	times := s.pool.T
 	if t > s.anchor+2*s.bandwidth {
@@ -120,23 +127,16 @@ func (s *slider) moveTo(t float64) {
 	}
 }
 
+// score returns the squared error of all the predictions, less the sum of squares of the profiles.
 func (s *slider) score() (score float64) {
 	predicted, all := slices.Clone(s.profile), s.folds.count
 	for i, t := range s.pool.T {
 		s.moveTo(t)
-		// (1 - d²) d^k with d = x - c, as polynomials in x.
-		c, own := (t-s.anchor)/s.bandwidth, s.folds.fold[i]
-		kernels := [3][5]float64{{1 - c*c, 2 * c, -1}}
+		own, kernels := s.folds.fold[i], kernelPolynomials((t-s.anchor)/s.bandwidth)
 		var sums [3]float64
 		for k := range kernels {
-			for power := range kernels[k] {
-				if k > 0 {
-					kernels[k][power] = -c * kernels[k-1][power]
-				}
-				if k > 0 && power > 0 {
-					kernels[k][power] += kernels[k-1][power-1]
-				}
-				sums[k] += kernels[k][power] * (s.powers[all][power] - s.powers[own][power])
+			for power, factor := range kernels[k] {
+				sums[k] += factor * (s.powers[all][power] - s.powers[own][power])
 			}
 		}
 		a, b := line(sums)
@@ -149,4 +149,19 @@ func (s *slider) score() (score float64) {
 		score += kernel.Dot(predicted, predicted) - 2*kernel.Dot(predicted, s.load(i))
 	}
 	return score
+}
+
+// kernelPolynomials returns the coefficients of (1 - d²) d^k as a polynomial in x, where d = x - c, for k up to 2.
+func kernelPolynomials(c float64) [3][5]float64 {
+	kernels := [3][5]float64{{1 - c*c, 2 * c, -1}}
+	for k := 1; k < len(kernels); k++ {
+		// Each is the one before, times x - c.
+		for power := range kernels[k] {
+			kernels[k][power] = -c * kernels[k-1][power]
+			if power > 0 {
+				kernels[k][power] += kernels[k-1][power-1]
+			}
+		}
+	}
+	return kernels
 }

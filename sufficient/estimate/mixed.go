@@ -12,6 +12,7 @@ import (
 // afford more than selection tries.
 const mixedTerms = 30
 
+// mixedModel is the fitter of [Mixed].
 func mixedModel(fit *Fit, pool *sufficient.Pool, o Options, folds split) {
 	degree, terms := slices.Max(o.Degrees), cmp.Or(o.Terms, mixedTerms)
 	coefficients, heldOut := mixed.Fit(pool, mustBasis(degree, terms), folds.fold, folds.count)

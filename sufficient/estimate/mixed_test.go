@@ -161,7 +161,7 @@ func TestMixedDrawsMostSteadyFleetsFlat(t *testing.T) {
 	}
 }
 
-// The folds keep the whole sample's tuning, so the figure is close to that of refitting, and not equal to it.
+// The folds keep part of the whole sample's tuning, so the figure is close to that of refitting, and not equal to it.
 func TestMixedsHeldOutErrorIsNearThatOfRefitting(t *testing.T) {
 	sample := simulate.Design{Subjects: 150, Points: 10, Mean: "mu2", Amplitude: 3}.Sample()
 	folds, squares := sample.Folds(3, 0), 0.0

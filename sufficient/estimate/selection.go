@@ -10,12 +10,15 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
 )
 
-// split is each visit's fold. A count of one means no cross-validation.
+// split divides the visits for cross-validation. fold has each visit's fold, and count is the number of folds. A
+// count of one means that there is no cross-validation.
 type split struct {
 	fold  []uint8
 	count int
 }
 
+// newSplit gives each visit its subject's fold. It returns a single fold if holding out the largest would leave
+// too few visits.
 func newSplit(pool *sufficient.Pool, folds []int32) split {
 	s := split{fold: make([]uint8, len(pool.T)), count: 1}
 	if folds == nil {
@@ -51,6 +54,8 @@ func meanError(pool *sufficient.Pool, score float64) float64 {
 	return max(0, total+score) / max(1, values)
 }
 
+// sumOfSquares returns that of the centred and scaled profiles at the points that have weight, and the number of
+// values in it.
 func sumOfSquares(pool *sufficient.Pool) (total, values float64) {
 	for u, scale := range pool.Scale {
 		if scale > 0 {
@@ -86,7 +91,7 @@ func nestedScores(coefficients, gram, cross kernel.Matrix) scores {
 	return out
 }
 
-// totalOf sums the folds' moments, except for their shifts.
+// totalOf sums the folds' moments. It leaves out Shift, which describes holding out one fold and has no total.
 func totalOf(folds []sweep.Moments) sweep.Moments {
 	total := sweep.Moments{Gram: folds[0].Gram.Clone(), Cross: folds[0].Cross.Clone(), Own: folds[0].Own.Clone()}
 	for _, m := range folds[1:] {
@@ -122,7 +127,8 @@ func logGrid(asked, smoothest, roughest float64) []float64 {
 	return grid
 }
 
-// pick returns a smoother's best tuning, or without cross-validation the middle one.
+// pick returns a smoother's best tuning, and records its held-out error. Without cross-validation it returns the
+// middle one.
 func (f *Fit) pick(pool *sufficient.Pool, grid []float64, all scores) float64 {
 	if !f.Validated {
 		return grid[len(grid)/2]

@@ -12,8 +12,11 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
 )
 
-// series selects and fits a degree and terms from one sweep of moments against the dictionary.
-// With a design, coefficients are weighted sums of profiles. Without, they are least squares.
+// series selects and fits a degree and terms from one pass over the profiles. The pass sums them against the
+// dictionary, which is a set of functions that spans the bases of all degrees.
+//
+// If the embedded Folds has a Design, the coefficients are weighted sums of profiles. Otherwise they come from
+// least squares.
 type series struct {
 	sweep.Folds
 	options    Options
@@ -22,9 +25,10 @@ type series struct {
 
 	scores [3]scores     // by degree, then by number of functions less one
 	sums   kernel.Matrix // dictionary by point, on the whole sample
-	gram   kernel.Matrix
+	gram   kernel.Matrix // of the dictionary, on the whole sample
 }
 
+// weighted returns the fitter of a series whose coefficients are sums of profiles under a scheme of weights.
 func weighted(scheme weights.Scheme) fitter {
 	return func(fit *Fit, pool *sufficient.Pool, o Options, folds split) {
 		s := newSeries(pool, o, folds)
@@ -54,7 +58,7 @@ func newSeries(pool *sufficient.Pool, o Options, folds split) *series {
 	return s
 }
 
-// mustBasis is for a degree and terms that Options.check has passed.
+// mustBasis returns the basis of a degree and terms that Options.check has passed, and so cannot fail.
 func mustBasis(degree, terms int) basis.Basis {
 	b, err := basis.New(degree, terms)
 	if err != nil {
@@ -71,6 +75,7 @@ func (s *series) fit(fit *Fit) {
 	transform := s.transforms[degree].Slice(0, degree+terms)
 	coefficients := kernel.Product(transform, s.sums)
 	if s.Design == nil {
+		// Solve the normal equations, for as many functions as the visit times determine.
 		root := inverseRoot(sandwich(transform, s.gram))
 		root = root.Columns(0, root.Rows)
 		coefficients = kernel.Product(root.Transposed(), kernel.Product(root, coefficients))
@@ -80,6 +85,8 @@ func (s *series) fit(fit *Fit) {
 	fit.setSeries(degree, coefficients.Rows-degree, coefficients.Lists())
 }
 
+// addPanel passes over a panel of points. It keeps their sums for the final fit, and adds to every candidate's
+// score.
 func (s *series) addPanel(panel kernel.Span) {
 	folds := s.Sweep(panel)
 	total := totalOf(folds)
@@ -102,8 +109,9 @@ func (s *series) addPanel(panel kernel.Span) {
 	}
 }
 
-// uncentre allows for weights that do not reproduce a constant: what they make of the pooled mean
-// is read off the column of ones. The result is still relative to that mean.
+// uncentre corrects sums of centred profiles, in place, for weights that do not reproduce a constant. The column
+// after the panel's holds the weights' sums for a profile of ones, which shows what they make of the pooled mean.
+// The result is still relative to that mean.
 func (s *series) uncentre(sums kernel.Matrix, panel kernel.Span) kernel.Matrix {
 	if s.Design == nil || s.Design.Scheme == weights.Spacings {
 		return sums
@@ -134,6 +142,7 @@ func (s *series) score(total, held sweep.Moments, panel kernel.Span) (out [3]sco
 		coefficients, gram, heldOut := kernel.Product(functions, training), sandwich(functions, held.Gram), kernel.Product(functions, cross)
 		out[degree] = nestedScores(coefficients, gram, heldOut)
 		kernel.Release(coefficients, gram, heldOut)
+		// A candidate with more functions than the training visits determine cannot be chosen.
 		for len(out[degree]) < len(s.scores[degree]) {
 			out[degree] = append(out[degree], math.Inf(1))
 		}
@@ -142,7 +151,8 @@ func (s *series) score(total, held sweep.Moments, panel kernel.Span) (out [3]sco
 }
 
 // choose returns the candidate with the least held-out error, the smaller on a tie. None has more
-// functions than there are distinct times, unless its terms were asked for.
+// functions than there are distinct times, unless its terms were asked for. It records the
+// candidates' errors in fit.
 func (s *series) choose(fit *Fit) (degree, terms int) {
 	type candidate struct{ degree, terms int }
 	var candidates []candidate
@@ -153,23 +163,34 @@ func (s *series) choose(fit *Fit) (degree, terms int) {
 				continue
 			}
 			fit.Errors[degree] = append(fit.Errors[degree], meanError(s.Pool, bySize[size-1]))
-			allowed := s.options.Terms == 0 && size <= s.Pool.Distinct || s.options.Terms == size-degree
+			allowed := size <= s.Pool.Distinct
+			if s.options.Terms > 0 {
+				allowed = s.options.Terms == size-degree
+			}
 			if allowed && !math.IsInf(bySize[size-1], 1) {
-				candidates, candidateScores = append(candidates, candidate{degree, size - degree}), append(candidateScores, bySize[size-1])
+				candidates = append(candidates, candidate{degree, size - degree})
+				candidateScores = append(candidateScores, bySize[size-1])
 			}
 		}
 	}
 	if len(candidates) == 0 {
 		fit.Validated = false
-		if degree = slices.Max(s.options.Degrees); degree >= s.Pool.Distinct {
-			degree = slices.Min(s.options.Degrees)
-		}
-		rule := min(RateTerms(len(s.Pool.T), degree), AutoTerms, max(1, s.Pool.Distinct-degree))
-		return degree, cmp.Or(s.options.Terms, rule)
+		return s.ruleOfThumb()
 	}
 	best := candidateScores.best(s.Pool)
 	fit.CVError = meanError(s.Pool, candidateScores[best])
 	return candidates[best].degree, candidates[best].terms
+}
+
+// ruleOfThumb chooses without cross-validation: the highest degree if there are enough distinct times for it,
+// and the terms that were asked for or else those of [RateTerms].
+func (s *series) ruleOfThumb() (degree, terms int) {
+	degree = slices.Max(s.options.Degrees)
+	if degree >= s.Pool.Distinct {
+		degree = slices.Min(s.options.Degrees)
+	}
+	byRate := min(RateTerms(len(s.Pool.T), degree), AutoTerms, max(1, s.Pool.Distinct-degree))
+	return degree, cmp.Or(s.options.Terms, byRate)
 }
 
 func (f *Fit) setSeries(degree, terms int, coefficients [][]float64) {

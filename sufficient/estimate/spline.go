@@ -40,15 +40,17 @@ func penalised(gram kernel.Matrix, weight float64) kernel.Matrix {
 	return out
 }
 
+// pSpline is the fitter of [PSpline]. The penalty is for each visit, so it is multiplied by their number.
 func pSpline(fit *Fit, pool *sufficient.Pool, o Options, folds split) {
 	penalties := logGrid(o.Penalty, 10, 1e-5)
 	pass := sweep.Folds{Pool: pool, Features: bSplines, Width: splines, Fold: folds.fold, Count: folds.count}
-	training := make([]float64, folds.count)
-	for v := range training {
-		training[v] = float64(len(pool.T))
+	// trainingVisits counts, for each fold, the visits of the other folds.
+	trainingVisits := make([]float64, folds.count)
+	for v := range trainingVisits {
+		trainingVisits[v] = float64(len(pool.T))
 	}
 	for _, v := range folds.fold {
-		training[v]--
+		trainingVisits[v]--
 	}
 
 	var total sweep.Moments
@@ -64,13 +66,14 @@ func pSpline(fit *Fit, pool *sufficient.Pool, o Options, folds split) {
 			gram, sums := difference(total.Gram, held.Gram), scaled(difference(total.Cross, held.Cross), pool, panel)
 			heldCross := scaled(held.Cross, pool, panel)
 			kernel.Parallel(len(penalties), func(i int) {
-				coefficients := solve(penalised(gram, penalties[i]*training[v]), sums)
+				coefficients := solve(penalised(gram, penalties[i]*trainingVisits[v]), sums)
 				all[i] += nestedScores(coefficients, held.Gram, heldCross)[splines-1]
 			})
 		}
 	}
 	fit.Penalty = fit.pick(pool, penalties, all)
-	centred := combination(bSplines, solve(penalised(total.Gram, fit.Penalty*float64(len(pool.T))), cross).Lists())
+	coefficients := solve(penalised(total.Gram, fit.Penalty*float64(len(pool.T))), cross)
+	centred := combination(bSplines, coefficients.Lists())
 	mean := pool.Mean
 	fit.at = func(t float64) []float64 {
 		profile := centred(t)

@@ -21,29 +21,34 @@ import (
 //	g'((ΣA)'(ΣA) - ΣA'A)g - 2b'(ΣA - A)g.
 func (p *problem) fitBias(units sweep.Units) float64 {
 	q, visits := p.fitted.Len(), float64(len(p.Pool.T))
-	// In standard deviations of a draw it is about this, at most.
-	if float64(q)/visits*math.Sqrt(float64(p.Modes*p.Pool.Points())/2) < 0.02 || visits <= float64(q) {
+	// bound is about the most that the bias can be, in standard deviations of a draw.
+	bound := float64(q) / visits * math.Sqrt(float64(p.Modes*p.Pool.Points())/2)
+	if bound < 0.02 || visits <= float64(q) {
 		return 0
 	}
 	both := p.withFitted()
 	own, sums := unitGrams(both, units)
-	weightsBy := func(gram kernel.Matrix) kernel.Matrix {
+	// Each Gram matrix has A in its top right corner, and a part of G in its bottom right.
+	weightsByFitted := func(gram kernel.Matrix) kernel.Matrix {
 		return gram.Slice(0, p.Modes).Columns(p.Modes, both.Modes).Clone()
 	}
-	total, inverse := weightsBy(sums), kernel.NewMatrix(q, q)
+	total, inverse := weightsByFitted(sums), kernel.NewMatrix(q, q)
 	var inverted mat.Dense
-	if inverted.Inverse(mat.NewDense(q, q, slices.Concat(sums.Slice(p.Modes, both.Modes).Columns(p.Modes, both.Modes).Lists()...))) != nil {
-		return 0 // the fit keeps only functions that the visits determine, so this is rounding at its edge
+	fittedGram := sums.Slice(p.Modes, both.Modes).Columns(p.Modes, both.Modes)
+	if err := inverted.Inverse(mat.NewDense(q, q, slices.Concat(fittedGram.Lists()...))); err != nil {
+		// The fit keeps only functions that the visits determine, so only rounding can make G singular.
+		return 0
 	}
 	for k := range q {
 		copy(inverse.Row(k), inverted.RawRowView(k))
 	}
-	agreement, others := kernel.NewMatrix(q, q), make([]kernel.Matrix, len(own))
+	// others holds ΣA - A for each unit, and pairs is (ΣA)'(ΣA) - ΣA'A.
+	pairs, others := kernel.NewMatrix(q, q), make([]kernel.Matrix, len(own))
 	for u := range own {
-		a := weightsBy(own[u])
+		a := weightsByFitted(own[u])
 		others[u] = total.Clone()
 		others[u].AddScaled(-1, a)
-		kernel.AddCross(agreement, a, others[u])
+		kernel.AddCross(pairs, a, others[u])
 	}
 
 	bias := 0.0
@@ -52,7 +57,7 @@ func (p *problem) fitBias(units sweep.Units) float64 {
 		for u := range own {
 			block := both.Block(blocks, u, panel)
 			g := kernel.Product(inverse, block.Slice(p.Modes, both.Modes))
-			agreed, pulled := kernel.Product(agreement, g), kernel.Product(others[u], g)
+			agreed, pulled := kernel.Product(pairs, g), kernel.Product(others[u], g)
 			bias += inner(g, agreed) - 2*inner(pulled, block)
 			kernel.Release(g, agreed, pulled)
 		}

@@ -20,14 +20,15 @@ const (
 	Normal Multipliers = "normal"
 )
 
-// stripPaths is how many paths are drawn together: a word holds their signs.
+// stripPaths is the number of paths in a strip, whose multipliers are drawn together. One 64-bit hash holds all
+// their signs.
 const stripPaths = 64
 
 // laws fill dst with one unit's multipliers for one strip, from a hash of the two.
 var laws = map[Multipliers]func(dst []float64, key uint64){
 	Rademacher: func(dst []float64, key uint64) {
 		for d := range dst {
-			dst[d] = math.Float64frombits(math.Float64bits(1) | key<<63)
+			dst[d] = math.Float64frombits(math.Float64bits(1) | key<<63) // 1, with the key's lowest bit for its sign
 			key >>= 1
 		}
 	},
@@ -52,7 +53,8 @@ func stripKey(unit uint64, strip int) uint64 { return hash.Mix(unit, uint64(stri
 func (m Multipliers) valid() bool { return laws[m] != nil }
 
 // eachStrip calls job, in parallel, with each strip of paths and its multipliers, unit by path.
-// Those of path 0 are all one, so that it is the observed statistic to the last bit of a tied draw.
+// Those of path 0 are all one. The statistic is thus computed exactly as the draws are, and rounding cannot
+// break a tie between them.
 func eachStrip(keys []uint64, o Options, job func(paths kernel.Span, z kernel.Matrix)) {
 	law := laws[o.Multipliers]
 	kernel.Parallel(o.Draws/stripPaths+1, func(strip int) {
@@ -69,22 +71,22 @@ func eachStrip(keys []uint64, o Options, job func(paths kernel.Span, z kernel.Ma
 	})
 }
 
-// paths returns z'Hz for each path, from the blocks of H on and above its diagonal.
-func (s *shape) paths(o Options) []float64 {
+// paths returns z'Hz for each path, from the part of H above its diagonal.
+func (h *agreement) paths(o Options) []float64 {
 	if o.Multipliers == Rademacher {
-		return s.signedPaths(o.Draws + 1)
+		return h.signedPaths(o.Draws + 1)
 	}
-	const side = 32
-	n, out := s.gram.Rows, make([]float64, o.Draws+1)
-	upper := s.gram.Clone()
+	const rowsAtATime = 32
+	n, out := h.gram.Rows, make([]float64, o.Draws+1)
+	upper := h.gram.Clone()
 	defer upper.Release()
 	for u := range n {
 		clear(upper.Row(u)[:u])
 	}
-	eachStrip(s.units.Keys, o, func(paths kernel.Span, z kernel.Matrix) {
+	eachStrip(h.units.Keys, o, func(paths kernel.Span, z kernel.Matrix) {
 		sums, product := out[paths.From:paths.To], kernel.NewMatrix(n, paths.Len())
-		for from := 0; from < n; from += side {
-			to := min(from+side, n)
+		for from := 0; from < n; from += rowsAtATime {
+			to := min(from+rowsAtATime, n)
 			kernel.AddProduct(product.Slice(from, to), upper.Slice(from, to).Columns(from, n), z.Slice(from, n))
 		}
 		for u := range n {
@@ -94,7 +96,7 @@ func (s *shape) paths(o Options) []float64 {
 			}
 		}
 		for d := range sums {
-			sums[d] *= 2 * s.trace
+			sums[d] *= 2 * h.trace
 		}
 		product.Release()
 	})

@@ -18,7 +18,7 @@ func (r Result) Departure(time float64) []float64 {
 	}
 	p.basis.At(values, (time-p.Pool.Lo)/(p.Pool.Hi-p.Pool.Lo))
 	for k := range p.Modes {
-		kernel.AddScaled(profile, values[p.first+k], r.shape.sum.Row(k))
+		kernel.AddScaled(profile, values[p.first+k], r.agreement.sum.Row(k))
 	}
 	for u, scale := range p.Scale {
 		if scale > 0 {
@@ -35,7 +35,7 @@ type Leader struct {
 	Share float64
 }
 
-// Leaders returns up to count subjects that push most, the first most.
+// Leaders returns up to count subjects that push most, in falling order of their shares.
 //
 // A visit's push is the inner product of its residual with the departure at its time, where that
 // is positive. Rows of H would rank subjects too, but they vary so much with the gaps around a few
@@ -116,7 +116,7 @@ func (r Result) pushesOver(visits, panel kernel.Span) func(visit int, residual [
 	for i, row := range functions.Lists() {
 		p.basis.At(row, float64(first+i)/steps)
 	}
-	departure := kernel.Product(functions.Columns(p.first, p.first+p.Modes), r.shape.sum.Columns(panel.From, panel.To))
+	departure := kernel.Product(functions.Columns(p.first, p.first+p.Modes), r.agreement.sum.Columns(panel.From, panel.To))
 	return func(visit int, residual []float64) float64 {
 		return kernel.Dot(residual, departure.Row(stepOf(visit)-first))
 	}

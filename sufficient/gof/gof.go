@@ -5,6 +5,15 @@
 // With H the Gram matrix of the blocks with a zero diagonal, the statistic is the sum of H and a
 // bootstrap draw is z'Hz. Except under the paper's literal weights, draws are raised by what fitting
 // the null adds to the statistic.
+//
+// The null is the surface that the hypothesis allows. A mode is one of the basis's functions of time. A unit is
+// a subject, or in a large fleet a group of them. A path is one choice of the multipliers z: path 0 has all ones
+// and gives the statistic, and the others give the draws.
+//
+// [Run] sets up a problem (hypothesis.go, problem.go, reference.go), forms H (agreement.go), and evaluates the paths
+// (bootstrap.go, signs.go, bias.go). [Result.Explain] then describes a departure (departure.go). For that it sums the
+// residuals by period (cells.go), fits a course in time (pattern.go) and looks for a peak along the profile (peak.go),
+// which together make an [Outline].
 package gof
 
 import (
@@ -60,18 +69,20 @@ type Options struct {
 	// Density is for KnownDensity. Nil asks for a kernel estimate.
 	Density     sufficient.Density
 	Multipliers Multipliers
-	Draws       int
+	// Draws is the number of the bootstrap's draws.
+	Draws int
 	// Groups is the fleet size above which subjects are hashed into that many groups, each of which
 	// then counts as one subject. That fixes the bootstrap's cost, at a small loss of power.
 	// It is from 8 to 2,048, or zero to turn grouping off.
 	Groups int
-	// Seed fixes the groups and multipliers: each draw is then a path over successive looks.
+	// Seed fixes the groups and multipliers. A subject then has the same multipliers in every look, so each
+	// draw can be followed from one look to the next.
 	Seed uint64
 }
 
 // Result is a test's outcome.
 type Result struct {
-	// Insufficient says why there is none; the other fields are then unset.
+	// Insufficient says why the data cannot support the test, if they cannot. The other fields are then unset.
 	Insufficient string
 	// Statistic is on the paper's scale, and so are the bootstrap's Draws.
 	Statistic float64
@@ -82,8 +93,8 @@ type Result struct {
 	// Effect is the root-mean-square departure, in the profiles' units or standard deviations.
 	Effect float64
 
-	problem *problem
-	shape   *shape
+	problem   *problem
+	agreement *agreement
 }
 
 // Run tests a hypothesis on a pool.
@@ -91,48 +102,59 @@ func Run(pool *sufficient.Pool, o Options) (Result, error) {
 	if err := o.check(); err != nil {
 		return Result{}, err
 	}
-	p, why, err := newProblem(pool, o)
-	if why != "" || err != nil {
-		return Result{Insufficient: why}, err
+	p, insufficient, err := newProblem(pool, o)
+	if insufficient != "" || err != nil {
+		return Result{Insufficient: insufficient}, err
 	}
-	ungrouped := o.Groups == 0 && len(p.Pool.Subjects) > maxGroups
+	// With grouping off, a fleet that is too large for H still gets its paths by subject. Only Z and
+	// the bias then come from groups.
+	streamed := o.Groups == 0 && len(p.Pool.Subjects) > maxGroups
 	if o.Groups == 0 {
 		o.Groups = maxGroups
 	}
-	s := newShape(p, sweep.NewUnits(p.Pool.Sample, o.Groups, o.Seed))
-	if s.negligible(p) {
+	h := newAgreement(p, sweep.NewUnits(p.Pool.Sample, o.Groups, o.Seed))
+	if h.negligible(p) {
 		return Result{Insufficient: "the profiles do not vary about the hypothesis, so there is no noise to judge a departure by"}, nil
 	}
 
 	var paths []float64 // path 0 is the observed statistic
-	if ungrouped {
+	if streamed {
 		paths = streamedPaths(p, o)
 	} else {
-		paths = s.paths(o)
+		paths = h.paths(o)
 	}
-	r := Result{problem: p, shape: s, Z: s.z(), Effect: math.Sqrt(max(0, paths[0]) / p.measure)}
+	r := Result{problem: p, agreement: h, Z: h.z(), Effect: math.Sqrt(max(0, paths[0]) / p.measure)}
 	if p.fitted != nil && o.Weights != SpacingsLiteral {
-		s.bias = p.fitBias(s.units)
+		h.bias = p.fitBias(h.units)
 		for d := range o.Draws {
-			paths[1+d] += s.bias
+			paths[1+d] += h.bias
 		}
 	}
+	r.PValue = pValueOf(paths)
+	scaled := make([]float64, len(paths))
+	kernel.AddScaled(scaled, papersScale(p.Pool, o.Weights), paths)
+	r.Statistic, r.Draws = scaled[0], scaled[1:]
+	return r, nil
+}
+
+// pValueOf returns the share of the paths that are at least as large as path 0, which counts itself.
+func pValueOf(paths []float64) float64 {
 	atOrAbove := 0
 	for _, path := range paths {
 		if path >= paths[0] {
 			atOrAbove++
 		}
 	}
-	r.PValue = float64(atOrAbove) / float64(len(paths))
+	return float64(atOrAbove) / float64(len(paths))
+}
 
-	subjects, visits := float64(len(p.Pool.Subjects)), float64(len(p.Pool.T))
-	if o.Weights != KnownDensity {
-		visits++
+// papersScale returns the factor that turns the sum of H into the paper's statistic.
+func papersScale(pool *sufficient.Pool, w Weights) float64 {
+	subjects, visits := float64(len(pool.Subjects)), float64(len(pool.T))
+	if w != KnownDensity {
+		visits++ // M visits leave M + 1 spacings
 	}
-	scaled := make([]float64, len(paths))
-	kernel.AddScaled(scaled, visits*visits/(subjects*(subjects-1)), paths)
-	r.Statistic, r.Draws = scaled[0], scaled[1:]
-	return r, nil
+	return visits * visits / (subjects * (subjects - 1))
 }
 
 func (o Options) check() error {

@@ -44,7 +44,7 @@ func TestStreamedDrawsEqualThoseOfTheGramMatrix(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		want := newShape(p, sweep.NewUnits(pool.Sample, maxGroups, 0)).paths(o)
+		want := newAgreement(p, sweep.NewUnits(pool.Sample, maxGroups, 0)).paths(o)
 		testkit.Close(t, string(law), [][]float64{streamedPaths(p, o)}, [][]float64{want}, 1e-10)
 	}
 }
@@ -57,8 +57,8 @@ func TestGroupingKeepsTheEffectAndBoundsTheGramMatrix(t *testing.T) {
 		o.Groups = groups
 		r := testkit.Must(Run(pool, o))(t)
 		testkit.Near(t, "effect", r.Effect, 0.6/math.Sqrt(12), 0.15)
-		if r.shape.gram.Rows != side || r.PValue != 0.001 {
-			t.Errorf("groups %d: a Gram matrix of side %d, and p = %v", groups, r.shape.gram.Rows, r.PValue)
+		if r.agreement.gram.Rows != side || r.PValue != 0.001 {
+			t.Errorf("groups %d: a Gram matrix of side %d, and p = %v", groups, r.agreement.gram.Rows, r.PValue)
 		}
 	}
 }
@@ -113,7 +113,8 @@ func TestFewVisitsOfManyNoisyPointsAreNoDeparture(t *testing.T) {
 		pool := testkit.Must(sufficient.NewPool(noise("fleet"), 0, 1, sufficient.Metric{Measure: sufficient.Trapezoid(points)}))(t)
 		for _, h := range []Hypothesis{Constant, Linear, Quadratic, Reference} {
 			o := options(h)
-			if o.Draws = 199; h == Reference {
+			o.Draws = 199
+			if h == Reference {
 				o.Reference = noise("reference")
 			}
 			if testkit.Must(Run(pool, o))(t).PValue <= 0.05 {

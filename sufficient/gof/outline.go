@@ -69,6 +69,7 @@ func (p *problem) outline(c *cells) Outline {
 // levels serves a hypothesis that fixes the mean's level too. It returns the timing of the side of the pattern
 // that is farther from the hypothesis, and the contrast that gives the mean residual there.
 func (c *cells) levels(timing Timing, best choice) (Timing, []float64) {
+	// height is the pattern's average over the visits.
 	weight, height := 0.0, 0.0
 	for _, period := range c.periods {
 		weight += period.weight
@@ -104,13 +105,15 @@ func (c *cells) levels(timing Timing, best choice) (Timing, []float64) {
 	case insideLevel >= outsideLevel:
 		return timing, inside
 	}
+	// The departure lies where the pattern is zero, so its timing is the opposite one.
 	return map[Timing]Timing{After: Before, Between: Outside, Growing: Fading}[timing], outside
 }
 
 // peakRatio is how many times the average a peak must be, however little noise there is.
 const peakRatio = 1.25
 
-// measure sets the outline's size and points from a contrast of the periods.
+// measure sets the outline's size and points from a contrast: weights for the periods' sums that add up to the
+// departure.
 func (o *Outline) measure(p *problem, c *cells, contrast []float64) {
 	profile := newContrastProfile(p, c, contrast)
 	if o.Timing != Unplaced && profile.movesAsAWhole() {

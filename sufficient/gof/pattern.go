@@ -16,7 +16,8 @@ type pattern struct {
 	edges int
 }
 
-// listPatterns lists them all. One that ends early and starts with the domain is a step, turned upside down.
+// listPatterns lists every step, stretch and ramp. It leaves out a stretch that starts with the domain, which is a
+// step of the opposite sign.
 func listPatterns(periods []period) (all []pattern) {
 	n := len(periods)
 	for from := range n - 1 {
@@ -129,7 +130,7 @@ func (f *patternFit) scores(sums kernel.Matrix) (scores []float64, total float64
 	return scores, total
 }
 
-// choice is the pattern that fits best.
+// choice is the pattern that fits best, with what is needed to measure it.
 type choice struct {
 	pattern
 	// values has the pattern's value in every period.
@@ -148,7 +149,7 @@ func (f *patternFit) choose(c *cells) choice {
 	if len(f.patterns) == 0 {
 		return choice{}
 	}
-	// Under noise alone: the typical score, how far the best is above it, and the largest total.
+	// These describe the scores under noise alone: their median, how far the best lies above it, and the largest total.
 	var typical, margin, largestTotal float64
 	for draw := 1; draw <= draws; draw++ {
 		noise := c.noise(draw)

@@ -41,8 +41,8 @@ func newContrastProfile(p *problem, c *cells, contrast []float64) contrastProfil
 
 func (c contrastProfile) average(values []float64) float64 { return kernel.Dot(c.weights, values) }
 
-// standardErrors returns that of each point's distance from the average over points.
-// Noise that all points share, such as a subject's level, is not in it.
+// standardErrors returns the standard error of each point's distance from the average over points. Noise that all
+// points share, such as a subject's level, is not in it.
 func (c contrastProfile) standardErrors() []float64 {
 	groups, out := float64(len(c.errors)), make([]float64, len(c.sizes))
 	for _, errors := range c.errors {

@@ -11,15 +11,15 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient/internal/weights"
 )
 
-// problem is a test made ready for its sweep.
+// problem is a test that is ready for its pass over the profiles: its pool, its null, and each visit's weights.
 type problem struct {
 	sweep.Blocks
 	basis   basis.Basis
 	fitted  *basis.Basis // the functions that the null was fitted in, if it was
 	first   int          // the first function tested, from 0
 	free    int          // leading functions that the hypothesis allows
-	side    []uint8      // of each visit, in a two-sample test
-	measure float64      // in all, over the points that have weight
+	side    []uint8      // fleetSide or referenceSide for each visit; nil without a reference
+	measure float64      // the total over the points that have weight
 }
 
 // newProblem returns the problem, or why the data cannot support the test.
@@ -27,7 +27,8 @@ func newProblem(pool *sufficient.Pool, o Options) (p *problem, insufficient stri
 	hypothesis := o.Hypothesis.definition()
 	var side []uint8
 	if o.Hypothesis == Reference {
-		if pool, side, insufficient, err = joinReference(pool, o.Reference); pool == nil {
+		pool, side, insufficient, err = joinReference(pool, o.Reference)
+		if pool == nil {
 			return nil, insufficient, err
 		}
 	}
@@ -41,13 +42,15 @@ func newProblem(pool *sufficient.Pool, o Options) (p *problem, insufficient stri
 
 	modes := o.Modes
 	if modes == [2]int{} {
-		modes = [2]int{hypothesis.Free + 1, hypothesis.Free + 25}
+		const defaultModes = 25
+		modes = [2]int{hypothesis.Free + 1, hypothesis.Free + defaultModes}
 	}
 	if modes[1] <= hypothesis.Free {
 		return nil, fmt.Sprintf("the hypothesis allows anything on modes %d to %d; test from mode %d on", modes[0], modes[1], hypothesis.Free+1), nil
 	}
 	p = &problem{Blocks: sweep.Blocks{Pool: pool, Modes: modes[1] - modes[0] + 1}, first: modes[0] - 1, free: hypothesis.Free, side: side}
-	if p.basis, err = basis.New(hypothesis.degree, max(1, modes[1]-hypothesis.degree)); err != nil {
+	p.basis, err = basis.New(hypothesis.degree, max(1, modes[1]-hypothesis.degree))
+	if err != nil {
 		return nil, "", err
 	}
 	if err := hypothesis.setNull(p, o); err != nil {
@@ -63,6 +66,7 @@ func newProblem(pool *sufficient.Pool, o Options) (p *problem, insufficient stri
 	if side == nil {
 		p.weighBy([]*weights.Design{design.Prepare()})
 	} else {
+		// The fleet's design leaves out the reference's visits, and the reference's leaves out the fleet's.
 		p.weighBy([]*weights.Design{design.Without(side, referenceSide), design.Without(side, fleetSide)})
 	}
 	return p, "", nil
@@ -88,7 +92,7 @@ func (p *problem) weighBy(designs []*weights.Design) {
 				row := dst.Row(j)
 				copy(row, inBasis[p.first:])
 				if sign < 0 {
-					kernel.AddScaled(row, -2, row)
+					kernel.AddScaled(row, -2, row) // negates it
 				}
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
+// The sides of a two-sample test.
 const (
 	fleetSide uint8 = iota
 	referenceSide
@@ -28,31 +29,38 @@ func joinReference(pool *sufficient.Pool, reference sufficient.Sample) (joined *
 			fleet, others, MinSubjects), nil
 	}
 
-	var both sufficient.Sample
-	var moved [2][]int32
-	places := map[string]int32{}
+	both, side := mergeSides(sides)
+	joined, err = sufficient.NewPool(both, lo, hi, pool.Metric)
+	return joined, side, "", err
+}
+
+// mergeSides merges two samples in time order, with the fleet's visits first at equal times.
+func mergeSides(sides [2]sufficient.Sample) (both sufficient.Sample, side []uint8) {
+	// mergedIndex has, for each side, the index in both of each of its subjects.
+	var mergedIndex [2][]int32
+	indexOf := map[string]int32{}
 	for s, sample := range sides {
 		for _, name := range sample.Subjects {
-			if _, known := places[name]; !known {
-				places[name] = int32(len(both.Subjects))
+			if _, known := indexOf[name]; !known {
+				indexOf[name] = int32(len(both.Subjects))
 				both.Subjects = append(both.Subjects, name)
 			}
-			moved[s] = append(moved[s], places[name])
+			mergedIndex[s] = append(mergedIndex[s], indexOf[name])
 		}
 	}
 	var next [2]int
-	left := func(s uint8) bool { return next[s] < len(sides[s].Times) }
-	for left(fleetSide) || left(referenceSide) {
+	hasNext := func(s uint8) bool { return next[s] < len(sides[s].Times) }
+	nextTime := func(s uint8) float64 { return sides[s].Times[next[s]] }
+	for hasNext(fleetSide) || hasNext(referenceSide) {
 		s := fleetSide
-		if !left(fleetSide) || left(referenceSide) && sides[referenceSide].Times[next[referenceSide]] < sides[fleetSide].Times[next[fleetSide]] {
+		if !hasNext(fleetSide) || hasNext(referenceSide) && nextTime(referenceSide) < nextTime(fleetSide) {
 			s = referenceSide
 		}
-		both.Subject = append(both.Subject, moved[s][sides[s].Subject[next[s]]])
-		both.Times = append(both.Times, sides[s].Times[next[s]])
+		both.Subject = append(both.Subject, mergedIndex[s][sides[s].Subject[next[s]]])
+		both.Times = append(both.Times, nextTime(s))
 		both.Profiles = append(both.Profiles, sides[s].Profiles[next[s]])
 		side = append(side, s)
 		next[s]++
 	}
-	joined, err = sufficient.NewPool(both, lo, hi, pool.Metric)
-	return joined, side, "", err
+	return both, side
 }

@@ -9,10 +9,10 @@ import (
 // (the method of the Four Russians).
 const (
 	tableUnits  = 6
-	patterns    = kernel.Patterns // two to the power of that
+	patterns    = kernel.Patterns // two to the power of tableUnits
 	stripTables = 8               // a strip of H's columns is this many tables' units wide
 	stripUnits  = stripTables * tableUnits
-	heldTables  = 16 // at a time, to stay in cache
+	heldTables  = 16 // are tabulated at a time, to stay in cache
 )
 
 // signs spells each pattern out. A set bit is a minus.
@@ -26,15 +26,15 @@ var signs = func() (all [patterns][tableUnits]float64) {
 }()
 
 // signedPaths returns z'Hz for each path of Rademacher multipliers.
-func (s *shape) signedPaths(paths int) []float64 {
-	n := s.gram.Rows
+func (h *agreement) signedPaths(paths int) []float64 {
+	n := h.gram.Rows
 	tables := (n + tableUnits - 1) / tableUnits
-	picks := signPatterns(s.units.Keys, paths, tables)
+	picks := signPatterns(h.units.Keys, paths, tables)
 
 	parts := kernel.NewMatrix((n+stripUnits-1)/stripUnits, paths)
 	kernel.Parallel(parts.Rows, func(strip int) {
 		// Only the part of H on and below the diagonal is used; doubling makes up for the rest.
-		columns := s.gram.Columns(strip*stripUnits, min((strip+1)*stripUnits, n))
+		columns := h.gram.Columns(strip*stripUnits, min((strip+1)*stripUnits, n))
 		sums, held := kernel.NewMatrix(paths, columns.Cols), kernel.Uncleared(heldTables*patterns, columns.Cols)
 		factors := make([]float64, heldTables)
 		for first := strip * stripTables; first < tables; first += heldTables {
@@ -42,12 +42,14 @@ func (s *shape) signedPaths(paths int) []float64 {
 			for k := range count {
 				rows := columns.Slice((first+k)*tableUnits, min((first+k+1)*tableUnits, n))
 				tabulate(held.Slice(k*patterns, (k+1)*patterns), rows)
-				if factors[k] = 2; first+k < (strip+1)*stripTables {
-					factors[k] = 1
+				factors[k] = 2
+				if first+k < (strip+1)*stripTables {
+					factors[k] = 1 // the square on the diagonal has no mirror image
 				}
 			}
 			kernel.AddLookups(sums, factors[:count], held, picks[first:], tables)
 		}
+		// Each path's row of sums is now its part of Hz, which remains to be multiplied by the strip's own signs.
 		var z [stripUnits]float64
 		for path := range paths {
 			for k, pattern := range picks[path*tables+strip*stripTables : path*tables+min((strip+1)*stripTables, tables)] {
@@ -60,7 +62,7 @@ func (s *shape) signedPaths(paths int) []float64 {
 	})
 	out := make([]float64, paths)
 	for _, part := range parts.Lists() {
-		kernel.AddScaled(out, s.trace, part)
+		kernel.AddScaled(out, h.trace, part)
 	}
 	parts.Release()
 	return out
@@ -85,7 +87,8 @@ func signPatterns(keys []uint64, paths, tables int) []uint8 {
 	strips := (paths + stripPaths - 1) / stripPaths
 	picks := make([]uint8, strips*stripPaths*tables)
 	kernel.Parallel(strips, func(strip int) {
-		for table, units := 0, keys; len(units) > 0; table, units = table+1, units[min(tableUnits, len(units)):] {
+		for table := range tables {
+			units := keys[table*tableUnits:]
 			// Byte b of lanes[i] gathers the units' bits for path 8b + i.
 			var lanes [8]uint64
 			for u, key := range units[:min(tableUnits, len(units))] {
@@ -99,6 +102,6 @@ func signPatterns(keys []uint64, paths, tables int) []uint8 {
 			}
 		}
 	})
-	clear(picks[:tables]) // the observed statistic
+	clear(picks[:tables]) // path 0 has no minus, and so gives the statistic
 	return picks
 }

@@ -1,6 +1,9 @@
 // Package mixed fits the mean surface under a linear mixed model, in which each subject has a random
 // curve of its own.
 //
+// Comments write X for the fleet's functions of time at some visits, Z for the functions of a subject's own
+// curve, and y for the values. A matrix that is "a by b" has a row for each a and a column for each b.
+//
 // A fit has four steps:
 //
 //  1. subsample.go picks a bounded number of visits, from which the next step learns.
@@ -65,7 +68,7 @@ func Fit(pool *sufficient.Pool, b basis.Basis, fold []uint8, folds int) (coeffic
 type data struct {
 	*sufficient.Pool
 	basis     basis.Basis
-	bySubject [][]int32
+	bySubject [][]int32 // each subject's visits
 	// deviation is each point's standard deviation, and inverse is one over it. Both are zero at a constant point.
 	deviation, inverse []float64
 	// weight is the size of one standard deviation on the pool's scale, relative to the largest.

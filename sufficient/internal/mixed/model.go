@@ -10,8 +10,10 @@ import (
 )
 
 const (
+	// mostDirections is the most leading directions that get a component of their own.
 	mostDirections = 8
-	subspaceSteps  = 4
+	// subspaceSteps is the number of steps of the power iteration that finds them.
+	subspaceSteps = 4
 	// visitsPerUnknown limits the pilot's functions and the directions in a small sample, so that
 	// the residuals still show the noise.
 	visitsPerUnknown = 6
@@ -40,10 +42,12 @@ type component struct {
 	importance []float64
 }
 
+// newModel learns the directions, and each component's covariance, from a subsample.
 func newModel(d *data, s subsample) *model {
 	visits := len(s.visits)
 	values := d.standardized(s.visits, kernel.Span{To: d.Points()})
 	defer values.Release()
+	// seen is each point's mean square in the subsample. In the whole pool it is one.
 	seen := columnSquares(values)
 	floats.Scale(1/float64(visits), seen)
 	subspace := leadingSubspace(values, d.weight, min(mostDirections, visits/visitsPerUnknown))
@@ -67,10 +71,12 @@ func newModel(d *data, s subsample) *model {
 			m.components[c] = p.component(values, importance, seen)
 			return
 		}
+		// A direction's importance is the sum of its parts at the points.
 		parts := floats.MulTo(make([]float64, d.Points()), m.loadings.Row(c), m.loadings.Row(c))
 		floats.Mul(parts, importance)
 		size := floats.Sum(parts)
-		m.components[c] = p.component(byDirection.Slice(c, c+1).Transposed(), []float64{size}, []float64{kernel.Dot(parts, seen) / size})
+		column, seenAlong := byDirection.Slice(c, c+1).Transposed(), kernel.Dot(parts, seen)/size
+		m.components[c] = p.component(column, []float64{size}, []float64{seenAlong})
 	})
 	return m
 }

@@ -8,6 +8,7 @@ import (
 
 // pilot is the design of a first, unshrunk fit to a subsample. Its residuals show the covariance.
 type pilot struct {
+	// subjects has each subject's span of rows in fleet and own.
 	subjects []kernel.Span
 	// fleet and own have a row for each visit. The columns of fleet are orthonormal.
 	fleet, own kernel.Matrix
@@ -40,11 +41,13 @@ func (p *pilot) subtractLeastSquares(columns kernel.Matrix) {
 	kernel.AddProduct(columns, p.fleet, negated(cross(p.fleet, columns)))
 }
 
-// subtractGeneralised does so with generalised least squares.
+// subtractGeneralised turns columns into their residuals from generalised least squares under a component's
+// penalty.
 func (p *pilot) subtractGeneralised(columns kernel.Matrix, penalty square) {
 	explained, own := minusOwnCurves(p.ownGram, p.ownFleet, penalty), p.ownSums(columns)
 	information, scores := cross(explained, p.ownFleet), cross(p.fleet, columns)
 	kernel.AddCross(scores, explained, own)
+	// The columns of fleet are orthonormal, so X'X is the identity.
 	for k := range information.Rows {
 		information.Row(k)[k]++
 	}
@@ -79,8 +82,8 @@ func (p *pilot) component(columns kernel.Matrix, importance, seen []float64) com
 	return component{penalty: penalty, noise: variances, importance: importance}
 }
 
-// moments averages over the columns that count, each brought to a variance of one. It also returns
-// the variances that the columns had.
+// moments returns each subject's moments, averaged over the columns that have importance and vary, after each
+// column is brought to a variance of one. It also returns the variances that the columns had.
 func (p *pilot) moments(columns kernel.Matrix, importance []float64) (moments []subjectMoments, variances []float64) {
 	variances = columnSquares(columns)
 	floats.Scale(1/p.freedom, variances)

@@ -151,6 +151,7 @@ func flatten(components []component, priors []prior) {
 	}
 }
 
+// smoothShape gives the coefficients independent priors, with a standard deviation of k^-decay for coefficient k.
 func smoothShape(size int, decay float64) kernel.Matrix {
 	shape := kernel.NewMatrix(size, size)
 	for k := range size {

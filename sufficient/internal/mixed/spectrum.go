@@ -13,7 +13,7 @@ import (
 // shape and the likelihood. Any scale of the prior then costs only a division for each curve.
 type spectrum struct {
 	equations
-	shape kernel.Matrix
+	shape kernel.Matrix // of the prior
 	// curves has a row of coefficients for each curve. strengths is the
 	// information about each, and projections is curve by column: the scores along it.
 	curves      kernel.Matrix
@@ -58,6 +58,7 @@ func (s spectrum) bestPrior(c component) prior {
 	if len(s.strengths) == 0 {
 		return p
 	}
+	// The evidence for scale i is the sum over curves of gain times squared projection, less a cost for the prior's width.
 	scales, costs, gains := make([]float64, scaleCount), make([]float64, scaleCount), kernel.NewMatrix(scaleCount, len(s.strengths))
 	for i := range scales {
 		scales[i] = math.Pow(10, float64(i)/scalesPerDecade-1) / s.size

@@ -51,7 +51,7 @@ func (s *sums) add(factor float64, other *sums) {
 
 func (s *sums) release() { kernel.Release(s.matrices()...) }
 
-// sumByFold makes the one pass over all visits.
+// sumByFold passes once over all visits, and returns the sums of each fold.
 func (m *model) sumByFold(fold []uint8, folds int) []*sums {
 	members, visits := make([][][]int32, folds), make([]int, folds)
 	for _, subject := range m.bySubject {
@@ -92,7 +92,8 @@ func (m *model) sum(subjects [][]int32) *sums {
 		kernel.Release(own.gram, own.fleet, own.values)
 	}
 
-	// The equations so far lack X'X and X'y, and those of the remainder are of the whole profile.
+	// So far the equations hold only what the own curves take away, so X'X and X'y are added now. The remainder's
+	// scores are then still those of the whole profile, so the leading directions are taken out of them.
 	leading, remainder := kernel.Product(s.cross, m.projection), s.equations[m.loadings.Rows]
 	for c := range m.loadings.Rows {
 		s.equations[c].scores.AddScaled(1, leading.Columns(c, c+1))
@@ -108,6 +109,7 @@ func (m *model) sum(subjects [][]int32) *sums {
 // ownSums stacks Z'Z, Z'X and Z'y of a batch of subjects, with ownTerms rows for each.
 type ownSums struct{ gram, fleet, values kernel.Matrix }
 
+// rowsOf returns a subject's rows of a stack that has ownTerms rows for each.
 func rowsOf(m kernel.Matrix, subject int) kernel.Matrix {
 	return m.Slice(subject*ownTerms, (subject+1)*ownTerms)
 }
