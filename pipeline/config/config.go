@@ -1,7 +1,12 @@
 // Package config defines, reads and checks meanwatch's configuration.
 //
 // Each setting is defined once, in its field's tags. The JSON Schema in schemas/ and the tables in
-// docs/configuration.md are generated from them: run go generate after a change.
+// docs/configuration.md are generated from them: run go generate after a change. Package
+// internal/monitor/settings reads the tags.
+//
+// [Parse] has three steps. It decodes each setting, and checks it against its own tags. It then fills in the
+// defaults that depend on other settings. Last, it checks that the settings fit one another (check.go).
+// Secrets and certificates are read only when they are asked for (secrets.go).
 package config
 
 //go:generate go test -run TestGeneratedFiles -update
@@ -114,18 +119,19 @@ func Load(path string) (*Config, error) {
 // Parse reads and checks a configuration in YAML.
 func Parse(text []byte) (*Config, error) {
 	c, lines, err := settings.Decode[Config](text)
-	if err == nil {
-		for i := range c.Monitors {
-			c.Monitors[i].complete()
-		}
-		err = c.check(lines)
-	}
 	if err != nil {
+		return nil, &Error{Err: err}
+	}
+	for i := range c.Monitors {
+		c.Monitors[i].complete()
+	}
+	if err := c.check(lines); err != nil {
 		return nil, &Error{Err: err}
 	}
 	return c, nil
 }
 
+// files returns a pointer to every setting that names a file.
 func (c *Config) files() (files []*string) {
 	if tls := c.Kafka.TLS; tls != nil {
 		files = append(files, &tls.CAFile, &tls.CertFile, &tls.KeyFile)
@@ -152,8 +158,11 @@ func (c *Config) Monitor(name string) (Monitor, error) {
 	for _, m := range c.Monitors {
 		names = append(names, m.Name)
 	}
-	if i := slices.Index(names, name); i >= 0 || name == "" && len(names) == 1 {
-		return c.Monitors[max(i, 0)], nil
+	if i := slices.Index(names, name); i >= 0 {
+		return c.Monitors[i], nil
+	}
+	if name == "" && len(names) == 1 {
+		return c.Monitors[0], nil
 	}
 	if name == "" {
 		return Monitor{}, Errorf("choose a monitor with --monitor: %s", strings.Join(names, ", "))

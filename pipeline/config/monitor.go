@@ -119,6 +119,7 @@ func (m *Monitor) complete() {
 		m.Tests[i].Name = cmp.Or(m.Tests[i].Name, m.Tests[i].Hypothesis)
 	}
 	p := &m.Profile
+	// A single number in place of the channels' names is their count.
 	if len(p.Channels) == 1 {
 		if count, err := strconv.Atoi(p.Channels[0]); err == nil && count >= 1 && count <= maxPoints {
 			p.Channels = nil

@@ -30,8 +30,10 @@ func (s SASL) Password() (string, error) {
 
 // Resolve returns the URL, and the bearer token if there is one.
 func (d Destination) Resolve() (url, token string, err error) {
-	if url = d.URL; url == "" {
-		if url, err = secret("alert destination's URL", d.URLEnv, ""); err != nil {
+	url = d.URL
+	if url == "" {
+		url, err = secret("alert destination's URL", d.URLEnv, "")
+		if err != nil {
 			return "", "", err
 		}
 		if !isHTTP(url) {
@@ -78,10 +80,11 @@ func (d Destination) Authorities() (*x509.CertPool, error) {
 func (t TLS) Load() (*tls.Config, error) {
 	out := &tls.Config{MinVersion: tls.VersionTLS12, ServerName: t.ServerName}
 	if t.CAFile != "" {
-		var err error
-		if out.RootCAs, err = authorities("kafka.tls.ca_file", t.CAFile); err != nil {
+		trusted, err := authorities("kafka.tls.ca_file", t.CAFile)
+		if err != nil {
 			return nil, err
 		}
+		out.RootCAs = trusted
 	}
 	if t.CertFile != "" {
 		certificate, err := tls.LoadX509KeyPair(t.CertFile, t.KeyFile)

@@ -14,6 +14,7 @@ import (
 // Duration is a length of time: 500ms, 10s, 1h30m, 7d or 2w.
 type Duration struct{ time.Duration }
 
+// longUnit matches a number of days or weeks, which time.ParseDuration does not read.
 var longUnit = regexp.MustCompile(`[0-9.]+[dw]`)
 
 // Parse reads a duration.
@@ -28,7 +29,8 @@ func (d *Duration) Parse(text string) (err error) {
 		}
 		return strconv.FormatFloat(24*count, 'f', -1, 64) + "h"
 	})
-	if d.Duration, err = time.ParseDuration(inHours); err != nil || d.Duration < 0 {
+	d.Duration, err = time.ParseDuration(inHours)
+	if err != nil || d.Duration < 0 {
 		return fmt.Errorf("%q is not a duration such as 500ms, 10s, 1h30m or 7d", text)
 	}
 	return nil
@@ -52,10 +54,11 @@ func (e *Extent) Parse(text string) error {
 
 // Moment is a place on the time axis: a number, a date, or an age written as a duration.
 type Moment struct {
+	// value is the number, or the duration in seconds.
 	value      float64
 	isDuration bool
-	date       string
-	layout     string
+	// A date is kept as it was written, with its layout, because the zone is another setting that may be read later.
+	date, layout string
 }
 
 // Parse reads a number, a duration, or an ISO 8601 date with or without a time.
@@ -88,7 +91,8 @@ func (t Time) Bounds() (lo, hi float64, fixed bool) {
 	}
 	var ends [2]float64
 	for i, m := range t.Domain {
-		switch ends[i] = m.value; {
+		ends[i] = m.value
+		switch {
 		case m.isDuration:
 			ends[i] /= 24 * 60 * 60
 		case m.date != "":
@@ -107,7 +111,9 @@ type Zone struct{ *time.Location }
 
 // Parse reads an IANA name.
 func (z *Zone) Parse(text string) (err error) {
-	if z.Location, err = time.LoadLocation(text); err != nil || text == "Local" {
+	z.Location, err = time.LoadLocation(text)
+	// Local is refused because it differs between machines, and a look must not.
+	if err != nil || text == "Local" {
 		return fmt.Errorf("%q is not a zone such as UTC or Europe/Paris", text)
 	}
 	return nil

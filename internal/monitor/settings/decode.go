@@ -42,29 +42,45 @@ func (l Lines) Errorf(path, format string, args ...any) error {
 // maxValues stops a small file of nested aliases from expanding without end.
 const maxValues = 5_000_000
 
+// maxMergeDepth stops a section that merges itself.
+const maxMergeDepth = 8
+
+// decoder walks a YAML document and a struct of settings together. Each of its methods reads a node into v, under
+// the definition f, and path names the setting in errors.
 type decoder struct {
 	lines  Lines
-	values int
+	values int // read so far, to be held under maxValues
 }
 
 // Decode reads one YAML document into a struct, with defaults for what is left out.
 func Decode[T any](text []byte) (*T, Lines, error) {
-	var document, second yaml.Node
-	reader := yaml.NewDecoder(bytes.NewReader(text))
-	err := reader.Decode(&document)
-	if err == nil {
-		if err = reader.Decode(&second); err == nil {
-			return nil, nil, fmt.Errorf("line %d: a second YAML document; keep all settings in one", second.Line)
-		}
-	}
-	if !errors.Is(err, io.EOF) {
-		return nil, nil, explainSyntax(text, err)
+	document, err := readDocument(text)
+	if err != nil {
+		return nil, nil, err
 	}
 	out, d := Defaults[T](), decoder{lines: Lines{}}
 	if len(document.Content) == 0 {
 		return &out, d.lines, nil
 	}
-	return &out, d.lines, d.value(document.Content[0], reflect.ValueOf(&out).Elem(), field{}, "")
+	err = d.value(document.Content[0], reflect.ValueOf(&out).Elem(), field{}, "")
+	return &out, d.lines, err
+}
+
+// readDocument parses the only document in some YAML. It has no content if the text is empty.
+func readDocument(text []byte) (*yaml.Node, error) {
+	var document, second yaml.Node
+	reader := yaml.NewDecoder(bytes.NewReader(text))
+	err := reader.Decode(&document)
+	if err == nil {
+		err = reader.Decode(&second)
+	}
+	switch {
+	case err == nil:
+		return nil, fmt.Errorf("line %d: a second YAML document; keep all settings in one", second.Line)
+	case !errors.Is(err, io.EOF):
+		return nil, explainSyntax(text, err)
+	}
+	return &document, nil
 }
 
 // Defaults returns a struct with every default set.
@@ -87,19 +103,21 @@ func setDefaults(section reflect.Value) {
 	}
 }
 
+// value reads any setting, by the kind of its field. A setting that is written with no value keeps its default.
 func (d *decoder) value(node *yaml.Node, v reflect.Value, f field, path string) error {
 	if node.Kind == yaml.AliasNode {
 		node = node.Alias
 	}
 	fail := func(problem string) error { return &Error{Line: node.Line, Path: path, Problem: problem} }
-	if d.values++; d.values > maxValues {
+	d.values++
+	if d.values > maxValues {
 		return fail("too many values")
 	}
 	choice, isChoice := reflect.TypeAssert[*Choice](v.Addr())
 	switch {
 	case node.Tag == "!!null" && v.Kind() == reflect.Float64 && f.Tag.Get("infinite") != "":
 		return fail("an empty entry; for no bound, write .inf or -.inf")
-	case node.Tag == "!!null" && len(path) > 0 && path[len(path)-1] == ']':
+	case node.Tag == "!!null" && strings.HasSuffix(path, "]"):
 		return fail("an empty entry")
 	case node.Tag == "!!null":
 		return nil
@@ -132,7 +150,7 @@ func (d *decoder) value(node *yaml.Node, v reflect.Value, f field, path string) 
 	return nil
 }
 
-// optional reads a pointer. An optional section may be just switched on or off.
+// optional reads a pointer. An optional section may be written as true, for all its defaults, or as false.
 func (d *decoder) optional(node *yaml.Node, v reflect.Value, f field, path string) error {
 	v.Set(reflect.New(v.Type().Elem()))
 	if isSection(v.Type().Elem()) {
@@ -147,6 +165,8 @@ func (d *decoder) optional(node *yaml.Node, v reflect.Value, f field, path strin
 	return d.value(node, v.Elem(), f, path)
 }
 
+// section reads a mapping into a struct, and refuses keys that are unknown or repeated. depth counts the merges
+// that led here.
 func (d *decoder) section(node *yaml.Node, v reflect.Value, path string, depth int) error {
 	fields, seen := fieldsOf(v.Type()), map[string]bool{}
 	if err := d.merge(node, v, path, depth); err != nil {
@@ -185,7 +205,8 @@ func (d *decoder) merge(node *yaml.Node, v reflect.Value, path string, depth int
 			continue
 		}
 		source := pair[1].Alias
-		if d.values++; source == nil || source.Kind != yaml.MappingNode || depth > 8 || d.values > maxValues {
+		d.values++
+		if source == nil || source.Kind != yaml.MappingNode || depth > maxMergeDepth || d.values > maxValues {
 			return &Error{Line: pair[0].Line, Path: path, Problem: "<< takes an alias of one other section"}
 		}
 		if err := d.section(source, v, path, depth+1); err != nil {

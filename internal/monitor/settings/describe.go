@@ -19,6 +19,8 @@ func Schema[T any](title string) ([]byte, error) {
 	return append(text, '\n'), err
 }
 
+// schema returns the schema of a value of type t under this field's tags. For a list, it calls itself with the
+// elements' type.
 func (f field) schema(t reflect.Type) schema {
 	switch {
 	case isScalar(t):
@@ -92,6 +94,7 @@ func Reference[T any]() string {
 	return out.String()
 }
 
+// describe writes the table of a section, and then those of the sections within it.
 func describe(out *strings.Builder, t reflect.Type, path, doc string) {
 	var rows, vocabularyTables, sections strings.Builder
 	for _, f := range fieldsOf(t) {
@@ -106,7 +109,7 @@ func describe(out *strings.Builder, t reflect.Type, path, doc string) {
 			describe(&sections, inner, name, f.Tag.Get("doc"))
 			continue
 		}
-		meaning, standard := f.Tag.Get("doc"), f.Tag.Get("default")
+		meaning, byDefault := f.Tag.Get("doc"), f.Tag.Get("default")
 		switch {
 		case f.vocabulary() != nil:
 			meaning += " The table below lists the values."
@@ -114,10 +117,10 @@ func describe(out *strings.Builder, t reflect.Type, path, doc string) {
 		case len(f.words()) > 0 || f.Tag.Get("max") != "" || f.Tag.Get("below") != "":
 			meaning += " Values: " + f.expected(inner) + "."
 		}
-		if standard != "" {
-			standard = "`" + standard + "`"
+		if byDefault != "" {
+			byDefault = "`" + byDefault + "`"
 		}
-		fmt.Fprintf(&rows, "| `%s` | %s | %s |\n", f.key(), standard, meaning)
+		fmt.Fprintf(&rows, "| `%s` | %s | %s |\n", f.key(), byDefault, meaning)
 	}
 	if rows.Len() > 0 {
 		fmt.Fprintf(out, "\n### %s\n\n%s\n\n| Key | Default | Meaning |\n|---|---|---|\n%s", path, doc, &rows)

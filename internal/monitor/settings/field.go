@@ -2,7 +2,20 @@
 //
 //	key:"terms" default:"auto" words:"auto rate" or:"integer" min:"1" max:"200" doc:"..."
 //
-// From the same tags it writes a JSON Schema and a reference table.
+// [Decode] reads and checks a file (decode.go, parse.go). [Schema] and [Reference] write a JSON Schema and the
+// manual's tables from the same tags (describe.go). A nested struct is a section. The tags are:
+//
+//	key           the name in YAML; a field without one is no setting
+//	doc           the setting's explanation
+//	default       the value if the setting is left out
+//	words         the words that are allowed, separated by spaces
+//	vocabulary    the name of a list of allowed words in vocabulary.go
+//	or            what a Choice may be besides a word: integer, number or list
+//	min, max      limits that a number may reach
+//	above, below  limits that it may not reach
+//	infinite      a number may be .inf or -.inf
+//	length        the exact length of a list
+//	several       a string may be written as a list, which is joined with commas
 package settings
 
 import (
@@ -29,6 +42,7 @@ type field struct {
 	reflect.StructField
 }
 
+// fieldsOf returns the settings of a struct type.
 func fieldsOf(t reflect.Type) (fields []field) {
 	for _, f := range reflect.VisibleFields(t) {
 		if f.Tag.Get("key") != "" {
@@ -45,6 +59,7 @@ type enumeration interface {
 	Words() []string
 }
 
+// words returns the words that the setting allows. A string setting with none takes any text.
 func (f field) words() []string {
 	if f.Type != nil {
 		if values, ok := reflect.TypeAssert[enumeration](reflect.Zero(f.Type)); ok {

@@ -30,9 +30,10 @@ func parse(text string, v reflect.Value, f field) error {
 		var number float64
 		number, ok = f.parseNumber(text, false)
 		v.SetFloat(number)
-	default:
+	default: // a Choice
 		choice, or := Choice{Word: text}, f.Tag.Get("or")
-		if ok = slices.Contains(f.words(), text); !ok && or != "list" {
+		ok = slices.Contains(f.words(), text)
+		if !ok && or != "list" {
 			choice.Word = ""
 			choice.Number, ok = f.parseNumber(text, or == "integer")
 		}
@@ -44,7 +45,7 @@ func parse(text string, v reflect.Value, f field) error {
 	return nil
 }
 
-// bounds lists the tags that limit a number.
+// bounds lists the tags that limit a number, each with its keyword in a JSON Schema and its phrase in a message.
 var bounds = []struct {
 	tag, schema, phrase string
 	holds               func(v, limit float64) bool
@@ -58,12 +59,18 @@ var bounds = []struct {
 // infinities gives the sign of each spelling. Only a field with the tag infinite takes them.
 var infinities = map[string]int{".inf": 1, "+.inf": 1, "inf": 1, "+inf": 1, "-.inf": -1, "-inf": -1}
 
+// parseNumber reads a number, and reports whether it is within the field's bounds, and whole if it must be.
 func (f field) parseNumber(text string, whole bool) (float64, bool) {
 	if sign := infinities[strings.ToLower(text)]; sign != 0 {
 		return math.Inf(sign), f.Tag.Get("infinite") != ""
 	}
 	v, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
-	if err != nil || !(math.Abs(v) <= 1e100) || whole && (v != math.Trunc(v) || math.Abs(v) > 1<<53) {
+	// The comparison is negated so that it refuses NaN too.
+	if err != nil || !(math.Abs(v) <= 1e100) {
+		return 0, false
+	}
+	// Above 2^53, a float64 no longer holds every whole number.
+	if whole && (v != math.Trunc(v) || math.Abs(v) > 1<<53) {
 		return 0, false
 	}
 	for _, bound := range bounds {
