@@ -24,7 +24,8 @@ type mixedFleet struct {
 	name     string
 	mean     string
 	subjects int
-	ticks    int
+	// ticks is the number of distinct times that visits are rounded to, or zero to leave them as they are.
+	ticks int
 	// white replaces all the randomness in the profiles by independent noise of the same size.
 	white bool
 	// gap leaves out the middle fifth of the domain.
@@ -44,13 +45,15 @@ func mixedFleets() (fleets []mixedFleet) {
 		{name: "a gap of a fifth", subjects: 200, gap: true},
 		{name: "few subjects", subjects: 12},
 	} {
-		for _, fleet.mean = range paperMeans {
+		for _, mean := range paperMeans {
+			fleet.mean = mean
 			fleets = append(fleets, fleet)
 		}
 	}
 	return fleets
 }
 
+// draw simulates the fleet, and returns it with the design that has its true mean.
 func (f mixedFleet) draw(seed uint64) (sufficient.Sample, simulate.Design) {
 	d := design(f.mean, f.subjects, paperGrid, seed)
 	d.Ticks = f.ticks
@@ -67,13 +70,18 @@ func (f mixedFleet) draw(seed uint64) (sufficient.Sample, simulate.Design) {
 	return fleet.Where(func(visit int) bool { return !f.gap || fleet.Times[visit] < 0.4 || fleet.Times[visit] > 0.6 }), d
 }
 
-// mixedKey names a figure of one row. what is a method, for its error, or "covered".
+// mixedKey names a figure in one row of a table. fromFile chooses the table of the user's fleets. what is the
+// method whose error is meant, or bandCovers.
 type mixedKey struct {
 	fromFile bool
 	row      int
 	what     estimate.Method
 }
 
+// bandCovers stands in a mixedKey for whether the band held the whole surface.
+const bandCovers = "covered"
+
+// mixedRivals are the estimators that mixed is compared with.
 var mixedRivals = []estimate.Method{estimate.Spacings, estimate.PSpline}
 
 func runMixed(ctx context.Context, o Options) (Report, error) {
@@ -110,7 +118,7 @@ func runMixed(ctx context.Context, o Options) (Report, error) {
 		"design", "mean", "subjects", "spacings", "p-spline", "mixed", "mixed / spacings", "band covers")
 	for row, fleet := range fleets {
 		simulated.add(slices.Concat([]Cell{label(fleet.name), label(fleet.mean), count(fleet.subjects)}, errorCells(false, row),
-			[]Cell{got[mixedKey{false, row, "covered"}].rateCell()})...)
+			[]Cell{got[mixedKey{false, row, bandCovers}].rateCell()})...)
 	}
 	if users == nil {
 		return Report{Tables: []Table{simulated}}, nil
@@ -155,6 +163,6 @@ func (f mixedFleet) measure(seed uint64, record func(what estimate.Method, value
 	}
 	record(estimate.Mixed, squares/float64(paperGrid*d.Points))
 	covered, _ := coverage(result.Estimate, d)
-	record("covered", indicator(covered))
+	record(bandCovers, indicator(covered))
 	return nil
 }

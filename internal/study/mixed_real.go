@@ -16,7 +16,8 @@ const keptShare = 1.0 / 7
 // realFleet is a user's visits, whose mean at each time stands in for the truth.
 type realFleet struct {
 	*sufficient.Pool
-	name  string
+	name string
+	// times are the distinct times of the visits, and means has the mean profile at each.
 	times []float64
 	means [][]float64
 }
@@ -57,7 +58,8 @@ func newRealFleet(name string, pool *sufficient.Pool) realFleet {
 			floats.Add(mean, pool.Profiles[to])
 		}
 		floats.Scale(1/float64(to-from), mean)
-		f.times, f.means = append(f.times, pool.T[from]), append(f.means, mean)
+		f.times = append(f.times, pool.T[from])
+		f.means = append(f.means, mean)
 	}
 	return f
 }
