@@ -35,7 +35,7 @@ type rightValues struct {
 	Verdict string
 }
 
-// Each export goes through init and analyze with no editing, and then through a stream.
+// Each export goes through init and analyze with no editing but of the estimator, and then through a stream.
 func TestExportsGiveTheLookOfTheirTwins(t *testing.T) {
 	t.Parallel()
 	for _, e := range exports {
@@ -44,6 +44,7 @@ func TestExportsGiveTheLookOfTheirTwins(t *testing.T) {
 			file := e.find(t, "case")
 			written := s.run(append([]string{"init", file, "--monitor", "fleet"}, e.flags...)...)
 			_, monitors, _ := strings.Cut(written, "\nmonitors:")
+			monitors = withDefaultEstimator(monitors)
 			s.configure("monitors:" + monitors)
 			got := s.printedLook("analyze", file)
 			s.mentions(strings.Join(got.Warnings, "\n"), e.warning)
@@ -56,6 +57,12 @@ func TestExportsGiveTheLookOfTheirTwins(t *testing.T) {
 			s.sameNumbers(s.printedLook("latest"), got)
 		})
 	}
+}
+
+// withDefaultEstimator replaces the estimator that init writes by the one that the twins are analyzed with.
+// That one is linear in the values, so its surfaces can also be compared after slots are added up.
+func withDefaultEstimator(monitors string) string {
+	return strings.Replace(monitors, "method: mixed", "method: spacings", 1)
 }
 
 // find returns the export's case or twin, whatever its extension.

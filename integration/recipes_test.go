@@ -34,7 +34,7 @@ func recipesInManual(t *testing.T) map[string]string {
 	return recipes
 }
 
-// Each form goes through init and analyze with no editing. The first of each recipe is also published,
+// Each form goes through init and analyze with no editing but of the estimator. The first of each recipe is also published,
 // and read with the manual's settings.
 func TestRecipes(t *testing.T) {
 	t.Parallel()
@@ -51,7 +51,7 @@ func TestRecipes(t *testing.T) {
 					s.must(os.WriteFile(filepath.Join(folder, name), []byte(content), 0o600))
 				}
 				_, monitors, _ := strings.Cut(s.run("init", folder, "--monitor", "fleet"), "\nmonitors:")
-				s.configure("monitors:" + strings.Replace(monitors, "every: 10s", "every: 100ms", 1))
+				s.configure("monitors:" + strings.Replace(withDefaultEstimator(monitors), "every: 10s", "every: 100ms", 1))
 				got := s.printedLook("analyze", folder)
 				s.mentions(strings.Join(got.Warnings, "\n"), form.warning)
 				s.holdsMadeFleet(got)
