@@ -38,13 +38,13 @@ func (w *watcher) restoreAlerts(ctx context.Context) error {
 }
 
 // stepAlerts applies the acceptances that have come, moves the rule on by one tick, and publishes the
-// alerts that this gives. Fresh says that the latest look is of new data.
-func (w *watcher) stepAlerts(ctx context.Context, session *kafkaio.Session, now time.Time, fresh bool, tally schemas.Tally) error {
+// alerts that this gives.
+func (w *watcher) stepAlerts(ctx context.Context, session *kafkaio.Session, now time.Time, tally schemas.Tally) error {
 	acceptances := w.replica.pendingAcceptances()
 	for _, acceptance := range acceptances {
 		w.rule.Accept(acceptance)
 	}
-	alerts := w.rule.Step(now, w.latest, fresh, tally)
+	alerts := w.rule.Step(now, w.latest, w.unjudged, tally)
 	state := &w.rule.State
 	// The slice is clipped because the replica's copy of the state may share its array.
 	state.Pending = append(slices.Clip(state.Pending), alerts...)
@@ -53,8 +53,10 @@ func (w *watcher) stepAlerts(ctx context.Context, session *kafkaio.Session, now 
 	// An alert is saved as pending before it is published. So after a crash it is published again under
 	// the same id, and is neither lost nor raised a second time.
 	if err := w.saveAlerts(ctx, session); err != nil {
+		w.unjudged = true // The step may have judged a look that the rule had put off during a load.
 		return err
 	}
+	w.unjudged = false
 	if err := w.publishPending(ctx, session); err != nil {
 		return err
 	}

@@ -33,6 +33,9 @@ type watcher struct {
 	published bool
 	stranded  strandedWarning
 	rule      alerting.Rule
+	// unjudged says that the rule's saved state may not have judged the latest look yet. It outlasts a
+	// tick that fails, because the rule then goes back to that state.
+	unjudged bool
 	// savedRule is the rule's state as this watcher last wrote it to the changelog.
 	savedRule []byte
 }
@@ -141,7 +144,7 @@ func (w *watcher) tick(ctx context.Context, session *kafkaio.Session, now time.T
 			return err
 		}
 	}
-	if err := w.stepAlerts(ctx, session, now, fresh, tally); err != nil {
+	if err := w.stepAlerts(ctx, session, now, tally); err != nil {
 		return err
 	}
 	return w.removeDeadRecords(ctx)
@@ -165,6 +168,9 @@ func (w *watcher) takeLook(ctx context.Context, snapshot look.Snapshot, tally sc
 			w.log.Error("rows are missing from the changelog, and looks count them as lost; ingest rebuilds what it can when it notices, or when it is restarted",
 				zap.String("topic", w.topic), zap.Int("rows", tally.Vanished))
 		}
+	}
+	if result.LookID != w.latest.LookID {
+		w.unjudged = true
 	}
 	w.latest = result
 	return nil

@@ -1,0 +1,64 @@
+package pipeline
+
+import (
+	"context"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"go.uber.org/zap"
+
+	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
+	"github.com/meanwatch/meanwatch/internal/study/simulate"
+	"github.com/meanwatch/meanwatch/internal/testkit"
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+// idleWatcher starts an aggregator, and returns its watcher once that is restored. The watcher follows
+// the changelog, but leaves its ticks to the test.
+func (r *rig) idleWatcher() *watcher {
+	restored := make(chan *watcher, 1)
+	r.start(func(c *config.Config, log *zap.Logger, registry prometheus.Registerer) (*Stage, error) {
+		return newAggregator(c, log, registry, func(ctx context.Context, w *watcher, _ func(time.Time) error) error {
+			restored <- w
+			<-ctx.Done()
+			return ctx.Err()
+		})
+	})
+	r.await("the watcher is restored", func() bool { return len(restored) > 0 })
+	return <-restored
+}
+
+// With so few draws no path is ever removed, so only the rule for fresh looks can fire.
+func TestALookThatARebalanceInterruptsIsStillJudged(t *testing.T) {
+	r := newRig(t, "tests: [{hypothesis: constant, draws: 99}], alerts: {per: 1h, false_alarm: 0.005, silence: 0}")
+	r.start(NewIngest)
+	w, session, now := r.idleWatcher(), &kafkaio.Session{}, time.Now()
+	r.must(w.tick(r.ctx, session, now))
+	rows := slices.Collect(simulate.Design{Subjects: 200, Points: 2, Visits: 5, Seed: 1}.Rows())
+	for _, row := range rows {
+		row.Profile[0] += 100 * row.Time
+	}
+	r.send(rows...)
+	r.await("the visits are merged", func() bool { return rowsMerged(w.replica) == len(rows) })
+
+	// The generation ends between the start of the look and its end.
+	generation, end := context.WithCancel(r.ctx)
+	w.lookSlots = make(chan struct{})
+	go func() {
+		<-w.lookSlots
+		end()
+		w.lookSlots <- struct{}{}
+	}()
+	if err := w.tick(generation, session, now.Add(30*time.Minute)); err == nil {
+		t.Fatal("the tick outlasted its generation")
+	}
+
+	r.must(w.restoreAlerts(r.ctx))
+	r.must(w.tick(r.ctx, session, now.Add(31*time.Minute)))
+	if firing := testkit.Must(r.feed.Board(r.ctx))(t).Firing(); len(firing) != 1 || firing[0].Cause != schemas.CauseDeparture {
+		t.Errorf("firing: %+v; want a departure, as the look says: %s", firing, w.latest.Tests[0].Reason)
+	}
+}
