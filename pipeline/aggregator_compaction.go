@@ -37,10 +37,10 @@ func (w *watcher) writeFillers(ctx context.Context) error {
 			continue
 		}
 		written = time.Now()
+		if err := w.fillOnce(ctx, removedAt); err != nil {
+			return err
+		}
 		for partition, at := range removedAt {
-			if err := w.feed.Produce(ctx, w.topic, partition, []kafkaio.Message{changelog.Filler()}); err != nil {
-				return fmt.Errorf("have %s compacted: %w", w.topic, err)
-			}
 			// If the last tombstone is older than the roll age, this filler has closed its segment, and no more are
 			// needed. Waiting twice as long, and a minute, allows for clocks that differ.
 			if (written.Sub(at)-time.Minute)/2 > age {
@@ -49,6 +49,16 @@ func (w *watcher) writeFillers(ctx context.Context) error {
 		}
 	}
 	return ctx.Err()
+}
+
+// fillOnce writes one filler to each partition that has a time of removal.
+func (w *watcher) fillOnce(ctx context.Context, removedAt map[int]time.Time) error {
+	for partition := range removedAt {
+		if err := w.feed.Produce(ctx, w.topic, partition, []kafkaio.Message{changelog.Filler()}); err != nil {
+			return fmt.Errorf("have %s compacted: %w", w.topic, err)
+		}
+	}
+	return nil
 }
 
 // rollAge returns the age at which Kafka closes a segment of the changelog.

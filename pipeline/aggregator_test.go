@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -9,11 +10,15 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
 
+	"github.com/meanwatch/meanwatch/arrowio"
+	"github.com/meanwatch/meanwatch/internal/kafka/changelog"
+	"github.com/meanwatch/meanwatch/internal/kafka/feed"
 	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 	"github.com/meanwatch/meanwatch/internal/study/simulate"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
 )
 
 // idleWatcher starts an aggregator, and returns its watcher once that is restored. The watcher follows
@@ -61,4 +66,27 @@ func TestALookThatARebalanceInterruptsIsStillJudged(t *testing.T) {
 	if firing := testkit.Must(r.feed.Board(r.ctx))(t).Firing(); len(firing) != 1 || firing[0].Cause != schemas.CauseDeparture {
 		t.Errorf("firing: %+v; want a departure, as the look says: %s", firing, w.latest.Tests[0].Reason)
 	}
+}
+
+func TestAnErasureReachesTheChangelogThoughNoLookCanBePublished(t *testing.T) {
+	r := newRig(t, "seed: 1")
+	r.setTopicConfig(r.feed.Topic(feed.Tests), "max.message.bytes", "100")
+	r.start(NewIngest)
+	r.sendTimes(time.Now(), 1)
+	erasure := testkit.Must(arrowio.AppendVisits(nil, []arrowio.Row{{Subject: "a", Op: sufficient.Erase, Time: math.NaN()}}))(t)
+	r.must(r.feed.Produce(r.ctx, r.feed.Visits("fleet"), 0, []kafkaio.Message{{Value: erasure}}))
+	w := r.idleWatcher()
+	r.await("the erasure is merged", func() bool { return rowsMerged(w.replica) == 2 })
+
+	tickWrites := func(key changelog.Key) {
+		if err := w.tick(r.ctx, &kafkaio.Session{}, time.Now()); err == nil {
+			t.Fatal("the look was published")
+		}
+		if !slices.ContainsFunc(r.records(), func(record changelog.Record) bool { return record.Tombstone && record.Key == key }) {
+			t.Fatalf("%s has no tombstone", key.Append(nil))
+		}
+	}
+	tickWrites(changelog.Key{Kind: changelog.Contribution, Subject: "a"})
+	r.await("the tombstone is read back", func() bool { return len(w.replica.tombstoneTimes()) > 0 })
+	tickWrites(testkit.Must(changelog.Decode(changelog.Filler()))(t).Key)
 }

@@ -122,9 +122,23 @@ func (w *watcher) runTicks(ctx context.Context, session *kafkaio.Session) error 
 	return w.ticks(ctx, w, func(now time.Time) error { return w.tick(ctx, session, now) })
 }
 
-// tick is the main step of the aggregator. It takes a look if the data have changed, publishes what is
-// new, moves the alerts on, and removes the records that no longer matter.
+// tick is the main step of the aggregator. It reports on the monitor, and then removes the records that
+// no longer matter. It removes them even if the report fails, so that an erasure still reaches the disk.
 func (w *watcher) tick(ctx context.Context, session *kafkaio.Session, now time.Time) error {
+	err := catchPanic(func() error { return w.report(ctx, session, now) })
+	switch {
+	case err == nil:
+		return w.removeDeadRecords(ctx)
+	case ctx.Err() != nil:
+		return err
+	default:
+		// The failure also stops writeFillers, perhaps every time before it has written any.
+		return errors.Join(err, w.removeDeadRecords(ctx), w.fillOnce(ctx, w.replica.tombstoneTimes()))
+	}
+}
+
+// report takes a look if the data have changed, publishes what is new, and moves the alerts on.
+func (w *watcher) report(ctx context.Context, session *kafkaio.Session, now time.Time) error {
 	snapshot, tally := w.replica.snapshot(w.monitor)
 	fresh := w.monitor.ID(snapshot, tally) != w.latest.LookID
 	// A loss need not change a look's id, but it changes its warnings.
@@ -144,10 +158,7 @@ func (w *watcher) tick(ctx context.Context, session *kafkaio.Session, now time.T
 			return err
 		}
 	}
-	if err := w.stepAlerts(ctx, session, now, tally); err != nil {
-		return err
-	}
-	return w.removeDeadRecords(ctx)
+	return w.stepAlerts(ctx, session, now, tally)
 }
 
 // takeLook makes a look at the snapshot the latest one.

@@ -5,13 +5,21 @@ import (
 	"testing"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/meanwatch/meanwatch/internal/testkit"
 )
+
+func (r *rig) setTopicConfig(topic, name, value string) {
+	request := kmsg.NewPtrIncrementalAlterConfigsRequest()
+	request.Resources = []kmsg.IncrementalAlterConfigsRequestResource{{
+		ResourceType: kmsg.ConfigResourceTypeTopic, ResourceName: topic,
+		Configs: []kmsg.IncrementalAlterConfigsRequestResourceConfig{{Name: name, Value: &value}},
+	}}
+	testkit.Must(request.RequestWith(r.ctx, r.foreign()))(r)
+}
 
 func TestSettingsChangedUnderARunningStageAreReported(t *testing.T) {
 	r := newRig(t, "")
@@ -24,14 +32,7 @@ func TestSettingsChangedUnderARunningStageAreReported(t *testing.T) {
 	stop := stage.auditEvery(r.ctx, 10*time.Millisecond, r.feed, r.config.Monitors)
 	defer stop()
 
-	admin := testkit.Must(kgo.NewClient(kgo.SeedBrokers(r.config.Kafka.Brokers...)))(t)
-	defer admin.Close()
-	request := kmsg.NewPtrIncrementalAlterConfigsRequest()
-	request.Resources = []kmsg.IncrementalAlterConfigsRequestResource{{
-		ResourceType: kmsg.ConfigResourceTypeTopic, ResourceName: r.feed.Visits("fleet"),
-		Configs: []kmsg.IncrementalAlterConfigsRequestResourceConfig{{Name: "cleanup.policy", Value: new("compact")}},
-	}}
-	testkit.Must(request.RequestWith(r.ctx, admin))(t)
+	r.setTopicConfig(r.feed.Visits("fleet"), "cleanup.policy", "compact")
 	r.await("the change is logged", func() bool { return logs.Len() > 0 })
 	if said := logs.All()[0].ContextMap()["error"].(string); !strings.Contains(said, "cleanup.policy=delete") {
 		t.Errorf("the log says %s", said)
