@@ -70,6 +70,11 @@ func (w *watcher) publishPending(ctx context.Context, session *kafkaio.Session) 
 	if len(state.Pending) == 0 {
 		return nil
 	}
+	// This shows that they were saved before any successor restored its state, so it knows of them and will
+	// resolve them. The check before the save does not show that, since this instance may have paused after it.
+	if err := w.confirmOwnership(ctx, session); err != nil {
+		return err
+	}
 	if err := w.feed.PublishAlerts(ctx, w.name, state.Pending); err != nil {
 		return err
 	}
@@ -81,7 +86,7 @@ func (w *watcher) publishPending(ctx context.Context, session *kafkaio.Session) 
 }
 
 // saveAlerts writes the rule's state to the changelog under the next sequence number. It does so only if
-// the state has changed, or if an instance that was paused has since written an older one over it.
+// the state has changed, or if an instance that was paused has since written its own over it.
 func (w *watcher) saveAlerts(ctx context.Context, session *kafkaio.Session) error {
 	current, err := changelog.AlertsMessage(w.rule.State)
 	if err != nil {

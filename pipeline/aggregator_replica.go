@@ -25,8 +25,8 @@ type replica struct {
 	state      sufficient.State
 	partitions map[int]*replicaPartition
 
-	// alerts is the state of the alerts with the highest sequence. alertsOverwritten says that an older
-	// one was written after it. Compaction would keep only that, so the newest must be written again.
+	// alerts is the first state of the alerts with the highest sequence. alertsOverwritten says that another
+	// was written after it. Compaction would keep only that, so the owner's state must be written again.
 	alerts            schemas.AlertState
 	alertsOverwritten bool
 	// acceptances are those that no tombstone has followed yet, by the numbers in their keys.
@@ -213,14 +213,16 @@ func (r *replica) takeRemoval(partition, rows int) {
 	p.removedRows = max(p.removedRows, rows)
 }
 
+// takeAlerts keeps a state only if its sequence is higher. An instance that was paused can write one
+// under the sequence that its successor has used.
 func (r *replica) takeAlerts(state schemas.AlertState) {
-	r.alertsOverwritten = state.Sequence < r.alerts.Sequence
+	r.alertsOverwritten = state.Sequence <= r.alerts.Sequence
 	if !r.alertsOverwritten {
 		r.alerts = state
 	}
 }
 
-// storedAlerts returns the newest state of the alerts, and whether an older one has been written over it.
+// storedAlerts returns the newest state of the alerts, and whether a stale one has been written over it.
 func (r *replica) storedAlerts() (state schemas.AlertState, overwritten bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -90,3 +90,39 @@ func TestAnErasureReachesTheChangelogThoughNoLookCanBePublished(t *testing.T) {
 	r.await("the tombstone is read back", func() bool { return len(w.replica.tombstoneTimes()) > 0 })
 	tickWrites(testkit.Must(changelog.Decode(changelog.Filler()))(t).Key)
 }
+
+// endedSession returns a session of a member that had the changelog, and that its group no longer has.
+func (r *rig) endedSession() (ended *kafkaio.Session) {
+	ctx, leave := context.WithCancel(r.ctx)
+	defer leave()
+	group := kafkaio.Group{ID: "ended", Topics: []string{r.feed.Changelog("fleet")}, Together: true}
+	r.must(r.feed.Consume(ctx, group, func(_ context.Context, session *kafkaio.Session) error {
+		ended = session
+		leave()
+		return nil
+	}))
+	return ended
+}
+
+func TestAnAlertThatWasSavedAfterAHandoverIsNotPublished(t *testing.T) {
+	r := newRig(t, "seed: 1")
+	w := r.idleWatcher()
+	w.rule.State.Pending = []schemas.Alert{{
+		Version: schemas.AlertVersion, Stamp: schemas.Stamp{Monitor: "fleet"}, ID: "x", Cause: schemas.CauseSilence, State: schemas.Firing, Since: time.Now(),
+	}}
+	err := w.publishPending(r.ctx, r.endedSession())
+	if published := testkit.Must(r.feed.Board(r.ctx))(t); err == nil || len(published) > 0 {
+		t.Errorf("error: %v; published: %+v", err, published)
+	}
+}
+
+func TestASecondAlertStateUnderOneSequenceIsStale(t *testing.T) {
+	r := newReplica(2)
+	for _, id := range []string{"successor", "paused"} {
+		message := testkit.Must(changelog.AlertsMessage(schemas.AlertState{Sequence: 7, Pending: []schemas.Alert{{ID: id}}}))(t)
+		testkit.Check(t, r.merge(alertsPartition, kafkaio.Batch{Messages: []kafkaio.Message{message}}))
+	}
+	if state, overwritten := r.storedAlerts(); !overwritten || state.Pending[0].ID != "successor" {
+		t.Errorf("the state is that of the %s; overwritten: %t", state.Pending[0].ID, overwritten)
+	}
+}
