@@ -88,6 +88,16 @@ func (x changelogIndex) rowsOf(c sufficient.Contribution) int {
 	return changelog.RowsIn(x.parts[contributionID{c.Origin.Offset, c.Subject}])
 }
 
+// rowsBefore returns how many rows the changelog has at the positions below end.
+func (x changelogIndex) rowsBefore(end int64) (rows int) {
+	for id, parts := range x.parts {
+		if id.position < end {
+			rows += changelog.RowsIn(parts)
+		}
+	}
+	return rows
+}
+
 // positionsBefore returns the positions below end that have a sample, in ascending order.
 func (x changelogIndex) positionsBefore(end int64) []int64 {
 	all := slices.Sorted(maps.Keys(x.samples))

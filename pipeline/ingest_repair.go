@@ -51,6 +51,17 @@ func (w *partitionWorker) repair(ctx context.Context) error {
 	stillMissing := l.missing - reread.written
 	lost := max(0, min(c.Repairing, inNeitherTopic), stillMissing)
 
+	// A row that was refused for a limit, or as late, can be accepted when it is read again, because that is judged
+	// without the other partitions. It moves to the count of stored rows, or it would hide a later loss.
+	surplus := index.rowsBefore(c.Next) + reread.written - c.Stored
+	readmitted := min(surplus, c.Rejected-reread.rejected)
+	if readmitted > 0 {
+		c.Stored += readmitted
+		c.Rejected -= readmitted
+		c.Late = min(c.Late, c.Rejected)
+		log.Warn("rows that had been rejected were accepted when they were read again", zap.Int("rows", readmitted))
+	}
+
 	c.Repairing = 0
 	if lost == 0 {
 		log.Info("the changelog is whole again")
@@ -70,9 +81,10 @@ func (w *partitionWorker) repair(ctx context.Context) error {
 
 // rereadRows counts the rows of the messages that rewrite has read again.
 type rereadRows struct {
-	rows    int // all of them, with those that are rejected
-	held    int // those that the changelog already had
-	written int // those that it lacked, and now has
+	rows     int // all of them, with those that are rejected
+	rejected int // those that were refused this time
+	held     int // those that the changelog already had
+	written  int // those that it lacked, and now has
 }
 
 // rewrite reads the visits from one offset up to another again, and writes each contribution that the
@@ -102,7 +114,7 @@ func (w *partitionWorker) rewrite(ctx context.Context, index changelogIndex, fro
 		batch.Messages = slices.DeleteFunc(batch.Messages, func(m kafkaio.Message) bool { return m.Offset >= to })
 		scratch.apply(batch, w.sink)
 	}
-	reread.rows = scratch.checkpoint.Rows
+	reread.rows, reread.rejected = scratch.checkpoint.Rows, scratch.checkpoint.Rejected
 	w.sink.flush()
 	return reread, w.sink.err
 }

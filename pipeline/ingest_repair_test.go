@@ -126,3 +126,28 @@ func TestATruncatedLogDoesNotHideMissingRecords(t *testing.T) {
 		t.Errorf("the account is %+v", got)
 	}
 }
+
+func TestARejectedRowThatARepairAcceptsIsCountedAsStored(t *testing.T) {
+	r := newRig(t, "seed: 1")
+	sent := time.Now()
+	r.sendTimes(sent, 1, 2)
+	// The second visit was refused, because other partitions had filled the monitor. The record of the first is missing.
+	checkpoint := schemas.Checkpoint{
+		Next: 2, Clock: sent.UnixMilli(), Stored: 1, Tally: schemas.Tally{Rows: 2, Rejected: 1, LastVisit: sent}, Shape: schemas.Shape{Points: 2, Channels: 1},
+	}
+	r.must(r.feed.Produce(r.ctx, r.feed.Changelog("fleet"), 0, []kafkaio.Message{testkit.Must(changelog.CheckpointMessage(checkpoint))(t)}))
+	r.start(NewIngest)
+	if tally := r.awaitRepair().Tally; tally.Rows != 2 || tally.Rejected != 0 {
+		t.Errorf("%d rows are counted and %d rejected, want 2 and 0", tally.Rows, tally.Rejected)
+	}
+
+	var inventory changelog.Inventory
+	for _, record := range r.records() {
+		if record.Kind != changelog.Contribution || record.Offset != 0 { // The first record goes missing again.
+			inventory.Take(&record)
+		}
+	}
+	if held, missing := inventory.Held(), inventory.Missing(); held != 1 || missing != 1 {
+		t.Errorf("the next start would find %d rows and miss %d, want 1 and 1", held, missing)
+	}
+}
