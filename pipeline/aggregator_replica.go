@@ -18,6 +18,10 @@ import (
 //
 // Its invariant is that it holds what a new replica would hold after reading the same changelog, whether
 // or not Kafka has compacted that. So looks do not depend on when the aggregator was started.
+//
+// The exception is a window that moves back, because the visits that moved it are erased or retracted. A visit
+// that has expired is gone from this replica, but its record stays while that has a newer visit. A new replica
+// then holds the expired visit again, even if a correction or a retraction of it has expired too.
 type replica struct {
 	points int // in each profile
 

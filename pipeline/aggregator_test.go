@@ -42,7 +42,7 @@ func TestALookThatARebalanceInterruptsIsStillJudged(t *testing.T) {
 	r.start(NewIngest)
 	w, session, now := r.idleWatcher(), &kafkaio.Session{}, time.Now()
 	r.must(w.tick(r.ctx, session, now))
-	rows := slices.Collect(simulate.Design{Subjects: 200, Points: 2, Visits: 5, Seed: 1}.Rows())
+	rows := slices.Collect(simulate.Design{Subjects: 200, Points: 2, Visits: 5, Mean: "zero", Seed: 1}.Rows())
 	for _, row := range rows {
 		row.Profile[0] += 100 * row.Time
 	}

@@ -18,8 +18,10 @@ import (
 // leaves the reading and writing to its worker.
 //
 // It is first given the changelog, through restoreBatch and finishRestore, and then visits, through apply.
-// Its invariant is that a message which is read again after a crash gives the contributions that it gave
-// the first time, under the same keys and versions. The fields clock and uncovered are there for that.
+// Its invariant is that a message which is read again after a crash gives its contributions the keys and
+// versions that they had the first time. The field clock is there for that. They normally have the same rows
+// too, which uncovered helps with. But limits and lateness may be judged differently: both depend on other
+// partitions, and without a window the restored state already has what later messages have added or removed.
 type ledger struct {
 	monitor   config.Monitor
 	partition int

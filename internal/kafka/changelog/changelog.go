@@ -1,8 +1,8 @@
 // Package changelog defines the records of a monitor's contributions topic.
 //
-// The key of a contribution or a checkpoint names the input that it comes from, and its value follows
-// from the input up to there. So a replay, a retry, or an instance that has lost its partition can only
-// write again what is already true. The keys are:
+// The key of a contribution or a checkpoint names the input that it comes from. So what a replay, a retry,
+// or an instance that has lost its partition writes again has the same key, and normally the same value.
+// The value can differ where a limit on visits, or lateness, is judged differently. The keys are:
 //
 //	v/OFFSET/PART/SUBJECT   what the message at OFFSET says about SUBJECT
 //	c/OFFSET                a checkpoint: all input before OFFSET has been written
