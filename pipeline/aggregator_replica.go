@@ -99,8 +99,8 @@ func (r *replica) begin(partition int, topicID string, first int64) kafkaio.Book
 	return p.bookmark
 }
 
-// position returns the offset to read a partition from.
-func (r *replica) position(partition int) int64 {
+// nextOffset returns the offset to read a partition of the changelog from.
+func (r *replica) nextOffset(partition int) int64 {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.partition(partition).next

@@ -86,7 +86,7 @@ func (w *watcher) follow(ctx context.Context, partition int, restored chan<- str
 		return err
 	}
 	bookmark := w.replica.begin(partition, topicID, first)
-	from := w.replica.position(partition)
+	from := w.replica.nextOffset(partition)
 	w.metrics.lags.begin(w.name, partition, from)
 	source := w.feed.Tail(changelogOf(w.feed, w.name, partition), from, bookmark)
 	defer source.Close()
@@ -205,7 +205,7 @@ func (w *watcher) publishLook(ctx context.Context, session *kafkaio.Session) err
 // more. It finds that out by committing what has been read, since the group refuses such an instance's commit.
 func (w *watcher) confirmOwnership(ctx context.Context, session *kafkaio.Session) error {
 	for _, partition := range session.Partitions[w.topic] {
-		if err := session.Commit(ctx, w.topic, partition, w.replica.position(partition)); err != nil {
+		if err := session.Commit(ctx, w.topic, partition, w.replica.nextOffset(partition)); err != nil {
 			return err
 		}
 	}

@@ -6,13 +6,21 @@
 //
 // # Words
 //
+// A subject is one thing that is measured, which alerts call a unit. A monitor's changelog is its topic
+// that ends in ".contributions".
+//
 // A contribution is what one message of the visits topic says about one subject. It is stored in the
 // changelog's partition of the same number. A checkpoint follows the contributions that it covers, and
 // says how far the visits have been read and how many rows have been stored. A look is one estimate
 // and test of a monitor's mean.
 //
-// Every contribution has a version, and the newest version of a visit wins. So writing or reading a
-// record twice changes nothing. This is why a crash, a retry and a rebalance need no transactions.
+// A message's position is its offset, plus 10^15 for each time that its partition's log had been replaced.
+// A contribution's version is its message's clock, partition and position, compared in that order. The clock
+// is the highest trusted timestamp in the partition so far. The newest version of a visit wins, so writing or
+// reading a record twice changes nothing. This is why a crash, a retry and a rebalance need no transactions.
+//
+// A tombstone is a record with a key and no value. It lets Kafka compact away the earlier records with that
+// key. A filler is a record that readers ignore. It lets Kafka close a segment, which must come before compaction.
 //
 // # A restore
 //
@@ -27,10 +35,13 @@
 // # An erasure
 //
 // Ingest stores an erasure like any other contribution. When the aggregator merges it, the subject's
-// older visits in all partitions stop counting, and the next look is without them. After that look the
+// older visits in all partitions stop counting, and the next look is without them. At the end of a tick the
 // aggregator writes a tombstone for each record that holds nothing that still counts. It then writes
 // fillers, so that Kafka compacts those records away even on a quiet partition. The erasure's own
 // record stays, so that the visits cannot come back in a replay.
+//
+// Only the changelog is cleaned. The subject's rows stay in the visits and rejects topics until they
+// expire, and looks and alerts that have been published keep its name.
 //
 // # Loss
 //
@@ -51,8 +62,9 @@
 // that may have missed a generation drops all of its state, and restores what it is given.
 //
 // An aggregator stops all work at a rebalance, but keeps the replicas of the monitors that stay, and
-// goes on reading where it stopped. Before it publishes anything it commits its offsets, which the
-// group refuses if another instance has taken its place.
+// goes on reading where it stopped. Before it publishes a look or alerts, and before it saves the state of
+// the alerts, it commits its offsets. The group refuses that if another instance has taken its place.
+// Removals, tombstones and fillers are written without that check.
 //
 // # Files
 //

@@ -14,12 +14,13 @@ const clockTolerance = 1000
 // versionClock gives each message of a partition its clock, in Unix milliseconds. Clocks decide which of
 // two versions in different partitions is the newer.
 //
-// A message's clock is the highest timestamp in its partition up to it, leaving out those that lie in the
-// future. If one of these counted, the partition's later visits would all be newer than any erasure in
-// another partition, until that time came.
+// A message's clock is the highest timestamp in its partition up to it, leaving out those that are distrusted.
+// A timestamp is distrusted if it is over a second in the future. So is a past one that is over a second later
+// than both of the next two in its batch. If such a timestamp counted, the partition's later visits would all
+// be newer than any erasure in another partition, up to that time.
 //
-// Whether a timestamp lies in the future depends on when it is read. So a message that is read again gets
-// the clock that it is stored with, and one between two stored messages gets a clock between theirs.
+// Whether a timestamp is distrusted depends on when it is read, and in which batch. So a message that is read
+// again gets the clock that it is stored with, and one between two stored messages gets a clock between theirs.
 type versionClock struct {
 	// stored lists the clocks of messages that are in the changelog and may be read again, by position.
 	stored []storedClock

@@ -66,8 +66,9 @@ func (l *ledger) restoreBatch(batch kafkaio.Batch) error {
 		case record.Kind == changelog.Contribution && !record.Tombstone:
 			l.restoreContribution(record.Offset, record.Contribution)
 		case record.Kind == changelog.Contribution && l.sliding():
-			// Without a window, a record gets a tombstone only after newer ones have replaced all that
-			// it says, so there is nothing to forget. With a window, its visits may have expired.
+			// With a window, the record's visits may have expired. Without one, it gets a tombstone only after newer
+			// records have replaced all that it says. If those are in this partition, there is nothing to forget.
+			// If not, its visits stay in the state, and count towards the limits, until a restore after compaction.
 			l.state.Forget(record.Subject, int32(l.partition), record.Offset)
 		}
 	}

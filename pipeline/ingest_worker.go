@@ -129,8 +129,8 @@ func (w *partitionWorker) reportLostMessages(count int64, explanation string) {
 	w.logAbout(w.visits).Error("DATA LOST: "+explanation, zap.Int64("messages", count))
 }
 
-// commit keeps the group's offset close to the checkpoint, for the tools that show a group's lag.
-// Nothing in meanwatch resumes from that offset.
+// commit keeps the group's offset close to the checkpoint. Ingest does not resume from that offset. It
+// serves the tools that show a group's lag, and the embedded broker's cleaner, which removes no visit past it.
 func (w *partitionWorker) commit(ctx context.Context, next int64) error {
 	session := w.session.Load()
 	if next == w.committed || time.Since(w.committedAt) < commitEvery || session.Ended() {

@@ -44,9 +44,10 @@ type Shape struct {
 	Order string `json:"order"`
 }
 
-// Checkpoint is a changelog record that follows the contributions of all input before offset Next.
+// Checkpoint is a changelog record that follows the contributions of all input before position Next.
 // The one with the highest Next is in force. If several share that Next, the last of them is.
 type Checkpoint struct {
+	// Next is a position, which equals an offset of the visits topic only while Epochs is empty.
 	Next  int64 `json:"next"`
 	Clock int64 `json:"clock"`
 	Tally

@@ -37,10 +37,12 @@ func ParseOp(name string) (Op, bool) {
 
 // Origin places a message among all of a monitor's messages. Of two changes to one visit, the one with the later origin wins.
 type Origin struct {
-	// Clock is the highest message timestamp in the partition so far, in Unix milliseconds.
+	// Clock is the highest message timestamp in the partition so far, in Unix milliseconds. Ingest leaves out a
+	// timestamp that is over a second in the future, or over a second later than both of the next two.
 	// It never falls as Offset grows, so within a partition origins are in offset order.
 	Clock int64
-	// Partition and Offset are where the message lies in its topic.
+	// Partition and Offset are where the message lies in its topic. Offset is a position: Kafka's offset,
+	// plus 10^15 for each time that the partition's log had been replaced.
 	Partition int32
 	Offset    int64
 }

@@ -23,7 +23,8 @@
 // # Writing
 //
 // [Client.Produce] cuts messages into batches that the topic accepts (size.go, encode.go). It numbers them,
-// so that the broker stores each once however often it is sent (sequence.go).
+// so that the broker can drop a batch that is sent again (sequence.go). A batch can still be stored twice
+// if the broker has forgotten it, or if the cluster gives the client no producer id.
 //
 // # Groups
 //
