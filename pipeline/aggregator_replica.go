@@ -115,7 +115,7 @@ func (r *replica) reached(partition int, bookmark kafkaio.Bookmark, restored boo
 	p.restored = p.restored || restored
 }
 
-// lastVisit returns when a partition's last accepted row was sent.
+// lastVisit returns when a partition's last accepted visit was sent.
 func (r *replica) lastVisit(partition int) time.Time {
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -141,7 +141,9 @@ func (l *ledger) applySubject(m *incoming, own []int, out *sink) {
 	if len(changes) == 0 {
 		return
 	}
-	if m.sent.After(l.checkpoint.LastVisit) {
+	// A retraction or an erasure does not show that visits are arriving, so it must not end an alert of silence.
+	hasVisit := slices.ContainsFunc(changes, func(c sufficient.Change) bool { return c.Op == sufficient.Upsert })
+	if hasVisit && m.sent.After(l.checkpoint.LastVisit) {
 		l.checkpoint.LastVisit = m.sent
 	}
 	l.checkpoint.Stored += len(changes)

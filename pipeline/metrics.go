@@ -35,7 +35,7 @@ func newStageMetrics(stage string, log *zap.Logger, registry prometheus.Register
 	return stageMetrics{
 		lags:      newLags(log, registry),
 		failures:  counter(registry, "monitor_failures_total", "Times that a monitor's work has failed."),
-		lastVisit: gauge(registry, "last_visit_timestamp_seconds", "When a partition's last message with an accepted row was sent, in Unix time.", "partition"),
+		lastVisit: gauge(registry, "last_visit_timestamp_seconds", "When a partition's last message with an accepted visit was sent, in Unix time. Retractions and erasures do not count.", "partition"),
 	}
 }
 

@@ -15,7 +15,7 @@ type Tally struct {
 	Lost int `json:"lost"`
 	// Vanished counts the rows that went missing from the changelog and could not be rebuilt. They are no longer in Rows.
 	Vanished int `json:"vanished"`
-	// LastVisit is the timestamp of the last message with an accepted row.
+	// LastVisit is the timestamp of the last message with an accepted visit. Retractions and erasures do not count.
 	LastVisit time.Time `json:"last_visit"`
 }
 

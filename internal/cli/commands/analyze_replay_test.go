@@ -48,6 +48,10 @@ func TestReplayEveryFollowsTheFilesTimes(t *testing.T) {
 			"", visitsAt("2025-03-05", "2025-03-01", "2025-03-02"), "1d", 3,
 			[]string{"silence firing 2025-03-03 00:00:10", "silence resolved 2025-03-05 00:00:20"},
 		},
+		"a retraction and an erasure do not end a silence": {
+			"", "subject,time,op,x\na,2025-03-01,upsert,1\nb,2025-03-03,retract,\nc,,erase,\na,2025-03-05,upsert,1\n", "1d", 3,
+			[]string{"silence firing 2025-03-02 00:00:10", "silence resolved 2025-03-05 00:00:20"},
+		},
 		"a stray date is a long gap": {
 			"alerts: {per: 5m, silence: 30d}", visitsAt("2025-03-01", "1001-01-01", "2025-03-02"), "1d", 3,
 			[]string{"silence firing 1001-01-31 00:00:10", "silence resolved 2025-03-01 00:00:20"},

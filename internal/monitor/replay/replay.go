@@ -76,7 +76,9 @@ func (r *stream) receive(a intake.Arrival) {
 	}
 	tally.Values += len(a.Change.Profile)
 	tally.Filled += int(a.Change.Filled)
-	tally.LastVisit = r.clock.instant(a.Time)
+	if a.Change.Op == sufficient.Upsert {
+		tally.LastVisit = r.clock.instant(a.Time)
+	}
 	r.state.Add(sufficient.Contribution{Subject: a.Subject, Origin: sufficient.Origin{Offset: int64(a.Row)}, Changes: []sufficient.Change{a.Change}})
 }
 
