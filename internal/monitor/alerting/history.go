@@ -28,6 +28,8 @@ type loadDetector struct {
 	began, lastSign time.Time
 	// deferred says that a fresh look came during the load, and has yet to be judged.
 	deferred bool
+	// firstLook says that this tick counts as loading only because there is no earlier look to compare with.
+	firstLook bool
 	// backlog says that this tick brought over two rows for each subject. It is also set without a window.
 	backlog bool
 }
@@ -36,11 +38,10 @@ type loadDetector struct {
 // judged as fresh. A look that was fresh during a load counts as fresh at the first tick after it.
 func (d *loadDetector) observe(m config.Monitor, now time.Time, latest look.Result, fresh bool) (loading, judgeAsFresh bool) {
 	d.backlog = latest.Input.Rows-d.previous.Input.Rows > 2*latest.Subjects
-	if m.Time.Window.Value > 0 && latest.Visits > 0 {
-		// The first look alone cannot show whether more is on its way.
-		first := d.previous.Visits == 0
-		loading = first || d.loadGoesOn(m, now, latest.Summary)
-	}
+	mayLoad := m.Time.Window.Value > 0 && latest.Visits > 0
+	// The first look alone cannot show whether more is on its way.
+	d.firstLook = mayLoad && d.previous.Visits == 0
+	loading = d.firstLook || mayLoad && d.loadGoesOn(m, now, latest.Summary)
 	if latest.Visits > 0 {
 		d.previous = latest.Summary
 	}

@@ -28,7 +28,10 @@ func (r *Rule) readQuiet(w *schemas.Watch, t tick) reading {
 	}
 	forgetUnits := func() { memory = schemas.QuietMemory{Retired: memory.Retired} }
 	if t.loading && !firing(*w) {
-		forgetUnits()
+		// A restart alone must not make it forget. Units that have left the window could not be found again.
+		if !r.history.firstLook {
+			forgetUnits()
+		}
 		return reading{}
 	}
 

@@ -113,6 +113,29 @@ func TestUnitsThatCatchUpAreNotSilent(t *testing.T) {
 	}
 }
 
+func TestARestartDuringTheWaitKeepsSilentUnitsThatHaveLeftTheWindow(t *testing.T) {
+	for _, restart := range []bool{false, true} {
+		f := newLiveFleet(t, 30, "time: {window: 4}, alerts: {quiet: 0.25}", "")
+		f.rule.Monitor.Every.Duration = 10 * time.Second
+		f.load(2)
+		f.silence(0, 20)
+		f.load(3)
+		f.brings(f.ticks(2)) // The wait of a minute begins.
+		for range 2 {
+			f.load(1)
+			f.brings(f.ticks(1))
+		}
+		if f.latest.Subjects != 10 {
+			t.Fatalf("%d units are still in the window, want 10", f.latest.Subjects)
+		}
+		if restart {
+			f.restart()
+		}
+		f.brings(f.ticks(3))
+		f.says(f.brings(f.ticks(1), "quiet firing")[0], "20 of 30 units")
+	}
+}
+
 func TestTheMemoryOfAHugeFleetIsSmallAndHasNoNames(t *testing.T) {
 	f := newLiveFleet(t, 20_000, "time: {window: 4}, alerts: {quiet: 0.25}", "")
 	f.rule.Monitor.Tests = nil

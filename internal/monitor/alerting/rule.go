@@ -20,7 +20,9 @@ type Rule struct {
 	// State is the part to store. The rule does not touch its Sequence and Pending, which are the caller's.
 	State schemas.AlertState
 
-	// The other fields are lost in a restart, which does no harm.
+	// The other fields are lost in a restart. The caller passes the acceptances again, and the cache is
+	// rebuilt. With a window, the first look then counts as loading, which can delay an alert, and a load
+	// that was under way is noticed again only at its next sign.
 
 	// acceptances are those that the next step will apply.
 	acceptances []schemas.Acceptance
