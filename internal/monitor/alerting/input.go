@@ -20,11 +20,15 @@ func (r *Rule) readSilence(_ *schemas.Watch, t tick) reading {
 	if r.State.Began.IsZero() {
 		r.State.Began = t.now
 	}
+	limit := r.Monitor.Alerts.Silence.Duration
+	if limit <= 0 {
+		return reading{off: true}
+	}
 	last := t.tally.LastVisit
 	if last.IsZero() {
 		last = r.State.Began
 	}
-	if limit := r.Monitor.Alerts.Silence.Duration; limit > 0 && t.now.Sub(last) > limit {
+	if t.now.Sub(last) > limit {
 		return reading{fire: true, alert: schemas.Alert{Summary: "no visit has been accepted since " + last.UTC().Format(time.RFC3339)}}
 	}
 	return reading{calm: true, alert: schemas.Alert{Summary: "visits are arriving again"}}
@@ -44,11 +48,14 @@ func (r *Rule) readMissing(*schemas.Watch, tick) reading {
 	return readShare(r.State.FilledShare, r.Monitor.Alerts.Missing, "of recent values were missing and have been interpolated")
 }
 
-// readShare compares a share with its limit. A limit of 1 turns the alert off, and so resolves one that is firing.
+// readShare compares a share with its limit. A limit of 1 turns the alert off.
 func readShare(share, limit float64, ofWhat string) reading {
+	if limit == 1 {
+		return reading{off: true}
+	}
 	return reading{
 		fire:  share > limit,
-		calm:  share <= calmShare*limit || limit == 1,
+		calm:  share <= calmShare*limit,
 		alert: schemas.Alert{Summary: fmt.Sprintf("%.3g%% %s", 100*share, ofWhat)},
 	}
 }

@@ -22,6 +22,21 @@ func TestInputAlertsCanBeTurnedOff(t *testing.T) {
 	l.expect(5, quiet(t))
 }
 
+func TestTurningOffAnInputAlertResolvesItAtOnce(t *testing.T) {
+	l := start(t, "every: 1h, alerts: {silence: 1m}")
+	l.tally = schemas.Tally{Rows: 100, Rejected: 50, Values: 100, Filled: 50, LastVisit: l.now}
+	l.expect(1, quiet(t), "silence firing", "rejects firing", "missing firing")
+
+	l.rule.Monitor, _ = monitorWith(t, "every: 1h, alerts: {silence: 0s, rejects: 1, missing: 1}")
+	l.restart()
+	for _, alert := range l.expect(1, quiet(t), "silence resolved", "rejects resolved", "missing resolved") {
+		if alert.Summary != "alerts of this cause are no longer configured" {
+			t.Errorf("%s resolved with %q", alert.Cause, alert.Summary)
+		}
+	}
+	l.expect(5, quiet(t))
+}
+
 func TestASurgeOfRejects(t *testing.T) {
 	l := start(t, "")
 	receive := func(rows, rejected int) { l.tally.Add(schemas.Tally{Rows: rows, Rejected: rejected}) }

@@ -27,6 +27,8 @@ type reading struct {
 	worse bool
 	// calm counts towards resolving all of the firing alerts. Any other reading starts the count again.
 	calm bool
+	// off says that the settings turn the cause off. Its firing alerts resolve at once.
+	off bool
 	// alert has the summary and the figures for whichever of these happens.
 	alert schemas.Alert
 	// onResolved, unless it is nil, is called if this calm reading is the one that resolves the alerts.
@@ -39,6 +41,8 @@ func firing(w schemas.Watch) bool { return !w.Since.IsZero() }
 // apply changes a watch by a reading, and returns the alerts that fire or resolve because of it.
 func (r *Rule) apply(w *schemas.Watch, read reading, t tick) []schemas.Alert {
 	switch {
+	case read.off:
+		return r.resolveUnconfigured(w, t)
 	case t.accepted != nil:
 		return r.resolve(w, markAccepted(read.alert, *t.accepted), t)
 	case !firing(*w) && read.fire, firing(*w) && read.worse:
@@ -81,6 +85,15 @@ func (r *Rule) resolve(w *schemas.Watch, content schemas.Alert, t tick) []schema
 	alerts := r.alertsOf(*w, content, schemas.Resolved, t)
 	w.Since, w.Followers, w.Calm = time.Time{}, nil, 0
 	return alerts
+}
+
+// resolveUnconfigured ends the alerts of a watch whose cause or test the settings no longer turn on.
+func (r *Rule) resolveUnconfigured(w *schemas.Watch, t tick) []schemas.Alert {
+	summary := "the test is no longer configured to alert"
+	if w.Test == "" {
+		summary = "alerts of this cause are no longer configured"
+	}
+	return r.resolve(w, schemas.Alert{Summary: summary}, t)
 }
 
 // startsOf returns when each of a watch's firing alerts began, the oldest first.

@@ -57,7 +57,8 @@ type cause struct {
 	read func(*schemas.Watch, tick) reading
 }
 
-// causes lists those that the monitor's settings turn on.
+// causes lists those that the monitor's settings turn on. The three about the input are listed even
+// if they are off, so that their watches, and the metrics made from those, are always there.
 func (r *Rule) causes(latest look.Result) (all []cause) {
 	for i, test := range latest.Tests {
 		if r.Monitor.Tests[i].Alerts() {
@@ -104,11 +105,7 @@ func (r *Rule) Step(now time.Time, latest look.Result, fresh bool, tally schemas
 
 	// A watch that no cause has claimed is no longer configured. Its alerts resolve, and it is dropped.
 	for _, w := range unclaimed {
-		summary := "the test is no longer configured to alert"
-		if w.Test == "" {
-			summary = "alerts of this cause are no longer configured"
-		}
-		alerts = append(alerts, r.resolve(&w, schemas.Alert{Summary: summary}, t)...)
+		alerts = append(alerts, r.resolveUnconfigured(&w, t)...)
 	}
 	return alerts
 }
