@@ -56,7 +56,7 @@ type QuietMemory struct {
 
 // SilentUnit is a unit in a [QuietMemory].
 type SilentUnit struct {
-	// Key is a hash of its name, so that the name of an erased subject is not kept.
+	// Key is an unsalted hash of its name. Erasing the subject does not remove it.
 	Key int64 `json:"key"`
 	// Last is the time of its last visit, and Noticed is when the aggregator first found it silent after that.
 	Last    float64   `json:"last"`
@@ -71,7 +71,8 @@ type UnitsMemory struct {
 	Settled []SettledUnit `json:"settled"`
 }
 
-// AwayUnit is a unit that moved, and how it was before. Key is as in [SilentUnit].
+// AwayUnit is a unit that moved, and how it was before. Key is as in [SilentUnit]. It is kept until the
+// unit is back or its alert is accepted, even if the subject is erased meanwhile.
 type AwayUnit struct {
 	Key int64 `json:"key"`
 	// Told says that an alert has already counted it.

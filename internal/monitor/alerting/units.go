@@ -14,6 +14,7 @@ import (
 //
 // The watch remembers each of them as away, with how it was before (units_memory.go). It stays away until
 // it is back there or is accepted, so neither the window nor the unit's silence resolves the alert.
+// A look does not say who has been erased, so an erased unit stays away too, with its remembered values.
 // Units that move while an alert is firing start a further alert.
 func (r *Rule) readUnits(w *schemas.Watch, t tick) reading {
 	memory := copyOf(w.Units)
