@@ -6,9 +6,9 @@ import "time"
 // the highest Sequence is in force.
 type AlertState struct {
 	Sequence int64 `json:"sequence"`
-	// Began is when the monitor was first watched, and Horizon when the current period of the
-	// false-alarm budget began.
-	Began   time.Time `json:"began"`
+	// Began is when the monitor was first watched.
+	Began time.Time `json:"began"`
+	// Horizon is the start, and not the end, of the current period of the false-alarm budget.
 	Horizon time.Time `json:"horizon"`
 	Watches []Watch   `json:"watches"`
 	// Judged is the tally of the input when the shares of rejects and missing values were last worked
@@ -97,9 +97,12 @@ type Sighting struct {
 // Acceptance is the changelog record with which meanwatch accept says that the fleet as it is now is normal.
 // It names the alerts that it resolves, so reading it twice, or long after it was written, does no harm.
 type Acceptance struct {
-	// Alerts has the ids of those alerts. They share a cause and a test, and were all firing when the record was written.
+	// Alerts has the ids of those alerts, which were all firing when the record was written. They may be of
+	// several causes and tests. It applies to each [Watch] whose firing alerts are all listed.
 	Alerts []string `json:"alerts"`
-	// Until is the newest time of the look that was published then. A change after it is not accepted.
+	// Until is the newest time of the look that was published then. What a watch already remembers is
+	// accepted whatever its time. A change, a move or a silence that it does not remember yet is accepted only if
+	// it began by Until. Tests of other hypotheses than unchanged do not use it.
 	Until float64 `json:"until"`
 	Note  string  `json:"note"`
 }

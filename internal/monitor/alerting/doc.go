@@ -36,8 +36,8 @@
 // reason for calm. The watch remembers how the fleet was before, so the alert outlives the visits that
 // showed the problem, and is held while too few subjects report.
 //
-// It resolves when three readings in a row say calm. All of the watch's alerts resolve together. They also
-// resolve, at once, if their cause or test has been taken out of the configuration.
+// It resolves when the readings of three ticks in a row say calm. These may all be of the same look. All of the
+// watch's alerts resolve together. They also resolve, at once, if the configuration turns their cause or test off.
 //
 // It is accepted when the caller passes [Rule.Accept] an acceptance that lists the ids of all of the watch's
 // firing alerts. They resolve at the next step, whatever the reading says, and the cause changes its memory so
@@ -54,8 +54,13 @@
 // After kill -9 or a takeover, the next owner of the monitor sets State to the stored one with the highest
 // Sequence. If the crash came before step 2, nothing was published, and the next tick decides again. If it
 // came later, the alert is either published or still pending. So an alert can be published twice under one
-// id, but it is not lost and does not get a second id. An instance that has been replaced stops because Kafka's
-// consumer group refuses the commit that it makes before each write of the state.
+// id, but a crash neither loses it nor gives it a second id.
+//
+// An instance that has been replaced stops because Kafka's consumer group refuses the commit that it makes before
+// each write of the state, and again before it publishes. So it publishes only alerts that its successor knows of.
+// If it is paused between a commit and the write, it still stores a stale state, which the successor writes over
+// at its next tick. Should the successor stop before that, the stale state may be restored. An alert that it
+// lacks is then never resolved, and may fire again under a second id.
 //
 // An acceptance is a record in the changelog too, and is removed only after step 2, so it survives likewise.
 // If the changelog itself is deleted, [Rule.Adopt] recovers the firing alerts without the watches' memory.

@@ -13,8 +13,8 @@ import (
 // restart, also set State to the one that was stored.
 //
 // A step never writes into a list or a struct that State points to. It replaces it, so an earlier copy
-// of State stays as it was. Ticks that bring nothing new must soon stop changing the rule, because a
-// replay skips such ticks only then.
+// of State stays as it was. Idle ticks, which bring no new input, must soon leave the rule's state
+// unchanged, so that package replay can skip them.
 type Rule struct {
 	Monitor config.Monitor
 	// State is the part to store. The rule does not touch its Sequence and Pending, which are the caller's.
