@@ -31,7 +31,7 @@ func TestFaultsOfTheEmbeddedBrokerLoseNothing(t *testing.T) {
 	b := &brokerProcess{address: cluster.FreeAddress(), dir: t.TempDir()}
 	b.site = siteOn(t, []string{b.address}, fleet)
 	b.Restart(0)
-	r := newFaultRun(t, []string{b.address}, b)
+	r := newFaultRun(t, []string{b.address}, b, compactChangelog+fleet)
 	b.site = r.site // From its next start on, the broker cleans the topics of this run.
 	r.suffer(append(r.commonFaults(),
 		fault{"a truncated log", func(wave []arrowio.Row) int { return r.truncateLog(wave, b) }},

@@ -39,7 +39,7 @@ type fault struct {
 func TestFaultsLoseNothing(t *testing.T) {
 	t.Parallel()
 	brokers := cluster.Start(t, 3)
-	r := newFaultRun(t, brokers.Brokers(), brokers)
+	r := newFaultRun(t, brokers.Brokers(), brokers, fleet)
 	r.suffer(r.commonFaults())
 	r.survivesCompaction(brokers)
 }
@@ -82,16 +82,16 @@ type faultRun struct {
 	lost, erased int
 }
 
-func newFaultRun(t *testing.T, brokers []string, nodes killable) *faultRun {
+func newFaultRun(t *testing.T, brokers []string, nodes killable, settings string) *faultRun {
 	proxy, seed := cluster.NewProxy(t, brokers), numberFrom(t, "MEANWATCH_TEST_SEED", 1)
 	r := &faultRun{
-		site:    siteOn(t, proxy.Brokers(), strings.Replace(fleet, "100ms", "200ms", 1)).connect(),
+		site:    siteOn(t, proxy.Brokers(), strings.Replace(settings, "100ms", "200ms", 1)).connect(),
 		cluster: nodes, proxy: proxy, random: rand.New(rand.NewPCG(uint64(seed), 0)),
 	}
 	r.ctx = t.Context() // A long run may take more time than a site is given.
 	// Most faults wait for a session to end. One that ends by accident is just a further fault.
-	settings := string(testkit.Must(os.ReadFile(r.config))(t))
-	r.must(os.WriteFile(r.config, []byte(strings.Replace(settings, "session_timeout: 3s", "session_timeout: 1500ms", 1)), 0o600))
+	written := string(testkit.Must(os.ReadFile(r.config))(t))
+	r.must(os.WriteFile(r.config, []byte(strings.Replace(written, "session_timeout: 3s", "session_timeout: 1500ms", 1)), 0o600))
 	r.compactEagerly()
 	for i := range 2 {
 		r.ingests[i], r.aggregators[i] = r.startStages()

@@ -32,6 +32,7 @@ type sink struct {
 	partition int
 	counts    ingestMetrics
 	log       *zap.Logger
+	compact   bool // whether contributions are written in the compact form, and not as Arrow
 
 	buffer           []byte // holds the contributions' keys and values, and is reused
 	records, rejects []kafkaio.Message
@@ -67,7 +68,11 @@ func (s *sink) contribute(c sufficient.Contribution, block []float64, points int
 		keyStart := len(s.buffer)
 		s.buffer = key.Append(s.buffer)
 		valueStart := len(s.buffer)
-		s.buffer = arrowio.AppendContribution(s.buffer, c, carried, points)
+		if s.compact {
+			s.buffer = changelog.AppendCompact(s.buffer, c)
+		} else {
+			s.buffer = arrowio.AppendContribution(s.buffer, c, carried, points)
+		}
 		s.records = append(s.records, kafkaio.Message{Key: s.buffer[keyStart:valueStart], Value: s.buffer[valueStart:]})
 		s.flushIfFull()
 	}

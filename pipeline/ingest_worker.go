@@ -33,11 +33,13 @@ type partitionWorker struct {
 
 func (in *ingest) newWorker(ctx context.Context, l *ledger) *partitionWorker {
 	monitor := l.monitor.Name
+	// Coefficient blocks are for other programs to read, so a monitor that has them always writes Arrow.
+	compact := in.config.Kafka.ChangelogFormat == "compact" && l.blocks == nil
 	return &partitionWorker{
 		ingest: in, monitor: monitor, partition: l.partition, ledger: l,
 		visits:    kafkaio.Log{Topic: in.feed.Visits(monitor), Partition: l.partition},
 		changelog: changelogOf(in.feed, monitor, l.partition),
-		sink:      &sink{ctx: ctx, feed: in.feed, monitor: monitor, partition: l.partition, counts: in.counts, log: in.log},
+		sink:      &sink{ctx: ctx, feed: in.feed, monitor: monitor, partition: l.partition, counts: in.counts, log: in.log, compact: compact},
 	}
 }
 

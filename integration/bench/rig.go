@@ -29,6 +29,8 @@ type rig struct {
 	ctx         context.Context
 	broker, dir string
 	kafka       *process
+	// format is the changelog_format of the stages that are started.
+	format string
 }
 
 func freeAddress() (string, error) {
@@ -42,7 +44,7 @@ func freeAddress() (string, error) {
 // onKafka returns a part that starts a broker of its own, and stops it afterwards.
 func onKafka(part func(*rig) error) func(context.Context) error {
 	return func(ctx context.Context) (err error) {
-		r := &rig{ctx: ctx}
+		r := &rig{ctx: ctx, format: "compact"}
 		r.broker, err = freeAddress()
 		if err != nil {
 			return err
@@ -140,7 +142,7 @@ func (r *rig) await(p *process, holds func() (bool, error)) error {
 // stage starts ingest or aggregator on one monitor.
 func (r *rig) stage(program, monitor, every string) (*process, error) {
 	path := filepath.Join(r.dir, monitor+".yaml")
-	text := fmt.Sprintf("monitors: [{name: %s, every: %s, profile: {points: %d}}]", monitor, every, points)
+	text := fmt.Sprintf("{kafka: {changelog_format: %s}, monitors: [{name: %s, every: %s, profile: {points: %d}}]}", r.format, monitor, every, points)
 	address, err := freeAddress()
 	err = errors.Join(err, os.WriteFile(path, []byte(text), 0o600))
 	if err != nil {

@@ -46,8 +46,8 @@ func (c *streamContender) processorTime() string {
 func compareStreams(r *rig) error {
 	rows := slices.Collect(fleet(100_000).Rows())
 	slices.SortFunc(rows, func(a, b arrowio.Row) int { return cmp.Compare(a.Time, b.Time) })
-	heading("Visits in a message", "ingest", "Bare kafka-go", "ingest / bare", "Python", "ingest / Python",
-		"Processor time for a visit, own + broker's: ingest", "Bare", "Python")
+	heading("Visits in a message", "ingest", "Bare kafka-go", "ingest / bare", "Python", "ingest / Python", "ingest, as Arrow",
+		"Processor time for a visit, own + broker's: ingest", "Bare", "Python", "ingest, as Arrow")
 	for i, size := range strings.Split(*sizes, ",") {
 		each, err := strconv.Atoi(size)
 		if err != nil || each < 1 {
@@ -79,9 +79,14 @@ func (r *rig) compareAt(each int, rows []arrowio.Row, newBroker bool) error {
 			return r.rate(target, messages, len(rows), func() (*process, error) { return start(command(r.Visits(monitor), target)) })
 		}}
 	}
-	ingest := &streamContender{measure: func() (streamRun, error) {
-		return r.rate(r.Changelog(monitor), len(rows), len(rows), func() (*process, error) { return r.stage("ingest", monitor, "10s") })
-	}}
+	ingestAs := func(format string) *streamContender {
+		own := *r
+		own.format = format
+		return &streamContender{measure: func() (streamRun, error) {
+			return r.rate(r.Changelog(monitor), len(rows), len(rows), func() (*process, error) { return own.stage("ingest", monitor, "10s") })
+		}}
+	}
+	ingest, asArrow := ingestAs("compact"), ingestAs("arrow")
 	bare := peer(func(source, target string) *exec.Cmd {
 		return exec.Command(os.Args[0], "copy", r.broker, source, target)
 	})
@@ -92,12 +97,13 @@ func (r *rig) compareAt(each int, rows []arrowio.Row, newBroker bool) error {
 		}
 		ingest.runs, bare.runs = nil, nil
 	}
-	rates, err := alternate(ingest.run, bare.run, forward.run)
+	rates, err := alternate(ingest.run, bare.run, forward.run, asArrow.run)
 	if err != nil {
 		return err
 	}
-	fmt.Printf("| %d | %.0f/s | %.0f/s | %.2f | %.0f/s | %.2f | %s | %s | %s |\n", each, rates[0], rates[1], rates[0]/rates[1], rates[2], rates[0]/rates[2],
-		ingest.processorTime(), bare.processorTime(), forward.processorTime())
+	fmt.Printf("| %d | %.0f/s | %.0f/s | %.2f | %.0f/s | %.2f | %.0f/s | %s | %s | %s | %s |\n",
+		each, rates[0], rates[1], rates[0]/rates[1], rates[2], rates[0]/rates[2], rates[3],
+		ingest.processorTime(), bare.processorTime(), forward.processorTime(), asArrow.processorTime())
 	return nil
 }
 

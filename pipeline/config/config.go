@@ -41,6 +41,8 @@ type Kafka struct {
 	SessionTimeout Duration `key:"session_timeout" default:"10s" doc:"How long an instance may be silent before another takes over its work."`
 	TLS            *TLS     `key:"tls" doc:"Encrypts connections. tls: true uses the system's certificate authorities."`
 	SASL           *SASL    `key:"sasl" doc:"Signs in to the brokers."`
+
+	ChangelogFormat string `key:"changelog_format" default:"arrow" words:"arrow compact" doc:"How ingest stores visits in the changelog. compact is faster, but only meanwatch can read it. Monitors with coefficient blocks always use arrow."`
 }
 
 // TLS names PEM files.

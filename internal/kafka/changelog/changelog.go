@@ -12,6 +12,8 @@
 //
 // An OFFSET is a position, which differs from Kafka's offset once the visits' log has been replaced: see [Epochs].
 //
+// Every value is an Arrow stream, except that a contribution may be in the compact form of [AppendCompact].
+//
 // An [Inventory] counts a partition's rows to find out whether any are missing, and [Halve] cuts up a
 // contribution that is too large for its topic.
 package changelog
@@ -125,7 +127,7 @@ func Decode(m kafkaio.Message) (r Record, err error) {
 	switch {
 	case err != nil || r.Tombstone:
 	case r.Kind == Contribution:
-		r.Contribution, _, err = arrowio.DecodeContribution(m.Value)
+		r.Contribution, _, err = decodeContribution(m.Value)
 	case r.Kind == Checkpoint:
 		r.Checkpoint, err = decodeOne[schemas.Checkpoint](m.Value)
 	case r.Kind == Removal:
@@ -139,6 +141,18 @@ func Decode(m kafkaio.Message) (r Record, err error) {
 		return r, fmt.Errorf("changelog offset %d: %w", m.Offset, err)
 	}
 	return r, nil
+}
+
+// decodeContribution reads a contribution in either form. Only the Arrow form can have a coefficient block.
+func decodeContribution(value []byte) (c sufficient.Contribution, block []float64, err error) {
+	if !IsCompact(value) {
+		return arrowio.DecodeContribution(value)
+	}
+	c, err = decodeCompact(value)
+	if err != nil {
+		return sufficient.Contribution{}, nil, fmt.Errorf("read a compact contribution: %w", err)
+	}
+	return c, nil, nil
 }
 
 func decodeOne[T schemas.Record](value []byte) (*T, error) {

@@ -32,7 +32,7 @@ func Halve(m kafkaio.Message) (smaller []kafkaio.Message, blockLeftOut bool, err
 	if err != nil || key.Kind != Contribution || m.Value == nil {
 		return nil, false, err
 	}
-	whole, block, err := arrowio.DecodeContribution(m.Value)
+	whole, block, err := decodeContribution(m.Value)
 	if err != nil {
 		return nil, false, err
 	}
@@ -43,6 +43,9 @@ func Halve(m kafkaio.Message) (smaller []kafkaio.Message, blockLeftOut bool, err
 	encode := func(part int, changes []sufficient.Change, block []float64) kafkaio.Message {
 		partKey, c := key, whole
 		partKey.Part, c.Changes = part, changes
+		if IsCompact(m.Value) {
+			return kafkaio.Message{Key: partKey.Append(nil), Value: AppendCompact(nil, c)}
+		}
 		return kafkaio.Message{Key: partKey.Append(nil), Value: arrowio.AppendContribution(nil, c, block, points)}
 	}
 	switch middle := len(whole.Changes) / 2; {

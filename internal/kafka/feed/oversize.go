@@ -39,7 +39,10 @@ func writeFitting(messages []kafkaio.Message, write func([]kafkaio.Message) erro
 // are too large for it. It returns how many coefficient blocks it had to leave out.
 func (f *Feed) WriteChangelog(ctx context.Context, monitor string, partition int, records []kafkaio.Message) (blocksLeftOut int, err error) {
 	write := func(messages []kafkaio.Message) error {
-		// Each record repeats its Arrow schema, which is most of a small one.
+		if changelog.IsCompact(messages[0].Value) {
+			return f.Produce(ctx, f.Changelog(monitor), partition, messages)
+		}
+		// Each Arrow record repeats its schema, which is most of a small one.
 		return f.ProduceCompressed(ctx, f.Changelog(monitor), partition, messages)
 	}
 	err = writeFitting(records, write, func(record kafkaio.Message) ([]kafkaio.Message, error) {
