@@ -7,7 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -32,9 +31,16 @@ type process struct {
 	exited <-chan struct{}
 }
 
+// script returns the path of kafka.sh. A test runs in its package's folder, so this looks there and in the folders above.
 func script() string {
-	_, source, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(source), "..", "kafka", "kafka.sh")
+	folder, _ := os.Getwd()
+	for {
+		path := filepath.Join(folder, "integration", "kafka", "kafka.sh")
+		if _, err := os.Stat(path); err == nil || folder == filepath.Dir(folder) {
+			return path
+		}
+		folder = filepath.Dir(folder)
+	}
 }
 
 func startApache(dir string, brokers, controllers []string, formatOptions ...string) (*apache, error) {

@@ -49,7 +49,7 @@ type Kafka struct {
 type TLS struct {
 	CAFile     string `key:"ca_file" doc:"The authorities to trust instead of the system's."`
 	CertFile   string `key:"cert_file" doc:"The client's certificate, for mutual TLS."`
-	KeyFile    string `key:"key_file" doc:"Its key."`
+	KeyFile    string `key:"key_file" doc:"The private key of the client's certificate."`
 	ServerName string `key:"server_name" doc:"The name to expect in the brokers' certificates, if not their host's."`
 }
 
@@ -58,12 +58,12 @@ type SASL struct {
 	Mechanism    string `key:"mechanism" default:"scram-sha-512" words:"plain scram-sha-256 scram-sha-512 oauthbearer" doc:"How to sign in. oauthbearer needs token_url or token_file, and the others username."`
 	Username     string `key:"username" doc:"The user."`
 	PasswordEnv  string `key:"password_env" default:"MEANWATCH_SASL_PASSWORD" doc:"The environment variable that holds the password."`
-	PasswordFile string `key:"password_file" doc:"A file that holds it instead."`
+	PasswordFile string `key:"password_file" doc:"A file that holds the password instead."`
 
 	TokenURL         string `key:"token_url" doc:"The OAuth issuer's token endpoint, which gives tokens for client_id and its secret."`
 	ClientID         string `key:"client_id" doc:"The OAuth client."`
 	ClientSecretEnv  string `key:"client_secret_env" doc:"The environment variable that holds its secret. Left out: MEANWATCH_SASL_CLIENT_SECRET."`
-	ClientSecretFile string `key:"client_secret_file" doc:"A file that holds it instead."`
+	ClientSecretFile string `key:"client_secret_file" doc:"A file that holds the secret instead."`
 	Scope            string `key:"scope" doc:"The scopes to ask the issuer for, separated by spaces."`
 	Audience         string `key:"audience" doc:"The audience to ask for, if the issuer needs one."`
 	IssuerCAFile     string `key:"issuer_ca_file" doc:"The authorities to trust for token_url instead of the system's."`
@@ -73,9 +73,9 @@ type SASL struct {
 
 // Limits bound what input can cost.
 type Limits struct {
-	MessageBytes     int      `key:"message_bytes" default:"67108864" min:"1024" max:"1073741824" doc:"Of one message, decompressed."`
-	Rows             int      `key:"rows" default:"1000000" min:"1" max:"100000000" doc:"In one message."`
-	SubjectBytes     int      `key:"subject_bytes" default:"256" min:"1" max:"4096" doc:"Of a subject's name."`
+	MessageBytes     int      `key:"message_bytes" default:"67108864" min:"1024" max:"1073741824" doc:"The most bytes in one message, once it is decompressed."`
+	Rows             int      `key:"rows" default:"1000000" min:"1" max:"100000000" doc:"The most rows in one message."`
+	SubjectBytes     int      `key:"subject_bytes" default:"256" min:"1" max:"4096" doc:"The most bytes in a subject's name."`
 	VisitsPerSubject int      `key:"visits_per_subject" default:"100000" min:"1" doc:"Held at once. Corrections and retractions still pass."`
 	VisitsPerMonitor int      `key:"visits_per_monitor" default:"20000000" min:"1" max:"500000000" doc:"Held at once in the partitions that one ingest instance owns."`
 	Future           Duration `key:"future" default:"366d" doc:"How far a visit's timestamp may lie ahead of its message's."`

@@ -52,7 +52,7 @@ type Series struct {
 
 // File overrides what is detected about files.
 type File struct {
-	Encoding  string `key:"encoding" doc:"Such as windows-1252."`
+	Encoding  string `key:"encoding" doc:"A text file's encoding, such as windows-1252."`
 	Delimiter string `key:"delimiter" doc:"What separates cells."`
 	Decimal   string `key:"decimal" doc:"The decimal mark: a point or a comma."`
 	Sheet     string `key:"sheet" doc:"A workbook's sheet."`
@@ -63,19 +63,19 @@ type File struct {
 // Estimate chooses the estimator.
 type Estimate struct {
 	Method    string `key:"method" default:"spacings" vocabulary:"estimators" doc:"The estimator."`
-	Degree    Choice `key:"degree" default:"auto" words:"auto" or:"integer" min:"0" max:"2" doc:"Of the basis's polynomial part."`
+	Degree    Choice `key:"degree" default:"auto" words:"auto" or:"integer" min:"0" max:"2" doc:"The degree of the basis's polynomial part."`
 	Terms     Choice `key:"terms" default:"auto" words:"auto rate" or:"integer" min:"1" max:"200" doc:"auto tries 1 to 25, and is 30 for mixed. rate sets degree + terms to 2 M^(1/5), with degree 2 unless given."`
-	Grid      int    `key:"grid" default:"50" min:"2" max:"2000" doc:"Equally spaced output times, both ends included."`
+	Grid      int    `key:"grid" default:"50" min:"2" max:"2000" doc:"How many equally spaced times the estimate has, with both ends."`
 	Density   Choice `key:"density" default:"kde" words:"uniform kde" or:"list" above:"0" doc:"Of visit times, for obs, subj, mc and known-density tests. A list gives it at equally spaced times."`
-	Bandwidth Choice `key:"bandwidth" default:"auto" words:"auto" or:"number" min:"0.0001" max:"10" doc:"For local-linear, as a share of the domain."`
-	Penalty   Choice `key:"penalty" default:"auto" words:"auto" or:"number" min:"1e-7" max:"1e6" doc:"For p-spline."`
-	Folds     int    `key:"folds" default:"10" min:"2" max:"100" doc:"Of the cross-validation, by subject."`
+	Bandwidth Choice `key:"bandwidth" default:"auto" words:"auto" or:"number" min:"0.0001" max:"10" doc:"How widely local-linear smooths, as a share of the domain."`
+	Penalty   Choice `key:"penalty" default:"auto" words:"auto" or:"number" min:"1e-7" max:"1e6" doc:"How strongly p-spline smooths."`
+	Folds     int    `key:"folds" default:"10" min:"2" max:"100" doc:"How many folds of subjects the cross-validation has."`
 	Band      Choice `key:"band" default:"off" words:"off" or:"number" min:"0.5" max:"0.995" doc:"The level of a simultaneous confidence band, such as 0.95."`
 }
 
 // Test is one hypothesis to test at each look.
 type Test struct {
-	Name        string  `key:"name" doc:"Left out: the hypothesis."`
+	Name        string  `key:"name" doc:"The test's name in results and alerts. Left out: the hypothesis."`
 	Hypothesis  string  `key:"hypothesis" default:"constant" vocabulary:"hypotheses" doc:"What the mean is supposed to be: see [which test answers which question](choosing.md)."`
 	Cycle       Extent  `key:"cycle" doc:"For unchanged: the length of a pattern that repeats, such as 7d, or a number where times are numbers. A Saturday is then compared with Saturdays, by the clock of time.zone."`
 	Trend       bool    `key:"trend" default:"false" doc:"For unchanged: steady wear is normal, at each subject's own rate, so only a bend or a step counts."`
@@ -83,7 +83,7 @@ type Test struct {
 	Modes       []int   `key:"modes" length:"2" min:"1" max:"200" doc:"The first and last basis function tested, from 1. Left out: the 25 after those that the hypothesis allows."`
 	Weights     string  `key:"weights" default:"spacings" words:"spacings spacings-literal known-density" doc:"How visits are weighed."`
 	Multipliers string  `key:"multipliers" default:"rademacher" words:"rademacher mammen normal" doc:"The bootstrap's law."`
-	Draws       int     `key:"draws" default:"1999" min:"19" max:"99999" doc:"Of the bootstrap."`
+	Draws       int     `key:"draws" default:"1999" min:"19" max:"99999" doc:"How many draws the bootstrap makes."`
 	Groups      Choice  `key:"groups" default:"512" words:"off" or:"integer" min:"8" max:"2048" doc:"A larger fleet is hashed into this many groups, which keeps the bootstrap's cost fixed."`
 	Level       float64 `key:"level" default:"0.05" above:"0" below:"1" doc:"The verdict is departed at a p-value of at most this."`
 	Tolerance   float64 `key:"tolerance" default:"0" min:"0" doc:"The least effect worth an alert, in the effect's units."`
@@ -101,7 +101,7 @@ const Unchanged = hypotheses.Unchanged
 // Alerts sets when alerts fire.
 type Alerts struct {
 	FalseAlarm float64  `key:"false_alarm" default:"0.05" above:"0" below:"1" doc:"The chance of a false departure alert in a period, shared equally by the tests that alert."`
-	Per        Duration `key:"per" default:"7d" doc:"That period."`
+	Per        Duration `key:"per" default:"7d" doc:"The period of the false-alarm budget."`
 	Silence    Duration `key:"silence" default:"24h" doc:"Alerts when no visit has been accepted for this long. 0 turns it off."`
 	Rejects    float64  `key:"rejects" default:"0.1" min:"0" max:"1" doc:"Alerts when more than this share of recent rows is rejected. 1 turns it off."`
 	Missing    float64  `key:"missing" default:"0.05" min:"0" max:"1" doc:"Alerts when more than this share of recent values is interpolated. 1 turns it off."`

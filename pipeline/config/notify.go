@@ -23,14 +23,14 @@ type Destination struct {
 	URL            string      `key:"url" doc:"An http or https URL."`
 	URLEnv         string      `key:"url_env" doc:"The environment variable that holds the URL instead."`
 	TokenEnv       string      `key:"token_env" doc:"The environment variable that holds a bearer token."`
-	TokenFile      string      `key:"token_file" doc:"A file that holds it instead."`
+	TokenFile      string      `key:"token_file" doc:"A file that holds the token instead."`
 	Username       string      `key:"username" doc:"The user, for basic authentication."`
 	PasswordEnv    string      `key:"password_env" doc:"The environment variable that holds that user's password."`
-	PasswordFile   string      `key:"password_file" doc:"A file that holds it instead."`
+	PasswordFile   string      `key:"password_file" doc:"A file that holds the password instead."`
 	CAFile         string      `key:"ca_file" doc:"A PEM file of the certificate authorities to trust instead of the system's."`
 	Format         format.Name `key:"format" doc:"For a webhook: the form of its messages. Left out: json."`
 	RoutingKeyEnv  string      `key:"routing_key_env" doc:"For a webhook whose [format](delivery.md#webhooks) needs a routing key: the environment variable that holds it."`
-	RoutingKeyFile string      `key:"routing_key_file" doc:"A file that holds it instead."`
+	RoutingKeyFile string      `key:"routing_key_file" doc:"A file that holds the routing key instead."`
 }
 
 func (n Notify) faults() []fault {
