@@ -4,7 +4,7 @@ DIST ?= dist
 BUILDFLAGS ?= -trimpath
 BUILD = CGO_ENABLED=0 go build $(BUILDFLAGS) -ldflags "-s -w -X github.com/meanwatch/meanwatch/internal/cli.version=$(VERSION)"
 
-.PHONY: build demo test ci generate fuzz bench dist clean
+.PHONY: build demo test test-arm64 ci generate fuzz bench dist clean
 
 build: ## The three programs, in bin/
 	$(BUILD) -o bin/ ./cmd/...
@@ -14,6 +14,9 @@ demo:
 
 test: ## Needs only Go
 	go test ./...
+
+test-arm64: ## Needs qemu-user
+	GOARCH=arm64 go test -exec qemu-aarch64 ./internal/kernel ./sufficient/...
 
 ci: ## Also the linters, Apache Kafka, Python clients and a browser
 	bash .ci/run

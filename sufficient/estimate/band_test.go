@@ -29,6 +29,9 @@ func bandFleet(subjects int, seed uint64) simulate.Design {
 }
 
 func TestABandsStandardErrorsMatchTheSpreadOfItsCentre(t *testing.T) {
+	if testing.Short() {
+		t.Skip("this is slow on an emulated processor")
+	}
 	const runs = 100
 	var misses, claimed float64
 	for seed := range uint64(runs) {

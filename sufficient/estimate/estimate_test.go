@@ -22,6 +22,9 @@ var methods = []estimate.Method{
 
 // The sweep never refits: each fold is a correction to the whole sample. Here each is refitted.
 func TestHeldOutErrorIsThatOfRefittingWithoutEachFold(t *testing.T) {
+	if testing.Short() {
+		t.Skip("this is slow on an emulated processor")
+	}
 	for name, design := range map[string]simulate.Design{
 		"several spans":     {Subjects: 350, Points: 3, Mean: "mu1", Amplitude: 1, Offset: 3},
 		"tied times":        {Subjects: 60, Points: 3, Mean: "mu2", Amplitude: 1, Ticks: 150},

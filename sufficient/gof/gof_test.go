@@ -95,6 +95,9 @@ func TestEachHypothesisAcceptsItsOwnMeanOnly(t *testing.T) {
 
 // Without the correction for the fitted null, these reject a half to all of the time.
 func TestFewVisitsOfManyNoisyPointsAreNoDeparture(t *testing.T) {
+	if testing.Short() {
+		t.Skip("this is slow on an emulated processor")
+	}
 	const runs, points = 60, 1000
 	rng := rand.New(rand.NewPCG(1, 1))
 	noise := func(prefix string) sufficient.Sample {
