@@ -31,7 +31,7 @@ fuzz:
 	go test ./internal/table -run '^$$' -fuzz '^FuzzRead$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 1x
 
 bench: ## The comparison of docs/performance.md
-	bash integration/bench/run
+	bash integration/bench/run -rounds 3
 
 dist: ## A release archive for each platform, in dist/
 	set -e; for platform in $(PLATFORMS); do \
