@@ -5,6 +5,7 @@ package alerting_test
 import (
 	"math"
 	"math/rand/v2"
+	"os"
 	"testing"
 )
 
@@ -32,6 +33,9 @@ func TestFalseAlarmsOfSingleUnits(t *testing.T) {
 		{"skewed, large", 2000, 1, 0, true, "6", 0},
 	} {
 		t.Run(c.name, func(t *testing.T) {
+			if c.units > 60 && os.Getenv("MEANWATCH_TEST_FULL") != "1" {
+				t.Skip("the large fleets take a minute, so they need MEANWATCH_TEST_FULL=1")
+			}
 			fired := map[string]int{}
 			for seed := range c.fleets {
 				f := newLiveFleet(t, c.units, "time: {window: 56}, alerts: {quiet: 0.25, units: "+c.limit+"}", "")

@@ -144,6 +144,7 @@ func TestBrowserOpensAReport(t *testing.T) {
 	b.expectHostileText("#leaders", "#warnings", "#replay")
 	b.expect(`performance.getEntriesByType("resource").length === 0`)
 
+	b.scrollTo("#map .target")
 	b.do(chromedp.Click(chromedp.CSS("#map .target")))
 	b.expect(`$("#tip").checkVisibility() && $("#tip").innerText.includes("95% band") && $("#profile-at").innerText === "at time 20"`)
 }

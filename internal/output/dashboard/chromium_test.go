@@ -70,6 +70,15 @@ func (b tab) expect(condition string) {
 	}
 }
 
+// scrollTo brings an element into view, and waits until the page has been told. A click would scroll too, but
+// the scroll event could then come after the click, and hide the tip that the click has shown.
+func (b tab) scrollTo(selector string) {
+	b.Helper()
+	b.text(`(window.scrolled = false, $("` + selector + `").scrollIntoView({block: "center", behavior: "instant"}),
+		requestAnimationFrame(() => requestAnimationFrame(() => { window.scrolled = true })))`)
+	b.await("window.scrolled")
+}
+
 func (b tab) press(selector, keys string) {
 	b.Helper()
 	b.do(chromedp.Focus(chromedp.CSS(selector)), chromedp.KeyEvent(keys))
