@@ -44,7 +44,8 @@ type replica struct {
 	toReview map[string]bool
 	// dead holds the records that need a tombstone. Each stays until its tombstone has been read back.
 	dead map[deadRecord]bool
-	// tombstonedAt is when each partition's last tombstone of a contribution was read.
+	// tombstonedAt is when each partition's last tombstone of a contribution was read. A state of the
+	// alerts that has forgotten an erased unit counts as such a tombstone.
 	tombstonedAt map[int]time.Time
 }
 
@@ -221,9 +222,24 @@ func (r *replica) takeRemoval(partition, rows int) {
 // under the sequence that its successor has used.
 func (r *replica) takeAlerts(state schemas.AlertState) {
 	r.alertsOverwritten = state.Sequence <= r.alerts.Sequence
-	if !r.alertsOverwritten {
-		r.alerts = state
+	if r.alertsOverwritten {
+		return
 	}
+	// The older states still hold what this one has forgotten of an erased unit, so they too must be compacted away.
+	if lastErasure(state).After(lastErasure(r.alerts)) {
+		r.tombstonedAt[alertsPartition] = time.Now()
+	}
+	r.alerts = state
+}
+
+// lastErasure returns when a state of the alerts last forgot an erased unit.
+func lastErasure(state schemas.AlertState) (last time.Time) {
+	for _, watch := range state.Watches {
+		if watch.ErasedAt.After(last) {
+			last = watch.ErasedAt
+		}
+	}
+	return last
 }
 
 // storedAlerts returns the newest state of the alerts, and whether a stale one has been written over it.

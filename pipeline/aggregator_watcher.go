@@ -147,6 +147,7 @@ func (w *watcher) report(ctx context.Context, session *kafkaio.Session, now time
 			return err
 		}
 	}
+	w.latest.Erasures = snapshot.Erasures
 	if err := w.warnOfStranded(ctx); err != nil {
 		return err
 	}

@@ -39,6 +39,8 @@ type Watch struct {
 	// Quiet and Units are set only for the causes of those names.
 	Quiet *QuietMemory `json:"quiet"`
 	Units *UnitsMemory `json:"units"`
+	// ErasedAt is when an erased unit was last removed from one of those two.
+	ErasedAt time.Time `json:"erased_at"`
 	// The rule spends its false-alarm budget by removing the highest bootstrap draws, which lowers the
 	// threshold. Removed has a bit set for each removed draw, and Removals counts this period's removals.
 	Removed  []byte `json:"removed"`

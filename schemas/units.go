@@ -56,8 +56,10 @@ type QuietMemory struct {
 
 // SilentUnit is a unit in a [QuietMemory].
 type SilentUnit struct {
-	// Key is an unsalted hash of its name. Erasing the subject does not remove it.
-	Key int64 `json:"key"`
+	// Key is an unsalted hash of its name. Erasure is a hash of the newest erasure that the name had when the unit
+	// was remembered, or zero. A later erasure removes the unit from the memory.
+	Key     int64 `json:"key"`
+	Erasure int64 `json:"erasure"`
 	// Last is the time of its last visit, and Noticed is when the aggregator first found it silent after that.
 	Last    float64   `json:"last"`
 	Noticed time.Time `json:"noticed"`
@@ -71,10 +73,11 @@ type UnitsMemory struct {
 	Settled []SettledUnit `json:"settled"`
 }
 
-// AwayUnit is a unit that moved, and how it was before. Key is as in [SilentUnit]. It is kept until the
-// unit is back or its alert is accepted, even if the subject is erased meanwhile.
+// AwayUnit is a unit that moved, and how it was before. It is kept until the unit is back or is erased, or its
+// alert is accepted. Key and Erasure are as in [SilentUnit].
 type AwayUnit struct {
-	Key int64 `json:"key"`
+	Key     int64 `json:"key"`
+	Erasure int64 `json:"erasure"`
 	// Told says that an alert has already counted it.
 	Told bool `json:"told"`
 	// Multiple is as in [MovedSubject], at Time.
@@ -88,8 +91,10 @@ type AwayUnit struct {
 	Slope    []float64 `json:"slope"`
 }
 
-// SettledUnit is a unit whose move raises no alert if the move began by the time Until. Key is as in [SilentUnit].
+// SettledUnit is a unit whose move raises no alert if the move began by the time Until.
+// Key and Erasure are as in [SilentUnit].
 type SettledUnit struct {
-	Key   int64   `json:"key"`
-	Until float64 `json:"until"`
+	Key     int64   `json:"key"`
+	Erasure int64   `json:"erasure"`
+	Until   float64 `json:"until"`
 }

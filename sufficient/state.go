@@ -2,6 +2,7 @@ package sufficient
 
 import (
 	"iter"
+	"maps"
 
 	"github.com/meanwatch/meanwatch/sufficient/internal/hash"
 )
@@ -13,6 +14,8 @@ import (
 type State struct {
 	// subjects has each subject with a visit, a retraction or an erasure.
 	subjects map[string]*subject
+	// erasures has the origin of each subject's newest erasure.
+	erasures map[string]Origin
 	// visits and digest are the sums of those of the subjects. [State.edit] keeps them so.
 	visits int
 	digest uint64
@@ -44,8 +47,17 @@ func (s *State) Add(c Contribution) (news bool) {
 			news = sub.apply(c.Origin, change, s.slabs) || news
 		}
 	})
+	if news && sub.erasure != nil {
+		if s.erasures == nil {
+			s.erasures = map[string]Origin{}
+		}
+		s.erasures[sub.name] = sub.erasure.origin()
+	}
 	return news
 }
+
+// Erasures returns the origin of the newest erasure of each subject that has had one, in a map of its own.
+func (s *State) Erasures() map[string]Origin { return maps.Clone(s.erasures) }
 
 // Merge adds all that another state knows.
 func (s *State) Merge(other *State) {

@@ -38,6 +38,9 @@ type Result struct {
 	// Singles is nil if single units were not judged.
 	Rhythms rhythm.Fleet
 	Singles *change.Singles
+	// Erasures are the snapshot's. Erasing a subject that has no visits left does not change a look's id,
+	// so a caller that reuses a look must set them from each new snapshot.
+	Erasures map[string]sufficient.Origin
 
 	// pool has the visits that the look counted. It is nil if there were none.
 	pool *sufficient.Pool
@@ -99,6 +102,7 @@ func (m *Monitor) newResult(s Snapshot, v view, tally schemas.Tally) (r Result) 
 		Wild: m.noWild(), Warnings: []string{},
 	}
 	r.Estimate, r.Tests = m.emptyEstimate(), []schemas.Test{}
+	r.Erasures = s.Erasures
 	r.Warnings = append(r.Warnings, m.warnings...)
 	r.Warnings = append(r.Warnings, v.warnings...)
 	if unread := tally.Lost - tally.Vanished; unread > 0 {

@@ -13,6 +13,8 @@ import (
 type Snapshot struct {
 	// Expired lists the subjects that lost visits to the window when the snapshot was taken.
 	Expired []string
+	// Erasures has the origin of each erased subject's newest erasure.
+	Erasures map[string]sufficient.Origin
 
 	sample sufficient.Sample
 	// digest is a hash of the state's visits.
@@ -25,7 +27,7 @@ type Snapshot struct {
 // monitor's window.
 func (m *Monitor) Snapshot(state *sufficient.State) Snapshot {
 	axis := m.config.Time
-	s := Snapshot{sample: state.Sample(axis.Ages()), window: axis.NewWindow()}
+	s := Snapshot{Erasures: state.Erasures(), sample: state.Sample(axis.Ages()), window: axis.NewWindow()}
 	if axis.Window.Value > 0 {
 		s.window.ObserveSample(s.sample)
 		s.Expired = state.Expire(s.window.Start())

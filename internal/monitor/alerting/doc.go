@@ -34,7 +34,7 @@
 //
 // It is held, which means that it goes on firing, for as long as the readings are not calm. Missing data is no
 // reason for calm. The watch remembers how the fleet was before, so the alert outlives the visits that
-// showed the problem, and is held while too few subjects report.
+// showed the problem, and is held while too few subjects report. Only an erasure makes it forget a unit (erasure.go).
 //
 // It resolves when the readings of three ticks in a row say calm. These may all be of the same look. All of the
 // watch's alerts resolve together. They also resolve, at once, if the configuration turns their cause or test off.

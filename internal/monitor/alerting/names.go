@@ -15,9 +15,8 @@ const (
 	namedInSummary = 5
 )
 
-// keyOf returns the hash that stands for a subject in a watch's memory, which erasing the subject does not
-// rewrite. It has no salt, so a name that is guessed can be matched. The stored state has names only in its
-// pending alerts, until those are published.
+// keyOf returns the hash that stands for a subject in a watch's memory. It has no salt, so a name that is
+// guessed can be matched. The stored state has names only in its pending alerts, until those are published.
 func keyOf(subject string) int64 {
 	sum := sha256.Sum256([]byte(subject))
 	return int64(binary.BigEndian.Uint64(sum[:]))

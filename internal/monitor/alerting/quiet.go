@@ -17,7 +17,7 @@ const mostSilentUnits = 2048
 // readQuiet judges whether too large a share of the units have stopped reporting. Package rhythm says which have.
 //
 // The watch remembers the silent units from the first look that finds too many, and forgets each only when
-// it reports again. The alert goes by that memory, so it is held when their visits leave the window.
+// it reports again or is erased. The alert goes by that memory, so it is held when their visits leave the window.
 func (r *Rule) readQuiet(w *schemas.Watch, t tick) reading {
 	memory := copyOf(w.Quiet)
 	w.Quiet = &memory
@@ -39,7 +39,7 @@ func (r *Rule) readQuiet(w *schemas.Watch, t tick) reading {
 	group := fleet.Quiet(memory.Retired)
 	tooManyInLook := group.Share() > limit
 	if tooManyInLook {
-		rememberSilent(&memory, group, t.now)
+		rememberSilent(&memory, group, t)
 	}
 	rememberedShare := shareOfFleet(memory, len(memory.Units))
 	if firing(*w) {
@@ -48,7 +48,7 @@ func (r *Rule) readQuiet(w *schemas.Watch, t tick) reading {
 		return reading{
 			calm:       canJudge && !tooManyInLook && rememberedShare <= calmShare*limit,
 			onResolved: forgetUnits,
-			alert:      schemas.Alert{Summary: "the silent units are reporting again"},
+			alert:      schemas.Alert{Summary: orErased(*w, "the silent units are reporting again")},
 		}
 	}
 	if !tooManyInLook && rememberedShare <= limit {
@@ -96,7 +96,7 @@ func stillSilent(remembered []schemas.SilentUnit, fleet rhythm.Fleet, now time.T
 		case unit == nil || unit.Last <= u.Last: // It has sent nothing new, or has left the window.
 			silent = append(silent, u)
 		case unit.Silent:
-			silent = append(silent, schemas.SilentUnit{Key: u.Key, Last: unit.Last, Noticed: now})
+			silent = append(silent, schemas.SilentUnit{Key: u.Key, Erasure: u.Erasure, Last: unit.Last, Noticed: now})
 		}
 	}
 	return silent
@@ -104,14 +104,14 @@ func stillSilent(remembered []schemas.SilentUnit, fleet rhythm.Fleet, now time.T
 
 // rememberSilent adds a group of units to the memory. While that has too many, it keeps only the half whose
 // keys end in one more zero bit. The choice depends on the key alone, so it is the same at every tick.
-func rememberSilent(memory *schemas.QuietMemory, group rhythm.Quiet, now time.Time) {
+func rememberSilent(memory *schemas.QuietMemory, group rhythm.Quiet, t tick) {
 	known := map[int64]bool{}
 	for _, u := range memory.Units {
 		known[u.Key] = true
 	}
 	for _, u := range group.Units {
 		if key := keyOf(u.Name); !known[key] {
-			memory.Units = append(memory.Units, schemas.SilentUnit{Key: key, Last: u.Last, Noticed: now})
+			memory.Units = append(memory.Units, schemas.SilentUnit{Key: key, Erasure: t.erasures()[key], Last: u.Last, Noticed: t.now})
 		}
 	}
 	outsideSample := func(u schemas.SilentUnit) bool { return bits.TrailingZeros64(uint64(u.Key)) < memory.Halvings }

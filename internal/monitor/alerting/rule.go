@@ -2,6 +2,7 @@ package alerting
 
 import (
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/meanwatch/meanwatch/pipeline/config"
@@ -37,6 +38,8 @@ type tick struct {
 	latest look.Result
 	// tally counts all of the monitor's input so far.
 	tally schemas.Tally
+	// erasures returns the marks of the erased subjects. They are computed only if a watch remembers some unit.
+	erasures func() erasureMarks
 	// fresh says that the look is judged for the first time.
 	fresh bool
 	// loading says that history is being loaded into the window. No departure, quiet or units alert may start.
@@ -84,6 +87,7 @@ func (r *Rule) causes(latest look.Result) (all []cause) {
 func (r *Rule) Step(now time.Time, latest look.Result, fresh bool, tally schemas.Tally) (alerts []schemas.Alert) {
 	r.State.Watches = slices.Clone(r.State.Watches)
 	t := tick{now: now, latest: latest, tally: tally}
+	t.erasures = sync.OnceValue(func() erasureMarks { return marksOf(latest.Erasures) })
 	t.progress = r.advancePeriod(now)
 	t.loading, t.fresh = r.history.observe(r.Monitor, now, latest, fresh)
 	r.updateInputShares(now, tally)
@@ -96,6 +100,7 @@ func (r *Rule) Step(now time.Time, latest look.Result, fresh bool, tally schemas
 			w = unclaimed[i]
 			unclaimed = slices.Delete(unclaimed, i, i+1)
 		}
+		forgetErased(&w, t)
 		t.accepted = r.acceptanceOf(w)
 		read := c.read(&w, t)
 		alerts = append(alerts, r.apply(&w, read, t)...)

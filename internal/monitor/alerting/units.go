@@ -13,14 +13,13 @@ import (
 // readUnits judges whether single units have moved far from their own past. The look says which have.
 //
 // The watch remembers each of them as away, with how it was before (units_memory.go). It stays away until
-// it is back there or is accepted, so neither the window nor the unit's silence resolves the alert.
-// A look does not say who has been erased, so an erased unit stays away too, with its remembered values.
+// it is back there, or is accepted or erased, so neither the window nor the unit's silence resolves the alert.
 // Units that move while an alert is firing start a further alert.
 func (r *Rule) readUnits(w *schemas.Watch, t tick) reading {
 	memory := copyOf(w.Units)
 	memory.Away, memory.Settled = slices.Clone(memory.Away), slices.Clone(memory.Settled)
 	w.Units = &memory
-	units := lookUnits{Singles: t.latest.Singles, limit: r.Monitor.Alerts.Units}
+	units := lookUnits{Singles: t.latest.Singles, limit: r.Monitor.Alerts.Units, erasures: t.erasures}
 	if t.accepted != nil {
 		units.accept(&memory, t.accepted.Until)
 		return reading{}
@@ -38,10 +37,10 @@ func (r *Rule) readUnits(w *schemas.Watch, t tick) reading {
 		return reading{fire: true, worse: true, alert: r.unitsAlert(untold, firing(*w), t)}
 	}
 	// An alert that was adopted has no memory, so it needs a look with enough visits to judge by.
-	canJudge := units.Judged > 0 || len(memory.Settled) > 0
+	canJudge := units.Judged > 0 || len(memory.Settled) > 0 || w.ErasedAt.After(w.Since)
 	return reading{
 		calm:  canJudge && len(memory.Away) == 0 && unsettled == 0,
-		alert: schemas.Alert{Summary: "the units that moved are back to how they were"},
+		alert: schemas.Alert{Summary: orErased(*w, "the units that moved are back to how they were")},
 	}
 }
 

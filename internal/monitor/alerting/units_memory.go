@@ -21,7 +21,8 @@ type lookUnits struct {
 	// Singles is nil if the look could not judge single units.
 	*change.Singles
 	// limit is how many times its usual variation a unit must move.
-	limit float64
+	limit    float64
+	erasures func() erasureMarks
 	// places has the index of each subject by its key. It is made when it is first needed.
 	places map[int64]int
 }
@@ -75,7 +76,7 @@ func (l *lookUnits) awayUnit(key int64, move change.Move) schemas.AwayUnit {
 	}
 	size := func(u int32) float64 { return math.Abs(move.Distance[u] * weights[u]) }
 	slices.SortStableFunc(points, func(a, b int32) int { return cmp.Compare(size(b), size(a)) })
-	unit := schemas.AwayUnit{Key: key, Multiple: move.Size, Time: time, Points: slices.Clone(points[:min(len(points), rememberedPoints)])}
+	unit := schemas.AwayUnit{Key: key, Erasure: l.erasures()[key], Multiple: move.Size, Time: time, Points: slices.Clone(points[:min(len(points), rememberedPoints)])}
 	for _, u := range unit.Points {
 		unit.Normal = append(unit.Normal, level[u]-move.Distance[u])
 		unit.Distance = append(unit.Distance, move.Distance[u])
@@ -96,7 +97,7 @@ func (l *lookUnits) settleReturned(memory *schemas.UnitsMemory) {
 		level, time := l.level(unit.Key)
 		// Its visits need be no newer than when it moved, because they may have been corrected.
 		if level != nil && time >= unit.Time && l.isBack(unit, level, time, moves[unit.Key]) {
-			settleUnit(memory, unit.Key, l.Last(l.places[unit.Key]))
+			l.settle(memory, unit.Key, l.Last(l.places[unit.Key]))
 		} else {
 			away = append(away, unit)
 		}
@@ -139,24 +140,24 @@ func (l *lookUnits) accept(memory *schemas.UnitsMemory, until float64) {
 	if l.Singles != nil {
 		for _, move := range l.Moves {
 			if move.Onset <= until {
-				settleUnit(memory, keyOf(move.Subject), move.Onset)
+				l.settle(memory, keyOf(move.Subject), move.Onset)
 			}
 		}
 	}
 	for _, unit := range memory.Away {
 		_, time := l.level(unit.Key)
-		settleUnit(memory, unit.Key, max(unit.Time, min(time, until)))
+		l.settle(memory, unit.Key, max(unit.Time, min(time, until)))
 	}
 	memory.Away = nil
 }
 
-// settleUnit notes that a unit's moves raise no alert if they began no later than until. If the list is
+// settle notes that a unit's moves raise no alert if they began no later than until. If the list is
 // full, the unit that was settled longest ago is dropped.
-func settleUnit(memory *schemas.UnitsMemory, key int64, until float64) {
+func (l *lookUnits) settle(memory *schemas.UnitsMemory, key int64, until float64) {
 	if i := slices.IndexFunc(memory.Settled, func(s schemas.SettledUnit) bool { return s.Key == key }); i >= 0 {
 		until = max(until, memory.Settled[i].Until)
 		memory.Settled = slices.Delete(memory.Settled, i, i+1)
 	}
-	memory.Settled = append(memory.Settled, schemas.SettledUnit{Key: key, Until: until})
+	memory.Settled = append(memory.Settled, schemas.SettledUnit{Key: key, Erasure: l.erasures()[key], Until: until})
 	memory.Settled = memory.Settled[max(0, len(memory.Settled)-mostSettledUnits):]
 }

@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/meanwatch/meanwatch/schemas"
-	"github.com/meanwatch/meanwatch/sufficient"
 )
 
 const unitsInAWindow = "time: {window: 28}, alerts: {units: 6}"
@@ -52,35 +51,6 @@ func TestCorrectingAUnitsVisitsResolvesItsAlert(t *testing.T) {
 		f.add(7, float64(day))
 	}
 	f.brings(f.ticks(4), "units resolved")
-}
-
-func TestAnErasedUnitsValuesAreKeptUntilItsAlertIsAccepted(t *testing.T) {
-	f := newLiveFleet(t, 20, unitsInAWindow, "")
-	storedValues := func() (count int) {
-		for _, w := range f.rule.State.Watches {
-			if w.Units != nil {
-				for _, unit := range w.Units.Away {
-					count += len(unit.Normal)
-				}
-			}
-		}
-		return count
-	}
-	f.longDays(20)
-	f.move(12, 7)
-	fired := f.days(3, "units firing")
-
-	f.silence(7, 8)
-	f.offset++
-	f.state.Add(sufficient.Contribution{Subject: unitName(7), Origin: sufficient.Origin{Offset: f.offset}, Changes: []sufficient.Change{{Op: sufficient.Erase}}})
-	f.days(2)
-	if f.latest.Subjects != 19 || storedValues() != 3 {
-		t.Errorf("after the erasure the look has %d units and the state %d values, want 19 and 3", f.latest.Subjects, storedValues())
-	}
-	f.accept(fired...)
-	if storedValues() != 0 {
-		t.Errorf("after the acceptance the state has %d values", storedValues())
-	}
 }
 
 func TestHalfwayBackIsNotBack(t *testing.T) {

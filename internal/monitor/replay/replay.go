@@ -87,6 +87,7 @@ func (r *stream) look() (fresh bool, err error) {
 	t := &r.ticker
 	snapshot := r.monitor.Snapshot(&r.state)
 	if r.monitor.ID(snapshot, t.tally) == t.latest.LookID {
+		t.latest.Erasures = snapshot.Erasures
 		return false, nil
 	}
 	t.latest, err = r.monitor.Test(snapshot, t.tally)
