@@ -4,7 +4,8 @@ package pipeline
 //
 // A contribution is dead when none of its changes still matters: each has been superseded or erased, or
 // has left the window. Only the aggregator can tell, because the newer version may be in another partition.
-// A checkpoint or a removal is dead once there is a newer one, and an acceptance once it has been applied.
+// A checkpoint or a removal is dead once there is a newer one, an expiry once another covers it, and an
+// acceptance once it has been applied.
 
 import (
 	"context"
@@ -43,21 +44,29 @@ func (w *watcher) removeDeadRecords(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for partition, messages := range all {
-		if err := w.feed.Produce(ctx, w.topic, partition, messages); err != nil {
+	for _, partition := range slices.Sorted(maps.Keys(all)) {
+		if err := w.feed.Produce(ctx, w.topic, partition, all[partition]); err != nil {
 			return fmt.Errorf("remove dead records: %w", err)
 		}
 	}
 	return nil
 }
 
-// tombstones returns, by partition, the messages that remove the dead records. They must be written in
-// order: the new count of removed rows comes first, so that no reader takes the removed rows for missing ones.
+// tombstones returns, by partition, the messages that remove the dead records. They must be written in order,
+// and partition 0 first. The new expiries then precede all tombstones, so that no removed retraction lets its visit return.
+// A partition's new count of removed rows precedes its own, so that no reader takes the removed rows for missing ones.
 func (r *replica) tombstones() (map[int][]kafkaio.Message, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	newlyDead := r.findDeadContributions()
 	out := map[int][]kafkaio.Message{}
+	newExpiries, err := r.expiries.messages()
+	if err != nil {
+		return nil, err
+	}
+	if len(newExpiries) > 0 {
+		out[expiriesPartition] = newExpiries
+	}
 	for partition, p := range r.partitions {
 		removal, counted := p.inventory.Remove(newlyDead[partition])
 		// A changelog from the first release needs even a count of zero: its losses are detected only once it has one.
@@ -69,7 +78,7 @@ func (r *replica) tombstones() (map[int][]kafkaio.Message, error) {
 		if err != nil {
 			return nil, err
 		}
-		out[partition] = []kafkaio.Message{message}
+		out[partition] = append(out[partition], message)
 	}
 	for record := range r.dead {
 		out[record.partition] = append(out[record.partition], record.key.Tombstone())

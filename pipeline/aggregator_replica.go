@@ -18,16 +18,14 @@ import (
 //
 // Its invariant is that it holds what a new replica would hold after reading the same changelog, whether
 // or not Kafka has compacted that. So looks do not depend on when the aggregator was started.
-//
-// The exception is a window that moves back, because the visits that moved it are erased or retracted. A visit
-// that has expired is gone from this replica, but its record stays while that has a newer visit. A new replica
-// then holds the expired visit again, even if a correction or a retraction of it has expired too.
+// With a window, that needs the expiries of aggregator_expiry.go.
 type replica struct {
 	points int // in each profile
 
 	mu         sync.Mutex
 	state      sufficient.State
 	partitions map[int]*replicaPartition
+	expiries   expiries
 
 	// alerts is the first state of the alerts with the highest sequence. alertsOverwritten says that another
 	// was written after it. Compaction would keep only that, so the owner's state must be written again.
@@ -149,6 +147,8 @@ func (r *replica) merge(partition int, batch kafkaio.Batch) error {
 			r.takeCheckpoint(partition, *record.Checkpoint)
 		case record.Removal != nil:
 			r.takeRemoval(partition, record.Removal.Rows)
+		case record.Expiry != nil:
+			r.takeExpiry(record.Key, *record.Expiry)
 		case record.Acceptance != nil:
 			r.acceptances[record.Offset] = *record.Acceptance
 		case record.Alerts != nil:
@@ -270,10 +270,7 @@ func (r *replica) retireAcceptances(acceptances map[int64]schemas.Acceptance) {
 func (r *replica) snapshot(monitor *look.Monitor) (snapshot look.Snapshot, tally schemas.Tally) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	snapshot = monitor.Snapshot(&r.state)
-	for _, subject := range snapshot.Expired {
-		r.toReview[subject] = true
-	}
+	snapshot = r.expireAndSnapshot(monitor)
 	for _, p := range r.partitions {
 		missing := p.missing()
 		tally.Add(p.checkpoint.Tally)

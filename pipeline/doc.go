@@ -43,6 +43,11 @@
 // Only the changelog is cleaned. The subject's rows stay in the visits and rejects topics until they
 // expire, and looks and alerts that have been published keep its name.
 //
+// # A window
+//
+// At each tick the aggregator drops the visits that have left the window. It stores an expiry that covers them,
+// and then removes their records as after an erasure. The expiry keeps them out if the window moves back.
+//
 // # Loss
 //
 // Data can be lost in three ways. Each adds to the count of what is lost, which checkpoints keep and

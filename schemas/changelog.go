@@ -89,3 +89,15 @@ type Removal struct {
 
 // Kind names the schema.
 func (Removal) Kind() string { return "removal" }
+
+// Expiry is a changelog record that says which visits and retractions have left the window and count no more: those
+// whose time is at most Through, and whose version is no newer than that of Clock, Partition and Offset.
+type Expiry struct {
+	Through   float64 `json:"through"`
+	Clock     int64   `json:"clock"`
+	Partition int32   `json:"partition"`
+	Offset    int64   `json:"offset"`
+}
+
+// Kind names the schema.
+func (Expiry) Kind() string { return "expiry" }

@@ -13,6 +13,11 @@ import (
 type Snapshot struct {
 	// Expired lists the subjects that lost visits to the window when the snapshot was taken.
 	Expired []string
+	// Expiry covers what they lost. It is nil if that is nothing.
+	Expiry *sufficient.Expiry
+	// DeletedThrough is for the caller to set, if visits had left the state at earlier snapshots. It is the latest
+	// time of any of them. A look that reaches back to that time warns that it may lack visits.
+	DeletedThrough *float64
 	// Erasures has the origin of each erased subject's newest erasure.
 	Erasures map[string]sufficient.Origin
 
@@ -30,12 +35,16 @@ func (m *Monitor) Snapshot(state *sufficient.State) Snapshot {
 	s := Snapshot{Erasures: state.Erasures(), sample: state.Sample(axis.Ages()), window: axis.NewWindow()}
 	if axis.Window.Value > 0 {
 		s.window.ObserveSample(s.sample)
+		s.Expiry = state.ExpiryBefore(s.window.Start())
 		s.Expired = state.Expire(s.window.Start())
 		s.sample = state.Sample(false)
 	}
 	s.digest, s.filled = state.Digest(), findFilled(state, s.sample)
 	return s
 }
+
+// WindowStart returns the time before which visits have left the window. It is minus infinity until a quorum has visits.
+func (s Snapshot) WindowStart() float64 { return s.window.Start() }
 
 // ID returns the id of the look at a snapshot. Equal visits, settings and counts of rejects give equal ids, so a
 // caller can tell that nothing has changed without taking the look.

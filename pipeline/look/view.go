@@ -63,6 +63,11 @@ func (m *Monitor) view(s Snapshot) view {
 	v.Span = v.hi - v.lo
 	if len(all.Times) > 0 {
 		v.warnOfTimes(all, axis, s.window, hi)
+		// Only a window, or a fixed domain of times, can leave the deleted visits out.
+		hasStart := s.window.Length > 0 || fixed && !axis.Ages()
+		if s.DeletedThrough != nil && (!hasStart || lo <= *s.DeletedThrough) {
+			v.warnOfDeleted(*s.DeletedThrough, all.Dated)
+		}
 	}
 	return v
 }
@@ -88,6 +93,17 @@ func (v *view) warnOfTimes(all sufficient.Sample, axis config.Time, window suffi
 	case window.Length > 0 && !axis.Window.IsDuration && all.Dated:
 		v.warn("time.window has no unit, and the visits have timestamps, so it is read as %g seconds; write a duration such as 90d", window.Length)
 	}
+}
+
+// warnOfDeleted warns that the view reaches back to a time whose visits once left the window.
+func (v *view) warnOfDeleted(through float64, dated bool) {
+	axis := v.Axis // The time is not an age, even if the view's times are.
+	axis.Kind = schemas.AxisNumber
+	if dated {
+		axis.Kind = schemas.AxisTimestamp
+	}
+	v.warn("visits up to %s were deleted when they left time.window, which has since moved back or been changed; "+
+		"this look lacks them, unless they have been sent again", axis.Time(through))
 }
 
 // Pool returns the visits that a look at a snapshot counts, for an analysis of one's own.

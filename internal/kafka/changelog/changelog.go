@@ -7,6 +7,7 @@
 //	v/OFFSET/PART/SUBJECT   what the message at OFFSET says about SUBJECT
 //	c/OFFSET                a checkpoint: all input before OFFSET has been written
 //	r/ROWS                  a removal: the aggregator has removed so many rows in all
+//	e/NUMBER                an expiry: which visits have left the window, in partition 0
 //	a                       the state of the monitor's alerts, in partition 0
 //	k/NUMBER                an acceptance of alerts that the aggregator has yet to apply, in partition 0
 //
@@ -39,6 +40,7 @@ const (
 	Contribution Kind = 'v'
 	Checkpoint   Kind = 'c'
 	Removal      Kind = 'r'
+	Expiry       Kind = 'e'
 	Alerts       Kind = 'a'
 	Acceptance   Kind = 'k'
 )
@@ -47,7 +49,7 @@ const (
 type Key struct {
 	Kind Kind
 	// Offset is the key's number. It is a position for a contribution or a checkpoint, the count of rows
-	// for a removal, and a random number for an acceptance.
+	// for a removal, a hash for an expiry, and a random number for an acceptance.
 	Offset int64
 	// Part numbers the records of a contribution that is too large for one.
 	Part    int
@@ -97,7 +99,7 @@ func parseKey(text []byte) (k Key, err error) {
 		if err == nil {
 			k.Offset, err = strconv.ParseInt(string(number), 10, 64)
 		}
-	case Checkpoint, Removal, Acceptance:
+	case Checkpoint, Removal, Expiry, Acceptance:
 		k.Offset, err = strconv.ParseInt(string(number), 10, 64)
 	case Alerts:
 	default:
@@ -116,6 +118,7 @@ type Record struct {
 	Contribution sufficient.Contribution
 	Checkpoint   *schemas.Checkpoint
 	Removal      *schemas.Removal
+	Expiry       *sufficient.Expiry
 	Alerts       *schemas.AlertState
 	Acceptance   *schemas.Acceptance
 }
@@ -132,6 +135,8 @@ func Decode(m kafkaio.Message) (r Record, err error) {
 		r.Checkpoint, err = decodeOne[schemas.Checkpoint](m.Value)
 	case r.Kind == Removal:
 		r.Removal, err = decodeOne[schemas.Removal](m.Value)
+	case r.Kind == Expiry:
+		r.Expiry, err = decodeExpiry(m.Value)
 	case r.Kind == Acceptance:
 		r.Acceptance, err = decodeOne[schemas.Acceptance](m.Value)
 	default:
