@@ -37,6 +37,7 @@ func (s *State) Sample(ages bool) Sample {
 	}
 	old := s.sample
 	s.sample = Sample{
+		Subjects: make([]string, 0, len(s.subjects)),
 		Subject:  make([]int32, 0, s.visits),
 		Times:    make([]float64, 0, s.visits),
 		Profiles: make([][]float64, 0, s.visits),
@@ -76,7 +77,7 @@ func (v pooledVisit) compare(other pooledVisit) int {
 }
 
 func (s *State) appendFresh(v pooledVisit) {
-	s.sample.append(v.subject, v.time, s.listed[v.subject].entries[v.entry].profile)
+	s.sample.append(v.subject, v.time, s.slabs.profile(s.listed[v.subject].entries[v.entry].profile))
 }
 
 func (s *Sample) append(subject int32, time float64, profile []float64) {
@@ -90,6 +91,11 @@ func (s *Sample) append(subject int32, time float64, profile []float64) {
 func (s *State) relist() (newPlace []int32, fresh []pooledVisit) {
 	old, changed := s.listed, s.changed
 	slices.SortFunc(changed, func(a, b *subject) int { return compareNames(a.name, b.name) })
+	visits := 0
+	for _, sub := range changed {
+		visits += sub.visits
+	}
+	fresh = make([]pooledVisit, 0, visits)
 	s.listed = make([]*subject, 0, len(s.subjects))
 	newPlace = make([]int32, len(old))
 	for i, sub := range old {

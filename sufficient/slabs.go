@@ -2,7 +2,6 @@ package sufficient
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/meanwatch/meanwatch/internal/kernel"
@@ -11,69 +10,110 @@ import (
 // A new slab has room for an eighth of the values that the state holds, within these bounds: 32 kB and 32 MB.
 const smallestSlab, largestSlab = 1 << 12, 1 << 22
 
-// slabs stores a packed state's profiles side by side, in a few large allocations. Each of those is a slab.
+// slabs holds a state's profiles. A packed state copies them side by side into a few large allocations, each
+// of which is a slab. In any other state, each profile stays where it is and is a slab of its own.
+//
+// Entries refer to their profiles by numbers and not by pointers, so the garbage collector need not read them.
 //
 // No value in a slab is ever written twice, so a sample stays valid while the state changes. A profile that is
-// replaced or removed leaves a hole, and [State.repack] copies the rest out of slabs with many holes. Only the
-// slab that is being filled is referred to here. The garbage collector frees any other once no profile points into it.
+// replaced or removed leaves a hole, and [State.repack] copies the rest out of slabs with many holes. A slab
+// is dropped when its last profile has gone, and the garbage collector frees it once no sample points into it.
 type slabs struct {
-	// free is the unused end of the newest slab, and newest is its number.
-	free   []float64
-	newest uint16
-	// written counts the values that were put in each slab, by its number. Number 0 means no slab,
-	// and any other with a count of 0 can be given out again.
-	written []int
-	// total is the sum of written, and live counts the values that are still part of a visit.
+	packed bool
+	// all has the slabs by their numbers. Number 0 means no slab, and spare lists those that can be given out again.
+	all   []slab
+	spare []int32
+	// newest is the number of the slab that is being filled, or 0.
+	newest int32
+	// total counts the values in all slabs, and live those that are still part of a visit.
 	total, live int
 	// released counts the values that have stopped being live since the last repacking.
 	released int
 }
 
+// slab holds profiles of one length.
+type slab struct {
+	// values has those written so far. Its capacity is the slab's size.
+	values []float64
+	// points is the length of a profile, and live counts the values that are still part of a visit.
+	points, live int32
+}
+
+// profileRef says in which slab a profile lies, and at which value it starts. The zero value means no profile.
+type profileRef struct{ slab, start int32 }
+
 // Pack makes the state copy the profiles that it is given from now on, and store them side by side.
 // A large state then takes less memory, and looks at it are faster.
-func (s *State) Pack() {
-	if s.slabs == nil {
-		s.slabs = &slabs{written: []int{0}}
+func (s *State) Pack() { s.slabs.packed = true }
+
+// profile returns a stored profile, or nil for the zero reference.
+func (s *slabs) profile(ref profileRef) []float64 {
+	if ref.slab == 0 {
+		return nil
 	}
+	in := &s.all[ref.slab]
+	end := ref.start + in.points
+	return in.values[ref.start:end:end]
 }
 
-// store copies an entry's profile into the newest slab. If no slab can be had, it gets a copy of its own.
-func (s *slabs) store(e *entry) {
-	size := len(e.profile)
-	if size > len(s.free) && !s.begin(size) {
-		e.profile, e.slab = slices.Clone(e.profile), 0
+// store keeps a profile, which may be empty, until it is released.
+func (s *slabs) store(profile []float64) profileRef {
+	points := len(profile)
+	if points == 0 {
+		return profileRef{}
+	}
+	s.total += points
+	s.live += points
+	if !s.packed {
+		return profileRef{slab: s.add(slab{values: profile, points: int32(points), live: int32(points)})}
+	}
+	if s.newest == 0 || !s.all[s.newest].hasRoom(points) {
+		profiles := max(1, min(max(s.live/8, smallestSlab), largestSlab)/points)
+		s.newest = s.add(slab{values: kernel.NewScattered(profiles * points)[:0], points: int32(points)})
+	}
+	newest := &s.all[s.newest]
+	ref := profileRef{slab: s.newest, start: int32(len(newest.values))}
+	newest.values = append(newest.values, profile...)
+	newest.live += int32(points)
+	return ref
+}
+
+func (s *slab) hasRoom(points int) bool {
+	return int(s.points) == points && len(s.values) < cap(s.values)
+}
+
+// add gives a slab a number.
+func (s *slabs) add(fresh slab) (number int32) {
+	if last := len(s.spare) - 1; last >= 0 {
+		number, s.spare = s.spare[last], s.spare[:last]
+		s.all[number] = fresh
+		return number
+	}
+	if s.all == nil {
+		s.all = make([]slab, 1)
+	}
+	s.all = append(s.all, fresh)
+	return int32(len(s.all) - 1)
+}
+
+// release notes that a profile is no longer part of a visit. Its reference must not be used again.
+func (s *slabs) release(ref profileRef) {
+	if ref.slab == 0 {
 		return
 	}
-	copy(s.free, e.profile)
-	e.profile, e.slab = s.free[:size:size], s.newest
-	s.free = s.free[size:]
-	s.written[s.newest] += size
-	s.total += size
-	s.live += size
-}
-
-// release notes that an entry's profile is no longer part of a visit. s may be nil, because no entry of a
-// state that is not packed has a slab.
-func (s *slabs) release(e *entry) {
-	if e.slab != 0 {
-		s.live -= len(e.profile)
-		s.released += len(e.profile)
+	in := &s.all[ref.slab]
+	in.live -= in.points
+	s.live -= int(in.points)
+	s.released += int(in.points)
+	if in.live > 0 {
+		return
 	}
-}
-
-// begin starts a slab for profiles of a size. It fails if all numbers are in use, which takes 2 TB.
-func (s *slabs) begin(size int) bool {
-	number := slices.Index(s.written[1:], 0) + 1
-	if number == 0 {
-		if len(s.written) > math.MaxUint16 {
-			return false
-		}
-		number = len(s.written)
-		s.written = append(s.written, 0)
+	s.total -= len(in.values)
+	*in = slab{}
+	s.spare = append(s.spare, ref.slab)
+	if s.newest == ref.slab {
+		s.newest = 0
 	}
-	profiles := max(1, min(max(s.live/8, smallestSlab), largestSlab)/size)
-	s.free, s.newest = kernel.NewScattered(profiles*size), uint16(number)
-	return true
 }
 
 // wasteful reports whether over an eighth of the storage is unused, and enough has changed since the last
@@ -84,54 +124,42 @@ func (s *slabs) wasteful() bool {
 
 // repack moves the profiles out of the emptiest slabs, so that those can be freed.
 func (s *State) repack() {
-	live := make([]int, len(s.slabs.written))
-	for _, sub := range s.subjects {
-		for i := range sub.entries {
-			live[sub.entries[i].slab] += len(sub.entries[i].profile)
-		}
-	}
-	leaving := s.slabs.emptiest(live)
+	leaving := s.slabs.emptiest()
 	if leaving[s.slabs.newest] {
-		s.slabs.free = nil
+		s.slabs.newest = 0
 	}
 	for _, sub := range s.subjects {
+		// Each entry is visited once, so it does no harm that an emptied slab's number is given out again meanwhile.
 		for i := range sub.entries {
-			if e := &sub.entries[i]; int(e.slab) < len(leaving) && leaving[e.slab] {
-				s.slabs.release(e)
-				s.slabs.store(e)
+			if old := sub.entries[i].profile; leaving[old.slab] {
+				sub.entries[i].profile = s.slabs.store(s.slabs.profile(old))
+				s.slabs.release(old)
 				s.markChanged(sub) // The last sample points into the old slab, and the next must not.
 			}
-		}
-	}
-	// Only now may their numbers be given out again.
-	for number := range leaving {
-		if leaving[number] {
-			s.slabs.total -= s.slabs.written[number]
-			s.slabs.written[number] = 0
 		}
 	}
 	s.slabs.released = 0
 }
 
-// emptiest marks the slabs to empty, given how many live values each has. It stops once they hold about a
-// sixteenth of all values, because a profile that is moved takes room twice until its old slab is freed.
-func (s *slabs) emptiest(live []int) (leaving []bool) {
+// emptiest marks the slabs to empty. It stops once they hold about a sixteenth of all values, because
+// a profile that is moved takes room twice until its old slab is freed.
+func (s *slabs) emptiest() (leaving []bool) {
 	var numbers []int
-	for number, written := range s.written {
-		if 16*live[number] < 15*written {
+	for number, in := range s.all {
+		if 16*int(in.live) < 15*len(in.values) {
 			numbers = append(numbers, number)
 		}
 	}
-	fullness := func(number int) float64 { return float64(live[number]) / float64(s.written[number]) }
+	fullness := func(number int) float64 { return float64(s.all[number].live) / float64(len(s.all[number].values)) }
 	slices.SortFunc(numbers, func(a, b int) int { return cmp.Compare(fullness(a), fullness(b)) })
-	leaving = make([]bool, len(s.written))
+	leaving = make([]bool, len(s.all))
 	moved := 0
 	for _, number := range numbers {
 		if moved > s.live/16 {
 			break
 		}
 		leaving[number] = true
-		moved += live[number]
+		moved += int(s.all[number].live)
 	}
 	return leaving
 }

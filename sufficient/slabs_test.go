@@ -46,8 +46,8 @@ func TestAPackedStateGivesTheSameSamplesAndBoundsItsWaste(t *testing.T) {
 	if !reflect.DeepEqual(plainSamples, packedSamples) || plain.Digest() != packed.Digest() {
 		t.Error("the samples differ")
 	}
-	if len(packed.slabs.written) > 40 {
-		t.Errorf("%d slab numbers were used, so they are not given out again", len(packed.slabs.written))
+	if len(packed.slabs.all) > 40 {
+		t.Errorf("%d slab numbers were used, so they are not given out again", len(packed.slabs.all))
 	}
 }
 

@@ -19,8 +19,8 @@ type State struct {
 	// visits and digest are the sums of those of the subjects. [State.edit] keeps them so.
 	visits int
 	digest uint64
-	// slabs holds the profiles of a state that is packed, and is nil in any other.
-	slabs *slabs
+	// slabs holds the profiles.
+	slabs slabs
 
 	// The next sample is made from the last one, and these fields describe that.
 	sample Sample
@@ -44,7 +44,7 @@ func (s *State) Add(c Contribution) (news bool) {
 	}
 	s.edit(sub, func() {
 		for _, change := range c.Changes {
-			news = sub.apply(c.Origin, change, s.slabs) || news
+			news = sub.apply(c.Origin, change, &s.slabs) || news
 		}
 	})
 	if news && sub.erasure != nil {
@@ -92,7 +92,7 @@ func (s *State) Forget(subject string, partition int32, offset int64) {
 
 // drop removes some of a subject's visits and retractions, and then the subject if nothing of it is left.
 func (s *State) drop(sub *subject, dead func(*entry) bool) {
-	s.edit(sub, func() { sub.drop(dead, s.slabs) })
+	s.edit(sub, func() { sub.drop(dead, &s.slabs) })
 	if len(sub.entries) == 0 && sub.erasure == nil {
 		delete(s.subjects, sub.name)
 	}
@@ -106,7 +106,7 @@ func (s *State) edit(sub *subject, change func()) {
 	s.visits += sub.visits
 	s.digest += sub.digest
 	s.markChanged(sub)
-	if s.slabs != nil && s.slabs.wasteful() {
+	if s.slabs.wasteful() {
 		s.repack()
 	}
 }
@@ -151,11 +151,11 @@ func (s *State) Changes(subject string) iter.Seq2[Origin, Change] {
 		if sub == nil {
 			return
 		}
-		if sub.erasure != nil && !yield(sub.erasure.origin(), sub.erasure.change()) {
+		if sub.erasure != nil && !yield(sub.erasure.origin(), sub.erasure.change(&s.slabs)) {
 			return
 		}
 		for i := range sub.entries {
-			if !yield(sub.entries[i].origin(), sub.entries[i].change()) {
+			if !yield(sub.entries[i].origin(), sub.entries[i].change(&s.slabs)) {
 				return
 			}
 		}

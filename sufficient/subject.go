@@ -9,24 +9,22 @@ import (
 )
 
 // entry is the newest change to one visit, or a subject's newest erasure. There is one for each
-// visit held, so it packs a Change and an Origin into 64 bytes.
+// visit held, so it packs a Change and an Origin into 48 bytes without a pointer.
 type entry struct {
 	time                   float64
-	profile                []float64
+	profile                profileRef
 	clock, offset          int64
 	partition, row, filled int32
 	op                     Op
 	dated                  bool
-	// slab is the number of the slab that holds the profile, or 0.
-	slab uint16
 }
 
 func (e *entry) origin() Origin {
 	return Origin{Clock: e.clock, Partition: e.partition, Offset: e.offset}
 }
 
-func (e *entry) change() Change {
-	return Change{Op: e.op, Row: e.row, Time: e.time, Dated: e.dated, Filled: e.filled, Profile: e.profile}
+func (e *entry) change(storage *slabs) Change {
+	return Change{Op: e.op, Row: e.row, Time: e.time, Dated: e.dated, Filled: e.filled, Profile: storage.profile(e.profile)}
 }
 
 // newerThan compares versions: the origins, and then the rows. No entry is newer than itself, so a repeat loses.
@@ -60,10 +58,10 @@ func (s *subject) find(time float64) (int, bool) {
 	return slices.BinarySearchFunc(s.entries, time, func(e entry, time float64) int { return cmp.Compare(e.time, time) })
 }
 
-// apply merges one change, and reports whether it won. storage is nil unless the state is packed.
+// apply merges one change, and reports whether it won.
 func (s *subject) apply(origin Origin, c Change, storage *slabs) bool {
 	e := entry{
-		time: c.Time, profile: c.Profile, clock: origin.Clock, offset: origin.Offset,
+		time: c.Time, clock: origin.Clock, offset: origin.Offset,
 		partition: origin.Partition, row: c.Row, filled: c.Filled, op: c.Op, dated: c.Dated,
 	}
 	if s.erasure != nil && !e.newerThan(s.erasure) {
@@ -78,23 +76,26 @@ func (s *subject) apply(origin Origin, c Change, storage *slabs) bool {
 	i, found := s.find(e.time)
 	switch {
 	case !found:
-		// Grow by a quarter. The doubling that append does would leave a third of the memory unused.
+		// Grow by a quarter, but by four at least. The doubling that append does would leave a third of the memory unused.
 		if n := len(s.entries); n == cap(s.entries) {
-			s.entries = append(make([]entry, 0, n+max(2, n/4)), s.entries...)
+			s.entries = append(make([]entry, 0, n+max(4, n/4)), s.entries...)
 		}
-		s.entries = slices.Insert(s.entries, i, e)
+		s.entries = slices.Insert(s.entries, i, entry{})
 	case e.newerThan(&s.entries[i]):
-		s.count(&s.entries[i], -1)
-		storage.release(&s.entries[i])
-		s.entries[i] = e
+		s.release(&s.entries[i], storage)
 	default:
 		return false
 	}
-	s.count(&e, +1)
-	if storage != nil && len(e.profile) > 0 {
-		storage.store(&s.entries[i])
-	}
+	e.profile = storage.store(c.Profile)
+	s.entries[i] = e
+	s.count(&e, c.Profile, +1)
 	return true
+}
+
+// release takes an entry out of the subject's sums, and gives up its profile.
+func (s *subject) release(e *entry, storage *slabs) {
+	s.count(e, storage.profile(e.profile), -1)
+	storage.release(e.profile)
 }
 
 // drop removes the entries that dead accepts, and gives memory back if under a quarter of it is still used.
@@ -102,14 +103,12 @@ func (s *subject) drop(dead func(*entry) bool, storage *slabs) {
 	kept := 0
 	for i := range s.entries {
 		if e := &s.entries[i]; dead(e) {
-			s.count(e, -1)
-			storage.release(e)
+			s.release(e, storage)
 		} else {
 			s.entries[kept] = *e
 			kept++
 		}
 	}
-	clear(s.entries[kept:])
 	s.entries = s.entries[:kept]
 	if kept < cap(s.entries)/4 {
 		s.entries = append([]entry(nil), s.entries...)
@@ -117,13 +116,13 @@ func (s *subject) drop(dead func(*entry) bool, storage *slabs) {
 }
 
 // count adds a visit to the subject's sums if sign is +1, and takes it out of them if sign is -1.
-func (s *subject) count(e *entry, sign int) {
+func (s *subject) count(e *entry, profile []float64, sign int) {
 	if e.op != Upsert {
 		return
 	}
 	s.visits += sign
 	s.filled += sign * int(e.filled)
-	s.digest += uint64(sign) * hash.Mix(hash.Mix(s.key, math.Float64bits(e.time)), hash.Values(e.profile))
+	s.digest += uint64(sign) * hash.Mix(hash.Mix(s.key, math.Float64bits(e.time)), hash.Values(profile))
 	if e.dated {
 		s.dated += sign
 	}
