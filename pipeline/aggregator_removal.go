@@ -18,17 +18,6 @@ import (
 	"github.com/meanwatch/meanwatch/internal/kafka/kafkaio"
 )
 
-// recordRef locates one of a subject's records. It is smaller than the key, since the replica has one for every record.
-type recordRef struct {
-	position        int64
-	partition, part int32
-}
-
-// contribution returns what the references to all parts of one contribution have in common.
-func (ref recordRef) contribution() recordRef {
-	return recordRef{position: ref.position, partition: ref.partition}
-}
-
 type deadRecord struct {
 	partition int
 	key       changelog.Key
@@ -86,32 +75,32 @@ func (r *replica) tombstones() (map[int][]kafkaio.Message, error) {
 	return out, nil
 }
 
-// findDeadContributions goes through the subjects in toReview, and moves their dead records from records
-// to dead. It returns the keys of those, by partition. The caller holds the lock.
+// findDeadContributions goes through the subjects in toReview, and marks their dead records. It returns the
+// keys of those by partition, which the caller must take off the inventories. The caller holds the lock.
 func (r *replica) findDeadContributions() map[int][]changelog.Key {
+	type message struct {
+		partition int
+		position  int64
+	}
 	found := map[int][]changelog.Key{}
 	reviewAgain := map[string]bool{}
 	for subject := range r.toReview {
-		live := map[recordRef]bool{}
+		live := map[message]bool{}
 		for origin := range r.state.Changes(subject) {
-			live[recordRef{position: origin.Offset, partition: origin.Partition}] = true
+			live[message{int(origin.Partition), origin.Offset}] = true
 		}
-		kept := r.records[subject][:0] // filtered in place
-		for _, ref := range r.records[subject] {
-			partition := int(ref.partition)
-			switch {
-			case live[ref.contribution()]:
-				kept = append(kept, ref)
-			case !r.partition(partition).mayRemove(ref.position):
-				kept = append(kept, ref)
-				reviewAgain[subject] = true
-			default:
-				key := changelog.Key{Kind: changelog.Contribution, Offset: ref.position, Part: int(ref.part), Subject: subject}
-				r.markDead(partition, key)
-				found[partition] = append(found[partition], key)
+		for partition, p := range r.partitions {
+			for key := range p.inventory.Keys(subject) {
+				switch {
+				case live[message{partition, key.Offset}]:
+				case !p.mayRemove(key.Offset):
+					reviewAgain[subject] = true
+				default:
+					r.markDead(partition, key)
+					found[partition] = append(found[partition], key)
+				}
 			}
 		}
-		r.setRecords(subject, kept)
 	}
 	r.toReview = reviewAgain
 	return found
@@ -121,14 +110,6 @@ func (r *replica) findDeadContributions() map[int][]changelog.Key {
 // rows must stay comparable. So it waits until a checkpoint has counted it, and while ingest repairs the partition.
 func (p *replicaPartition) mayRemove(position int64) bool {
 	return p.inventory.Covers(position) && p.checkpoint.Repairing == 0
-}
-
-func (r *replica) setRecords(subject string, refs []recordRef) {
-	if len(refs) == 0 {
-		delete(r.records, subject)
-	} else {
-		r.records[subject] = refs
-	}
 }
 
 // takeTombstone merges a tombstone that has been read from the changelog. The caller holds the lock.
@@ -141,24 +122,18 @@ func (r *replica) takeTombstone(partition int, key changelog.Key) {
 	case changelog.Contribution:
 		r.tombstonedAt[partition] = time.Now()
 		if !expected {
-			r.forgetRecord(key.Subject, recordRef{position: key.Offset, partition: int32(partition), part: int32(key.Part)})
+			r.forgetRecord(partition, key)
 		}
 	}
 }
 
 // forgetRecord takes back a record that an earlier aggregator has removed. This replica has read it only
 // because Kafka had not compacted it away yet, and must end up as if Kafka had.
-func (r *replica) forgetRecord(subject string, gone recordRef) {
-	all := r.records[subject]
-	kept := slices.DeleteFunc(all, func(ref recordRef) bool { return ref == gone })
-	if len(kept) == len(all) {
-		return
-	}
-	r.setRecords(subject, kept)
+// The inventory has dropped it already.
+func (r *replica) forgetRecord(partition int, gone changelog.Key) {
 	// The state cannot tell a contribution's parts apart, so it forgets them all when the last has gone.
-	partsLeft := slices.ContainsFunc(kept, func(ref recordRef) bool { return ref.contribution() == gone.contribution() })
-	if !partsLeft {
-		r.state.Forget(subject, gone.partition, gone.position)
+	if !r.partition(partition).inventory.HasAnyPart(gone.Subject, gone.Offset) {
+		r.state.Forget(gone.Subject, int32(partition), gone.Offset)
 	}
 }
 

@@ -36,8 +36,6 @@ type replica struct {
 
 	// The other fields serve the removal of dead records, in aggregator_removal.go.
 
-	// records lists each subject's records that have no tombstone and are not in dead.
-	records map[string][]recordRef
 	// toReview holds the subjects that may have records which no longer matter.
 	toReview map[string]bool
 	// dead holds the records that need a tombstone. Each stays until its tombstone has been read back.
@@ -58,7 +56,8 @@ type replicaPartition struct {
 	// checkpoint is ingest's newest, or the zero value if hasCheckpoint is false.
 	checkpoint    schemas.Checkpoint
 	hasCheckpoint bool
-	inventory     changelog.Inventory
+	// inventory lists the contributions that have no tombstone and are not in dead.
+	inventory changelog.Inventory
 	// removedRows is the highest count that a removal record has had, or noRemoval.
 	removedRows int
 }
@@ -72,7 +71,7 @@ func (p *replicaPartition) missing() int { return max(p.checkpoint.Repairing, p.
 func newReplica(points int) *replica {
 	r := &replica{
 		points: points, partitions: map[int]*replicaPartition{}, acceptances: map[int64]schemas.Acceptance{},
-		records: map[string][]recordRef{}, toReview: map[string]bool{}, dead: map[deadRecord]bool{}, tombstonedAt: map[int]time.Time{},
+		toReview: map[string]bool{}, dead: map[deadRecord]bool{}, tombstonedAt: map[int]time.Time{},
 	}
 	r.state.Pack()
 	return r
@@ -154,7 +153,7 @@ func (r *replica) merge(partition int, batch kafkaio.Batch) error {
 		case record.Alerts != nil:
 			r.takeAlerts(*record.Alerts)
 		default:
-			r.takeContribution(partition, record)
+			r.takeContribution(record.Contribution)
 		}
 	}
 	p.next = batch.Next
@@ -187,11 +186,9 @@ func endsRepair(before, after schemas.Checkpoint) bool {
 
 // takeContribution adds a contribution to the state. This is where corrections, retractions and erasures
 // take effect: the state keeps only the newest version of each visit, and none older than an erasure.
-func (r *replica) takeContribution(partition int, record *changelog.Record) {
-	c, before := record.Contribution, r.state.Visits()
+func (r *replica) takeContribution(c sufficient.Contribution) {
+	before := r.state.Visits()
 	r.state.Add(c)
-	ref := recordRef{position: record.Offset, partition: int32(partition), part: int32(record.Part)}
-	r.records[c.Subject] = append(r.records[c.Subject], ref)
 	// Unless each change has added a visit, this record or an older one may no longer matter.
 	if r.state.Visits() != before+len(c.Changes) {
 		r.toReview[c.Subject] = true

@@ -64,7 +64,7 @@ func TestARestoreGivesWhatCompactionWouldLeave(t *testing.T) {
 		t.Errorf("has the removed visit: %t; has that of the part that stays: %t", r.state.Has("a", 1), r.state.Has("a", 50))
 	}
 	merge(key(1, 1).Tombstone())
-	if r.state.Visits() != 0 || len(r.records) != 0 {
-		t.Errorf("%d visits and %v are left", r.state.Visits(), r.records)
+	if left := slices.Collect(r.partition(0).inventory.Keys("a")); r.state.Visits() != 0 || len(left) != 0 {
+		t.Errorf("%d visits and %v are left", r.state.Visits(), left)
 	}
 }

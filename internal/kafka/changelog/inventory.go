@@ -1,14 +1,16 @@
 package changelog
 
 import (
+	"cmp"
 	"fmt"
-	"hash/maphash"
+	"iter"
+	"slices"
 
 	"github.com/meanwatch/meanwatch/schemas"
 )
 
-// Inventory finds out whether rows are missing from a partition of the changelog. It is given each
-// of the partition's records in order, and its zero value is ready for the first.
+// Inventory lists the contributions in a partition of the changelog, and finds out whether rows are missing.
+// It is given each of the partition's records in order, and its zero value is ready for the first.
 //
 // Gaps in the offsets do not show a loss, because compaction leaves gaps too. So it compares counts.
 // A checkpoint says how many rows ingest has stored, and a removal how many of those the aggregator has
@@ -26,31 +28,34 @@ type Inventory struct {
 	removed    int                // the highest count of any removal
 	hasRemoval bool
 
-	// rows has the number of rows in each record that is there, and total is their sum.
-	rows  map[recordID]int32
-	total int
-	// uncovered lists the records that no checkpoint covers yet.
-	uncovered []recordID
+	// records has each subject's records that are there, in the order of [heldRecord.compare]. total sums their rows.
+	records map[string][]heldRecord
+	total   int
+	// uncovered adds up to the rows that are there, at the positions that no checkpoint covers yet.
+	uncovered []rowCount
 	// halves has the records that [Halve] has made. Only these can repeat the rows of another.
-	halves map[recordID]bool
+	halves map[Key]bool
+}
+
+// heldRecord describes one record of a subject. There is one for every record, so it is small and has no pointer.
+type heldRecord struct {
+	position   int64
+	part, rows int32
+}
+
+func (r heldRecord) compare(key Key) int {
+	return cmp.Or(cmp.Compare(r.position, key.Offset), cmp.Compare(int(r.part), key.Part))
+}
+
+// rowCount is a number of rows that have come at a position. It is negative for rows that have gone.
+type rowCount struct {
+	position int64
+	rows     int
 }
 
 // LogStart identifies a partition's log by its topic's id and its first offset. It changes when the
 // topic is made anew, and when retention removes records.
 func LogStart(topicID string, first int64) string { return fmt.Sprintf("%s/%d", topicID, first) }
-
-// recordID is a contribution's key with a hash in place of the subject, to save memory.
-type recordID struct {
-	position int64
-	subject  uint64
-	part     int
-}
-
-var subjectSeed = maphash.MakeSeed()
-
-func idOf(key Key) recordID {
-	return recordID{key.Offset, maphash.String(subjectSeed, key.Subject), key.Part}
-}
 
 // Take notes a record of any kind, or a tombstone.
 func (v *Inventory) Take(record *Record) {
@@ -61,56 +66,99 @@ func (v *Inventory) Take(record *Record) {
 		v.add(record.Key, len(record.Contribution.Changes))
 	case record.Checkpoint != nil && record.Checkpoint.Next >= v.checkpoint.Next:
 		v.checkpoint = *record.Checkpoint
-		v.trimUncovered()
+		v.uncovered = slices.DeleteFunc(v.uncovered, func(c rowCount) bool { return v.Covers(c.position) })
 	case record.Removal != nil:
 		v.removed = max(v.removed, record.Removal.Rows)
 		v.hasRemoval = true
 	}
 }
 
-// trimUncovered takes the records that the checkpoint now covers off the list of uncovered ones.
-func (v *Inventory) trimUncovered() {
-	var still []recordID
-	for _, id := range v.uncovered {
-		switch {
-		case !v.Covers(id.position):
-			still = append(still, id)
-		case v.rows[id] == 0: // It has had its tombstone already.
-			delete(v.rows, id)
-		}
+// find returns the place of a record among its subject's, or where it would go. Most records come in order, so it tries the end first.
+func find(records []heldRecord, key Key) (int, bool) {
+	if n := len(records); n == 0 || records[n-1].position < key.Offset {
+		return n, false
 	}
-	v.uncovered = still
+	return slices.BinarySearchFunc(records, key, heldRecord.compare)
 }
 
 func (v *Inventory) add(key Key, rows int) {
-	if v.rows == nil {
-		v.rows, v.halves = map[recordID]int32{}, map[recordID]bool{}
+	if v.records == nil {
+		v.records, v.halves = map[string][]heldRecord{}, map[Key]bool{}
 	}
-	id := idOf(key)
-	before, known := v.rows[id]
-	v.rows[id] = int32(rows)
-	v.total += rows - int(before)
+	records := v.records[key.Subject]
+	i, found := find(records, key)
+	if !found {
+		// Grow by a quarter, but by four at least. The doubling that append does would leave a third of the memory unused.
+		if n := len(records); n == cap(records) {
+			records = append(make([]heldRecord, 0, n+max(4, n/4)), records...)
+		}
+		records = slices.Insert(records, i, heldRecord{position: key.Offset, part: int32(key.Part)})
+		v.records[key.Subject] = records
+	}
+	v.count(key.Offset, rows-int(records[i].rows))
+	records[i].rows = int32(rows)
 	if key.Part >= halvingUnit {
-		v.halves[id] = true
-	}
-	if !known && !v.Covers(key.Offset) {
-		v.uncovered = append(v.uncovered, id)
+		v.halves[key] = true
 	}
 }
 
 func (v *Inventory) drop(key Key) {
-	id := idOf(key)
-	rows, known := v.rows[id]
-	if !known {
+	records := v.records[key.Subject]
+	i, found := find(records, key)
+	if !found {
 		return
 	}
-	v.total -= int(rows)
-	delete(v.halves, id)
-	if v.Covers(key.Offset) {
-		delete(v.rows, id)
-	} else {
-		v.rows[id] = 0 // The entry stays, so that a repeat of the record is not listed as uncovered twice.
+	v.count(key.Offset, -int(records[i].rows))
+	delete(v.halves, key)
+	switch {
+	case len(records) == 1:
+		delete(v.records, key.Subject)
+	case i < len(records)/2: // Records mostly go oldest first, so this moves few of the others.
+		copy(records[1:], records[:i])
+		v.records[key.Subject] = records[1:]
+	default:
+		v.records[key.Subject] = slices.Delete(records, i, i+1)
 	}
+}
+
+// count adds rows at a position to the sums.
+func (v *Inventory) count(position int64, rows int) {
+	v.total += rows
+	if v.Covers(position) {
+		return
+	}
+	if last := len(v.uncovered) - 1; last >= 0 && v.uncovered[last].position == position {
+		v.uncovered[last].rows += rows
+	} else {
+		v.uncovered = append(v.uncovered, rowCount{position, rows})
+	}
+}
+
+// rowsOf returns the number of rows in a record, which is zero if it is not there.
+func (v *Inventory) rowsOf(key Key) int {
+	records := v.records[key.Subject]
+	if i, found := find(records, key); found {
+		return int(records[i].rows)
+	}
+	return 0
+}
+
+// Keys yields the keys of a subject's records that are there, oldest first. The inventory must not change meanwhile.
+func (v *Inventory) Keys(subject string) iter.Seq[Key] {
+	return func(yield func(Key) bool) {
+		for _, record := range v.records[subject] {
+			if !yield(Key{Kind: Contribution, Offset: record.position, Part: int(record.part), Subject: subject}) {
+				return
+			}
+		}
+	}
+}
+
+// HasAnyPart reports whether any record of a subject's contribution at a position is there.
+func (v *Inventory) HasAnyPart(subject string, position int64) bool {
+	records := v.records[subject]
+	i, _ := find(records, Key{Offset: position})
+	return i < len(records) && records[i].position == position
 }
 
 // Covers reports whether a checkpoint has counted the records at a position.
@@ -120,13 +168,17 @@ func (v *Inventory) Covers(position int64) bool { return position < v.checkpoint
 // are both in a record and in its halves count once.
 func (v *Inventory) Held() int {
 	held := v.total
-	for _, id := range v.uncovered {
-		held -= int(v.rows[id])
+	for _, count := range v.uncovered {
+		held -= count.rows
 	}
-	for id := range v.halves {
-		isThere := func(part int) bool { return v.rows[recordID{id.position, id.subject, part}] > 0 }
-		if v.Covers(id.position) && isRepeat(id.part, isThere) {
-			held -= int(v.rows[id])
+	for half := range v.halves {
+		isThere := func(part int) bool {
+			key := half
+			key.Part = part
+			return v.rowsOf(key) > 0
+		}
+		if v.Covers(half.Offset) && isRepeat(half.Part, isThere) {
+			held -= v.rowsOf(half)
 		}
 	}
 	return held
