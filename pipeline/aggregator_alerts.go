@@ -19,7 +19,7 @@ import (
 const alertsPartition = 0
 
 // restoreAlerts gives the rule its state after a restore. A state that was never saved has sequence zero.
-func (w *watcher) restoreAlerts(ctx context.Context) error {
+func (w *watcher) restoreAlerts() {
 	// The stored state wins, because another instance may have had the monitor. But if the changelog
 	// has lost it, the one in memory is the best there is.
 	stored, _ := w.replica.storedAlerts()
@@ -27,19 +27,15 @@ func (w *watcher) restoreAlerts(ctx context.Context) error {
 		w.rule.State = stored
 	}
 	w.savedRule = nil
-	if w.rule.State.Sequence > 0 {
-		return nil
-	}
-	// There is no state at all, perhaps because the changelog was deleted to be rebuilt. The rule takes over
-	// what the alerts topic shows as firing, or nothing would ever resolve that.
-	board, err := w.feed.Board(ctx)
-	w.rule.Adopt(slices.DeleteFunc(board.Firing(), func(alert schemas.Alert) bool { return alert.Monitor != w.name }))
-	return err
+	w.reconciledAt = time.Time{}
 }
 
 // stepAlerts applies the acceptances that have come, moves the rule on by one tick, and publishes the
 // alerts that this gives.
 func (w *watcher) stepAlerts(ctx context.Context, session *kafkaio.Session, now time.Time, tally schemas.Tally) error {
+	if err := w.reconcileAlerts(ctx, now); err != nil {
+		return err
+	}
 	acceptances := w.replica.pendingAcceptances()
 	for _, acceptance := range acceptances {
 		w.rule.Accept(acceptance)

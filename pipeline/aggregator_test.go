@@ -61,7 +61,7 @@ func TestALookThatARebalanceInterruptsIsStillJudged(t *testing.T) {
 		t.Fatal("the tick outlasted its generation")
 	}
 
-	r.must(w.restoreAlerts(r.ctx))
+	w.restoreAlerts()
 	r.must(w.tick(r.ctx, session, now.Add(31*time.Minute)))
 	if firing := testkit.Must(r.feed.Board(r.ctx))(t).Firing(); len(firing) != 1 || firing[0].Cause != schemas.CauseDeparture {
 		t.Errorf("firing: %+v; want a departure, as the look says: %s", firing, w.latest.Tests[0].Reason)

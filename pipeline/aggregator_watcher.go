@@ -36,6 +36,8 @@ type watcher struct {
 	// unjudged says that the rule's saved state may not have judged the latest look yet. It outlasts a
 	// tick that fails, because the rule then goes back to that state.
 	unjudged bool
+	// reconciledAt is the tick at which the rule was last compared with the alerts topic. A restore clears it.
+	reconciledAt time.Time
 	// savedRule is the rule's state as this watcher last wrote it to the changelog.
 	savedRule []byte
 }
@@ -116,9 +118,7 @@ func (w *watcher) follow(ctx context.Context, partition int, restored chan<- str
 func (w *watcher) runTicks(ctx context.Context, session *kafkaio.Session) error {
 	// Another instance may have had the monitor meanwhile, so the look is published again.
 	w.published = false
-	if err := w.restoreAlerts(ctx); err != nil {
-		return err
-	}
+	w.restoreAlerts()
 	return w.ticks(ctx, w, func(now time.Time) error { return w.tick(ctx, session, now) })
 }
 

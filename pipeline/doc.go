@@ -30,7 +30,7 @@
 //
 // An aggregator that is given a monitor reads all partitions of the changelog into a replica. It
 // takes no look until each has been read to the end that it had at the start. The state of the alerts
-// comes from the changelog too.
+// comes from the changelog too, and is then compared with the alerts topic, in case it is stale.
 //
 // # An erasure
 //

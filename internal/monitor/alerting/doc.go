@@ -59,8 +59,8 @@
 // An instance that has been replaced stops because Kafka's consumer group refuses the commit that it makes before
 // each write of the state, and again before it publishes. So it publishes only alerts that its successor knows of.
 // If it is paused between a commit and the write, it still stores a stale state, which the successor writes over
-// at its next tick. Should the successor stop before that, the stale state may be restored. An alert that it
-// lacks is then never resolved, and may fire again under a second id.
+// at its next tick. Should the successor stop before that, the stale state may be restored. So the aggregator
+// compares a restored state with the alerts topic, and replaces a watch that disagrees by way of [Rule.Adopt].
 //
 // An acceptance is a record in the changelog too, and is removed only after step 2, so it survives likewise.
 // If the changelog itself is deleted, [Rule.Adopt] recovers the firing alerts without the watches' memory.
