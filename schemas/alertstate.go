@@ -50,6 +50,22 @@ type Watch struct {
 	// Normal belongs to a test of the hypothesis unchanged, and Sighting to any other test.
 	Normal   *Normal   `json:"normal,omitempty"`
 	Sighting *Sighting `json:"sighting,omitempty"`
+	// Divided takes the place of Normal while a change shows in only a part of the test's cycle.
+	Divided *DividedCycle `json:"divided,omitempty"`
+}
+
+// DividedCycle remembers a normal for the part of a cycle in which a change recurs, such as weekends, and one for the rest.
+type DividedCycle struct {
+	// Phases marks the phases of the cycle that are inside that part.
+	Phases  []bool    `json:"phases"`
+	Inside  CyclePart `json:"inside"`
+	Outside CyclePart `json:"outside"`
+}
+
+// CyclePart is one part of a [DividedCycle]. Away says that it has raised an alert, and is not back to normal.
+type CyclePart struct {
+	Away   bool   `json:"away"`
+	Normal Normal `json:"normal"`
 }
 
 // Normal remembers how far a fleet has moved from its normal level. It outlasts the window, so an alert

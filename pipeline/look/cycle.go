@@ -21,25 +21,25 @@ const (
 // clockSlots are the lengths, in seconds, that a phase of a cycle on the clock may have.
 var clockSlots = []float64{day, 12 * 3600, 8 * 3600, 6 * 3600, 4 * 3600, 3 * 3600, 2 * 3600, 3600, 1800, 1200, 900, 600, 300, 120, 60}
 
-// phases returns each visit's phase in a cycle, and its place within that phase from 0 to 255. If the cycle
-// does not fit the visits' times, misfit says why.
+// phases returns each visit's phase in a cycle, and its place within that phase from 0 to 255, and the
+// number of phases. If the cycle does not fit the visits' times, misfit says why.
 //
 // A phase is about as long as the time between a subject's visits. So daily visits are compared with
 // those on the same day of the week, and hourly ones with those in the same hour of the week.
-func (c counted) phases(cycle config.Extent) (phases []uint16, places []uint8, misfit string) {
+func (c counted) phases(cycle config.Extent) (phases []uint16, places []uint8, count int, misfit string) {
 	onClock := c.Kind == schemas.AxisTimestamp || c.Kind == schemas.AxisAgeDays
 	times, interval := c.Times, c.fleet.Interval()
 	switch {
 	case onClock && !cycle.IsDuration:
-		return nil, nil, fmt.Sprintf("cycle is the plain number %g, and the visits have timestamps; write a duration such as 7d", cycle.Value)
+		return nil, nil, 0, fmt.Sprintf("cycle is the plain number %g, and the visits have timestamps; write a duration such as 7d", cycle.Value)
 	case !onClock && cycle.IsDuration && times[0] < longAfter1970:
-		return nil, nil, "cycle is a duration, and the visits' times are plain numbers; write it as a number in their unit, such as 7 for a week of days"
+		return nil, nil, 0, "cycle is a duration, and the visits' times are plain numbers; write it as a number in their unit, such as 7 for a week of days"
 	case c.Kind == schemas.AxisAgeDays:
 		times, interval = scaled(times, day), interval*day
 	case cycle.IsDuration:
 		times = clockTimes(times, c.Zone)
 	}
-	count := phaseCount(cycle, interval, times)
+	count = phaseCount(cycle, interval, times)
 	slot := cycle.Value / float64(count)
 	shift := phaseShift(times, slot)
 	if c.Noun() == "age" {
@@ -59,9 +59,9 @@ func (c counted) phases(cycle config.Extent) (phases []uint16, places []uint8, m
 	irregular := slices.Min(places) != slices.Max(places)
 	spansTwoCycles := times[len(times)-1]-times[0] >= 2*(cycle.Value-slot)
 	if irregular && !spansTwoCycles {
-		return nil, nil, "the visits come at any time within the cycle, and its shape cannot be told from a change until they span two turns of it"
+		return nil, nil, 0, "the visits come at any time within the cycle, and its shape cannot be told from a change until they span two turns of it"
 	}
-	return phases, places, ""
+	return phases, places, count, ""
 }
 
 func scaled(values []float64, factor float64) []float64 {

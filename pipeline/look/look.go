@@ -13,7 +13,7 @@
 //  6. warnings.go and filled.go warn of data that could mislead, and units.go judges single units.
 //
 // A look remembers nothing of earlier ones. The alert rule does, and asks a [Result] further questions
-// through the methods in further.go and level.go.
+// through the methods in further.go, cycle_part.go and level.go.
 package look
 
 import (

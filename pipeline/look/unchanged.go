@@ -24,6 +24,8 @@ type unchangedTest struct {
 	monitor *Monitor
 	counted counted
 	options change.Options
+	// phaseCount is the number of phases in the cycle.
+	phaseCount int
 	// misfit says why the cycle does not fit the visits, if it does not.
 	misfit string
 	// first is the test's outcome in the look itself, where no change is known.
@@ -35,7 +37,7 @@ func (m *Monitor) testUnchanged(r *Result, t test, c counted) error {
 	u := &unchangedTest{test: t, monitor: m, counted: c}
 	u.options = change.Options{Trend: t.Trend, Draws: t.Draws, Groups: t.options.Groups, Seed: t.options.Seed}
 	if t.Cycle.Value > 0 {
-		u.options.Phases, u.options.Places, u.misfit = c.phases(t.Cycle)
+		u.options.Phases, u.options.Places, u.phaseCount, u.misfit = c.phases(t.Cycle)
 	}
 	if r.unchanged == nil {
 		r.unchanged = map[string]*unchangedTest{}

@@ -26,6 +26,12 @@ func (a assessment) remembered() []schemas.KnownChange { return a.changes[:a.ope
 // found returns the steps of the further change. There are none unless its verdict is departed.
 func (a assessment) found() []schemas.KnownChange { return a.changes[a.open:] }
 
+// assessmentKey names a test, and one of the two parts of its cycle. An undivided cycle is part 0.
+type assessmentKey struct {
+	test string
+	part int
+}
+
 // cachedAssessment is an assessment with the look and the remembered changes that it was made for.
 type cachedAssessment struct {
 	assessment
@@ -35,19 +41,19 @@ type cachedAssessment struct {
 
 // assess returns the newest look's assessment. That takes a pass over the visits, so it is made again
 // only when the look or the remembered changes differ.
-func (r *Rule) assess(n schemas.Normal, latest look.Result, test string) assessment {
+func (r *Rule) assess(n schemas.Normal, latest look.Result, key assessmentKey) assessment {
 	known := shapesOf(slices.Concat(n.Settled, n.Open))
-	cached := r.assessments[test]
+	cached := r.assessments[key]
 	if cached.lookID == latest.LookID && cached.open == len(n.Open) && slices.Equal(cached.known, known) {
 		return cached.assessment
 	}
-	a := assessment{further: latest.Further(test, known), open: len(n.Open)}
+	a := assessment{further: latest.Further(key.test, known), open: len(n.Open)}
 	a.changes = slices.Concat(n.Open, changesOf(a.further.Shapes))
-	measure(a.changes, n.Settled, latest, test)
+	measure(a.changes, n.Settled, latest, key.test)
 	if r.assessments == nil {
-		r.assessments = map[string]cachedAssessment{}
+		r.assessments = map[assessmentKey]cachedAssessment{}
 	}
-	r.assessments[test] = cachedAssessment{assessment: a, lookID: latest.LookID, known: known}
+	r.assessments[key] = cachedAssessment{assessment: a, lookID: latest.LookID, known: known}
 	return a
 }
 

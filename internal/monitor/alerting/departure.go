@@ -16,7 +16,7 @@ func (r *Rule) readDeparture(w *schemas.Watch, t tick, i int) (read reading) {
 		w.Sighting = nil
 		read = r.readUnchanged(w, t, test)
 	} else {
-		w.Normal = nil
+		w.Normal, w.Divided = nil, nil
 		read = r.readMisfit(w, t, i)
 	}
 	// The caution comes first, since a long summary is cut to fit a message.

@@ -36,6 +36,9 @@
 // reason for calm. The watch remembers how the fleet was before, so the alert outlives the visits that
 // showed the problem, and is held while too few subjects report. Only an erasure makes it forget a unit (erasure.go).
 //
+// With a cycle, a departure that lasted less than one turn is held until that part of the cycle has come again
+// (excursions.go). If it recurs there, that part and the rest are judged apart from then on (parts.go).
+//
 // It resolves when the readings of three ticks in a row say calm. These may all be of the same look. All of the
 // watch's alerts resolve together. They also resolve, at once, if the configuration turns their cause or test off.
 //

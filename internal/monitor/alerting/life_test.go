@@ -217,7 +217,7 @@ func TestAcceptingMakesTheFleetAsItIsNormal(t *testing.T) {
 	if alert := f.days(2, 0.5, fires)[0]; !strings.Contains(alert.Summary, "lower") || alert.Follows != "" {
 		t.Errorf("the old level is a change now, and its alert is %+v", alert)
 	}
-	f.days(3, 1.1, resolves)
+	f.days(8, 1.1, resolves) // It lasted for less than a cycle, so it is held until those days come again.
 }
 
 func TestASteadyDriftDoesNotPageForEveryTolerance(t *testing.T) {

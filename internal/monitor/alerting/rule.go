@@ -28,8 +28,9 @@ type Rule struct {
 	// acceptances are those that the next step will apply.
 	acceptances []schemas.Acceptance
 	history     loadDetector
-	// assessments caches, by the name of the test, work that is the same for all ticks between two looks.
-	assessments map[string]cachedAssessment
+	// assessments and parts cache, for each test, work that is the same for all ticks between two looks.
+	assessments map[assessmentKey]cachedAssessment
+	parts       map[string]cachedParts
 }
 
 // tick is what a cause is told at one step.

@@ -19,37 +19,76 @@ import (
 //
 // Each look is asked two things (assessment.go): whether there is a further change after the remembered
 // ones, and how large each change is by now. An alert starts or grows when the distance from normal
-// grows, and the readings are calm when it is small.
+// grows, and the readings are calm when it is small. A change in only a part of the cycle needs more (excursions.go).
 func (r *Rule) readUnchanged(w *schemas.Watch, t tick, settings config.Test) reading {
 	if t.loading && t.accepted == nil {
 		return reading{}
 	}
+	if w.Divided != nil && settings.Cycle.Value == 0 {
+		joinParts(w)
+	}
+	if w.Divided != nil {
+		return r.readParts(w, t, settings)
+	}
 	normal := copyOf(w.Normal)
 	w.Normal = &normal
-	forgetExpired(&normal, t.latest, firing(*w))
-	a := r.assess(normal, t.latest, settings.Name)
-	normal.Open = a.remembered()
-
-	j := changeJudge{rule: r, watch: w, normal: &normal, tick: t, assessment: a, tolerance: settings.Tolerance}
-	switch {
-	case t.accepted != nil:
+	j := r.newChangeJudge(w, &normal, firing(*w), t, settings, 0)
+	if t.accepted != nil {
 		return j.accept()
-	case firing(*w):
-		return j.whileFiring()
-	default:
-		return j.whileNotFiring()
 	}
+	read := j.judge()
+	if j.away && !read.worse {
+		if recurred, divided := j.divideCycle(); divided {
+			return recurred
+		}
+	}
+	return read
 }
 
-// changeJudge holds what one tick needs to judge one test of the hypothesis unchanged.
+// changeJudge holds what one tick needs to judge one test of the hypothesis unchanged, or one part of its cycle.
 type changeJudge struct {
 	tick
 	assessment
-	rule  *Rule
-	watch *schemas.Watch
-	// normal is the watch's memory, which the methods change.
-	normal    *schemas.Normal
-	tolerance float64
+	rule     *Rule
+	watch    *schemas.Watch
+	settings config.Test
+	// normal is the watch's memory, which the methods change. away says that an alert is firing for it.
+	normal *schemas.Normal
+	away   bool
+	// withoutBudget says that the other part of the cycle spends the budget at this tick.
+	withoutBudget bool
+}
+
+// newChangeJudge brings a memory up to date with the tick's look, and returns its judge.
+func (r *Rule) newChangeJudge(w *schemas.Watch, normal *schemas.Normal, away bool, t tick, settings config.Test, part int) changeJudge {
+	forgetExpired(normal, t.latest, away)
+	a := r.assess(*normal, t.latest, assessmentKey{test: settings.Name, part: part})
+	normal.Open = a.remembered()
+	return changeJudge{tick: t, assessment: a, rule: r, watch: w, settings: settings, normal: normal, away: away}
+}
+
+func (j changeJudge) judge() reading {
+	if j.away {
+		return j.whileFiring()
+	}
+	return j.whileNotFiring()
+}
+
+// wantsAlert reports whether the further change is large enough for an alert, whatever the evidence for it.
+func (j changeJudge) wantsAlert() bool {
+	if j.away {
+		return j.deservesFurtherAlert(j.changes) || j.leftAnew()
+	}
+	distance := j.distanceNow()
+	return distance >= j.settings.Tolerance && distance > distanceOf(j.normal.Open).size() && (j.settings.Tolerance > 0 || !j.further.Undone)
+}
+
+// distanceNow returns the distance from normal, with the further change.
+func (j changeJudge) distanceNow() float64 {
+	if len(j.normal.Open) == 0 {
+		return j.further.Test.Effect
+	}
+	return distanceOf(j.changes).size()
 }
 
 // accept makes the open changes part of normal, and also any further one that began by the time which the acceptance covers.
@@ -66,11 +105,7 @@ func (j changeJudge) accept() reading {
 // where it was before them. So the rest of the way back raises nothing, and a return that proves false fires again.
 func (j changeJudge) whileNotFiring() reading {
 	n, test := j.normal, j.further.Test
-	distance := test.Effect
-	if len(n.Open) > 0 {
-		distance = distanceOf(j.changes).size()
-	}
-	largeEnough := distance >= j.tolerance && distance > distanceOf(n.Open).size() && (j.tolerance > 0 || !j.further.Undone)
+	distance, largeEnough := j.distanceNow(), j.wantsAlert()
 	proven := j.spendBudget(largeEnough)
 	relapsed := j.relapsed()
 	if !proven && !relapsed {
@@ -81,7 +116,7 @@ func (j changeJudge) whileNotFiring() reading {
 	}
 
 	read := reading{fire: true, alert: contentOf(test)}
-	if proven && test.Effect >= j.tolerance && !relapsed {
+	if proven && test.Effect >= j.settings.Tolerance && !relapsed {
 		// The further change is enough by itself. Settling the earlier ones keeps their errors out of later distances.
 		settle(n, n.Open)
 		setOpen(n, j.found())
@@ -97,14 +132,14 @@ func (j changeJudge) whileNotFiring() reading {
 // them. They are known changes and no new finding, so this fires without spending any budget.
 func (j changeJudge) relapsed() bool {
 	left := distanceOf(j.normal.Open)
-	limit := cmp.Or(j.tolerance, 2*j.normal.Peak/3)
+	limit := cmp.Or(j.settings.Tolerance, 2*j.normal.Peak/3)
 	return len(j.normal.Open) > 0 && left.size() > limit && left.size() > 3*math.Sqrt(left.noise)
 }
 
 // rememberExcursion remembers a change that came and went without an alert, as one in loaded history does.
 // Otherwise its way back would look like a change of its own, once the way there has left the window.
 func (j changeJudge) rememberExcursion() {
-	if len(j.normal.Open) == 0 && len(j.changes) > 1 && largestSize(j.changes) >= j.tolerance && j.established() {
+	if len(j.normal.Open) == 0 && len(j.changes) > 1 && largestSize(j.changes) >= j.settings.Tolerance && j.established() {
 		setOpen(j.normal, j.changes)
 		j.normal.Peak = largestSize(j.changes)
 	}
@@ -126,7 +161,7 @@ func (j changeJudge) whileFiring() reading {
 
 	// A remembered change that was too small for an alert may prove large enough when more visits measure it.
 	grown := j.deservesFurtherAlert(n.Open)
-	proven := j.spendBudget(j.deservesFurtherAlert(j.changes))
+	proven := j.spendBudget(j.wantsAlert())
 	read.worse = proven || grown
 	if read.worse || j.established() {
 		setOpen(n, j.changes)
@@ -138,7 +173,8 @@ func (j changeJudge) whileFiring() reading {
 		return read
 	}
 
-	read.calm = current.backToNormal(j.tolerance, n.Peak) && j.mostHaveReported()
+	newest := j.changes[len(j.changes)-1]
+	read.calm = current.backToNormal(j.settings.Tolerance, n.Peak) && j.mostHaveReportedSince(newest.Onset) && !j.awaitsNextTurn()
 	read.alert.Summary = fmt.Sprintf("The fleet is back to normal, within %s.", j.amount(current.withNoise()))
 	read.alert.Leaders = nil
 	// The way back must be remembered even if it is not established, or the open changes would not cancel.
@@ -146,12 +182,11 @@ func (j changeJudge) whileFiring() reading {
 	return read
 }
 
-// mostHaveReported reports whether nine in ten of the subjects that still report have done so since the
-// newest change. The first to report may be the only ones that have recovered.
-func (j changeJudge) mostHaveReported() bool {
+// mostHaveReportedSince reports whether nine in ten of the subjects that still report have done so since a time.
+// The first to report may be the only ones that have recovered.
+func (j changeJudge) mostHaveReportedSince(time float64) bool {
 	const mostAwaited = 0.1
-	newest := j.changes[len(j.changes)-1]
-	return j.latest.Awaited(j.further.Test.Name, newest.Onset) <= mostAwaited
+	return j.latest.Awaited(j.settings.Name, time) <= mostAwaited
 }
 
 // spendBudget spends the budget on the evidence for a further change. It reports whether an alert is wanted and allowed.
@@ -159,7 +194,7 @@ func (j changeJudge) spendBudget(wanted bool) bool {
 	// These are scores that are about standard normal in a quiet fleet.
 	const weak, strong = 3.5, 7
 	test := j.further.Test
-	if test.Verdict == schemas.Insufficient {
+	if test.Verdict == schemas.Insufficient || j.withoutBudget {
 		return false
 	}
 	e := evidence{
@@ -183,13 +218,13 @@ func (j changeJudge) deservesFurtherAlert(changes []schemas.KnownChange) bool {
 	}
 	then, now := distanceOf(changes[:j.normal.Alerted]), distanceOf(changes)
 	alerted := then.size()
-	if now.opposes(then) && now.size() > cmp.Or(j.tolerance, alerted/2) {
+	if now.opposes(then) && now.size() > cmp.Or(j.settings.Tolerance, alerted/2) {
 		return true // The fleet has swung past normal, so the last alert says the wrong thing.
 	}
 	newest := changes[len(changes)-1]
 	gradual := newest.End > newest.Onset
-	needed := j.tolerance
-	if gradual || j.tolerance == 0 || len(j.watch.Followers) >= manyFollowers {
+	needed := j.settings.Tolerance
+	if gradual || j.settings.Tolerance == 0 || len(j.watch.Followers) >= manyFollowers {
 		needed = max(needed, alerted/2)
 	}
 	return now.size() >= alerted+needed
@@ -220,7 +255,7 @@ func (j changeJudge) established() bool {
 // that is a trifle and the distance comes from earlier changes that have grown.
 func (j changeJudge) distanceSummary(distance float64) string {
 	text := fmt.Sprintf("The fleet is now %s from normal.", j.amount(distance))
-	if test := j.further.Test; test.Verdict == schemas.Departed && test.Effect >= max(j.tolerance/2, distance/20) {
+	if test := j.further.Test; test.Verdict == schemas.Departed && test.Effect >= max(j.settings.Tolerance/2, distance/20) {
 		return text + " It has changed again. " + test.Reason
 	}
 	return text + " The change has grown."

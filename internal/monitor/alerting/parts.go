@@ -1,0 +1,159 @@
+package alerting
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/meanwatch/meanwatch/pipeline/config"
+	"github.com/meanwatch/meanwatch/pipeline/look"
+	"github.com/meanwatch/meanwatch/schemas"
+)
+
+// A change that recurs in one part of the cycle is an ordinary, lasting step among the visits of that part. So the
+// watch divides the cycle in two, and judges each part's visits as it would a whole fleet's, with a normal of its own.
+// Either part can start an alert, and the alerts resolve when both are at normal. The division ends when neither
+// part remembers any change.
+
+// divideCycle divides the cycle if the change has recurred. It then returns the reading that tells people so.
+func (j changeJudge) divideCycle() (read reading, divided bool) {
+	excursions := j.recurring()
+	if excursions == nil {
+		return read, false
+	}
+	var marks []bool
+	for _, e := range excursions {
+		between := j.latest.PhasesBetween(j.settings.Name, e.from, e.to)
+		for phase, marked := range marks {
+			between[phase] = between[phase] || marked
+		}
+		marks = between
+	}
+	if !slices.Contains(marks, true) || !slices.Contains(marks, false) {
+		return read, false
+	}
+
+	first, last := excursions[0], excursions[len(excursions)-1]
+	outside := *j.normal
+	settle(&outside, j.changes[:first.first])
+	// The step's size is measured again, from the visits of its own part.
+	step := j.changes[first.first]
+	step.End, step.Endless, step.Information = step.Onset, false, 0
+	inside := schemas.Normal{Settled: outside.Settled, Open: []schemas.KnownChange{step}, Alerted: 1, Peak: j.normal.Peak}
+	j.watch.Normal = nil
+	j.watch.Divided = &schemas.DividedCycle{Phases: marks, Inside: schemas.CyclePart{Away: true, Normal: inside}, Outside: schemas.CyclePart{Normal: outside}}
+
+	calendar := j.rule.calendar(j.tick)
+	when := calendar.Time(last.from)
+	if end := calendar.Time(last.to); end != when {
+		when += " to " + end
+	}
+	size := distanceOf(j.changes[:last.first+1]).size()
+	summary := fmt.Sprintf("The change came again in the same part of the cycle (%s), where the fleet was %s from normal. In between, it is back to normal.", when, j.amount(size))
+	return reading{worse: true, alert: schemas.Alert{Summary: summary, PValue: j.further.Test.PValue, Effect: size}}, true
+}
+
+// readParts judges a test whose cycle has been divided.
+func (r *Rule) readParts(w *schemas.Watch, t tick, settings config.Test) (read reading) {
+	divided := *w.Divided
+	w.Divided = &divided
+	parts := [2]*schemas.CyclePart{&divided.Inside, &divided.Outside}
+	var judges [2]changeJudge
+	for i, latest := range r.partsOf(t.latest, settings.Name, divided.Phases) {
+		ofPart := t
+		ofPart.latest = latest
+		judges[i] = r.newChangeJudge(w, &parts[i].Normal, parts[i].Away, ofPart, settings, i)
+	}
+	if t.accepted != nil {
+		return acceptParts(&divided, judges)
+	}
+
+	shareBudget(&judges)
+	for i, j := range judges {
+		switch ofPart := j.judge(); {
+		case ofPart.fire || ofPart.worse:
+			parts[i].Away = true
+			read = reading{fire: true, worse: true, alert: ofPart.alert}
+		case ofPart.calm:
+			parts[i].Away = false
+			ofPart.onResolved()
+		}
+	}
+	if divided.Inside.Away || divided.Outside.Away {
+		return read
+	}
+	remembered := slices.Concat(divided.Inside.Normal.Settled, divided.Inside.Normal.Open, divided.Outside.Normal.Settled, divided.Outside.Normal.Open)
+	if len(remembered) == 0 && !firing(*w) {
+		w.Divided = nil
+	}
+	return reading{calm: true, alert: schemas.Alert{Summary: "The fleet is back to normal in every part of the cycle.", PValue: judges[0].further.Test.PValue}}
+}
+
+// acceptParts accepts the changes of both parts. Each also takes the other's for normal, because a change of the
+// whole fleet may not have reached it yet.
+func acceptParts(divided *schemas.DividedCycle, judges [2]changeJudge) reading {
+	read, other := judges[0].accept(), judges[1].accept()
+	if other.alert.Effect > read.alert.Effect {
+		read = other
+	}
+	all := slices.Concat(divided.Inside.Normal.Settled, divided.Outside.Normal.Settled)
+	slices.SortStableFunc(all, func(a, b schemas.KnownChange) int { return cmp.Compare(a.Onset, b.Onset) })
+	all = slices.CompactFunc(all, func(a, b schemas.KnownChange) bool { return a.Onset == b.Onset })
+	var accepted schemas.CyclePart
+	settle(&accepted.Normal, all)
+	divided.Inside, divided.Outside = accepted, accepted
+	return read
+}
+
+// shareBudget makes one test of the two parts' tests, so that dividing the cycle adds no false alarms. Each draw
+// is the higher of the two, and only the part with the stronger case for an alert spends the budget.
+func shareBudget(judges *[2]changeJudge) {
+	strength := func(j changeJudge) float64 {
+		switch {
+		case j.further.Test.Verdict == schemas.Insufficient:
+			return -1
+		case j.further.Test.Verdict == schemas.Departed && j.wantsAlert():
+			return 1 + max(0, j.further.Test.Statistic)
+		}
+		return 0
+	}
+	spender, other := &judges[0], &judges[1]
+	if strength(*other) > strength(*spender) {
+		spender, other = other, spender
+	}
+	other.withoutBudget = true
+	spender.further.Draws = slices.Clone(spender.further.Draws)
+	for d, draw := range other.further.Draws {
+		spender.further.Draws[d] = max(spender.further.Draws[d], draw)
+	}
+	spender.further.Tail *= 2
+}
+
+// cachedParts is the two parts of a look, with what they were made for.
+type cachedParts struct {
+	parts  [2]look.Result
+	lookID string
+	marks  []bool
+}
+
+// partsOf returns a look's marked phases and its others. They are made again only when the look or the marks differ.
+func (r *Rule) partsOf(latest look.Result, test string, marks []bool) [2]look.Result {
+	cached := r.parts[test]
+	if cached.lookID != latest.LookID || !slices.Equal(cached.marks, marks) {
+		cached = cachedParts{parts: [2]look.Result{latest.Part(test, marks, true), latest.Part(test, marks, false)}, lookID: latest.LookID, marks: marks}
+		if r.parts == nil {
+			r.parts = map[string]cachedParts{}
+		}
+		r.parts[test] = cached
+	}
+	return cached.parts
+}
+
+// joinParts ends the division of a cycle that is no longer configured. The watch keeps the memory of a part that is away.
+func joinParts(w *schemas.Watch) {
+	normal := w.Divided.Outside.Normal
+	if w.Divided.Inside.Away {
+		normal = w.Divided.Inside.Normal
+	}
+	w.Normal, w.Divided = &normal, nil
+}
