@@ -175,15 +175,12 @@ func TestAWindowRecoversFromAWrongClock(t *testing.T) {
 
 func TestTheStagesKeepARetractedVisitOutAfterARestart(t *testing.T) {
 	r := newRig(t, "time: {window: 10, quorum: 1}")
-	visit := func(subject string, time float64) arrowio.Row {
-		return arrowio.Row{Subject: subject, Time: time, Profile: []float64{1, 2}}
-	}
-	r.send(visit("a", 1), visit("a", 9))
+	r.send(visitRow("a", 1), visitRow("a", 9))
 	r.send(arrowio.Row{Subject: "a", Time: 1, Op: sufficient.Retract})
 	r.start(NewIngest)
 	_, stop := r.start(NewAggregator)
 	r.awaitRows(3)
-	r.send(visit("ahead", 15))
+	r.send(visitRow("ahead", 15))
 	r.await("an expiry is stored", func() bool {
 		return slices.ContainsFunc(r.records(), func(record changelog.Record) bool { return record.Expiry != nil })
 	})

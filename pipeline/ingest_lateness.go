@@ -42,7 +42,8 @@ func (v *sharedView) forgetWindow() {
 
 // lateness decides which of a partition's visits are too old for the monitor's sliding window.
 // Ingest sees only part of the fleet, so its window is never ahead of the aggregator's. A visit that it
-// rejects as late would therefore not have counted in a look.
+// rejects as late would therefore not have counted in a look. The exception is a visit that has moved the window
+// and is erased or retracted in another partition. Ingest learns of that only at its next restore.
 type lateness struct {
 	window      sufficient.Window // as this partition alone has moved it
 	shared      *sharedView
@@ -93,6 +94,25 @@ func (l *lateness) moveWindows(c sufficient.Contribution) {
 	}
 	if l.shared.window.Reached() != before {
 		l.shared.movedAt = max(l.shared.movedAt, c.Origin.Clock)
+	}
+}
+
+// reviseWindows makes a subject count towards both windows only with the visits that the state still has.
+// A restore calls it when one of the subject's records has been removed.
+func (l *lateness) reviseWindows(state *sufficient.State, subject string) {
+	latest := math.Inf(-1)
+	for _, change := range state.Changes(subject) {
+		if change.Op == sufficient.Upsert {
+			latest = change.Time
+		}
+	}
+	l.shared.mu.Lock()
+	defer l.shared.mu.Unlock()
+	for _, window := range []*sufficient.Window{&l.window, &l.shared.window} {
+		window.Forget(subject)
+		if !math.IsInf(latest, -1) {
+			window.Observe(subject, latest)
+		}
 	}
 }
 

@@ -70,6 +70,7 @@ func (l *ledger) restoreBatch(batch kafkaio.Batch) error {
 			// records have replaced all that it says. If those are in this partition, there is nothing to forget.
 			// If not, its visits stay in the state, and count towards the limits, until a restore after compaction.
 			l.state.Forget(record.Subject, int32(l.partition), record.Offset)
+			l.reviseWindows(&l.state, record.Subject)
 		}
 	}
 	return nil
