@@ -42,6 +42,9 @@ type Singles struct {
 	phaseCount int
 	// typical is the median of the subjects' usual variations. None is taken to vary less.
 	typical float64
+	// passing is how far a move may go and yet be one of the fleet's passing swings, in multiples of a usual variation.
+	// Such a move counts only once it has lasted for lastingVisits visits.
+	passing float64
 }
 
 // candidate is a subject that has moved, whatever its peers did.
@@ -60,7 +63,7 @@ func (f *Fleet) Singles(o Options, limit float64) *Singles {
 	if len(o.Phases) > 0 {
 		s.phaseCount = int(slices.Max(o.Phases)) + 1
 	}
-	s.typical = s.typicalVariation()
+	s.surveyFleet()
 	spans := f.subjectSpans()
 	found, judged := make([][]candidate, len(spans)), make([]int, len(spans))
 	kernel.Parallel(len(spans), func(i int) {
@@ -92,21 +95,49 @@ func (f *Fleet) Singles(o Options, limit float64) *Singles {
 	return s
 }
 
-// typicalVariation returns the median, over an even sample of the subjects that vary, of their usual variation.
-func (s *Singles) typicalVariation() float64 {
+// surveyFleet sets typical and passing from an even sample of the subjects.
+//
+// Noise that is skewed and correlated makes swings that last for some visits and then pass, and a few of them are
+// very large. So passing grows with the square of the swing that only one subject in ten exceeds. That swing is 1 to 2
+// usual variations in normal noise, which leaves passing below a limit of 6, and about 3.5 in correlated lognormal noise.
+func (s *Singles) surveyFleet() {
 	const sampled = 255
+	const passingFactor = 1.5
+	// A past of fewer than longPast visits has not yet shown how large the swings get, so passing is raised for it.
+	const longPast = 56
+	// A move of mostPassing times the limit is never taken for a passing swing.
+	const mostPassing = 4
 	all := s.fit.Fleet.visits
 	count := min(sampled, len(all))
-	var variations, scratch []float64
+	var variations, swings, misses, scratch []float64
+	visits := 0
 	for i := range count {
-		if !s.fit.load(all[i*len(all)/count]) || !s.fit.fitStep(1, len(s.fit.visits)-stayingVisits) {
+		own := all[i*len(all)/count]
+		if !s.fit.load(own) || !s.fit.fitStep(1, len(s.fit.visits)-stayingVisits) {
 			continue
 		}
-		if variance, known := s.fit.pastVariance(); known {
-			variations = append(variations, math.Sqrt(variance))
+		variance, known := s.fit.pastVariance()
+		if !known {
+			continue
 		}
+		variations = append(variations, math.Sqrt(variance))
+		// This step may be among the newest visits, so that a jump which has just begun is not taken for a swing.
+		s.fit.load(own)
+		s.fit.fitStep(1, len(s.fit.visits))
+		swing, miss := s.fit.largestSwing()
+		swings, misses = append(swings, swing), append(misses, miss)
+		visits += len(s.fit.visits)
 	}
-	return positiveMedian(variations, &scratch)
+	s.typical = positiveMedian(variations, &scratch)
+	if s.typical == 0 {
+		return
+	}
+	for i := range swings {
+		swings[i] /= max(misses[i], s.typical)
+	}
+	swing := ranked(swings, (len(swings)-1)*9/10)
+	shortness := max(1, longPast*float64(len(swings))/float64(visits))
+	s.passing = min(passingFactor*swing*swing*math.Sqrt(shortness), mostPassing*s.limit)
 }
 
 // search looks for a subject's newest move. It fits its newest visits, then twice as many, and so
@@ -141,10 +172,13 @@ func (s *Singles) measure(fit *stepFit, subject int) candidate {
 	variance, known := fit.pastVariance()
 	distance := fit.distanceNow()
 	far := length(distance)
-	if !known || far == 0 || !fit.stays(distance) {
+	if !known || far == 0 || !fit.stays(distance, stayingVisits) {
 		return candidate{}
 	}
 	usual := max(math.Sqrt(variance), s.typical, far/largestSize)
+	if far/usual <= s.passing && !fit.hasLasted(s.limit*usual) {
+		return candidate{}
+	}
 	return candidate{subject: subject, from: fit.visits[0], onset: fit.visits[fit.onset], last: fit.visits[len(fit.visits)-1], usual: usual, size: far / usual}
 }
 

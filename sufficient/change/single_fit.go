@@ -9,6 +9,9 @@ import (
 // stayingVisits is how many of a subject's newest visits must be away for it to have stayed there.
 const stayingVisits = longestExcursion + 1
 
+// lastingVisits is how many must be away for a move to be more than one of the fleet's passing swings.
+const lastingVisits = 10
+
 // stepFit fits some of one subject's visits, by least squares, with a level for each phase of the
 // cycle, a slope if there is a trend, and one step. One is reused from subject to subject.
 // Its profiles are multiplied by the fleet's weights, so that a length is a root mean square.
@@ -204,26 +207,52 @@ func (s *stepFit) pastVariance() (variance float64, known bool) {
 	return variance, true
 }
 
-// newest returns the place of the first of the newest visits that are after the step.
-func (s *stepFit) newest() int { return max(s.onset, len(s.visits)-stayingVisits) }
+// largestSwing returns the most by which a few successive visits miss the fit on average, and the median miss of a single visit.
+func (s *stepFit) largestSwing() (swing, usualMiss float64) {
+	misses := make([]float64, len(s.visits))
+	for j := range misses {
+		misses[j] = length(s.rows.Row(j))
+		if j+1 < stayingVisits {
+			continue
+		}
+		clear(s.sum)
+		for back := range stayingVisits {
+			kernel.AddScaled(s.sum, 1.0/stayingVisits, s.rows.Row(j-back))
+		}
+		swing = max(swing, length(s.sum))
+	}
+	return swing, median(misses)
+}
+
+// newest returns the place of the first of so many newest visits, or of the first after the step if that is later.
+func (s *stepFit) newest(count int) int { return max(s.onset, len(s.visits)-count) }
 
 // distanceNow returns how far the newest visits are, on average, from what the past would have them be.
-func (s *stepFit) distanceNow() []float64 {
-	distance := slices.Clone(s.step)
-	for j := s.newest(); j < len(s.visits); j++ {
-		kernel.AddScaled(distance, 1/float64(len(s.visits)-s.newest()), s.rows.Row(j))
+func (s *stepFit) distanceNow() []float64 { return s.distanceOf(stayingVisits) }
+
+// distanceOf returns the same for so many newest visits.
+func (s *stepFit) distanceOf(count int) []float64 {
+	distance, first := slices.Clone(s.step), s.newest(count)
+	for j := first; j < len(s.visits); j++ {
+		kernel.AddScaled(distance, 1/float64(len(s.visits)-first), s.rows.Row(j))
 	}
 	return distance
 }
 
-// stays reports whether each of the newest visits has gone at least half of their average distance, in its direction.
-func (s *stepFit) stays(distance []float64) bool {
-	for j := s.newest(); j < len(s.visits); j++ {
+// stays reports whether each of so many newest visits has gone at least half of their average distance, in its direction.
+func (s *stepFit) stays(distance []float64, count int) bool {
+	for j := s.newest(count); j < len(s.visits); j++ {
 		if 2*(kernel.Dot(s.step, distance)+kernel.Dot(s.rows.Row(j), distance)) < kernel.Dot(distance, distance) {
 			return false
 		}
 	}
 	return true
+}
+
+// hasLasted reports whether the subject has stayed beyond a distance for lastingVisits visits.
+func (s *stepFit) hasLasted(beyond float64) bool {
+	distance := s.distanceOf(lastingVisits)
+	return len(s.visits)-s.onset >= lastingVisits && length(distance) > beyond && s.stays(distance, lastingVisits)
 }
 
 // levelNow returns the mean profile of the newest visits without their phases' part, in the

@@ -2,6 +2,7 @@ package alerting_test
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -50,6 +51,22 @@ func unitName(unit int) string { return fmt.Sprint("unit-", unit) }
 // shift sets how far each unit is from its level from now on.
 func (f *liveFleet) shift(by func(unit int) float64) {
 	f.value = func(unit, _ int) float64 { return by(unit) + f.rng.NormFloat64() }
+}
+
+// wander is like shift, with noise that is correlated from one day to the next. Skewed noise is lognormal.
+func (f *liveFleet) wander(correlation float64, skewed bool, by func(unit int) float64) {
+	noise := make([][3]float64, f.units)
+	for unit := range noise {
+		noise[unit] = [3]float64{f.rng.NormFloat64(), f.rng.NormFloat64(), f.rng.NormFloat64()}
+	}
+	f.value = func(unit, point int) float64 {
+		z := &noise[unit][point]
+		*z = correlation**z + math.Sqrt(1-correlation*correlation)*f.rng.NormFloat64()
+		if skewed {
+			return by(unit) + math.Exp(*z)
+		}
+		return by(unit) + *z
+	}
 }
 
 // move puts some units so far from their levels, and the others back.

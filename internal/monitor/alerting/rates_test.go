@@ -3,9 +3,9 @@
 package alerting_test
 
 import (
-	"math"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"testing"
 )
 
@@ -26,8 +26,8 @@ func TestFalseAlarmsOfSingleUnits(t *testing.T) {
 		{"normal", 60, 10, 0, false, "6", 0},
 		{"correlated", 60, 10, 0.9, false, "6", 0},
 		{"skewed", 60, 10, 0, true, "6", 0},
-		{"skewed and correlated", 60, 10, 0.9, true, "6", 120},
-		{"skewed and correlated, with a higher limit", 60, 10, 0.9, true, "12", 5},
+		{"skewed and correlated", 60, 10, 0.9, true, "6", 13},
+		{"skewed and correlated, with a higher limit", 60, 10, 0.9, true, "12", 0},
 		{"normal, large", 2000, 1, 0, false, "6", 0},
 		{"correlated, large", 2000, 1, 0.9, false, "6", 0},
 		{"skewed, large", 2000, 1, 0, true, "6", 0},
@@ -40,18 +40,7 @@ func TestFalseAlarmsOfSingleUnits(t *testing.T) {
 			for seed := range c.fleets {
 				f := newLiveFleet(t, c.units, "time: {window: 56}, alerts: {quiet: 0.25, units: "+c.limit+"}", "")
 				f.rng = rand.New(rand.NewPCG(uint64(seed), 7))
-				noise := make([][3]float64, c.units)
-				for unit := range noise {
-					noise[unit] = [3]float64{f.rng.NormFloat64(), f.rng.NormFloat64(), f.rng.NormFloat64()}
-				}
-				f.value = func(unit, point int) float64 {
-					z := &noise[unit][point]
-					*z = c.correlation**z + math.Sqrt(1-c.correlation*c.correlation)*f.rng.NormFloat64()
-					if c.skewed {
-						return math.Exp(*z)
-					}
-					return *z
-				}
+				f.wander(c.correlation, c.skewed, func(int) float64 { return 0 })
 				for _, alert := range f.run(days) {
 					if alert.State == "firing" {
 						fired[alert.Cause] += len(alert.Subjects)
@@ -63,6 +52,35 @@ func TestFalseAlarmsOfSingleUnits(t *testing.T) {
 				t.Errorf("alerts named %v, want %d single units at most", fired, c.most)
 			}
 		})
+	}
+}
+
+// TestFaultsOfSingleUnitsInSkewedAndCorrelatedNoise measures how soon a real fault is named. The noise has a standard deviation of 2.2.
+func TestFaultsOfSingleUnitsInSkewedAndCorrelatedNoise(t *testing.T) {
+	const fleets, faulty, onset = 10, 4, 60
+	for _, size := range []float64{15, 50} {
+		var delays []int
+		for seed := range fleets {
+			f := newLiveFleet(t, 60, "time: {window: 56}, alerts: {units: 6}", "")
+			f.rng = rand.New(rand.NewPCG(uint64(seed), 8))
+			f.wander(0.9, true, func(unit int) float64 { return size * float64(len(onceIf(unit < faulty && f.day >= onset))) })
+			f.load(onset)
+			named := map[string]bool{}
+			for day := 1; day <= 20; day++ {
+				for _, alert := range f.run(1) {
+					for unit := range faulty {
+						if name := unitName(unit); slices.Contains(alert.Subjects, name) && !named[name] {
+							named[name], delays = true, append(delays, day)
+						}
+					}
+				}
+			}
+		}
+		slices.Sort(delays)
+		t.Logf("a fault of %g: %d of %d named, at the visits %v", size, len(delays), fleets*faulty, delays)
+		if len(delays) < fleets*faulty-1 {
+			t.Errorf("too few faults of %g were named", size)
+		}
 	}
 }
 

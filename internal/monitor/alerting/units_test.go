@@ -53,6 +53,21 @@ func TestCorrectingAUnitsVisitsResolvesItsAlert(t *testing.T) {
 	f.brings(f.ticks(4), "units resolved")
 }
 
+func TestWhereUnitsOftenSwingAModerateMoveMustLast(t *testing.T) {
+	f := newLiveFleet(t, 60, "time: {window: 56}, alerts: {units: 6}", "")
+	away := map[int]float64{}
+	f.wander(0.9, true, func(unit int) float64 { return away[unit] })
+	f.load(56)
+	away[3], away[4] = 14, 14
+	f.days(5)
+	away[3] = 0
+	if alert := f.days(5, "units firing")[0]; !slices.Equal(alert.Subjects, []string{"unit-4"}) {
+		t.Errorf("the alert names %q", alert.Subjects)
+	}
+	away[5] = 100
+	f.days(3, "units firing")
+}
+
 func TestHalfwayBackIsNotBack(t *testing.T) {
 	f := newLiveFleet(t, 20, unitsInAWindow, "")
 	f.days(15)
