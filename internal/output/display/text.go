@@ -96,7 +96,11 @@ func Model(e schemas.Estimate) string {
 
 // Test describes a test's outcome in a line.
 func Test(t schemas.Test) string {
-	text := fmt.Sprintf("%s (%s): %s", t.Name, t.Hypothesis, t.Verdict)
+	text := t.Name
+	if t.Name != t.Hypothesis {
+		text += " (" + t.Hypothesis + ")"
+	}
+	text += ": " + t.Verdict
 	if t.Verdict != schemas.Insufficient {
 		text += fmt.Sprintf(", p = %.2g, effect %.3g", t.PValue, t.Effect)
 	}
