@@ -15,15 +15,33 @@ import (
 )
 
 var contributionDecoders = sync.Pool{New: func() any {
-	return &contributionDecoder{arena: wire.Arena{Points: math.MaxInt32, Separate: true}}
+	return &ContributionDecoder{arena: wire.Arena{Points: math.MaxInt32, Separate: true}}
 }}
 
 // DecodeContribution reads what [AppendContribution] wrote. Nothing that it returns refers to
 // message, and each profile has an allocation of its own, so that it can be freed alone.
 // It is safe for concurrent use.
 func DecodeContribution(message []byte) (c sufficient.Contribution, coefficients []float64, err error) {
-	d := contributionDecoders.Get().(*contributionDecoder)
+	d := contributionDecoders.Get().(*ContributionDecoder)
 	defer contributionDecoders.Put(d)
+	return d.Decode(message)
+}
+
+// ContributionDecoder reads many contributions into memory that it reuses, which spares the reader of a large
+// changelog most of its garbage. It is not for concurrent use.
+type ContributionDecoder struct {
+	reader wire.Reader
+	arena  wire.Arena
+	contributionColumns
+}
+
+// NewContributionDecoder returns a decoder that holds nothing yet.
+func NewContributionDecoder() *ContributionDecoder {
+	return &ContributionDecoder{arena: wire.Arena{Points: math.MaxInt32}}
+}
+
+// Decode is [DecodeContribution], but the profiles and coefficients are valid only until [ContributionDecoder.Reset].
+func (d *ContributionDecoder) Decode(message []byte) (c sufficient.Contribution, coefficients []float64, err error) {
 	coefficients, err = d.decode(&c, message)
 	if err != nil {
 		return sufficient.Contribution{}, nil, fmt.Errorf("read a contribution: %w", err)
@@ -31,12 +49,8 @@ func DecodeContribution(message []byte) (c sufficient.Contribution, coefficients
 	return c, coefficients, nil
 }
 
-// contributionDecoder keeps its parsed schemas and its columns from one message to the next.
-type contributionDecoder struct {
-	reader wire.Reader
-	arena  wire.Arena
-	contributionColumns
-}
+// Reset takes back the memory of all profiles and coefficients that were read so far.
+func (d *ContributionDecoder) Reset() { d.arena.Reset(0) }
 
 // contributionColumns are a schema's columns by name. An absent one is nil.
 type contributionColumns struct {
@@ -45,14 +59,14 @@ type contributionColumns struct {
 	row, op, time, dated, filled, profile, coefficients *wire.Column
 }
 
-func (d *contributionDecoder) decode(c *sufficient.Contribution, message []byte) (coefficients []float64, err error) {
+func (d *ContributionDecoder) decode(c *sufficient.Contribution, message []byte) (coefficients []float64, err error) {
 	if err := d.reader.Open(message, allowance(message)); err != nil {
 		return nil, err
 	}
 	if err := d.bind(d.reader.Schema); err != nil {
 		return nil, err
 	}
-	d.arena.Reset(allowance(message))
+	d.arena.Renew(allowance(message))
 	for {
 		n, err := d.reader.Next()
 		if errors.Is(err, io.EOF) {
@@ -76,7 +90,7 @@ func (d *contributionDecoder) decode(c *sufficient.Contribution, message []byte)
 }
 
 // bind finds the columns of a schema and checks their types, unless it is the last message's schema.
-func (d *contributionDecoder) bind(schema *wire.Schema) error {
+func (d *ContributionDecoder) bind(schema *wire.Schema) error {
 	if d.schema == schema {
 		return nil
 	}
@@ -117,7 +131,7 @@ var contributionKind = sync.OnceValue(func() string {
 })
 
 // readBatch adds the current batch's n rows to c, and returns the coefficients of the last.
-func (d *contributionDecoder) readBatch(c *sufficient.Contribution, n int) ([]float64, error) {
+func (d *ContributionDecoder) readBatch(c *sufficient.Contribution, n int) ([]float64, error) {
 	if err := d.arena.Spend(n, int(unsafe.Sizeof(sufficient.Change{}))); err != nil {
 		return nil, err
 	}
@@ -137,7 +151,7 @@ func (d *contributionDecoder) readBatch(c *sufficient.Contribution, n int) ([]fl
 	return d.arena.Flatten(d.coefficients, n-1)
 }
 
-func (d *contributionDecoder) readChange(change *sufficient.Change, i int) (err error) {
+func (d *ContributionDecoder) readChange(change *sufficient.Change, i int) (err error) {
 	change.Row, change.Filled = int32(intAt(d.row, i)), int32(intAt(d.filled, i))
 	if c, at := d.time.At(i); c != nil {
 		change.Time = c.Number(at)

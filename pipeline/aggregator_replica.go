@@ -124,10 +124,18 @@ func (r *replica) lastVisit(partition int) time.Time {
 func (r *replica) merge(partition int, batch kafkaio.Batch) error {
 	defer batch.Release()
 	// Decoding needs no lock, so partitions are decoded in parallel.
-	records, err := r.decode(batch.Messages)
-	if err != nil {
-		return err
-	}
+	return changelog.DecodeBatch(batch.Messages, func(records []changelog.Record) error {
+		for i := range records {
+			if err := r.checkPoints(records[i].Contribution, batch.Messages[i].Offset); err != nil {
+				return err
+			}
+		}
+		return r.mergeRecords(partition, records, batch.Next)
+	})
+}
+
+// mergeRecords takes a batch's records. next is the offset that follows them.
+func (r *replica) mergeRecords(partition int, records []changelog.Record, next int64) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	p := r.partition(partition)
@@ -156,27 +164,20 @@ func (r *replica) merge(partition int, batch kafkaio.Batch) error {
 			r.takeContribution(record.Contribution)
 		}
 	}
-	p.next = batch.Next
+	p.next = next
 	return nil
 }
 
-// decode also checks the length of each profile, because an ingest with other settings may have started
+// checkPoints checks the length of each profile, because an ingest with other settings may have started
 // since this instance checked the changelog.
-func (r *replica) decode(messages []kafkaio.Message) (records []changelog.Record, err error) {
-	records = make([]changelog.Record, len(messages))
-	for i, message := range messages {
-		records[i], err = changelog.Decode(message)
-		if err != nil {
-			return nil, err
-		}
-		for _, change := range records[i].Contribution.Changes {
-			if change.Op == sufficient.Upsert && len(change.Profile) != r.points {
-				return nil, fmt.Errorf("offset %d has a profile of %d points, and profile.points is %d; give all instances the same configuration",
-					message.Offset, len(change.Profile), r.points)
-			}
+func (r *replica) checkPoints(c sufficient.Contribution, offset int64) error {
+	for _, change := range c.Changes {
+		if change.Op == sufficient.Upsert && len(change.Profile) != r.points {
+			return fmt.Errorf("offset %d has a profile of %d points, and profile.points is %d; give all instances the same configuration",
+				offset, len(change.Profile), r.points)
 		}
 	}
-	return records, nil
+	return nil
 }
 
 // endsRepair reports whether ingest has finished a repair between two checkpoints.

@@ -54,12 +54,13 @@ func (w *partitionWorker) restore(ctx context.Context) (*lossDetector, error) {
 // restoreBatch takes the next batch of the changelog.
 func (l *ledger) restoreBatch(batch kafkaio.Batch) error {
 	defer batch.Release()
-	for _, message := range batch.Messages {
-		record, err := changelog.Decode(message)
-		if err != nil {
-			return err
-		}
-		l.inventory.Take(&record)
+	return changelog.DecodeBatch(batch.Messages, l.restoreRecords)
+}
+
+func (l *ledger) restoreRecords(records []changelog.Record) error {
+	for i := range records {
+		record := &records[i]
+		l.inventory.Take(record)
 		switch {
 		case record.Checkpoint != nil && record.Checkpoint.Next >= l.checkpoint.Next:
 			l.restoreCheckpoint(*record.Checkpoint)
@@ -91,6 +92,7 @@ func (l *ledger) restoreContribution(position int64, c sufficient.Contribution) 
 		l.remember(c)
 		return
 	}
+	c.Changes = slices.Clone(c.Changes) // The decoder reuses their memory.
 	for i := range c.Changes {
 		c.Changes[i].Profile = nil // Only coefficient blocks need profiles, and a monitor with a window has none.
 	}

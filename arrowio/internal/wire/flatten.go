@@ -45,6 +45,9 @@ func (a *Arena) Reset(bytes int) {
 	a.chunk = a.chunk[:0]
 }
 
+// Renew gives a new budget of so many bytes. Unlike [Arena.Reset], it leaves the slices so far valid.
+func (a *Arena) Renew(bytes int) { a.Budget = NewBudget(bytes) }
+
 // Take returns a slice of n numbers of no particular value. An error other than [ErrTooLarge]
 // concerns this slice alone.
 func (a *Arena) Take(n int64) ([]float64, error) {

@@ -123,14 +123,19 @@ type Record struct {
 	Acceptance   *schemas.Acceptance
 }
 
-// Decode reads a message.
-func Decode(m kafkaio.Message) (r Record, err error) {
+// Decode reads a message. The record shares no memory with it or with other records.
+func Decode(m kafkaio.Message) (Record, error) { return decodeRecord(m, decodeContribution) }
+
+// A contributionReader reads a contribution in either form. Only the Arrow form can have a coefficient block.
+type contributionReader func(value []byte) (c sufficient.Contribution, block []float64, err error)
+
+func decodeRecord(m kafkaio.Message, readContribution contributionReader) (r Record, err error) {
 	r.Key, err = parseKey(m.Key)
 	r.Tombstone = m.Value == nil
 	switch {
 	case err != nil || r.Tombstone:
 	case r.Kind == Contribution:
-		r.Contribution, _, err = decodeContribution(m.Value)
+		r.Contribution, _, err = readContribution(m.Value)
 	case r.Kind == Checkpoint:
 		r.Checkpoint, err = decodeOne[schemas.Checkpoint](m.Value)
 	case r.Kind == Removal:
@@ -148,16 +153,13 @@ func Decode(m kafkaio.Message) (r Record, err error) {
 	return r, nil
 }
 
-// decodeContribution reads a contribution in either form. Only the Arrow form can have a coefficient block.
+// decodeContribution is the contributionReader that gives each contribution memory of its own.
 func decodeContribution(value []byte) (c sufficient.Contribution, block []float64, err error) {
 	if !IsCompact(value) {
 		return arrowio.DecodeContribution(value)
 	}
-	c, err = decodeCompact(value)
-	if err != nil {
-		return sufficient.Contribution{}, nil, fmt.Errorf("read a compact contribution: %w", err)
-	}
-	return c, nil, nil
+	c, err = new(compactDecoder).decode(value)
+	return c, nil, err
 }
 
 func decodeOne[T schemas.Record](value []byte) (*T, error) {

@@ -17,6 +17,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/endian"
 
 	"github.com/meanwatch/meanwatch/sufficient"
 )
@@ -56,15 +60,40 @@ func AppendCompact(dst []byte, c sufficient.Contribution) []byte {
 		dst = littleEndian.AppendUint32(dst, uint32(change.Filled))
 		dst = littleEndian.AppendUint64(dst, math.Float64bits(change.Time))
 		dst = littleEndian.AppendUint32(dst, uint32(len(change.Profile)))
-		for _, value := range change.Profile {
-			dst = littleEndian.AppendUint64(dst, math.Float64bits(value))
-		}
+		dst = appendValues(dst, change.Profile)
 	}
 	return dst
 }
 
-// decodeCompact reads what [AppendCompact] wrote. It copies, so callers may reuse the value's bytes.
-func decodeCompact(value []byte) (c sufficient.Contribution, err error) {
+func appendValues(dst []byte, values []float64) []byte {
+	if !endian.IsBigEndian {
+		return append(dst, arrow.Float64Traits.CastToBytes(values)...)
+	}
+	for _, value := range values {
+		dst = littleEndian.AppendUint64(dst, math.Float64bits(value))
+	}
+	return dst
+}
+
+// compactDecoder holds the changes and the profiles of the contributions that it has read. Its zero value is ready.
+type compactDecoder struct {
+	changes []sufficient.Change
+	values  []float64
+}
+
+// reset lets the memory of the contributions so far be used again.
+func (d *compactDecoder) reset() { d.changes, d.values = d.changes[:0], d.values[:0] }
+
+// decode reads what [AppendCompact] wrote. It copies, so callers may reuse the value's bytes.
+func (d *compactDecoder) decode(value []byte) (sufficient.Contribution, error) {
+	c, err := d.readContribution(value)
+	if err != nil {
+		return sufficient.Contribution{}, fmt.Errorf("read a compact contribution: %w", err)
+	}
+	return c, nil
+}
+
+func (d *compactDecoder) readContribution(value []byte) (c sufficient.Contribution, err error) {
 	if len(value) < headBytes {
 		return c, errCutShort
 	}
@@ -83,19 +112,22 @@ func decodeCompact(value []byte) (c sufficient.Contribution, err error) {
 	}
 	c.Subject = string(rest[:subjectLength])
 	rest = rest[subjectLength:]
+	d.values = slices.Grow(d.values, len(rest)/8) // This is room for all of its profiles.
+	first := len(d.changes)
 	for len(rest) > 0 {
-		change, err := decodeChange(rest)
+		change, err := d.readChange(rest)
 		if err != nil {
-			return c, fmt.Errorf("row %d: %w", len(c.Changes), err)
+			return c, fmt.Errorf("row %d: %w", len(d.changes)-first, err)
 		}
-		c.Changes = append(c.Changes, change)
+		d.changes = append(d.changes, change)
 		rest = rest[changeBytes+8*len(change.Profile):]
 	}
+	c.Changes = slices.Clip(d.changes[first:])
 	return c, nil
 }
 
-// decodeChange reads the change at the start of data.
-func decodeChange(data []byte) (change sufficient.Change, err error) {
+// readChange reads the change at the start of data.
+func (d *compactDecoder) readChange(data []byte) (change sufficient.Change, err error) {
 	if len(data) < changeBytes {
 		return change, errCutShort
 	}
@@ -118,7 +150,9 @@ func decodeChange(data []byte) (change sufficient.Change, err error) {
 	case count == 0:
 		return change, nil
 	}
-	change.Profile = make([]float64, count)
+	start, end := len(d.values), len(d.values)+int(count)
+	d.values = d.values[:end]
+	change.Profile = d.values[start:end:end]
 	for i := range change.Profile {
 		value := math.Float64frombits(littleEndian.Uint64(values[8*i:]))
 		// One NaN in the state would spoil every later look.
