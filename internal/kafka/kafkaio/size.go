@@ -12,6 +12,10 @@ import (
 // MaxMessage is a size of key plus value that always fits a broker with default settings.
 const MaxMessage = 900_000
 
+// batchRoom is how many bytes go into a batch, unless its topic has refused one. A broker with default settings
+// takes a million. Producers fill their batches nearly that far, so what ingest makes of one mostly fits in one too.
+const batchRoom = 990_000
+
 // limitMemory is how long a refusal for size is remembered. Larger batches are then tried again, in case
 // the limit has been raised.
 const limitMemory = time.Minute
@@ -59,7 +63,7 @@ func (l *sizeLimits) of(topic string) sizeLimit {
 	if limit := l.topics[topic]; time.Since(limit.learned) < limitMemory {
 		return limit
 	}
-	return sizeLimit{room: MaxMessage}
+	return sizeLimit{room: batchRoom}
 }
 
 func (l *sizeLimits) set(topic string, limit sizeLimit) {
