@@ -139,8 +139,7 @@ func (r *replica) mergeRecords(partition int, records []changelog.Record, next i
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	p := r.partition(partition)
-	for i := range records {
-		record := &records[i]
+	for record := range prefetching(records, &r.state, &p.inventory) {
 		p.inventory.Take(record)
 		switch {
 		case record.Tombstone:

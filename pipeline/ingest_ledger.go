@@ -111,9 +111,7 @@ func (l *ledger) apply(batch kafkaio.Batch, out *sink) {
 		m.origin = sufficient.Origin{Clock: clock, Partition: int32(l.partition), Offset: position}
 		m.sent = time.UnixMilli(min(now.UnixMilli(), max(clock, m.Time.UnixMilli())))
 		m.windowStart = l.windowStart(clock)
-		for own := range l.grouping.bySubject(rows) {
-			l.applySubject(&m, own, out)
-		}
+		l.applyMessage(&m, out)
 	}
 	l.checkpoint.Next = l.epochs.Position(batch.Next)
 	l.checkpoint.Unread = max(0, batch.End-batch.Next)
@@ -133,6 +131,22 @@ func (l *ledger) decode(message kafkaio.Message) ([]arrowio.Row, *intake.Refusal
 		return nil, intake.Refuse(intake.Unreadable, "%v", err)
 	}
 	return rows, nil
+}
+
+// applyMessage makes a contribution for each of a message's subjects.
+func (l *ledger) applyMessage(m *incoming, out *sink) {
+	prefetched := 1 // The rows before this need no prefetch. It does not help the first, which is used at once.
+	for own := range l.grouping.bySubject(m.rows) {
+		if first := own[0]; first >= prefetched {
+			prefetched = min(first+sufficient.PrefetchGroup, len(m.rows))
+			subjects := make([]string, 0, sufficient.PrefetchGroup)
+			for i := first; i < prefetched; i++ {
+				subjects = append(subjects, m.rows[i].Subject)
+			}
+			l.state.Prefetch(subjects)
+		}
+		l.applySubject(m, own, out)
+	}
 }
 
 // applySubject makes one contribution of the rows that a message has for one subject. Own lists their numbers.

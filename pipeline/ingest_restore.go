@@ -58,8 +58,7 @@ func (l *ledger) restoreBatch(batch kafkaio.Batch) error {
 }
 
 func (l *ledger) restoreRecords(records []changelog.Record) error {
-	for i := range records {
-		record := &records[i]
+	for record := range prefetching(records, &l.state, &l.inventory) {
 		l.inventory.Take(record)
 		switch {
 		case record.Checkpoint != nil && record.Checkpoint.Next >= l.checkpoint.Next:

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
+	"runtime"
 	"slices"
 
 	"github.com/meanwatch/meanwatch/schemas"
+	"github.com/meanwatch/meanwatch/sufficient"
 )
 
 // Inventory lists the contributions in a partition of the changelog, and finds out whether rows are missing.
@@ -71,6 +73,21 @@ func (v *Inventory) Take(record *Record) {
 		v.removed = max(v.removed, record.Removal.Rows)
 		v.hasRemoval = true
 	}
+}
+
+// Prefetch makes it quicker to take records of these subjects, as [sufficient.State.Prefetch] does for a state.
+func (v *Inventory) Prefetch(subjects []string) {
+	var lists [sufficient.PrefetchGroup][]heldRecord
+	for i, subject := range subjects[:min(len(subjects), len(lists))] {
+		lists[i] = v.records[subject]
+	}
+	var sum int64
+	for _, records := range &lists {
+		if len(records) > 0 {
+			sum += records[len(records)-1].position
+		}
+	}
+	runtime.KeepAlive(sum) // The compiler would leave out reads whose results are not used.
 }
 
 // find returns the place of a record among its subject's, or where it would go. Most records come in order, so it tries the end first.
