@@ -91,7 +91,9 @@ func (s *sink) reject(reject schemas.Reject) {
 }
 
 func (s *sink) flushIfFull() {
-	if len(s.buffer)+s.rejectBytes >= sinkBytes {
+	// Compact records are not compressed, so more would not fit the batch. Written now, they are still in the processor's cache.
+	fillsBatch := s.compact && kafkaio.FillsBatch(len(s.records), len(s.buffer))
+	if fillsBatch || len(s.buffer)+s.rejectBytes >= sinkBytes {
 		s.flush()
 	}
 }

@@ -13,7 +13,7 @@ var spareFrames, spareBuffers sync.Pool
 
 // newFrame returns a buffer for an answer. A small answer gets one of its own, so that it does not hold a large one.
 func newFrame(size int) []byte {
-	if size < spareFrameBytes/4 || size > spareFrameBytes {
+	if size < spareFrameBytes/8 || size > spareFrameBytes {
 		return make([]byte, size)
 	}
 	if frame, ok := spareFrames.Get().(*[spareFrameBytes]byte); ok {

@@ -13,8 +13,9 @@ import (
 const (
 	// fetchVersion is the first that may carry zstd. parseFetch reads this version only.
 	fetchVersion = 10
-	// fetchBytes is a soft limit: a broker always returns at least one record batch.
-	fetchBytes = 2 << 20
+	// fetchBytes is a soft limit: a broker always returns at least one record batch. It fills the rest with a
+	// part of the next batch, which is of no use, so a fetch should hold several of the largest.
+	fetchBytes = 4 << 20
 )
 
 var errThrottled = errors.New("a quota on the broker is holding fetches back")

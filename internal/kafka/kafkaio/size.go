@@ -72,6 +72,13 @@ func (l *sizeLimits) set(topic string, limit sizeLimit) {
 	l.topics[topic] = limit
 }
 
+// FillsBatch reports whether so many messages, whose keys and values have so many bytes, leave no room in
+// a batch for another of their mean size.
+func FillsBatch(messages, bytes int) bool {
+	size := bytes + messages*maxRecordOverhead
+	return messages > 0 && size+size/messages > batchRoom
+}
+
 // fitting returns how many leading messages fit in room bytes, but at least one, and an upper bound on their size.
 func fitting(messages []Message, room int) (count, size int) {
 	for i := range messages {
