@@ -1,12 +1,9 @@
 package starter
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/meanwatch/meanwatch/internal/table/cells"
@@ -74,63 +71,4 @@ func registerWarnings(sample sufficient.Sample, m config.Monitor) []string {
 	}
 	return []string{"the values only rise, from each visit to the next too; if they are those of a cumulative register, " +
 		"read them as a series, with columns.value, columns.period and series.values: cumulative"}
-}
-
-// numberedLabel cuts a label at its first number.
-var numberedLabel = regexp.MustCompile(`^(\D*)(\d+(?:\.\d+)?)(.*)$`)
-
-// labelNumbers returns the numbers in labels that differ only in their number, or else nil. measured
-// says that the labels look like measurements: they start with the number, and are not times of day.
-func labelNumbers(labels []string) (numbers []float64, measured bool) {
-	var first []string
-	for _, label := range labels {
-		parts := numberedLabel.FindStringSubmatch(label)
-		if first == nil {
-			first = parts
-		}
-		if parts == nil || parts[1] != first[1] || parts[3] != first[3] {
-			return nil, false
-		}
-		number, _ := strconv.ParseFloat(parts[2], 64) // The pattern allows only numbers.
-		numbers = append(numbers, number)
-	}
-	return numbers, first != nil && first[1] == "" && !strings.HasPrefix(first[3], ":")
-}
-
-// betterPoints returns labels in the order of their numbers, in two cases: they are sorted as text
-// (h1, h10, h2), or they are measurements (400 nm) that are unevenly spaced. For measurements it also
-// returns their numbers as a grid. In any other case it returns nil.
-func betterPoints(labels []string) (ordered []string, grid []float64) {
-	numbers, measured := labelNumbers(labels)
-	grid = slices.Sorted(slices.Values(numbers))
-	if len(numbers) < 3 || len(slices.Compact(slices.Clone(grid))) < len(grid) {
-		return nil, nil
-	}
-	step := (grid[len(grid)-1] - grid[0]) / float64(len(grid)-1)
-	even := true
-	for i, position := range grid {
-		even = even && math.Abs(position-grid[0]-float64(i)*step) <= step/10
-	}
-	sortedAsText := slices.IsSorted(labels) && !slices.IsSorted(numbers)
-	if !sortedAsText && (!measured || even) {
-		return nil, nil
-	}
-	numberOf := map[string]float64{}
-	for i, label := range labels {
-		numberOf[label] = numbers[i]
-	}
-	ordered = slices.SortedFunc(slices.Values(labels), func(a, b string) int { return cmp.Compare(numberOf[a], numberOf[b]) })
-	if !measured {
-		grid = nil
-	}
-	return ordered, grid
-}
-
-// labelWarnings warns of points that are taken in an order, or at a spacing, that their names contradict.
-func labelWarnings(p config.Profile) []string {
-	if ordered, _ := betterPoints(p.Labels); ordered == nil || p.Grid != nil || p.Range != nil || p.Scale == "standardize" {
-		return nil
-	}
-	return []string{"the points are taken as equally spaced and in the columns' order, which the numbers in their names are not; " +
-		"if they lie along a curve, set profile.labels and profile.grid, as meanwatch init does"}
 }

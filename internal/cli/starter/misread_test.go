@@ -58,10 +58,17 @@ func TestPointsFollowTheNumbersInTheirNames(t *testing.T) {
 		labels string
 		grid   []float64
 	}{
-		"h1,h10,h2,h3":                  {"h1,h2,h3,h10", nil},
-		"4000 cm-1,3900 cm-1,400 cm-1":  {"400 cm-1,3900 cm-1,4000 cm-1", []float64{400, 3900, 4000}},
-		"sensor_2,sensor_3,sensor_9":    {"sensor_2,sensor_3,sensor_9", nil},
-		"00:00,08:00,09:00,12:00,23:00": {"00:00,08:00,09:00,12:00,23:00", nil},
+		"h1,h10,h2,h3":                        {"h1,h2,h3,h10", nil},
+		"4000 cm-1,3900 cm-1,400 cm-1":        {"400 cm-1,3900 cm-1,4000 cm-1", []float64{400, 3900, 4000}},
+		"p_4,p_3,p_2,p_1":                     {"p_1,p_2,p_3,p_4", nil},
+		"500,400,700,600":                     {"400,500,600,700", []float64{400, 500, 600, 700}},
+		"5mm,0mm,-5mm":                        {"-5mm,0mm,5mm", []float64{-5, 0, 5}},
+		"06:00 AM,06:00 PM,12:00 AM,12:00 PM": {"12:00 AM,06:00 AM,12:00 PM,06:00 PM", nil},
+		"1:00-1:30,0:30-1:00,0:00-0:30":       {"0:00-0:30,0:30-1:00,1:00-1:30", nil},
+		"06:00,12:00,18:00,00:00":             {"06:00,12:00,18:00,00:00", nil},
+		"t-3,t-2,t-1":                         {"t-3,t-2,t-1", nil},
+		"sensor_2,sensor_3,sensor_9":          {"sensor_2,sensor_3,sensor_9", nil},
+		"00:00,08:00,09:00,12:00,23:00":       {"00:00,08:00,09:00,12:00,23:00", nil},
 	} {
 		m, _ := propose(t, datedFile(t, "a b c d", columns, wavy))
 		if got := strings.Join(m.Profile.Labels, ","); got != want.labels || !slices.Equal(m.Profile.Grid, want.grid) || m.Columns.Doubts != nil {
