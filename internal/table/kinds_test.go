@@ -145,6 +145,9 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "runs in one file", header: "id,cycle," + points, row: "{u},{lap},{profile}", counted: true, doubt: "time.restarts"},
 		{name: "falling positions", header: "id,date,4000,3900,2000,400", row: "{u},{date},{falling}"},
 		{name: "a long preamble", header: strings.Repeat("Range 1 from 0 to 5 V, on\n", 1500) + "id;date;x;y", row: "{u};{date};{point};{v}"},
+		{name: "a date above two columns", path: "{u}/scan{cycle}.csv", header: "Start,{date}\nnm,A", row: "{point},{v}"},
+		{name: "pairs above two columns", path: "{u}/scan{cycle}.csv", header: "Operator,lab\nDate,{date}\nGain,4\nnm,A", row: "{point},{v}"},
+		{name: "pairs and no header", path: "{u}/scan{cycle}.csv", header: "TYPE,IR\nDATE,{date}\nTIME,00:00:00\nUNITS,nm\nPOINTS,4\nXYDATA", row: "{point},{v}"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {

@@ -100,6 +100,13 @@ func (s *Sheet) findHeader() (header, data int) {
 			}
 			continue
 		}
+		if s.isPreamblePair(b, i) {
+			// The rows above it belong to the preamble too, unless one is surely the header.
+			if header >= 0 && !s.isSureHeader(b, s.Head[header]) {
+				header, bestScore = -1, 0
+			}
+			continue
+		}
 		if s.rolesNamed(names) == 2 || !b.fits(row) || s.isComment(row) {
 			if score := s.headerScore(b, row, names); score > bestScore {
 				header, bestScore = i, score
@@ -131,6 +138,16 @@ func (s *Sheet) findHeader() (header, data int) {
 		return header, header + 2
 	}
 	return header, header + 1
+}
+
+// isPreamblePair reports whether a row of the head is a name and its value, such as "Start,2024-03-01", above a table of
+// two columns. Such a row is as wide as the header. It may be the header itself if the data follow at once.
+func (s *Sheet) isPreamblePair(b dataShape, i int) bool {
+	row := s.Head[i]
+	if b.columns != 2 || cells.Width(row) != 2 || b.fits(row) || i+1 == len(s.Head) || b.fits(s.Head[i+1]) {
+		return false
+	}
+	return source.IsValue(row.Cells[1]) || clockText.MatchString(row.Cells[1].Text)
 }
 
 // headerScore says how likely a row of names is to be the header, and is 0 if it cannot be. Naming the subject or
