@@ -16,8 +16,8 @@ import (
 
 // dataShape describes a table's rows of data.
 type dataShape struct {
-	// columns is the usual number of cells in a row.
-	columns int
+	// columns is the usual number of cells in a row up to the last that is not blank, and length the most that a row has.
+	columns, length int
 	// valueColumns lists the columns that hold numbers or dates.
 	valueColumns []int
 	rule         *missing.Rule
@@ -53,6 +53,9 @@ func hasValues(row source.Record) bool {
 
 func (s *Sheet) shapeOf(rows []source.Record) dataShape {
 	b := dataShape{columns: cells.MostCommon(rows, cells.Width), rule: s.Options.Missing}
+	for _, row := range rows {
+		b.length = max(b.length, len(row.Cells))
+	}
 	for column := range b.columns {
 		if c := s.CensusOf(rows, column); c.Numeric() || c.Dated() {
 			b.valueColumns = append(b.valueColumns, column)
@@ -134,10 +137,13 @@ func (s *Sheet) findHeader() (header, data int) {
 	if values, texts := b.countCells(row); values > texts && s.rolesNamed(s.namesIn(row)) == 0 {
 		s.note("header", row.Line, "read as the header, though it holds mostly numbers")
 	}
-	if header+1 < len(s.Head) && b.isUnits(s.Head[header+1]) {
-		return header, header + 2
+	// Loggers write up to two rows about the columns, such as their units and how they were averaged.
+	const mostUnitRows = 2
+	data = header + 1
+	for data <= header+mostUnitRows && data < len(s.Head) && b.isUnits(s.Head[data]) {
+		data++
 	}
-	return header, header + 1
+	return header, data
 }
 
 // isPreamblePair reports whether a row of the head is a name and its value, such as "Start,2024-03-01", above a table of
@@ -165,6 +171,8 @@ func (s *Sheet) headerScore(b dataShape, row source.Record, names []string) int 
 		return 0
 	case b.columns == 2 && roles == 1 && SubjectRole(s.Options).mayBe(names[0]):
 		return 1 // "Serial,u01" is as wide as a header of two columns, and must lose to the real one
+	case len(names) > b.length && s.Rows.Delimiter != 0 && roles < 2:
+		return 1 // no row could be read under these names, so any other header is better
 	}
 	return cells.Distinct(names) + roles*b.columns
 }
