@@ -1,6 +1,7 @@
 package table_test
 
 import (
+	"fmt"
 	"testing"
 	"time"
 
@@ -41,5 +42,14 @@ func TestGuess(t *testing.T) {
 			table.Options{Subject: "meter", Time: "at", Value: "kwh", Period: 24 * time.Hour}, "series"},
 	} {
 		t.Run(c.name, func(t *testing.T) { wantGuess(t, testkit.File(t, "f", c.content), c.want, c.kind, 4) })
+	}
+}
+
+func TestGuessNamesASettingThatFitsNothing(t *testing.T) {
+	for want, o := range map[string]table.Options{
+		"no row fits columns.where": {Where: []string{"subject=nobody"}, Series: table.Series{Stamps: "end"}},
+	} {
+		_, err := guess.Settings(testkit.File(t, "f.csv", wideHeader+eachVisit(wideRow, time.DateOnly, decimal)), o)
+		wantText(t, fmt.Sprint(err), want)
 	}
 }

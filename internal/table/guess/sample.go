@@ -47,6 +47,9 @@ func (g *guesser) resample() error {
 	if g.Sheet == nil {
 		return empty
 	}
+	if len(g.sample) == 0 && len(quiet.Where) > 0 {
+		return g.Errorf("no row fits columns.where, which is %s; give --where a value that the column holds", cells.Listed(quiet.Where))
+	}
 	g.Kinds = make([]cells.Census, len(g.Names))
 	rows := g.subsample()
 	for column := range g.Names {
