@@ -47,7 +47,8 @@ func TestGuess(t *testing.T) {
 
 func TestGuessNamesASettingThatFitsNothing(t *testing.T) {
 	for want, o := range map[string]table.Options{
-		"no row fits columns.where": {Where: []string{"subject=nobody"}, Series: table.Series{Stamps: "end"}},
+		"no row fits columns.where":              {Where: []string{"subject=nobody"}, Series: table.Series{Stamps: "end"}},
+		"--stamps and --values are for a series": {Series: table.Series{Stamps: "end"}},
 	} {
 		_, err := guess.Settings(testkit.File(t, "f.csv", wideHeader+eachVisit(wideRow, time.DateOnly, decimal)), o)
 		wantText(t, fmt.Sprint(err), want)

@@ -62,6 +62,10 @@ func settingsOnce(path string, o table.Options, usualPeriod time.Duration) (Resu
 	if err := g.guessAll(); err != nil {
 		return Result{}, err
 	}
+	if series := g.proposal.Series; g.proposal.Period == 0 && (series.Stamps != "" || series.Values != "") {
+		return Result{}, fmt.Errorf("%s: --stamps and --values are for a series, which the rows do not seem to be; "+
+			"leave those flags out, or give --value and --period too", path)
+	}
 	if g.proposal.Restarts == "continue" {
 		files.SortNaturally()
 	}
