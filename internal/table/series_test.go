@@ -2,6 +2,7 @@ package table_test
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -10,6 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/layouts"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
@@ -218,4 +220,26 @@ func TestARegisterAmongOtherSubjectsIsWarnedOf(t *testing.T) {
 		rows = append(rows, row, "b"+row[1:len(row)-1]+fmt.Sprint(100+i))
 	}
 	wantText(t, testkit.Must(readAll(daily, seriesFile(t, rows)))(t).notes, `subject "b" only rise`)
+}
+
+// The memory that a series takes is mostly that of its readings, which are held until the last file has been read.
+func TestASeriesHoldsFewBytesForEachReading(t *testing.T) {
+	const count, mostBytes = 200_000, 50
+	var rows []string
+	for i := range count {
+		rows = append(rows, fmt.Sprintf("u%d,2026-03-%02d %02d:%02d,%d", i/2000, 1+i%2000/96, i%2000%96/4, i%4*15, i%7))
+	}
+	path := seriesFile(t, rows)
+	live := func() int64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc)
+	}
+	before := live()
+	r := testkit.Must(layouts.Open([]string{path}, daily))(t)
+	if each := (live() - before) / count; each > mostBytes {
+		t.Errorf("the reader holds %d bytes for each reading, want at most %d", each, mostBytes)
+	}
+	testkit.Check(t, r.Close())
 }

@@ -19,8 +19,8 @@ type visitIndex struct {
 	count int
 }
 
-// number returns the number of a reading's visit.
-func (x *visitIndex) number(r *reading) int {
+// number returns the number of the visit that a row with these keys belongs to. The time is that of the visit.
+func (x *visitIndex) number(r *rowKeys, time float64) int {
 	for int(r.subject) >= len(x.open) {
 		x.open = append(x.open, nil)
 	}
@@ -28,15 +28,15 @@ func (x *visitIndex) number(r *reading) int {
 	case r.op == sufficient.Erase:
 		x.open[r.subject] = nil
 	case r.op == sufficient.Retract:
-		delete(x.open[r.subject], r.time)
-	case !math.IsNaN(r.time):
-		if number, ok := x.open[r.subject][r.time]; ok {
+		delete(x.open[r.subject], time)
+	case !math.IsNaN(time):
+		if number, ok := x.open[r.subject][time]; ok {
 			return number
 		}
 		if x.open[r.subject] == nil {
 			x.open[r.subject] = map[float64]int{}
 		}
-		x.open[r.subject][r.time] = x.count
+		x.open[r.subject][time] = x.count
 	}
 	x.count++
 	return x.count - 1
@@ -45,12 +45,13 @@ func (x *visitIndex) number(r *reading) int {
 // periodRows holds the readings of one subject in one period of a series, in file order.
 type periodRows []*reading
 
-// gather groups a series' readings by period. It must be called after [valueTable.cutSeries].
-func (vt *valueTable) gather() (groups []periodRows) {
+// gather moves a series' readings into their periods.
+func (se *series) gather() (groups []periodRows) {
+	readings := se.readings
+	se.readings = nil
 	var index visitIndex
-	for i := range vt.readings {
-		r := &vt.readings[i]
-		number := index.number(r)
+	for _, r := range readings {
+		number := index.number(r.rowKeys, se.periodStart(r))
 		if number == len(groups) {
 			groups = append(groups, nil)
 		}

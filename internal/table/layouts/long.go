@@ -58,8 +58,8 @@ func (v *longVisit) fileOf(value int) int32 {
 func (v *longVisit) hasProfile() bool { return v.head.op == sufficient.Upsert && v.head.problem == 0 }
 
 // add adds a row to its visit. The first row with a problem rejects the whole visit.
-func (l *long) add(r reading, block float64) {
-	number := l.index.number(&r)
+func (l *long) add(r reading, at point) {
+	number := l.index.number(r.rowKeys, r.time)
 	if number == len(l.visits) {
 		l.visits = append(l.visits, &longVisit{head: r, values: make([]longValue, 0, l.likelyLength())})
 	}
@@ -75,7 +75,7 @@ func (l *long) add(r reading, block float64) {
 		if n := len(v.values); n == cap(v.values) {
 			v.values = append(make([]longValue, 0, n+max(2, n/4)), v.values...)
 		}
-		v.values = append(v.values, longValue{r.value, l.pointNumber(point{block, r.position, r.channel}), int32(r.line)})
+		v.values = append(v.values, longValue{r.value, l.pointNumber(at), int32(r.line)})
 	}
 }
 
@@ -179,7 +179,7 @@ func (l *long) profileOf(v *longVisit, common grid, channels int) (profile, posi
 		inChannel, _ := slices.BinarySearch(positions, l.positionOf(v, value))
 		at := int(p.channel)*len(positions) + inChannel
 		if seen[at] {
-			l.noteRepeat(&reading{file: v.fileOf(i), line: int(value.line)})
+			l.noteRepeat(&reading{line: int(value.line), rowKeys: &rowKeys{file: v.fileOf(i)}})
 		}
 		profile[at], seen[at] = value.value, true
 	}

@@ -16,19 +16,14 @@ import (
 
 // differenceRegisters replaces the readings by one for each slot, whose value is what the register gained in it. Each
 // new reading has the file and the line of the one that completed its slot, so that it keeps its order among
-// retractions and erasures.
+// retractions and erasures. Each track is set to nil once it is done, so that its readings can be freed.
 func (se *series) differenceRegisters(tracks []track) {
-	var out []reading
-	for _, r := range se.readings {
-		if r.op != sufficient.Upsert || r.problem != 0 || math.IsNaN(r.time) {
-			out = append(out, r)
-		}
+	se.readings = slices.DeleteFunc(se.readings, func(r *reading) bool { return r.op == sufficient.Upsert && r.problem == 0 && !math.IsNaN(r.time) })
+	for i, t := range tracks {
+		se.readings = append(se.readings, se.gains(se.distinctInstants(t).withValues())...)
+		tracks[i] = nil
 	}
-	for _, t := range tracks {
-		out = append(out, se.gains(se.distinctInstants(t).withValues())...)
-	}
-	slices.SortStableFunc(out, func(a, b reading) int { return cmp.Or(cmp.Compare(a.file, b.file), cmp.Compare(a.line, b.line)) })
-	se.readings = out
+	slices.SortStableFunc(se.readings, func(a, b *reading) int { return cmp.Or(cmp.Compare(a.file, b.file), cmp.Compare(a.line, b.line)) })
 }
 
 // distinctInstants keeps the later of two readings at one instant. In an hour that the clocks repeat, two different
@@ -56,7 +51,7 @@ func (se *series) distinctInstants(t track) (distinct track) {
 
 // gains shares each rise of a register among the slots that it spans. It returns a reading for each slot that the rises
 // cover well enough, scaled up to the whole slot.
-func (se *series) gains(t track) (slots []reading) {
+func (se *series) gains(t track) (slots []*reading) {
 	// longestGap is in slots. Sharing a rise out over more would invent a flat profile.
 	const longestGap = 1.5
 	length, usual := se.slotSeconds(), t.largestUsualRise()
@@ -68,7 +63,7 @@ func (se *series) gains(t track) (slots []reading) {
 	closeSlot := func() {
 		if covered >= leastCoverage*length {
 			open.value *= length / covered
-			slots = append(slots, open)
+			slots = append(slots, new(open))
 		}
 	}
 	for i := 1; i < len(t); i++ {
@@ -83,11 +78,11 @@ func (se *series) gains(t track) (slots []reading) {
 			span := min(end, to.time) - at
 			if slot != openSlot || covered == 0 {
 				closeSlot()
-				open = reading{time: at + span/2, subject: to.subject, channel: to.channel}
+				open = reading{time: at + span/2}
 				openSlot, covered = slot, 0
 			}
 			open.value += rise * (span / (to.time - from.time))
-			open.file, open.line = to.file, to.line
+			open.rowKeys, open.line = to.rowKeys, to.line
 			covered += span
 			at = end
 		}

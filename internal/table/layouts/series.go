@@ -28,14 +28,14 @@ type series struct {
 
 // finishSeries cuts the readings into periods, and returns a function that gives each period's visit in turn.
 func (vt *valueTable) finishSeries(layout *table.Layout, ranks []int32) (func() (table.Visit, bool), error) {
-	for i := range vt.readings {
-		vt.readings[i].channel = ranks[vt.readings[i].channel]
+	for _, keys := range vt.sharedKeys {
+		keys.channel = ranks[keys.channel]
 	}
 	se, err := vt.cutSeries(layout, len(ranks))
 	if err != nil {
 		return nil, err
 	}
-	periods := slices.DeleteFunc(vt.applyZeros(vt.gather()), func(g periodRows) bool {
+	periods := slices.DeleteFunc(vt.applyZeros(se.gather()), func(g periodRows) bool {
 		return !slices.ContainsFunc(g, func(r *reading) bool { return !vt.isEarlier(r.file) })
 	})
 	layout.Signs = vt.signs
@@ -45,6 +45,7 @@ func (vt *valueTable) finishSeries(layout *table.Layout, ranks []int32) (func() 
 		}
 		g := takeFirst(&periods)
 		v := vt.visitOf(g.head())
+		v.Time = se.periodStart(g.head())
 		if g.hasProfile() {
 			v.Profile = se.profileOf(g)
 		}
@@ -52,11 +53,12 @@ func (vt *valueTable) finishSeries(layout *table.Layout, ranks []int32) (func() 
 	}, nil
 }
 
-// cutSeries chooses the slots, applies the settings under series, and completes the layout. It then assigns each
-// reading to its period, which changes the meaning of its time and position: see [reading].
+// cutSeries chooses the slots, applies the settings under series, and completes the layout.
 func (vt *valueTable) cutSeries(layout *table.Layout, channels int) (*series, error) {
 	se := &series{valueTable: vt, channels: channels, period: vt.options.Period.Microseconds()}
-	step, tracks := samplingStep(vt.readings), vt.tracks()
+	tracks := vt.tracks()
+	step := samplingStep(tracks)
+	tracks = withoutProblems(tracks)
 	if vt.options.Series.Values == "sum" {
 		// Short epochs add up to long ones, but long ones cannot be split.
 		if longest := longestEpoch(tracks, vt.options.Period.Seconds()); !sameStep(longest, step) {
@@ -71,13 +73,12 @@ func (vt *valueTable) cutSeries(layout *table.Layout, channels int) (*series, er
 	switch settings := vt.options.Series; {
 	case settings.Values == "cumulative":
 		se.lead = 0
-		se.differenceRegisters(tracks)
 	case settings.Stamps == "end":
 		se.lead = -se.lead - 1
 	}
 	se.findOpenEnds(layout, tracks, step)
-	for i := range vt.readings {
-		se.assignPeriod(&vt.readings[i])
+	if vt.options.Series.Values == "cumulative" {
+		se.differenceRegisters(tracks)
 	}
 	layout.Kind, layout.Points, layout.Positions = "series", se.slots*channels, make([]float64, se.slots)
 	for i := range layout.Positions {
@@ -86,10 +87,10 @@ func (vt *valueTable) cutSeries(layout *table.Layout, channels int) (*series, er
 	return se, nil
 }
 
-// assignPeriod moves a reading's instant to its position, and sets its time to the start of its period.
-func (se *series) assignPeriod(r *reading) {
+// periodStart returns the start of a reading's period, which is the time of its visit. It is NaN if the reading has no time.
+func (se *series) periodStart(r *reading) float64 {
 	if math.IsNaN(r.time) {
-		return
+		return r.time
 	}
 	instant := r.time
 	if r.op == sufficient.Retract && se.lead < 0 {
@@ -98,8 +99,7 @@ func (se *series) assignPeriod(r *reading) {
 	}
 	wall, _ := se.locate(instant)
 	start, _, _ := spell.Place(time.UnixMicro(wall).UTC(), se.options.Zone)
-	r.position = r.time
-	r.time = cells.SecondsOf(start)
+	return cells.SecondsOf(start)
 }
 
 // findOpenEnds looks for tracks that start or end within a period. The step is in seconds.
@@ -121,15 +121,24 @@ func (se *series) findOpenEnds(layout *table.Layout, tracks []track, step float6
 }
 
 // samplingStep returns the median gap in seconds between a subject's readings, or 0 if there is none.
-func samplingStep(readings []reading) float64 {
-	times := map[[2]int32][]float64{}
-	for _, r := range readings {
-		if r.op == sufficient.Upsert && !math.IsNaN(r.time) {
-			key := [2]int32{r.subject, r.channel}
-			times[key] = append(times[key], r.time)
+func samplingStep(tracks []track) float64 {
+	count := 0
+	for _, t := range tracks {
+		count += len(t)
+	}
+	gaps := make([]float64, 0, count)
+	for _, t := range tracks {
+		for i := 1; i < len(t); i++ {
+			if gap := t[i].time - t[i-1].time; gap > 0 {
+				gaps = append(gaps, gap)
+			}
 		}
 	}
-	return cells.MedianGap(times)
+	if len(gaps) == 0 {
+		return 0
+	}
+	slices.Sort(gaps)
+	return gaps[(len(gaps)-1)/2]
 }
 
 // countSlots sets the number of slots from profile.points, or else from the step between readings, which is in seconds.
@@ -195,7 +204,7 @@ func (se *series) locate(seconds float64) (start, offset int64) {
 func (se *series) profileOf(g periodRows) []float64 {
 	first := g[0]
 	slices.SortStableFunc(g, func(a, b *reading) int {
-		return cmp.Or(cmp.Compare(a.channel, b.channel), cmp.Compare(a.position, b.position))
+		return cmp.Or(cmp.Compare(a.channel, b.channel), cmp.Compare(a.time, b.time))
 	})
 	combine := se.average
 	if se.options.Series.Values == "sum" {
@@ -215,7 +224,7 @@ func (se *series) profileOf(g periodRows) []float64 {
 func (se *series) byChannel(g periodRows) []periodRows {
 	channels := make([]periodRows, se.channels)
 	for i, r := range g {
-		if next := g[min(i+1, len(g)-1)]; next != r && next.channel == r.channel && next.position == r.position && !se.inRepeatedHour(r.position) {
+		if next := g[min(i+1, len(g)-1)]; next != r && next.channel == r.channel && next.time == r.time && !se.inRepeatedHour(r.time) {
 			se.noteRepeat(next)
 			continue
 		}
@@ -232,7 +241,7 @@ func (se *series) inRepeatedHour(seconds float64) bool {
 // notePeriod warns of a period in which the clocks change, or which has empty slots.
 func (se *series) notePeriod(first *reading, partial bool) {
 	zone := se.options.Zone
-	start := cells.InstantOf(first.time).In(zone)
+	start := cells.InstantOf(se.periodStart(first)).In(zone)
 	end, _, _ := spell.Place(cells.WallOf(start, zone).Add(se.options.Period), zone)
 	period := fmt.Sprintf("subject %q's period from %s", se.subjects.texts[first.subject], start.Format("2006-01-02 15:04"))
 	switch length := end.Sub(start); {

@@ -11,9 +11,9 @@ import (
 // leastCoverage is the share of a slot that readings must cover for their amount to be scaled up to the whole slot.
 const leastCoverage = 0.9
 
-// slotOf returns the slot of a reading whose position holds its instant.
+// slotOf returns the slot of a reading within its period.
 func (se *series) slotOf(r *reading) int {
-	_, offset := se.locate(r.position)
+	_, offset := se.locate(r.time)
 	return min(int((float64(offset)+0.5)*float64(se.slots)/float64(se.period)), se.slots-1)
 }
 
@@ -38,7 +38,7 @@ func (se *series) average(profile []float64, readings periodRows) {
 			continue
 		}
 		profile[slot] += r.value/float64(counts[slot]) - profile[slot]/float64(counts[slot])
-		if !se.inRepeatedHour(r.position) {
+		if !se.inRepeatedHour(r.time) {
 			se.notes.Once("readings that fall in one slot of %v were averaged", se.options.Period/time.Duration(se.slots))
 		}
 	}
@@ -58,7 +58,7 @@ func (se *series) sum(profile []float64, readings periodRows) {
 		}
 		// The two passes through an hour that the clocks repeat count half each.
 		weight := 1.0
-		if se.inRepeatedHour(r.position) {
+		if se.inRepeatedHour(r.time) {
 			weight = 0.5
 		}
 		sums[slot] += weight * r.value
@@ -82,7 +82,7 @@ func (se *series) sum(profile []float64, readings periodRows) {
 func regularStep(readings periodRows) float64 {
 	times := make([]float64, len(readings))
 	for i, r := range readings {
-		times[i] = r.position
+		times[i] = r.time
 	}
 	step, regular := cells.MedianGap(map[int][]float64{0: times}), 0
 	for i := 1; i < len(times); i++ {

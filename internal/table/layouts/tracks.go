@@ -8,15 +8,14 @@ import (
 	"github.com/meanwatch/meanwatch/sufficient"
 )
 
-// track holds the good readings of one channel of one subject, in time order. Those at one instant are in file order.
+// track holds the readings of one channel of one subject, in time order. Those at one instant are in file order.
 type track []*reading
 
-// tracks returns every track. It must be called before the readings are assigned to periods, which changes their times.
+// tracks returns every track, with the readings that have a time but also a problem.
 func (vt *valueTable) tracks() (tracks []track) {
 	numbers := map[[2]int32]int{}
-	for i := range vt.readings {
-		r := &vt.readings[i]
-		if r.op != sufficient.Upsert || r.problem != 0 || math.IsNaN(r.time) {
+	for _, r := range vt.readings {
+		if r.op != sufficient.Upsert || math.IsNaN(r.time) {
 			continue
 		}
 		key := [2]int32{r.subject, r.channel}
@@ -32,6 +31,14 @@ func (vt *valueTable) tracks() (tracks []track) {
 		slices.SortStableFunc(t, byTime)
 	}
 	return tracks
+}
+
+// withoutProblems removes the readings that have a problem, and any track that this leaves empty.
+func withoutProblems(tracks []track) []track {
+	for i, t := range tracks {
+		tracks[i] = slices.DeleteFunc(t, func(r *reading) bool { return r.problem != 0 })
+	}
+	return slices.DeleteFunc(tracks, func(t track) bool { return len(t) == 0 })
 }
 
 func byTime(a, b *reading) int { return cmp.Compare(a.time, b.time) }

@@ -19,8 +19,10 @@ type valueTable struct {
 	options table.Options
 	notes   *table.Notes
 	// The rows of a series go into readings, and long is nil. Those of a long table go into long.
-	readings []reading
+	readings []*reading
 	long     *long
+	// sharedKeys holds the keys that readings point to.
+	sharedKeys map[rowKeys]*rowKeys
 	// Each text is held once, and readings refer to it by its number. Problem 0 is the empty text.
 	subjects, files, problems numberedTexts
 	channels                  *channels
@@ -33,16 +35,28 @@ type valueTable struct {
 	signs   []table.Sign
 }
 
-// reading is one row. Its time is NaN if it belongs to no visit. Its subject, file, problem and channel are numbers in
-// the lists of a [valueTable].
-//
-// In a series, time is at first the instant of the reading. [valueTable.cutSeries] then moves that to position, and
-// sets time to the start of the period, which is the time of the visit.
+// reading is one row. Its time is NaN if it belongs to no visit. A series holds millions of readings, so what they have
+// in common is held once.
 type reading struct {
-	time, position, value           float64
-	line                            int
+	time, value float64
+	line        int
+	*rowKeys
+}
+
+// rowKeys is what many rows share. Its subject, file, problem and channel are numbers in the lists of a [valueTable].
+type rowKeys struct {
 	subject, file, problem, channel int32
 	op                              sufficient.Op
+}
+
+// share returns the one copy of some keys that all readings with those keys point to.
+func (vt *valueTable) share(keys rowKeys) *rowKeys {
+	shared := vt.sharedKeys[keys]
+	if shared == nil {
+		shared = new(keys)
+		vt.sharedKeys[keys] = shared
+	}
+	return shared
 }
 
 // numberedTexts numbers texts from 0, in the order in which they first appear.
@@ -67,7 +81,7 @@ func (n *numberedTexts) number(text string) int32 {
 
 // startValueTable reads all the rows of a long table or a series, and gathers them into visits.
 func (r *Reader) startValueTable() error {
-	vt := &valueTable{options: r.stream.Options, notes: r.stream.Notes, offsets: offsets{}, earlier: r.earlier}
+	vt := &valueTable{options: r.stream.Options, notes: r.stream.Notes, sharedKeys: map[rowKeys]*rowKeys{}, offsets: offsets{}, earlier: r.earlier}
 	if vt.options.Period == 0 {
 		vt.long = &long{valueTable: vt, numbers: map[point]int32{}}
 	}
@@ -171,24 +185,24 @@ func (vt *valueTable) add(s *sheet.Sheet, row source.Record, v table.Visit) erro
 	if offset, written := s.Clock.LastOffset(); written && vt.options.Period != 0 && !math.IsNaN(v.Time) {
 		vt.offsets.add(v.Time, offset)
 	}
-	r := reading{time: v.Time, line: v.Line, op: v.Op, subject: vt.subjects.number(v.Subject), file: vt.files.number(v.File)}
-	var block float64
+	keys := rowKeys{op: v.Op, subject: vt.subjects.number(v.Subject), file: vt.files.number(v.File)}
+	r := reading{time: v.Time, line: v.Line}
+	var at point
 	if v.Problem == "" && v.Op == sufficient.Upsert {
-		v.Problem = vt.readCells(s, row, &r)
-		if v.Problem == "" && vt.block != sheet.Absent {
-			block, v.Problem = readPosition(s, row, vt.block)
-		}
-		if v.Problem == "" && vt.channel != sheet.Absent {
-			vt.channels.count(r)
-		}
+		r.value, at, v.Problem = vt.readCells(s, row)
 	}
+	keys.channel = at.channel
 	if v.Problem != "" {
-		r.problem = vt.problems.number(v.Problem)
+		keys.problem = vt.problems.number(v.Problem)
+	}
+	r.rowKeys = vt.share(keys)
+	if v.Problem == "" && v.Op == sufficient.Upsert && vt.channel != sheet.Absent {
+		vt.channels.count(r)
 	}
 	if vt.long != nil {
-		vt.long.add(r, block)
+		vt.long.add(r, at)
 	} else {
-		vt.readings = append(vt.readings, r)
+		vt.readings = append(vt.readings, new(r))
 	}
 	if known := vt.options.Channels; len(known) > 0 && int(r.channel) >= len(known) {
 		return s.ErrorAt(row.Line, "channel %.40q is not among %s; add it to profile.channels", cells.Text(cells.At(row, vt.channel)), cells.Listed(known))
@@ -196,28 +210,30 @@ func (vt *valueTable) add(s *sheet.Sheet, row source.Record, v table.Visit) erro
 	return s.Err
 }
 
-// readCells fills in a reading's value, position and channel. It returns the row's problem, or "".
-func (vt *valueTable) readCells(s *sheet.Sheet, row source.Record, r *reading) (problem string) {
-	var ok bool
-	value := cells.At(row, vt.value)
-	r.value, ok = s.Value(&value, row.Line)
+// readCells reads a row's value, and the point at which it lies. It also returns the row's problem, or "".
+func (vt *valueTable) readCells(s *sheet.Sheet, row source.Record) (value float64, at point, problem string) {
+	cell := cells.At(row, vt.value)
+	value, ok := s.Value(&cell, row.Line)
 	if !ok {
-		return s.NumberProblem(value, vt.value)
+		return value, at, s.NumberProblem(cell, vt.value)
 	}
 	if vt.position != sheet.Absent {
-		r.position, problem = readPosition(s, row, vt.position)
+		at.position, problem = readPosition(s, row, vt.position)
 		if problem != "" {
-			return problem
+			return value, at, problem
 		}
 	}
 	if vt.channel != sheet.Absent {
 		name := cells.Text(cells.At(row, vt.channel))
 		if name == "" {
-			return fmt.Sprintf("the channel is missing from column %q", s.Names[vt.channel])
+			return value, at, fmt.Sprintf("the channel is missing from column %q", s.Names[vt.channel])
 		}
-		r.channel = vt.channels.number(name)
+		at.channel = vt.channels.number(name)
 	}
-	return ""
+	if vt.block != sheet.Absent {
+		at.block, problem = readPosition(s, row, vt.block)
+	}
+	return value, at, problem
 }
 
 // readPosition reads a position, which is a number or a length of time such as 26:00:05.
