@@ -149,6 +149,8 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "pairs above two columns", path: "{u}/scan{cycle}.csv", header: "Operator,lab\nDate,{date}\nGain,4\nnm,A", row: "{point},{v}"},
 		{name: "pairs and no header", path: "{u}/scan{cycle}.csv", header: "TYPE,IR\nDATE,{date}\nTIME,00:00:00\nUNITS,nm\nPOINTS,4\nXYDATA", row: "{point},{v}"},
 		{name: "a title wider than the table", path: "{u}.dat", header: "TOA5,{u},CR1,77,v3,a.CR1,12,Hourly\nTIMESTAMP,AirT\nTS,Deg C\n,Avg", row: "{stamp},{v}"},
+		{name: "numbered files in a unit's folder", path: "{u}/{cycle}.csv", header: "Date: {date}\nnm,A", row: "{point},{v}", doubt: "its folder names"},
+		{name: "numbered files that name their unit", path: "{n}{cycle}.csv", header: "Sample ID,{u}\nDate,{date}\nnm,A", row: "{point},{v}", doubt: "above its header"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {

@@ -107,6 +107,8 @@ type guesser struct {
 	// sample holds rows of several files in the sheet's columns, and origins the file of each.
 	sample  []source.Record
 	origins []*source.File
+	// preambles holds what each sampled file states above its header.
+	preambles map[*source.File][]sheet.Fact
 	// subject and time are columns, or sheet.Absent while they are unknown.
 	subject, time int
 	// paths holds the pieces of the files' paths. It is empty if the user gave file.pattern.

@@ -3,7 +3,6 @@ package guess
 import (
 	"cmp"
 	"maps"
-	"path"
 	"slices"
 	"strings"
 
@@ -34,8 +33,7 @@ func (g *guesser) completeSubject() error {
 		o.Subject = key + sheet.Separator + o.Subject
 		g.say("The key %q in the folders' names is part of the subject, as it tells equal ids apart.", key)
 	}
-	folderOf := g.byFile(func(file *source.File) string { return path.Dir(sheet.PathOf(file)) })
-	if o.Subject == before && o.Channel == g.Options.Channel && g.paths.last(keyPiece) < 0 && g.dated() && g.sharesTimesAcross(folderOf) {
+	if o.Subject == before && o.Channel == g.Options.Channel && g.paths.last(keyPiece) < 0 && g.dated() && g.sharesTimesAcross(g.byFile(folderOf)) {
 		o.Subject = sheet.FolderName + sheet.Separator + o.Subject
 		g.doubt([]Choice{choose("columns.subject", before)},
 			"equal ids in different folders are taken for different subjects, as they share times; set columns.subject to %q if they are one", before)

@@ -26,6 +26,7 @@ func (g *guesser) resample() error {
 		quiet.Step = "" // there is no start to count from yet
 	}
 	g.Sheet, g.sample, g.origins = nil, nil, nil
+	g.preambles = map[*source.File][]sheet.Fact{}
 	files := filesToSample(g.files)
 	var empty error
 	for _, file := range files {
@@ -40,6 +41,7 @@ func (g *guesser) resample() error {
 		if g.Sheet == nil {
 			g.Sheet = s
 		}
+		g.preambles[file] = s.Preamble()
 		if err := errors.Join(g.addRows(s, sampleCells/len(files)), s.Rows.Close()); err != nil {
 			return err
 		}

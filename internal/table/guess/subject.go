@@ -18,7 +18,7 @@ func (g *guesser) guessSubject() error {
 		return nil
 	}
 	places := []func() (setting, reason string){
-		g.subjectByName, g.subjectInKeys, g.subjectOfSimultaneousFiles, g.subjectInText, g.subjectInNumbers,
+		g.subjectByName, g.subjectInKeys, g.subjectOfVisitFiles, g.subjectOfSimultaneousFiles, g.subjectInText, g.subjectInNumbers,
 		g.subjectInHeaders, g.subjectInPaths, g.subjectInPreamble, g.wholeInputAsSubject,
 	}
 	if g.cycler {
