@@ -8,8 +8,8 @@ import (
 
 var clockPattern = regexp.MustCompile(`^(?:[t_:]|,? +(?:at )?)` +
 	`(\d\d?)(?:[:.]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d+))?)?)?` + // hour, minute, second, fraction
-	` *(?:([ap])\.?m\.?)? *([a-z]{1,5})?` + // half of the day, zone name
-	` *(?:([-+])(\d\d?)(?::?(\d\d))?(?: ?\[[^\]]+\]| \(?[a-z]+\)?)?)?$`) // offset, and a name that adds nothing
+	` *(?:([ap])(?:\. ?)?m\.?)? *([a-z]{1,5})?` + // half of the day, zone name
+	` *(?:([-+])(\d\d?)(?::?(\d\d))?(?: ?\[[^\]]+\]| \(?[a-z]+\)?| \([\pL ]+\))?)?$`) // offset, and a name that adds nothing
 
 // parseClock reads the text that follows a date: a time of day and an optional zone. It reports whether that is valid.
 func (s *Stamp) parseClock(text string) bool {

@@ -78,12 +78,14 @@ const monthName = `(jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|j
 
 var (
 	weekday      = regexp.MustCompile(`^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +`)
-	yearFirst    = regexp.MustCompile(`^(\d{4})(?:[-/.]|年)(\d\d?)(?:[-/.]|月)(\d\d?)日?`)
+	yearFirst    = regexp.MustCompile(`^(\d{4})(?:[-/年]|\. ?)(\d\d?)(?:[-/月]|\. ?)(\d\d?)(?:日|\.\B)?`)
 	yearLast     = regexp.MustCompile(`^(\d\d?)(?:[-/]|\. ?)(\d\d?)(?:[-/]|\. ?)(\d{4}|\d\d)`)
 	dayThenName  = regexp.MustCompile(`^(\d\d?)(?:st|nd|rd|th|\.)?[- /]?` + monthName + `,?[- /]?(\d{4}|\d\d)`)
 	nameThenDay  = regexp.MustCompile(`^` + monthName + `[- /](\d\d?)(?:st|nd|rd|th)?,?[- /](\d{4})`)
 	yearThenName = regexp.MustCompile(`^(\d{4})[- /]` + monthName + `[- /](\d\d?)`)
 	compact      = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)[t_ ]`)
+	// yearAtEnd matches a stamp of C's ctime, such as "mar 14 15:04:05 utc 2026".
+	yearAtEnd    = regexp.MustCompile(`^([a-z]{3}) +(\d\d?) (\d\d:\d\d:\d\d(?: [a-z]{1,5})?) (\d{4})$`)
 	yearAndMonth = regexp.MustCompile(`^(\d{4})-(\d\d)$`)
 )
 
@@ -94,9 +96,12 @@ func ParseStamp(text string) (Stamp, bool) {
 	}
 	text = strings.ToLower(typography.Replace(text))
 	if text[0] > '9' { // a letter, which may start the name of a weekday
-		text = text[len(weekday.FindString(text)):]
+		text = yearAtEnd.ReplaceAllString(text[len(weekday.FindString(text)):], "$1 $2 $4 $3")
 	}
 	s, rest, ok := parseDate(text)
+	if !ok {
+		s, rest, ok = parseDate(withEnglishMonth(text))
+	}
 	if !ok || (rest != "" && !s.parseClock(rest)) {
 		return Stamp{}, false
 	}
