@@ -59,7 +59,8 @@ func placeholders(unit, day, slot int) *strings.Replacer {
 	}
 	for name, layout := range map[string]string{
 		"{date}": time.DateOnly, "{stamp}": time.DateTime, "{dmy}": "02.01.2006", "{mdy}": "01/02/2006", "{ymd}": "20060102",
-		"{clock}": "15:04", "{ampm}": "3:04 PM", "{hhmm}": "1504", "{hour}": "15", "{day}": "2",
+		"{clock}": "15:04", "{ampm}": "3:04 PM", "{hhmm}": "1504", "{hour}": "15", "{day}": "2", "{hhmmss}": "150405", "{half clock}": "03:04", "{half day}": "PM", "{doy}": "002",
+		"{dd}": "02",
 	} {
 		pairs = append(pairs, name, at.Format(layout))
 	}
@@ -151,6 +152,8 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "a title wider than the table", path: "{u}.dat", header: "TOA5,{u},CR1,77,v3,a.CR1,12,Hourly\nTIMESTAMP,AirT\nTS,Deg C\n,Avg", row: "{stamp},{v}"},
 		{name: "numbered files in a unit's folder", path: "{u}/{cycle}.csv", header: "Date: {date}\nnm,A", row: "{point},{v}", doubt: "its folder names"},
 		{name: "numbered files that name their unit", path: "{n}{cycle}.csv", header: "Sample ID,{u}\nDate,{date}\nnm,A", row: "{point},{v}", doubt: "above its header"},
+		{name: "a date and an hour in one number", header: "STATIONS_ID;MESS_DATUM;TT", row: "{u};{ymd}{hour};{v}"},
+		{name: "the same, with minutes", path: "{u}.csv", header: "TIMESTAMP_START,TA", row: "{ymd}{hhmm},{v}"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {

@@ -63,7 +63,7 @@ func isTimeName(name string) bool {
 func (g *guesser) dateColumns() []int {
 	dates := g.free(cells.Census.Dated)
 	for _, column := range g.namedLike(g.free(cells.Census.Numeric), words.Times.In) {
-		if lowest, whole := sheet.WholeNumbers(g.sample, column); whole && lowest > 19000101 && lowest < 21000000 {
+		if lowest, whole := sheet.WholeNumbers(g.sample, column); whole && lowest > 19000101 && lowest < 21000000 || g.HoldsCompactDates(column) {
 			dates = append(dates, column)
 		}
 	}

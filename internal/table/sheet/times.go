@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -180,8 +181,9 @@ var compactLayouts = map[string]string{"ymd": "20060102", "dmy": "02012006", "md
 // fromCompact reads a date without separators, such as 20260131.
 func (s *Sheet) fromCompact(text string, line int) Moment {
 	layout := compactLayouts[s.Clock.Format]
-	if len(text) == len(layout)+len("150405") {
-		layout += "150405"
+	const clock = "150405"
+	if digits := len(text) - len(layout); digits > 0 && digits <= len(clock) && digits%2 == 0 {
+		layout += clock[:digits]
 	}
 	wall, err := time.Parse(layout, text)
 	if err != nil {
@@ -219,7 +221,15 @@ func (s *Sheet) fromStamp(text string, line int) Moment {
 	return unreadable("time %q is in %s, which %s does not use on that date; set time.zone", text, stamp.Abbreviation, s.Options.Zone)
 }
 
-var compactDate = regexp.MustCompile(`^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])[0-5]\d[0-5]\d)?$`)
+var compactDate = regexp.MustCompile(`^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})?$`)
+
+// HoldsCompactDates reports whether a column has cells in the head, and all are dates such as 20260314 or 202603141530.
+func (s *Sheet) HoldsCompactDates(column int) bool {
+	return s.CensusOf(s.Head, column).Numeric() && !slices.ContainsFunc(s.Head, func(row source.Record) bool {
+		cell := cells.At(row, column)
+		return !cells.IsMissing(cell) && !compactDate.MatchString(cells.Text(cell))
+	})
+}
 
 // StartClock prepares to read a time column. If its numbers look like 20260314, they are read as dates. If they could
 // be Unix times or a spreadsheet's dates, they stay plain numbers, and a note names the format.
