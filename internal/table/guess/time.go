@@ -67,6 +67,9 @@ func (g *guesser) dateColumns() []int {
 			dates = append(dates, column)
 		}
 	}
+	if whole := where(dates, func(c int) bool { return !g.HoldsTimesOfDay(c) }); len(whole) > 0 {
+		dates = whole // the others hold a time of day after a date such as 1899-12-30
+	}
 	// A data frame's index is often written without a name.
 	if len(dates) == 0 && g.Kinds[0].Dated() && g.Roles[0] == "" {
 		dates = []int{0}

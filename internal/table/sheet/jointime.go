@@ -40,19 +40,23 @@ const elapsedMark = " plus seconds: "
 var (
 	// clockText matches a time of day. Of a stretch such as 10:00-10:30, its first group is the start.
 	clockText = regexp.MustCompile(`(?i)^(\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)?|\d\d? ?[ap]m)( ?(?:z|utc|[-+–] ?\d\d?:?\d\d.*))?$`)
-	midnight  = regexp.MustCompile(`(?i)[T ]+(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am)$`)
+	// placeholderDate matches the date that spreadsheets, databases and R put before a bare time of day.
+	placeholderDate = regexp.MustCompile(`^(?:1899-12-3[01]|1900-01-01|1970-01-01|3[01][./]12[./]1899|12/3[01]/1899)[T ]+`)
+	midnight        = regexp.MustCompile(`(?i)[T ]+(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am)$`)
 )
 
 // HoldsTimesOfDay reports whether most of a column's cells are times of day without a date.
 func (s *Sheet) HoldsTimesOfDay(column int) bool {
 	clocks := 0
 	for _, row := range s.Head {
-		if clockText.MatchString(cells.Text(cells.At(row, column))) {
+		if clockText.MatchString(withoutPlaceholderDate(cells.Text(cells.At(row, column)))) {
 			clocks++
 		}
 	}
 	return 2*clocks > len(s.Head)
 }
+
+func withoutPlaceholderDate(text string) string { return placeholderDate.ReplaceAllString(text, "") }
 
 // pairDateAndClock completes a column called time that holds only times of day. If exactly one column holds dates, it
 // sets the time to both.
@@ -64,7 +68,7 @@ func (s *Sheet) pairDateAndClock() {
 	}
 	var dates []string
 	for column, name := range s.Names {
-		if s.CensusOf(s.Head, column).Dated() {
+		if column != clock && s.CensusOf(s.Head, column).Dated() {
 			dates = append(dates, name)
 		}
 	}
@@ -167,7 +171,7 @@ func clockOf(c arrowio.Cell) string {
 	if c.Kind == arrowio.Instant {
 		return cells.InstantOf(c.Number).Format("15:04:05.999999")
 	}
-	text := cells.Text(c)
+	text := withoutPlaceholderDate(cells.Text(c))
 	m := clockText.FindStringSubmatch(text)
 	if m == nil {
 		return text
