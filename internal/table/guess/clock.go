@@ -61,13 +61,13 @@ func (g *guesser) isClockNumber(column int) bool {
 	if slices.Contains([]string{"hour", "hr", "stunde", "heure", "hora", "ora", "uur"}, found[0]) {
 		return highest <= 2400
 	}
-	return slices.Contains([]string{"time", "clock", "zeit", "uhrzeit", "hhmm"}, found[0]) && highest <= 86400 && g.hasBareDates()
+	return slices.Contains([]string{"time", "clock", "zeit", "uhrzeit", "hhmm"}, found[0]) && highest <= 240000 && g.hasBareDates()
 }
 
 // hasBareDates reports whether a column of dates has few values, so that each date has several rows.
 func (g *guesser) hasBareDates() bool {
 	for column, kind := range g.Kinds {
-		if kind.Dated() && 4*g.distinct(column) <= len(g.sample) {
+		if (kind.Dated() || g.HoldsCompactDates(column)) && 4*g.distinct(column) <= len(g.sample) {
 			return true
 		}
 	}

@@ -151,10 +151,27 @@ func (s *Sheet) countUnit(column int, elapsed bool) func(float64) float64 {
 		return times(unit)
 	case highest >= 100 && highest <= 2400:
 		return func(x float64) float64 { return 3600*math.Floor(x/100) + 60*math.Mod(x, 100) } // 930 is 09:30
+	case highest > 2400 && s.holdsClockDigits(column):
+		return func(x float64) float64 {
+			return 3600*math.Floor(x/1e4) + 60*math.Mod(math.Floor(x/100), 100) + math.Mod(x, 100)
+		}
 	case typed && highest > 2400 && highest <= 86400:
 		return times(1) // as Parquet and Arrow give a time of day
 	}
 	return nil
+}
+
+// holdsClockDigits reports whether a column's numbers are times of day written as HHMMSS. Some must have all six
+// digits, which the seconds since midnight never have.
+func (s *Sheet) holdsClockDigits(column int) bool {
+	fits := !slices.ContainsFunc(s.Head, func(row source.Record) bool {
+		number, _ := cells.LooseNumber(cells.At(row, column))
+		return number > 240000 || math.Mod(number, 1e4) >= 6000 || math.Mod(number, 100) >= 60
+	})
+	return fits && slices.ContainsFunc(s.Head, func(row source.Record) bool {
+		text := cells.Text(cells.At(row, column))
+		return len(text) == len("HHMMSS") && spell.Digits(text)
+	})
 }
 
 // dateText returns a date without the midnight that spreadsheets add to it.
