@@ -156,6 +156,8 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "the same, with minutes", path: "{u}.csv", header: "TIMESTAMP_START,TA", row: "{ymd}{hhmm},{v}"},
 		{name: "a clock on a day in 1899", header: "id,Date,Time,load", row: "{u},{date} 00:00:00,1899-12-30 {clock}:00,{v}"},
 		{name: "a date and a clock in digits", header: "id,date,time,load", row: "{u},{ymd},{hhmmss},{v}"},
+		{name: "AM and PM in a column", header: "id,Date,Time,AM/PM,load", row: "{u},{mdy},{half clock},{half day},{v}"},
+		{name: "a day of the year", header: "id,Year,DOY,Hour,flux", row: "{u},2026,{doy},{hour},{v}"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {

@@ -27,11 +27,12 @@ func (g *guesser) takeDate(setting, reason string) error {
 	return nil
 }
 
-// clockColumns returns the first column of times of day, or those of the hour and the minute, or nil.
+// clockColumns returns the first column of times of day, with any of AM and PM. Failing that, it returns
+// those of the hour and the minute, or nil.
 func (g *guesser) clockColumns() []int {
 	all := g.free(anyKind)
 	if clocks := where(all, func(c int) bool { return g.HoldsTimesOfDay(c) && !durations.In(g.Names[c]) }); len(clocks) > 0 {
-		return clocks[:1]
+		return append(clocks[:1:1], where(all, g.HoldsHalfDays)...)
 	}
 	numbers := where(g.free(cells.Census.Numeric), g.isClockNumber)
 	if len(numbers) == 0 {
@@ -58,7 +59,7 @@ func (g *guesser) isClockNumber(column int) bool {
 		number, _ := cells.LooseNumber(cells.At(row, column))
 		highest = max(highest, number)
 	}
-	if slices.Contains([]string{"hour", "hr", "stunde", "heure", "hora", "ora", "uur"}, found[0]) {
+	if slices.Contains([]string{"hour", "hr", "hh", "stunde", "heure", "hora", "ora", "uur"}, found[0]) {
 		return highest <= 2400
 	}
 	return slices.Contains([]string{"time", "clock", "zeit", "uhrzeit", "hhmm"}, found[0]) && highest <= 240000 && g.hasBareDates()

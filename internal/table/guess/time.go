@@ -20,7 +20,7 @@ func (g *guesser) guessTime() error {
 	counts := g.namedLike(g.free(cells.Census.Numeric), isTimeName)
 	named := where(g.Candidates(sheet.TimeRole(g.proposal)), func(c int) bool { return g.Roles[c] == "" })
 	if parts := g.calendarColumns(); parts != nil && len(dates) == 0 {
-		return g.takeDate(g.labels(parts...), "which hold the year, the month and the day")
+		return g.takeDate(g.labels(parts...), "which hold the parts of a date")
 	}
 	switch {
 	case len(named) == 1 && slices.Contains(dates, named[0]):
@@ -81,16 +81,23 @@ func (g *guesser) dateColumns() []int {
 	return where(dates, func(column int) bool { return most < 4 || g.distinct(column) > 1 })
 }
 
-// calendarColumns returns the columns of the year, the month and the day, or nil.
-func (g *guesser) calendarColumns() (parts []int) {
-	for _, names := range []words.List{{"year", "yr", "jahr", "annee", "ano"}, {"month", "mo", "monat", "mois", "mes"}, {"day", "dy", "tag", "jour", "dia"}} {
-		found := g.namedLike(g.free(cells.Census.Numeric), names.Names)
-		if len(found) != 1 {
-			return nil
+// calendarColumns returns the columns of the year, the month and the day, or of the year and its day, or nil.
+func (g *guesser) calendarColumns() []int {
+	only := func(test func(name string) bool) []int {
+		if found := g.namedLike(g.free(cells.Census.Numeric), test); len(found) == 1 {
+			return found
 		}
-		parts = append(parts, found[0])
+		return nil
 	}
-	return parts
+	year := only(words.List{"year", "yr", "jahr", "annee", "ano"}.Names)
+	month, day := only(words.List{"month", "mo", "monat", "mois", "mes"}.Names), only(words.List{"day", "dy", "tag", "jour", "dia"}.Names)
+	if parts := slices.Concat(year, month, day); len(parts) == 3 {
+		return parts
+	}
+	if parts := slices.Concat(year, only(words.IsDayOfYear)); len(parts) == 2 && g.holdsWholeNumbers(parts[1]) {
+		return parts
+	}
+	return nil
 }
 
 // takeFirstDate chooses among columns of dates, and passes over those such as a birthday.

@@ -21,6 +21,8 @@ type timeParts struct {
 	// date is one column, or those of the year, the month and the day. clock is a time of day in text, or Absent.
 	date  []int
 	clock int
+	// halfDay holds AM or PM, and dayOfYear the day from 1 to 366 after a year. Either may be Absent.
+	halfDay, dayOfYear int
 	// counts are columns of numbers, such as the hour. They give the time of day, unless elapsed is set. That says that
 	// the other columns give a time of day already, so the counts are the time elapsed since then.
 	counts  []count
@@ -56,6 +58,17 @@ func (s *Sheet) HoldsTimesOfDay(column int) bool {
 	return 2*clocks > len(s.Head)
 }
 
+// HoldsHalfDays reports whether most of a column's cells are AM or PM.
+func (s *Sheet) HoldsHalfDays(column int) bool {
+	halves := 0
+	for _, row := range s.Head {
+		if text := cells.At(row, column).Text; strings.EqualFold(text, "am") || strings.EqualFold(text, "pm") {
+			halves++
+		}
+	}
+	return 2*halves > len(s.Head)
+}
+
 func withoutPlaceholderDate(text string) string { return placeholderDate.ReplaceAllString(text, "") }
 
 // pairDateAndClock completes a column called time that holds only times of day. If exactly one column holds dates, it
@@ -74,13 +87,18 @@ func (s *Sheet) pairDateAndClock() {
 	}
 	if len(dates) == 1 {
 		s.Options.Time = dates[0] + Separator + s.Names[clock]
+		for column, name := range s.Names {
+			if s.HoldsHalfDays(column) {
+				s.Options.Time += Separator + name
+			}
+		}
 		s.Notes.Once("took columns %q and %q together as the time; set columns.time to choose", dates[0], s.Names[clock])
 	}
 }
 
 // timeParts decides from the head which part of a time each column holds.
 func (s *Sheet) timeParts(columns []int) (timeParts, error) {
-	p := timeParts{clock: Absent}
+	p := timeParts{clock: Absent, halfDay: Absent, dayOfYear: Absent}
 	startsAtMidnight := false
 	for _, column := range columns {
 		_, highest := s.rangeOf(column)
@@ -97,7 +115,11 @@ func (s *Sheet) timeParts(columns []int) (timeParts, error) {
 			// A midnight in a column is often only how a date was exported. Above the header, it is a real start.
 			fact, stated := s.preambleFact(s.Names[column])
 			startsAtMidnight = stated && s.IsDerived(column) && midnight.MatchString(fact.Value)
-		case numeric && len(p.date) < 3 && s.holdsYears(p.date[0]) && highest <= 31:
+		case p.clock != Absent && s.HoldsHalfDays(column):
+			p.halfDay = column
+		case numeric && len(p.date) == 1 && s.holdsYears(p.date[0]) && words.IsDayOfYear(s.Names[column]):
+			p.dayOfYear = column
+		case numeric && p.dayOfYear == Absent && len(p.date) < 3 && s.holdsYears(p.date[0]) && highest <= 31:
 			p.date = append(p.date, column)
 		case !numeric && p.clock == Absent:
 			p.clock = column
@@ -209,6 +231,14 @@ func (p timeParts) cell(row source.Record) arrowio.Cell {
 			return arrowio.Cell{}
 		}
 	}
+	if p.dayOfYear != Absent {
+		first, err := time.Parse("2006", texts[0])
+		day, ok := cells.LooseNumber(cells.At(row, p.dayOfYear))
+		if err != nil || !ok || day < 1 || day > 366 {
+			return arrowio.Cell{}
+		}
+		texts[0] = first.AddDate(0, 0, int(day)-1).Format(time.DateOnly)
+	}
 	if len(texts) == 2 {
 		texts = append(texts, "1") // a year and a month stand for the first of that month
 	}
@@ -218,6 +248,9 @@ func (p timeParts) cell(row source.Record) arrowio.Cell {
 			return arrowio.Cell{}
 		}
 		text += " " + clockOf(cells.At(row, p.clock))
+	}
+	if p.halfDay != Absent {
+		text += " " + cells.Text(cells.At(row, p.halfDay))
 	}
 	seconds := 0.0
 	for _, c := range p.counts {

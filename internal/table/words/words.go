@@ -138,3 +138,8 @@ func Seconds(name string) float64 {
 	}
 	return 0
 }
+
+// IsDayOfYear reports whether a name is that of the day's number within its year, such as "DOY" or "Julian day".
+func IsDayOfYear(name string) bool {
+	return slices.Contains([]string{"doy", "dayofyear", "yday", "jday", "julianday", "jd"}, strings.Join(Of(name), ""))
+}
