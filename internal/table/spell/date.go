@@ -89,12 +89,18 @@ var (
 	yearAndMonth = regexp.MustCompile(`^(\d{4})-(\d\d)$`)
 )
 
-// ParseStamp reads the common spellings of a date or a timestamp. A bare number is not one.
+// ParseStamp reads the common spellings of a date or a timestamp. A bare number is not one. Of a stretch between
+// two timestamps, such as "14.03.2026 15:00 - 14.03.2026 16:00", it reads the start.
 func ParseStamp(text string) (Stamp, bool) {
 	if len(text) < len("1/1/26") || len(text) > 80 {
 		return Stamp{}, false
 	}
 	text = strings.ToLower(typography.Replace(text))
+	if start, end, found := strings.Cut(text, " - "); found && strings.Contains(start, ":") && strings.Contains(end, " ") {
+		if _, ok := ParseStamp(end); ok {
+			text = start
+		}
+	}
 	if text[0] > '9' { // a letter, which may start the name of a weekday
 		text = yearAtEnd.ReplaceAllString(text[len(weekday.FindString(text)):], "$1 $2 $4 $3")
 	}
