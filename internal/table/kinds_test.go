@@ -159,6 +159,7 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "AM and PM in a column", header: "id,Date,Time,AM/PM,load", row: "{u},{mdy},{half clock},{half day},{v}"},
 		{name: "a day of the year", header: "id,Year,DOY,Hour,flux", row: "{u},2026,{doy},{hour},{v}"},
 		{name: "stretches between two stamps", header: "meter,MTU,load", row: "{u},{dmy} {clock} - {dmy} {hour}:59,{v}"},
+		{name: "a start and the seconds since", path: "{u}.csv", header: "Start,2026-03-11\nElapsed (s),mV", row: "{seconds},{v}"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
+	"github.com/meanwatch/meanwatch/internal/table/source"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
@@ -13,7 +14,6 @@ import (
 // epoch is the time from one row to the next.
 
 var (
-	startWords = words.List{"start", "started", "begin", "beginn", "debut", "inicio"}
 	// countWords are in the names of what an activity monitor adds up over an epoch.
 	countWords = words.List{"axis", "steps", "counts", "activity", "vm", "magnitude"}
 )
@@ -32,7 +32,7 @@ func (g *guesser) stepFact() (sheet.Fact, bool) {
 func (g *guesser) statedStart() string {
 	date, clock := "", ""
 	for _, fact := range g.Preamble() {
-		if !startWords.In(fact.Name) {
+		if !words.Starts.In(fact.Name) {
 			continue
 		}
 		stamp, dated := spell.ParseStamp(fact.Value)
@@ -50,6 +50,30 @@ func (g *guesser) statedStart() string {
 		return ""
 	}
 	return date + sheet.Separator + clock
+}
+
+// startAndElapsed returns the setting for a start above the header and a column of the time since, such as
+// "Elapsed (s)". It returns "" unless a recording lasts for days, since a shorter one is more likely a single curve.
+func (g *guesser) startAndElapsed() string {
+	start := g.statedStart()
+	if i := slices.IndexFunc(g.Preamble(), func(f sheet.Fact) bool { return words.Starts.In(f.Name) && isDate(f.Value) }); start == "" && i >= 0 {
+		start = g.Preamble()[i].Name
+	}
+	if start == "" || g.proposal.Position != "" || g.proposal.Step != "" {
+		return ""
+	}
+	for _, column := range g.namedLike(g.free(cells.Census.Numeric), words.List{"time", "elapsed", "zeit", "temps", "tiempo"}.In) {
+		lastsDays := slices.ContainsFunc(g.sample, func(row source.Record) bool {
+			number, _ := cells.LooseNumber(cells.At(row, column))
+			return number*words.Seconds(g.Names[column]) > 2*day.Seconds()
+		})
+		// Unix times are named as seconds too, but do not count from the start.
+		first, _ := cells.LooseNumber(cells.At(g.sample[0], column))
+		if lastsDays && first*words.Seconds(g.Names[column]) < day.Seconds() && g.isMonotonic(column) {
+			return start + sheet.Separator + g.label(column)
+		}
+	}
+	return ""
 }
 
 // countsSteps reports whether the rows have no times or positions of their own, and follow a stated start at a known step.

@@ -22,6 +22,9 @@ func (g *guesser) guessTime() error {
 	if parts := g.calendarColumns(); parts != nil && len(dates) == 0 {
 		return g.takeDate(g.labels(parts...), "which hold the parts of a date")
 	}
+	if setting := g.startAndElapsed(); setting != "" && len(dates) == 0 {
+		return g.takeTime(setting, "a start above the header and the time since")
+	}
 	switch {
 	case len(named) == 1 && slices.Contains(dates, named[0]):
 		return g.takeDate(g.label(named[0]), "going by its name")

@@ -112,9 +112,10 @@ func (s *Sheet) timeParts(columns []int) (timeParts, error) {
 				stamp, _ := spell.ParseStamp(dateText(cells.At(row, column)))
 				return stamp.HasClock
 			})
-			// A midnight in a column is often only how a date was exported. Above the header, it is a real start.
+			// A midnight in a column is often only how a date was exported. Above the header, it is a real start,
+			// and so is a bare date that is called one.
 			fact, stated := s.preambleFact(s.Names[column])
-			startsAtMidnight = stated && s.IsDerived(column) && midnight.MatchString(fact.Value)
+			startsAtMidnight = stated && s.IsDerived(column) && (midnight.MatchString(fact.Value) || words.Starts.In(fact.Name))
 		case p.clock != Absent && s.HoldsHalfDays(column):
 			p.halfDay = column
 		case numeric && len(p.date) == 1 && s.holdsYears(p.date[0]) && words.IsDayOfYear(s.Names[column]):

@@ -43,6 +43,8 @@ var (
 	Times List = strings.Fields(`time date datetime timestamp ts dt cycle cycles day days week weeks month months year hour
 		visit age datum zeit zeitstempel uhrzeit zyklus woche monat jahr stunde horodatage horodate heure jour semaine mois annee
 		fecha hora dia semana ciclo giorno ora tijd`)
+	// Starts name the beginning of a recording.
+	Starts List = strings.Fields(`start started begin beginn debut inicio`)
 	// Steps name the time between one reading and the next.
 	Steps List = strings.Fields(`epoch interval intervall intervalle intervalo`)
 	// Counters number the parts of one subject's record.
