@@ -160,6 +160,8 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "a day of the year", header: "id,Year,DOY,Hour,flux", row: "{u},2026,{doy},{hour},{v}"},
 		{name: "stretches between two stamps", header: "meter,MTU,load", row: "{u},{dmy} {clock} - {dmy} {hour}:59,{v}"},
 		{name: "a start and the seconds since", path: "{u}.csv", header: "Start,2026-03-11\nElapsed (s),mV", row: "{seconds},{v}"},
+		{name: "a name with the day first", path: "export_{dd}032026.csv", header: "id," + points, row: "{u},{profile}", doubt: "taken for its date"},
+		{name: "a name with the month's name", path: "{u}_{day}Mar2026.csv", header: "nm,A", row: "{point},{v}", doubt: "taken for its date"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {

@@ -11,8 +11,9 @@ import (
 // field and a star is any text. Letter case does not matter.
 type Pattern struct {
 	// Fields names the fields in order.
-	Fields     []string
-	expression *regexp.Regexp
+	Fields []string
+	// expressions are tried in turn. They differ in the dates that the field {date} takes.
+	expressions []*regexp.Regexp
 }
 
 var patternPart = regexp.MustCompile(`\{[^{}]+\}|[^{}*]+|.`)
@@ -29,8 +30,16 @@ func PathPattern(text string) (Pattern, error) { return compile(text, `(?:^|/)`,
 // dateInName matches a date as it is written in a name, with or without a time of day.
 const dateInName = `(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|(?:19|20)\d\d/[01]\d/[0-3]\d|[0-3]\d[-_.][0-3]\d[-_.](?:19|20)\d\d)(?:[T_ -][0-2]\d[-_.:h]?[0-5]\d(?:[-_.:]?[0-5]\d)?Z?)?`
 
-// DateInName finds a date in a file's name.
-var DateInName = regexp.MustCompile(dateInName)
+// vagueDateInName matches the other ways to write a date in a name: 14Mar2026, 3-14-2026, 14.03.26, 14032026 and 260314.
+// Ids and times of day can look like these, so they count only where no other date is found.
+const vagueDateInName = `(?:\d\d?[-_ ]?(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-_ ]?(?:\d\d){1,2}|` +
+	`(?:\d\d?-\d\d?-|\d\d?\.\d\d?\.|\d\d?_\d\d?_|\d{4})(?:19|20)?\d\d)`
+
+// DateInName and VagueDateInName find a date in a file's name.
+var (
+	DateInName      = regexp.MustCompile(dateInName)
+	VagueDateInName = regexp.MustCompile(vagueDateInName)
+)
 
 // compile turns a pattern into a regular expression between start and end. The argument character is the expression for
 // one character of a field or a star.
@@ -57,16 +66,23 @@ func compile(text, start, character, end string) (Pattern, error) {
 			expression += "(" + character + "+)"
 		}
 	}
-	var err error
-	p.expression, err = regexp.Compile(expression + end)
-	return p, err
+	vague := strings.Replace(expression, dateInName, vagueDateInName, 1)
+	for _, one := range slices.Compact([]string{expression, vague}) {
+		compiled, err := regexp.Compile(one + end)
+		if err != nil {
+			return p, err
+		}
+		p.expressions = append(p.expressions, compiled)
+	}
+	return p, nil
 }
 
 // Match returns the value of each field. An earlier field takes as much text as it can.
 func (p Pattern) Match(text string) (values []string, matched bool) {
-	found := p.expression.FindStringSubmatch(text)
-	if found == nil {
-		return nil, false
+	for _, expression := range p.expressions {
+		if found := expression.FindStringSubmatch(text); found != nil {
+			return found[1:], true
+		}
 	}
-	return found[1:], true
+	return nil, false
 }

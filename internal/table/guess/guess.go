@@ -158,7 +158,7 @@ func (g *guesser) guessAll() error {
 		return nil
 	}
 	if g.proposal.Pattern == "" {
-		g.paths = comparePaths(g.files)
+		g.paths = comparePaths(g.files, dateOrCounter)
 	}
 	if holdsNEM12(g.files[0]) {
 		return g.guessNEM12()

@@ -45,6 +45,7 @@ var (
 	monthInName = `(?:19|20)\d\d[-_](?:0[1-9]|1[0-2])`
 	// The first group is a date. Months, and the parts that Spark and Arrow write, count as counters.
 	dateOrCounter = regexp.MustCompile(`(` + cells.DateInName.String() + `)|part-\d+.*|` + counter + `|` + monthInName)
+	vagueDate     = regexp.MustCompile(`(` + cells.VagueDateInName.String() + `)`)
 	lastNumber    = regexp.MustCompile(`\d+$`)
 	runOfText     = regexp.MustCompile(`[\pL\d]+`)
 
@@ -55,8 +56,9 @@ var (
 const hiddenSlash = "\x00"
 
 // comparePaths compares the paths below the folder that the files share. Unless all have the same kinds of
-// piece in the same order, it compares only whole folders and names.
-func comparePaths(files source.Files) pathPieces {
+// piece in the same order, it compares only whole folders and names. The expression finds what to cut out of names, and
+// its first group is a date.
+func comparePaths(files source.Files, special *regexp.Regexp) pathPieces {
 	paths := make([]string, len(files))
 	for i, file := range files {
 		// Folders for the year, the month and the day are one piece, so their slashes are hidden while paths are cut.
@@ -68,7 +70,7 @@ func comparePaths(files source.Files) pathPieces {
 	for i := range paths {
 		paths[i] = paths[i][shared:]
 	}
-	if p, ok := alignPaths(paths, cutPath); ok {
+	if p, ok := alignPaths(paths, func(name string) []piece { return cutPath(name, special) }); ok {
 		return p
 	}
 	if p, ok := alignPaths(paths, cutAtSlashes); ok {
@@ -78,6 +80,21 @@ func comparePaths(files source.Files) pathPieces {
 		paths[i] = path.Base(paths[i])
 	}
 	return pathPieces{pieces: []piece{{plainPiece, paths}}}
+}
+
+// useVagueDates cuts the paths again if they have no plain date, but all have one such as 14032026 or 14.03.26, and
+// those differ. It reports whether it did.
+func (g *guesser) useVagueDates() bool {
+	if g.paths.pieces == nil || g.paths.use != (fieldUse{}) || g.paths.last(datePiece) >= 0 {
+		return false
+	}
+	paths := comparePaths(g.files, vagueDate)
+	i := paths.last(datePiece)
+	if i < 0 || !paths.pieces[i].varies() || slices.ContainsFunc(paths.pieces[i].texts, func(text string) bool { return !isDate(sheet.PlainDate(text)) }) {
+		return false
+	}
+	g.paths = paths
+	return true
 }
 
 // alignPaths cuts every path, and collects the pieces that correspond. It fails unless all have the same kinds in the
@@ -110,14 +127,14 @@ func cutAtSlashes(name string) (pieces []piece) {
 }
 
 // cutPath also cuts dates and counters out of names, where they are not within a longer word or number.
-func cutPath(name string) (pieces []piece) {
+func cutPath(name string, special *regexp.Regexp) (pieces []piece) {
 	for _, element := range cutAtSlashes(name) {
 		if element.kind != plainPiece {
 			pieces = append(pieces, element)
 			continue
 		}
 		text, done := element.texts[0], 0
-		for _, m := range dateOrCounter.FindAllStringSubmatchIndex(text, -1) {
+		for _, m := range special.FindAllStringSubmatchIndex(text, -1) {
 			kind := counterPiece
 			if m[2] >= 0 {
 				kind = datePiece

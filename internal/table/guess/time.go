@@ -201,5 +201,9 @@ func (g *guesser) dateOutside() string {
 			return fact.Name
 		}
 	}
+	if g.Named("date") == nil && g.useVagueDates() {
+		g.doubt(nil, "%q in a file's name is taken for its date; set file.pattern and columns.time if it is something else", g.paths.pieces[g.paths.last(datePiece)].texts[0])
+		return g.dateOutside()
+	}
 	return ""
 }

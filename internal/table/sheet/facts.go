@@ -82,7 +82,7 @@ func (s *Sheet) patternFields() (fields []Fact, err error) {
 			return nil, s.Errorf("file.pattern has the field {%s}, and a column has that name too; rename the field", name)
 		}
 		if name == "date" {
-			values[i] = plainDate(values[i])
+			values[i] = PlainDate(values[i])
 		}
 		fields = append(fields, Fact{name, values[i]})
 	}
@@ -92,12 +92,16 @@ func (s *Sheet) patternFields() (fields []Fact, err error) {
 var (
 	yearFirstInName = regexp.MustCompile(`^(\d{4})\D?(\d\d)\D?(\d\d)`)
 	yearLastInName  = regexp.MustCompile(`^(\d\d)\D(\d\d)\D(\d{4})`)
+	digitsInName    = regexp.MustCompile(`^(\d\d)(\d\d)(\d+)$`)
 	clockInName     = regexp.MustCompile(`^(.{10}).(\d\d)\D?(\d\d)[-_.:]?(\d\d)?`)
 )
 
-// plainDate rewrites a date from a file's name, where colons and slashes are not allowed, so that [spell.ParseStamp]
+// PlainDate rewrites a date from a file's name, where colons and slashes are not allowed, so that [spell.ParseStamp]
 // reads it.
-func plainDate(text string) string {
+func PlainDate(text string) string {
+	if cells.DateInName.FindString(text) != text {
+		return strings.ReplaceAll(digitsInName.ReplaceAllString(text, "$1/$2/$3"), "_", "/")
+	}
 	text = yearFirstInName.ReplaceAllString(yearLastInName.ReplaceAllString(text, "$1/$2/$3"), "$1-$2-$3")
 	return clockInName.ReplaceAllString(text, "$1 $2$3$4")
 }
