@@ -162,6 +162,8 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "a start and the seconds since", path: "{u}.csv", header: "Start,2026-03-11\nElapsed (s),mV", row: "{seconds},{v}"},
 		{name: "a name with the day first", path: "export_{dd}032026.csv", header: "id," + points, row: "{u},{profile}", doubt: "taken for its date"},
 		{name: "a name with the month's name", path: "{u}_{day}Mar2026.csv", header: "nm,A", row: "{point},{v}", doubt: "taken for its date"},
+		{name: "years of two digits", header: "id,at,load", row: "{u},{dd}.03.26 {clock},{v}", doubt: "closest together"},
+		{name: "a name with the year first", path: "{u}_2603{dd}.csv", header: "nm,A", row: "{point},{v}", doubt: "closest together"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {

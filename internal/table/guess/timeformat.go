@@ -1,6 +1,7 @@
 package guess
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -27,12 +28,49 @@ func (g *guesser) guessTimeFormat() {
 		o.TimeFormat, g.Clock.Format = likely, likely
 		g.doubt(nil, "the numbers in %q are taken for a spreadsheet's dates; remove time.format if they are plain numbers", o.Time)
 	case g.hasOpenDates() && g.StatedOrder() == 0: // a file that states its order needs no setting
-		if order := sheet.DateOrders(g.files, *o); slices.Contains(spell.Orders[:], order) {
-			o.TimeFormat, g.Options.TimeFormat = order.String(), order.String()
-			g.StartClock(g.time)
-			g.say("The dates are in the order %s, the only one that fits them all.", order)
+		g.guessDateOrder()
+	}
+}
+
+// guessDateOrder takes the order that fits all the dates. A date such as 14.03.26 fits with the year first too, so
+// if that is the only doubt, it takes the order in which the dates lie far closer together.
+func (g *guesser) guessDateOrder() {
+	const farCloser = 10
+	possible := sheet.DateOrders(g.files, g.proposal)
+	if slices.Contains(spell.Orders[:], possible) {
+		g.takeOrder(possible)
+		g.say("The dates are in the order %s, the only one that fits them all.", possible)
+		return
+	}
+	closer, other := possible&^spell.YMD, spell.YMD
+	if possible&spell.YMD == 0 || !slices.Contains(spell.Orders[:], closer) {
+		return
+	}
+	if g.spanIn(other) < g.spanIn(closer) {
+		closer, other = other, closer
+	}
+	if farCloser*g.spanIn(closer) < g.spanIn(other) {
+		g.takeOrder(closer)
+		g.doubt([]Choice{choose("time.format", other.String())},
+			"the dates are taken in the order %s, in which they lie closest together; set time.format to %s if they are years apart", closer, other)
+	}
+}
+
+func (g *guesser) takeOrder(order spell.Order) {
+	g.proposal.TimeFormat, g.Options.TimeFormat = order.String(), order.String()
+	g.StartClock(g.time)
+}
+
+// spanIn returns the seconds from the sample's first date to its last, if they are read in an order.
+func (g *guesser) spanIn(order spell.Order) float64 {
+	first, last := math.Inf(1), math.Inf(-1)
+	for _, row := range g.subsample() {
+		stamp, parsed := spell.ParseStamp(cells.Text(cells.At(row, g.time)))
+		if wall, exists := stamp.Wall(order); parsed && exists {
+			first, last = min(first, cells.SecondsOf(wall)), max(last, cells.SecondsOf(wall))
 		}
 	}
+	return max(0, last-first)
 }
 
 // hasOpenDates reports whether any date is written so that its order of day and month could be in doubt.
