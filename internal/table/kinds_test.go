@@ -164,6 +164,8 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "a name with the month's name", path: "{u}_{day}Mar2026.csv", header: "nm,A", row: "{point},{v}", doubt: "taken for its date"},
 		{name: "years of two digits", header: "id,at,load", row: "{u},{dd}.03.26 {clock},{v}", doubt: "closest together"},
 		{name: "a name with the year first", path: "{u}_2603{dd}.csv", header: "nm,A", row: "{point},{v}", doubt: "closest together"},
+		{name: "ids with zeros after a letter", header: "id,date," + points, row: "P{zeros}{n},{date},{profile}", subject: "p{n}", doubt: "columns.ids"},
+		{name: "ids marked as text", header: "id,date," + points, row: "'{zeros}{n},{date},{profile}", subject: "{n}", doubt: "columns.ids"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {
@@ -209,6 +211,7 @@ func TestKeysThatMisleadAreWarnedOfOrRefused(t *testing.T) {
 		{name: "falling names in their order", header: "id,date,9,7,3,1", row: "{u},{date},{profile}", options: table.Options{KeepOrder: true}, doubt: "set profile.grid"},
 		{name: "units that change", header: header + ",UoM", row: "{u},{date},{profile},{zeros}Wh", doubt: `says "00Wh" for subject "u0", and "Wh" before`},
 		{name: "rows flagged as bad", header: header + ",Quality", row: "{u},{date},{profile},{zeros}Bad", doubt: `says "Bad", but the row counts`},
+		{name: "ids rounded without a plus", header: header, row: "1.7{local}E12,{date},{profile}", doubt: "has been rounded"},
 		{name: "a stray file", path: "{u}.csv", header: "a,b,c,d", row: "{profile}", options: table.Options{Pattern: "{id}_{date}"}, doubt: "does not fit file.pattern"},
 		{name: "a field like a column", path: "{u}.csv", header: header, row: "{u},{date},{profile}", options: table.Options{Pattern: "{id}"}, doubt: "rename the field"},
 		{name: "one header twice", header: "time,a,b,a,c", row: "{stamp},{units}", options: table.Options{Subject: "header", Value: "*"}, doubt: `called "a"`},
