@@ -166,6 +166,7 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "a name with the year first", path: "{u}_2603{dd}.csv", header: "nm,A", row: "{point},{v}", doubt: "closest together"},
 		{name: "ids with zeros after a letter", header: "id,date," + points, row: "P{zeros}{n},{date},{profile}", subject: "p{n}", doubt: "columns.ids"},
 		{name: "ids marked as text", header: "id,date," + points, row: "'{zeros}{n},{date},{profile}", subject: "{n}", doubt: "columns.ids"},
+		{name: "a total beside named points", header: "id,date,north,south,east,west,Yhteensä", row: "{u},{date},{profile},{total}"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {

@@ -47,7 +47,7 @@ func (s *Sheet) NonMeasurements(rows []source.Record, columns []int) map[int]str
 }
 
 // totalsAmong returns the columns that hold a total or a mean of others. Beside a family of numbered columns,
-// either its name or its values show that a column does. If family is nil, both must.
+// either its name or its values show that a column does. If family is nil, both must, unless it is an [unnamedTotal].
 func (s *Sheet) totalsAmong(rows []source.Record, columns, family []int) (totals []int) {
 	namedAsTotal := func(column int) bool { return words.Totals.In(s.Names[column]) }
 	summed := family
@@ -59,11 +59,29 @@ func (s *Sheet) totalsAmong(rows []source.Record, columns, family []int) (totals
 		if _, isSummed := slices.BinarySearch(summed, column); isSummed {
 			continue
 		}
-		if family != nil && namedAsTotal(column) || sumsUp(rows, column, sums) {
+		if isSum, isMean := compareWithSums(rows, column, sums); isSum || isMean || family != nil && namedAsTotal(column) {
 			totals = append(totals, column)
 		}
 	}
+	if family == nil && totals == nil {
+		return unnamedTotal(rows, summed)
+	}
 	return totals
+}
+
+// unnamedTotal returns the last or the first of four or more columns, if it is the sum of the others.
+func unnamedTotal(rows []source.Record, columns []int) []int {
+	const leastColumns = 4
+	if len(columns) < leastColumns {
+		return nil
+	}
+	for _, end := range []int{len(columns) - 1, 0} {
+		sums := sumRows(rows, slices.Delete(slices.Clone(columns), end, end+1))
+		if isSum, _ := compareWithSums(rows, columns[end], sums); isSum {
+			return columns[end : end+1]
+		}
+	}
+	return nil
 }
 
 // labelReason says why a column holds flags, ids or times. It returns "" if it seems to hold measurements, as any
@@ -156,8 +174,8 @@ func sumRows(rows []source.Record, columns []int) []rowSum {
 	return sums
 }
 
-// sumsUp reports whether, in nine rows out of ten, a column equals the sum or the mean of others but for rounding.
-func sumsUp(rows []source.Record, column int, others []rowSum) bool {
+// compareWithSums reports whether, in nine rows out of ten, a column equals the sum or the mean of others but for rounding.
+func compareWithSums(rows []source.Record, column int, others []rowSum) (isSum, isMean bool) {
 	var sums, means, compared int
 	for i, other := range others {
 		total, ok := cells.LooseNumber(cells.At(rows[i], column))
@@ -172,7 +190,7 @@ func sumsUp(rows []source.Record, column int, others []rowSum) bool {
 			means++
 		}
 	}
-	return compared >= 3 && 10*max(sums, means) >= 9*compared
+	return compared >= 3 && 10*sums >= 9*compared, compared >= 3 && 10*means >= 9*compared
 }
 
 // onlyMeasurements leaves totals, ids and flags out of a profile that columns.profile does not choose. If
