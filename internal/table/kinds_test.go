@@ -167,6 +167,7 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "ids with zeros after a letter", header: "id,date," + points, row: "P{zeros}{n},{date},{profile}", subject: "p{n}", doubt: "columns.ids"},
 		{name: "ids marked as text", header: "id,date," + points, row: "'{zeros}{n},{date},{profile}", subject: "{n}", doubt: "columns.ids"},
 		{name: "a total beside named points", header: "id,date,north,south,east,west,Yhteensä", row: "{u},{date},{profile},{total}"},
+		{name: "a tag of numbers", header: "result,table,_time,_value,addr", row: "_result,1{n},{stamp},{v},{n}", subject: "{n}", doubt: `"addr"`},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {

@@ -135,3 +135,8 @@ func (g *guesser) runs(column int) (runs int) {
 	}
 	return runs
 }
+
+// numbersTables reports whether a column numbers the tables of an InfluxDB query.
+func (g *guesser) numbersTables(column int) bool {
+	return g.Names[column] == "table" && g.Named("result") != nil
+}

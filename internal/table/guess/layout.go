@@ -63,7 +63,7 @@ func (g *guesser) leftOut(numbers []int) map[int]string {
 		name := g.Names[column]
 		switch {
 		case g.Headerless || len(reasons) == len(numbers)-1:
-		case name == "table" && g.Named("result") != nil:
+		case g.numbersTables(column):
 			reasons[column] = "it numbers the tables of an InfluxDB query"
 		case g.numbersRows(column) && !words.Values.In(name) && !words.Quantities.In(name):
 			reasons[column] = "it numbers the rows"

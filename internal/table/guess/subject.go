@@ -168,7 +168,7 @@ func (g *guesser) subjectInNumbers() (setting, reason string) {
 	otherMeanings := []words.List{words.Quantities, words.Values, words.Positions, words.Flags, words.Times, words.Counters, words.Channels}
 	numbers := g.free(cells.Census.Numeric)
 	for _, column := range without(numbers, g.family(numbers)...) {
-		if slices.ContainsFunc(otherMeanings, func(list words.List) bool { return list.In(g.Names[column]) }) || !g.behavesAsIDs(column) {
+		if slices.ContainsFunc(otherMeanings, func(list words.List) bool { return list.In(g.Names[column]) }) || g.numbersTables(column) || !g.behavesAsIDs(column) {
 			continue
 		}
 		g.doubt([]Choice{choose("columns.subject", sheet.FileName)},
