@@ -9,9 +9,10 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
 )
 
-// label returns the text by which a setting refers to a column: its name if that is unique, and otherwise its number.
+// label returns the text by which a setting refers to a column: its name if that is unique and the same in every
+// file, and otherwise its number.
 func (g *guesser) label(column int) string {
-	if name := g.Names[column]; name != "" && (!g.Headerless || column < len(g.Options.Names)) && len(g.Named(name)) == 1 {
+	if name := g.Names[column]; name != "" && (!g.Headerless || column < len(g.Options.Names)) && len(g.Named(name)) == 1 && !g.renamed[column] {
 		return name
 	}
 	if number := strconv.Itoa(column + 1); g.Named(number) == nil {

@@ -107,6 +107,8 @@ type guesser struct {
 	// sample holds rows of several files in the sheet's columns, and origins the file of each.
 	sample  []source.Record
 	origins []*source.File
+	// renamed marks the columns that have another name in some sampled file. Settings give those by their number.
+	renamed map[int]bool
 	// preambles holds what each sampled file states above its header.
 	preambles map[*source.File][]sheet.Fact
 	// subject and time are columns, or sheet.Absent while they are unknown.
@@ -174,6 +176,10 @@ func (g *guesser) guessAll() error {
 	g.doubtSubjectsOfPaths()
 	g.guessLayout()
 	g.guessRestarts()
+	if value := g.columnOf(g.proposal.Value); g.renamed[value] {
+		g.doubt(nil, "column %d is taken for the same measurement in every file, though its name is not always %q; "+
+			"if it is not the same, give each measurement a folder of its own", value+1, g.Names[value])
+	}
 	return nil
 }
 

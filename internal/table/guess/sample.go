@@ -9,6 +9,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
 	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
 // The sample aims at sampleCells cells, shared among at most sampleFiles files.
@@ -26,7 +27,7 @@ func (g *guesser) resample() error {
 		quiet.Step = "" // there is no start to count from yet
 	}
 	g.Sheet, g.sample, g.origins = nil, nil, nil
-	g.preambles = map[*source.File][]sheet.Fact{}
+	g.preambles, g.renamed = map[*source.File][]sheet.Fact{}, map[int]bool{}
 	files := filesToSample(g.files)
 	var empty error
 	for _, file := range files {
@@ -83,6 +84,9 @@ func (g *guesser) addRows(s *sheet.Sheet, budget int) error {
 		if column >= len(s.Names) || s.Names[column] != name {
 			places[column] = s.Optional(name)
 		}
+		if places[column] == sheet.Absent && g.isRenamedIn(s, column) {
+			places[column], g.renamed[column] = column, true
+		}
 	}
 	seen, held := 0, 0
 	return s.Survey(func(row source.Record) bool {
@@ -99,6 +103,19 @@ func (g *guesser) addRows(s *sheet.Sheet, budget int) error {
 		}
 		return held < 2*budget
 	})
+}
+
+// isRenamedIn reports whether another file has a column in the same place under a name of its own, as where a logger
+// puts its serial number in the header. Both names must mention the same quantities, and at least one.
+func (g *guesser) isRenamedIn(s *sheet.Sheet, column int) bool {
+	if len(s.Names) != len(g.Names) || g.Named(s.Names[column]) != nil {
+		return false
+	}
+	quantities := func(name string) []string {
+		return slices.DeleteFunc(words.Of(name), func(word string) bool { return !words.Quantities.Has(word) && !words.Values.Has(word) })
+	}
+	own := quantities(g.Names[column])
+	return len(own) > 0 && slices.Equal(own, quantities(s.Names[column]))
 }
 
 // subsample returns at most about a thousand rows from all along the sample, for tests that need no more.
