@@ -3,6 +3,7 @@ package guess
 import (
 	"cmp"
 	"maps"
+	"regexp"
 	"slices"
 	"time"
 
@@ -45,6 +46,18 @@ func (g *guesser) guessLayout() {
 		g.guessProfile(values)
 	}
 	g.sayLeftOut()
+	g.doubtNestedNumbers()
+}
+
+// nestedNumber matches a JSON object that has a number.
+var nestedNumber = regexp.MustCompile(`(?s)^\{.*":\s*-?\d`)
+
+// doubtNestedNumbers points out numbers within JSON objects. They are not read, and may be the measurements.
+func (g *guesser) doubtNestedNumbers() {
+	if nested := where(g.free(isText), func(c int) bool { return nestedNumber.MatchString(g.text(0, c)) }); len(nested) > 0 {
+		g.doubt(nil, "the numbers within the objects of %s are not read; if they are the measurements, write them as fields of the row itself",
+			cells.Listed(g.NamesOf(nested)))
+	}
 }
 
 // measurements lists the free columns of numbers, without totals, ids, flags and the numbers of rows.
