@@ -1,6 +1,7 @@
 package starter
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -12,12 +13,13 @@ import (
 // knownCodes are numbers that loggers write in place of a reading.
 var knownCodes = []float64{-99, -99.9, -99.99, -999, -999.25, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768, -32767,
 	999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 65535,
-	-888, -8888, -3276.8, 3276.7, 6553.5, -2147483648, 2147483647, 4294967295, 1e20, -1e30, 1e30, 1e36, 9.96921e36, 9.9e37, -3.4028235e38, 3.4028235e38}
+	-127, -6999, -7999, -327.68, 327.67, -888, -8888, -3276.8, 3276.7, 6553.5, -2147483648, 2147483647, 4294967295, 1e20, -1e30, 1e30, 1e36, 9.96921e36, 9.9e37, -3.4028235e38, 3.4028235e38}
 
 // missingCodes returns the known codes that a sample holds and that cannot be readings, since hardly
-// any other value is near them. A code that fills most of one point is taken for that point's level.
+// any other value but a code is near them. A code that fills most of one point is taken for that point's level.
 func missingCodes(sample sufficient.Sample) (codes []string) {
-	for _, code := range codesIn(sample) {
+	held := codesIn(sample)
+	for _, code := range held {
 		var count, near int
 		atPoint := make([]int, len(sample.Profiles[0]))
 		for _, profile := range sample.Profiles {
@@ -26,7 +28,7 @@ func missingCodes(sample sufficient.Sample) (codes []string) {
 				case value == code:
 					count++
 					atPoint[point]++
-				case math.Abs(value-code) < math.Abs(code)/2:
+				case math.Abs(value-code) < math.Abs(code)/2 && !slices.Contains(held, value):
 					near++
 				}
 			}
@@ -56,7 +58,7 @@ func codeWarnings(sample sufficient.Sample) (warnings []string) {
 		return warnings
 	}
 	for _, sign := range []float64{-1, 1} {
-		if code, found := strayExtreme(sample, sign); found {
+		for _, code := range strayExtremes(sample, sign) {
 			warnings = append(warnings, fmt.Sprintf(`%s is read as a value, but it keeps coming and lies apart from all others, as a code for "no reading" does; %s`,
 				spellCode(code), remedy))
 		}
@@ -64,46 +66,56 @@ func codeWarnings(sample sufficient.Sample) (warnings []string) {
 	return warnings
 }
 
-// strayExtreme returns the highest value, or with a sign of -1 the lowest, if it behaves as a code does.
-// Such a value is not zero, comes several times, and fills less than half of any point. It also lies
-// further from the other values than those spread, or is the only negative value.
-func strayExtreme(sample sufficient.Sample, sign float64) (code float64, found bool) {
-	const leastCount, leastDistinct = 3, 20
-	// These are the highest, the second highest and the lowest of the values times sign.
-	top, next, bottom := math.Inf(-1), math.Inf(-1), math.Inf(1)
-	distinct := map[float64]bool{}
+// strayExtremes returns the few highest values, or with a sign of -1 the lowest, if they behave as codes do.
+// Each such value is not zero, comes several times, and fills less than half of any point. Together they lie
+// further from the other values than those spread, or a single one is the only negative value.
+func strayExtremes(sample sufficient.Sample, sign float64) (codes []float64) {
+	const mostCodes, leastDistinct = 3, 10
+	// These are the highest distinct values in falling order, and the lowest, all times sign.
+	var tops []float64
+	bottom := math.Inf(1)
 	for _, profile := range sample.Profiles {
 		for _, value := range profile {
 			value *= sign
-			switch {
-			case value > top:
-				top, next = value, top
-			case value > next && value < top:
-				next = value
+			bottom = min(bottom, value)
+			if len(tops) == leastDistinct && value <= tops[leastDistinct-1] {
+				continue
 			}
-			if value < bottom {
-				bottom = value
-			}
-			if len(distinct) < leastDistinct {
-				distinct[value] = true
+			if i, known := slices.BinarySearchFunc(tops, value, func(a, b float64) int { return cmp.Compare(b, a) }); !known {
+				tops = slices.Insert(tops, i, value)[:min(len(tops)+1, leastDistinct)]
 			}
 		}
 	}
-	onlyNegative := sign < 0 && top >= 1 && next <= 0
-	liesApart := top-next > next-bottom || onlyNegative
-	if len(distinct) < leastDistinct || top == 0 || !liesApart {
-		return 0, false
+	if len(tops) < leastDistinct {
+		return nil
 	}
+	for i, top := range tops[:mostCodes] {
+		if top == 0 || !recursHereAndThere(sample, top*sign) {
+			return nil
+		}
+		codes = append(codes, top*sign)
+		next := tops[i+1]
+		onlyNegative := i == 0 && sign < 0 && top >= 1 && next <= 0
+		if top-next > next-bottom || onlyNegative {
+			return codes
+		}
+	}
+	return nil
+}
+
+// recursHereAndThere reports whether a value comes several times, and fills less than half of any point.
+func recursHereAndThere(sample sufficient.Sample, code float64) bool {
+	const leastCount = 3
 	count, atPoint := 0, make([]int, len(sample.Profiles[0]))
 	for _, profile := range sample.Profiles {
 		for point, value := range profile {
-			if value*sign == top {
+			if value == code {
 				count++
 				atPoint[point]++
 			}
 		}
 	}
-	return top * sign, count >= leastCount && 2*slices.Max(atPoint) < len(sample.Profiles)
+	return count >= leastCount && 2*slices.Max(atPoint) < len(sample.Profiles)
 }
 
 // codesIn returns the known codes that a sample holds, in one quick pass.

@@ -37,14 +37,16 @@ func TestValuesThatMayBeMisreadAreDoubted(t *testing.T) {
 		}
 	}
 	for name, c := range map[string]struct{ file, doubt string }{
-		"plain values":         {datedFile(t, units, columns, wavy), ""},
-		"an uncommon code":     {datedFile(t, units, columns, coded(-200)), "-200 is read as a value"},
-		"a code near by":       {datedFile(t, units, columns, func(v, p int) float64 { return max(-1, 4*coded(0)(v, p)-60) }), "-1 is read as a value"},
-		"some zeros":           {datedFile(t, units, columns, coded(0)), ""},
-		"a row of totals":      {datedFile(t, "a b c Total", columns, wavy), `"Total" is read as a subject`},
-		"a register":           {datedFile(t, units, columns, func(v, p int) float64 { return float64(100*(4*v+p)) + wavy(v, p) }), "cumulative register"},
-		"a register read once": {datedFile(t, units+" e", "kwh", func(v, p int) float64 { return float64(100*v) + wavy(v, p) }), "cumulative register"},
-		"curves that rise":     {datedFile(t, units, columns, func(v, p int) float64 { return float64(100*p) + wavy(v, p) }), ""},
+		"plain values":            {datedFile(t, units, columns, wavy), ""},
+		"an uncommon code":        {datedFile(t, units, columns, coded(-200)), "-200 is read as a value"},
+		"a code near by":          {datedFile(t, units, columns, func(v, p int) float64 { return max(-1, 4*coded(0)(v, p)-60) }), "-1 is read as a value"},
+		"two uncommon codes":      {datedFile(t, units, columns, func(v, p int) float64 { return coded(float64(-200-20*p))(v, p) }), "-220 is read as a value"},
+		"a code among few values": {datedFile(t, units, columns, func(v, p int) float64 { return math.Round(coded(255)(v, p)) }), "255 is read as a value"},
+		"some zeros":              {datedFile(t, units, columns, coded(0)), ""},
+		"a row of totals":         {datedFile(t, "a b c Total", columns, wavy), `"Total" is read as a subject`},
+		"a register":              {datedFile(t, units, columns, func(v, p int) float64 { return float64(100*(4*v+p)) + wavy(v, p) }), "cumulative register"},
+		"a register read once":    {datedFile(t, units+" e", "kwh", func(v, p int) float64 { return float64(100*v) + wavy(v, p) }), "cumulative register"},
+		"curves that rise":        {datedFile(t, units, columns, func(v, p int) float64 { return float64(100*p) + wavy(v, p) }), ""},
 	} {
 		m, _ := propose(t, c.file)
 		if got := strings.Join(m.Columns.Doubts, "\n"); !strings.Contains(got, c.doubt) || (got == "") != (c.doubt == "") {
@@ -74,5 +76,17 @@ func TestPointsFollowTheNumbersInTheirNames(t *testing.T) {
 		if got := strings.Join(m.Profile.Labels, ","); got != want.labels || !slices.Equal(m.Profile.Grid, want.grid) || m.Columns.Doubts != nil {
 			t.Errorf("%s: got the labels %s, the grid %v and the doubts %q", columns, got, m.Profile.Grid, m.Columns.Doubts)
 		}
+	}
+}
+
+func TestCommonCodesThatLieCloseTogetherAreAllListed(t *testing.T) {
+	m, _ := propose(t, datedFile(t, "a b c d", "p1,p2,p3,p4", func(visit, point int) float64 {
+		if visit%7 == point {
+			return []float64{-999, -888}[point%2]
+		}
+		return wavy(visit, point)
+	}))
+	if !slices.Equal(m.Profile.MissingValues, []string{"-999", "-888"}) {
+		t.Errorf("got the codes %q", m.Profile.MissingValues)
 	}
 }
