@@ -90,3 +90,24 @@ func TestCommonCodesThatLieCloseTogetherAreAllListed(t *testing.T) {
 		t.Errorf("got the codes %q", m.Profile.MissingValues)
 	}
 }
+
+// hourlyFile writes four days of hourly readings of four subjects.
+func hourlyFile(t *testing.T, cell func(hour int) string) string {
+	text := "subject,time,value"
+	for i := range 4 * 96 {
+		text += fmt.Sprintf("\nu%d,2026-03-1%d %02d:00,%s", i/96, i%96/24, i%24, cell(i))
+	}
+	return testkit.File(t, "series.csv", text)
+}
+
+func TestCodesDoNotHideARegister(t *testing.T) {
+	m, _ := propose(t, hourlyFile(t, func(hour int) string {
+		if hour%25 == 7 {
+			return "-9999"
+		}
+		return fmt.Sprint(float64(20*hour) + wavy(hour, 0))
+	}))
+	if m.Series.Values != "cumulative" || !slices.Equal(m.Profile.MissingValues, []string{"-9999"}) {
+		t.Errorf("got series.values %q and the codes %q", m.Series.Values, m.Profile.MissingValues)
+	}
+}

@@ -69,19 +69,37 @@ func (s *sample) read(ctx context.Context) error {
 	return err
 }
 
-// settle reads the file, and chooses the settings of the profile.
+// readSample guesses how a request's file is to be read, and reads it. If it holds codes for missing values, both steps
+// are done again without those, since codes can hide a sign such as a register's steady rise.
+func readSample(ctx context.Context, r Request) (*sample, guess.Result, error) {
+	s, guessed, err := guessAndRead(ctx, r)
+	if err != nil {
+		return nil, guessed, err
+	}
+	codes := missingCodes(s.pool.Sample)
+	if codes == nil {
+		return s, guessed, nil
+	}
+	r.Monitor.Profile.MissingValues = codes
+	s, guessed, err = guessAndRead(ctx, r)
+	if err != nil {
+		return nil, guessed, err
+	}
+	s.say("%s is taken to mean \"no reading\", as it is a common code and lies far from all other values.", strings.Join(codes, " or "))
+	return s, guessed, nil
+}
+
+func guessAndRead(ctx context.Context, r Request) (*sample, guess.Result, error) {
+	guessed, err := guess.Settings(r.Path, intake.TableOptions(r.Monitor))
+	if err != nil {
+		return nil, guessed, err
+	}
+	s := newSample(r, guessed)
+	return s, guessed, s.read(ctx)
+}
+
+// settle chooses the settings of the profile. The sample must have been read.
 func (s *sample) settle(ctx context.Context, layout table.Layout) error {
-	if err := s.read(ctx); err != nil {
-		return err
-	}
-	if codes := missingCodes(s.pool.Sample); codes != nil {
-		s.given.Profile.MissingValues = codes
-		s.options.Missing = intake.TableOptions(s.given).Missing
-		s.say("%s is taken to mean \"no reading\", as it is a common code and lies far from all other values.", strings.Join(codes, " or "))
-		if err := s.read(ctx); err != nil {
-			return err
-		}
-	}
 	// Points along one curve are not separate sensors, however much their spreads differ.
 	if layout.Positions == nil || len(layout.Channels) > 1 {
 		if err := s.settleSensors(ctx, layout); err != nil {

@@ -15,7 +15,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/meanwatch/meanwatch/internal/monitor/intake"
 	"github.com/meanwatch/meanwatch/internal/table/guess"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/schemas"
@@ -48,12 +47,11 @@ func Propose(ctx context.Context, r Request) (proposal Proposal, err error) {
 	if err := config.CheckName(p.Name); err != nil {
 		return Proposal{}, err
 	}
-	guessed, err := guess.Settings(r.Path, intake.TableOptions(r.Monitor))
+	s, guessed, err := readSample(ctx, r)
 	if err != nil {
 		return Proposal{}, err
 	}
 	layout := guessed.Layout
-	s := newSample(r, guessed)
 	p.Doubts, proposal.Doubts = r.sortDoubts(guessed.Doubts)
 	if err := s.settle(ctx, layout); err != nil {
 		return Proposal{}, err
