@@ -111,3 +111,17 @@ func TestCodesDoNotHideARegister(t *testing.T) {
 		t.Errorf("got series.values %q and the codes %q", m.Series.Values, m.Profile.MissingValues)
 	}
 }
+
+func TestWordsThatRecurAmongTheValuesAreMissingValues(t *testing.T) {
+	for word, want := range map[string][]string{"Offline": {"offline"}, "---": {"---"}, "<LOD": nil, "inf": nil} {
+		m, said := propose(t, hourlyFile(t, func(hour int) string {
+			if hour%50 == 7 {
+				return word
+			}
+			return fmt.Sprint(wavy(hour, 0))
+		}))
+		if !slices.Equal(m.Profile.MissingValues, want) || strings.Contains(said, "These settings reject") != (want == nil) || len(m.Columns.Doubts) != len(want) {
+			t.Errorf("%s: got the missing values %q and the doubts %q, after: %s", word, m.Profile.MissingValues, m.Columns.Doubts, said)
+		}
+	}
+}

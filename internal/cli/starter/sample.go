@@ -3,12 +3,14 @@ package starter
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/meanwatch/meanwatch/internal/monitor/intake"
 	"github.com/meanwatch/meanwatch/internal/output/display"
 	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/guess"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
@@ -89,8 +91,17 @@ func readSample(ctx context.Context, r Request) (*sample, guess.Result, error) {
 	return s, guessed, nil
 }
 
+// guessAndRead guesses the settings and reads the file with them. It first lists any words that stand for missing values.
 func guessAndRead(ctx context.Context, r Request) (*sample, guess.Result, error) {
 	guessed, err := guess.Settings(r.Path, intake.TableOptions(r.Monitor))
+	if states := guessed.States; states != nil {
+		r.Monitor.Profile.MissingValues = slices.Concat(r.Monitor.Profile.MissingValues, states)
+		guessed, err = guess.Settings(r.Path, intake.TableOptions(r.Monitor))
+		guessed.Doubts = append(guessed.Doubts, guess.Doubt{
+			Guess:  fmt.Sprintf("a cell that says %s is taken for a missing value", cells.Listed(states)),
+			Remedy: "if it means a value out of range, remove it from profile.missing_values",
+		})
+	}
 	if err != nil {
 		return nil, guessed, err
 	}

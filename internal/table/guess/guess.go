@@ -30,6 +30,8 @@ type Result struct {
 	// Sentences say what was guessed and found.
 	Sentences []string
 	Doubts    []Doubt
+	// States lists the words among the values that seem to mean "no reading". Options does not yet treat them so.
+	States []string
 	// tooShort says that the files are a series in which no recording fills a period.
 	tooShort bool
 }
@@ -91,7 +93,7 @@ func settingsOnce(path string, o table.Options, usualPeriod time.Duration) (Resu
 	}
 	g.proposal.Zone = o.Zone // the checks have replaced a nil zone by UTC
 	return Result{
-		Options: g.proposal, Layout: r.Layout(), Sentences: g.sentences, Doubts: g.doubts,
+		Options: g.proposal, Layout: r.Layout(), Sentences: g.sentences, Doubts: g.doubts, States: g.states,
 		tooShort: g.proposal.Period == usualPeriod && !covered.enough,
 	}, nil
 }
@@ -125,6 +127,7 @@ type guesser struct {
 	proposal  table.Options
 	sentences []string
 	doubts    []Doubt
+	states    []string
 }
 
 // say adds a sentence to the explanation that init prints.
@@ -176,6 +179,7 @@ func (g *guesser) guessAll() error {
 	g.doubtSubjectsOfPaths()
 	g.guessLayout()
 	g.guessRestarts()
+	g.guessStates()
 	if value := g.columnOf(g.proposal.Value); g.renamed[value] {
 		g.doubt(nil, "column %d is taken for the same measurement in every file, though its name is not always %q; "+
 			"if it is not the same, give each measurement a folder of its own", value+1, g.Names[value])
