@@ -45,21 +45,22 @@ func TestSeriesSettings(t *testing.T) {
 		series     table.Series
 		want, note string
 	}{
-		"end stamps":                 {readings(t, "2026-03-01T06:00Z", 6*time.Hour, "1 2 3 4"), table.Series{Stamps: "end"}, "[1 2 3 4]", ""},
-		"end stamps of a late clock": {readings(t, "2026-03-01T06:01Z", 6*time.Hour, "1 2 3 4"), table.Series{Stamps: "end"}, "[1 2 3 4]", ""},
-		"sums that end":              {readings(t, "2026-03-01T03:00Z", 3*time.Hour, "1 2 3 4 5 6 7 8"), table.Series{Stamps: "end", Values: "sum"}, "[3 7 11 15]", ""},
-		"a sum that lacks a part":    {readings(t, midnight, 3*time.Hour, "1 2 3 NA 5 6 7 8"), sum, "[3 NaN 11 15]", "partial"},
-		"sums longer than a slot":    {readings(t, midnight, 12*time.Hour, "1 2"), sum, "[NaN NaN NaN NaN]", "lower profile.points"},
-		"a register":                 {quarters("100 101 103 106 110"), register, "[1 2 3 4]", ""},
-		"a register read more often": {readings(t, midnight, 3*time.Hour, "100 101 103 106 110 110 110 111 112"), register, "[3 7 0 2]", ""},
-		"a register read off beat":   {readings(t, "2026-02-28T21:00Z", 6*time.Hour, "100 102 106 112 120 130"), register, "[3 5 7 9]", ""},
-		"a reset":                    {quarters("500 502 3 6 10"), register, "[2 3 3 4]", "counted from zero"},
-		"a rollover":                 {quarters("9995 9998 2 6 10"), register, "[3 4 4 4]", "rolled over at 10000"},
-		"another meter":              {quarters("500 502 200 203 207"), register, "[2 NaN 3 4]", "what it gained in between is missing"},
-		"a dropout":                  {quarters("500 502 0 506 510"), register, "[2 NaN NaN 4]", "drops and then returns"},
-		"a gap in a register":        {quarters("500 502 NA 506 510"), register, "[2 NaN NaN 4]", "the slots between are missing"},
-		"a day not worn":             {quarters("0 0 0 1 0 0 NA 0"), table.Series{Zeros: "skip"}, "[0 0 0 1]", "1 of 2 periods hold only zeros, and were skipped"},
-		"states that are no reading": {quarters("1 unavailable Unknown 4"), table.Series{}, "[1 NaN NaN 4]", "partial"},
+		"end stamps":                    {readings(t, "2026-03-01T06:00Z", 6*time.Hour, "1 2 3 4"), table.Series{Stamps: "end"}, "[1 2 3 4]", ""},
+		"end stamps of a late clock":    {readings(t, "2026-03-01T06:01Z", 6*time.Hour, "1 2 3 4"), table.Series{Stamps: "end"}, "[1 2 3 4]", ""},
+		"a midnight that ends its date": {slices.Concat(readings(t, "2026-03-01T06:00Z", 6*time.Hour, "1 2 3"), quarters("4")), table.Series{Stamps: "end"}, "[1 2 3 4]", ""},
+		"sums that end":                 {readings(t, "2026-03-01T03:00Z", 3*time.Hour, "1 2 3 4 5 6 7 8"), table.Series{Stamps: "end", Values: "sum"}, "[3 7 11 15]", ""},
+		"a sum that lacks a part":       {readings(t, midnight, 3*time.Hour, "1 2 3 NA 5 6 7 8"), sum, "[3 NaN 11 15]", "partial"},
+		"sums longer than a slot":       {readings(t, midnight, 12*time.Hour, "1 2"), sum, "[NaN NaN NaN NaN]", "lower profile.points"},
+		"a register":                    {quarters("100 101 103 106 110"), register, "[1 2 3 4]", ""},
+		"a register read more often":    {readings(t, midnight, 3*time.Hour, "100 101 103 106 110 110 110 111 112"), register, "[3 7 0 2]", ""},
+		"a register read off beat":      {readings(t, "2026-02-28T21:00Z", 6*time.Hour, "100 102 106 112 120 130"), register, "[3 5 7 9]", ""},
+		"a reset":                       {quarters("500 502 3 6 10"), register, "[2 3 3 4]", "counted from zero"},
+		"a rollover":                    {quarters("9995 9998 2 6 10"), register, "[3 4 4 4]", "rolled over at 10000"},
+		"another meter":                 {quarters("500 502 200 203 207"), register, "[2 NaN 3 4]", "what it gained in between is missing"},
+		"a dropout":                     {quarters("500 502 0 506 510"), register, "[2 NaN NaN 4]", "drops and then returns"},
+		"a gap in a register":           {quarters("500 502 NA 506 510"), register, "[2 NaN NaN 4]", "the slots between are missing"},
+		"a day not worn":                {quarters("0 0 0 1 0 0 NA 0"), table.Series{Zeros: "skip"}, "[0 0 0 1]", "1 of 2 periods hold only zeros, and were skipped"},
+		"states that are no reading":    {quarters("1 unavailable Unknown 4"), table.Series{}, "[1 NaN NaN 4]", "partial"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			got := testkit.Must(readAll(dailyWith(4, c.series), seriesFile(t, c.rows)))(t)
@@ -106,16 +107,17 @@ func TestSignsInASeries(t *testing.T) {
 		rows []string
 		want string
 	}{
-		"an ordinary series":    {first, ""},
-		"one that starts late":  {first[1:], ""},
-		"end stamps":            {readings(t, "2026-03-01T02:00Z", 2*time.Hour, day+day), "series.stamps: end"},
-		"a register":            {readings(t, midnight, 2*time.Hour, rising), "series.values: cumulative"},
-		"zeros":                 {readings(t, midnight, 2*time.Hour, day+strings.Repeat("0 ", 12)), "series.zeros: skip"},
-		"counts in a new epoch": {slices.Concat(first, readings(t, "2026-03-03T00:00Z", time.Hour, strings.Repeat("2 3 ", 12))), "series.values: sum"},
-		"levels in a new epoch": {slices.Concat(first, readings(t, "2026-03-03T00:00Z", time.Hour, day+day)), ""},
-		"a steady offset":       {[]string{"a,2026-03-07T00:00+09:00,1", "a,2026-03-07T02:00+09:00,2"}, "time.zone: Etc/GMT-9"},
-		"end stamps up to now":  {[]string{"a,2026-03-07 02:00,1", "a,2026-03-07 04:00,2", "a,2026-03-07 06:00,1", "b,2026-03-07 02:00,1", "b,2026-03-07 04:00,2", "b,2026-03-07 06:00,1"}, "series.stamps: end"},
-		"daylight saving":       {[]string{"a,2026-03-07T00:00-05:00,1", "a,2026-03-08T00:00-05:00,2", "a,2026-03-09T00:00-04:00,1"}, "time.zone: America/New_York"},
+		"an ordinary series":            {first, ""},
+		"one that starts late":          {first[1:], ""},
+		"end stamps":                    {readings(t, "2026-03-01T02:00Z", 2*time.Hour, day+day), "series.stamps: end"},
+		"a register":                    {readings(t, midnight, 2*time.Hour, rising), "series.values: cumulative"},
+		"zeros":                         {readings(t, midnight, 2*time.Hour, day+strings.Repeat("0 ", 12)), "series.zeros: skip"},
+		"counts in a new epoch":         {slices.Concat(first, readings(t, "2026-03-03T00:00Z", time.Hour, strings.Repeat("2 3 ", 12))), "series.values: sum"},
+		"levels in a new epoch":         {slices.Concat(first, readings(t, "2026-03-03T00:00Z", time.Hour, day+day)), ""},
+		"a midnight that ends its date": {slices.Concat(first[1:12], first[:1], first[13:], first[12:13]), "series.stamps: end"},
+		"a steady offset":               {[]string{"a,2026-03-07T00:00+09:00,1", "a,2026-03-07T02:00+09:00,2"}, "time.zone: Etc/GMT-9"},
+		"end stamps up to now":          {[]string{"a,2026-03-07 02:00,1", "a,2026-03-07 04:00,2", "a,2026-03-07 06:00,1", "b,2026-03-07 02:00,1", "b,2026-03-07 04:00,2", "b,2026-03-07 06:00,1"}, "series.stamps: end"},
+		"daylight saving":               {[]string{"a,2026-03-07T00:00-05:00,1", "a,2026-03-08T00:00-05:00,2", "a,2026-03-09T00:00-04:00,1"}, "time.zone: America/New_York"},
 	} {
 		got := testkit.Must(readAll(dailyWith(12, table.Series{}), seriesFile(t, c.rows)))(t)
 		var found []string

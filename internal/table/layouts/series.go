@@ -56,6 +56,7 @@ func (vt *valueTable) finishSeries(layout *table.Layout, ranks []int32) (func() 
 // cutSeries chooses the slots, applies the settings under series, and completes the layout.
 func (vt *valueTable) cutSeries(layout *table.Layout, channels int) (*series, error) {
 	se := &series{valueTable: vt, channels: channels, period: vt.options.Period.Microseconds()}
+	vt.settleMidnights()
 	tracks := vt.tracks()
 	step := samplingStep(tracks)
 	tracks = withoutProblems(tracks)
