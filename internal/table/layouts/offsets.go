@@ -3,6 +3,7 @@ package layouts
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -81,4 +82,34 @@ func (vt *valueTable) noticeOffsets() {
 		}
 	}
 	vt.reportSign(sign)
+}
+
+// noticeShiftedDays reports a weak sign if days are cut in UTC by default, while most tracks cover whole days that start
+// at another hour. That is how local days look when their times were converted to UTC.
+func (se *series) noticeShiftedDays(tracks []track) {
+	const hour, day = 60 * 60, 24 * 60 * 60
+	if se.options.Zone != time.UTC || se.options.Period%(day*time.Second) != 0 || se.options.Series.Stamps == "end" {
+		return
+	}
+	starts := map[float64]int{}
+	for _, t := range tracks {
+		if len(t) < 3 {
+			continue
+		}
+		start := math.Mod(t[0].time, day)
+		length := t[len(t)-1].time - t[0].time + t[1].time - t[0].time
+		// A change of daylight saving makes the days an hour longer or shorter.
+		excess := math.Abs(math.Remainder(length, day))
+		if start > 0 && math.Mod(start, hour/2) == 0 && length > day+hour && (excess == 0 || excess == hour) {
+			starts[start]++
+		}
+	}
+	for start, count := range starts {
+		if 2*count > len(tracks) {
+			se.reportSign(table.Sign{
+				Seen:    "the readings cover whole days that start at " + cells.InstantOf(start).Format("15:04") + " UTC",
+				Meaning: "that is midnight where they were taken", Key: "time.zone", Value: "the zone there", Default: "Etc/UTC", Weak: true,
+			})
+		}
+	}
 }

@@ -31,6 +31,9 @@ func (se *series) noticeSigns(tracks []track) {
 	if settings.Stamps == "" {
 		se.noticeEndStamps(tracks)
 	}
+	if se.signs == nil {
+		se.noticeShiftedDays(tracks)
+	}
 }
 
 // moves counts how values change from one reading to the next. A reset is a fall to under a quarter.
