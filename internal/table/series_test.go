@@ -11,6 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/meanwatch/meanwatch/internal/table"
+	"github.com/meanwatch/meanwatch/internal/table/guess"
 	"github.com/meanwatch/meanwatch/internal/table/layouts"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 )
@@ -130,6 +131,16 @@ func TestSignsInASeries(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", name, found, c.want)
 		}
 	}
+}
+
+func TestLevelsAtTwoStepsGetTheLongerOneAsTheirSlots(t *testing.T) {
+	const day = "5 3 6 4 7 5 "
+	rows := slices.Concat(readings(t, midnight, 4*time.Hour, day), readings(t, "2026-03-02T00:00Z", 2*time.Hour, day+day))
+	guessed := testkit.Must(guess.Settings(seriesFile(t, rows), table.Options{}))(t)
+	if guessed.Layout.Points != 6 {
+		t.Errorf("got %d slots, want 6", guessed.Layout.Points)
+	}
+	wantText(t, fmt.Sprint(guessed.Doubts), "profile.points is 6")
 }
 
 func TestASeriesReadAsWideIsWarnedOf(t *testing.T) {

@@ -176,6 +176,12 @@ func (i *interview) apply(settings map[string]string) error {
 			if err := m.Time.Zone.Parse(value); err != nil {
 				return err
 			}
+		case key == "profile.points":
+			points, err := strconv.Atoi(value)
+			if err != nil {
+				return err
+			}
+			m.Profile.Points = points
 		case target == nil:
 			return fmt.Errorf("init cannot set %s; write it into the configuration", key)
 		default:

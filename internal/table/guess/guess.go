@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -221,6 +222,8 @@ func applySign(sign table.Sign, o *table.Options) (err error) {
 		o.Series.Values = sign.Value
 	case "series.zeros":
 		o.Series.Zeros = sign.Value
+	case "profile.points":
+		o.Points, err = strconv.Atoi(sign.Value)
 	case "time.zone":
 		o.Zone, err = time.LoadLocation(sign.Value)
 	default:

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table"
@@ -32,6 +33,7 @@ func (se *series) noticeSigns(tracks []track) {
 		se.noticeEndStamps(tracks)
 	}
 	if se.signs == nil {
+		se.noticeLongSteps(tracks)
 		se.noticeShiftedDays(tracks)
 	}
 }
@@ -124,6 +126,31 @@ func (se *series) noticeSums(tracks []track) {
 			return
 		}
 	}
+}
+
+// noticeLongSteps reports a sign if some readings keep up a step that is longer than the slots, whose number was not set.
+// Their periods would lack too many slots. The sign is weak if they span under a tenth of the time.
+func (se *series) noticeLongSteps(tracks []track) {
+	period := se.options.Period.Seconds()
+	longest := longestEpoch(tracks, period)
+	slots := math.Round(period / longest)
+	if se.options.Points > 0 || longest < 1.4*se.slotSeconds() || slots < 2 || !sameStep(period/slots, longest) {
+		return
+	}
+	var coarse, all float64
+	for _, t := range tracks {
+		all += t[len(t)-1].time - t[0].time
+		for _, e := range t.epochs(period) {
+			if sameStep(e.step, longest) {
+				coarse += e.step * float64(len(e.readings))
+			}
+		}
+	}
+	se.reportSign(table.Sign{
+		Seen:    fmt.Sprintf("most readings come every %v, but some only every %v", durationOf(se.slotSeconds()), durationOf(period/slots)),
+		Meaning: "the periods of those are to count", Key: "profile.points",
+		Value: strconv.Itoa(int(slots) * se.channels), Default: strconv.Itoa(se.slots * se.channels), Weak: 10*coarse < all,
+	})
 }
 
 func durationOf(seconds float64) time.Duration {
