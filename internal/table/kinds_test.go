@@ -55,6 +55,7 @@ func placeholders(unit, day, slot int) *strings.Replacer {
 		"{v}", fmt.Sprint(readingOf(unit, day, slot)), "{other}", fmt.Sprint(readingOf(slot, unit, day)), "{flag}", fmt.Sprint(slot / 3),
 		"{profile}", strings.Join(profile, ","), "{falling}", strings.Join(falling, ","), "{units}", strings.Join(units, ","), "{total}", fmt.Sprint(total),
 		"{days}", strings.Join(days, ","), "{quantity}", []string{"temp", "humidity"}[unit%2], "{half}", []string{"early", "late"}[day/2],
+		"{continued}", []string{"", "_continued"}[day/2],
 		"{flagged}", strings.Join(profile, fmt.Sprintf(",%d,", day%2*192)) + ",0",
 	}
 	for name, layout := range map[string]string{
@@ -290,6 +291,13 @@ func TestSubjectsThatMayBeOneAreDoubted(t *testing.T) {
 		if want == "" && guessed.Doubts != nil {
 			t.Errorf("%s: doubts = %v, want none", path, guessed.Doubts)
 		}
+	}
+}
+
+func TestRunsThatMayBeOneSubjectsAreDoubted(t *testing.T) {
+	for _, path := range []string{"{u}{continued}.csv", "{u}/{u}_{half}.csv"} {
+		guessed := testkit.Must(guess.Settings(kind{path: path, header: "cycle,soc,ocv", row: "{lap},{point},{v}"}.write(t), table.Options{}))(t)
+		wantText(t, fmt.Sprint(guessed.Doubts), "runs of one")
 	}
 }
 

@@ -2,10 +2,12 @@ package guess
 
 import (
 	"maps"
+	"path"
 	"slices"
 	"strings"
 
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
+	"github.com/meanwatch/meanwatch/internal/table/source"
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
@@ -16,6 +18,11 @@ func (g *guesser) doubtSubjectsOfPaths() {
 		return
 	}
 	times := g.timesBy(g.subjectOf)
+	if one, other := g.runsOfOneSubject(slices.Sorted(maps.Keys(times))); one != "" {
+		g.doubt(nil, "%q and %q are taken for two subjects; if they are runs of one, put each subject's files in a folder, "+
+			"named in the order of the runs, and run init again with --subject %s", one, other, sheet.FolderName)
+		return
+	}
 	for _, cut := range []func(string) (stem, part string){cutLastPart, cutFirstPart} {
 		stems := map[string][]string{}
 		quantities := map[string]bool{}
@@ -46,6 +53,25 @@ func (g *guesser) doubtSubjectsOfPaths() {
 			return
 		}
 	}
+}
+
+// runsOfOneSubject looks among sorted ids for two that seem to be runs of one subject, each with a count from the start.
+// Either one id extends the other, as "cell7_continued" does, or both are of files that are named after their folder.
+func (g *guesser) runsOfOneSubject(ids []string) (one, other string) {
+	if g.dated() {
+		return "", ""
+	}
+	namedAfterFolder := !slices.ContainsFunc(g.files, func(file *source.File) bool {
+		return !strings.HasPrefix(path.Base(sheet.PathOf(file)), path.Base(folderOf(file)))
+	})
+	for i := 1; i < len(ids); i++ {
+		rest, extends := strings.CutPrefix(ids[i], ids[i-1])
+		sameFolder := path.Dir(ids[i]) != "." && path.Dir(ids[i]) == path.Dir(ids[i-1])
+		if extends && strings.IndexAny(rest, partSeparators) == 0 || namedAfterFolder && sameFolder {
+			return ids[i-1], ids[i]
+		}
+	}
+	return "", ""
 }
 
 const partSeparators = "_- ./"
