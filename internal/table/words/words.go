@@ -22,6 +22,7 @@ var (
 	Subjects List = strings.Fields(`subject subj unit device patient participant user machine asset engine serial sn meter
 		household customer consumer account cell battery station host hostname logger turbine pump vehicle truck animal node
 		person specimen bearing instrument spectrometer inverter entity equipment mpan nmi eui deveui mac imei
+		zelle teilnehmer cellule celda
 		gerat geraet zahler zaehler zahlpunkt anlage maschine kunde proband seriennummer messstelle
 		appareil compteur sujet client pdl prm contador medidor dispositivo equipo sujeto paciente cups contatore apparaat`)
 	// Groups hold several subjects, whose ids may repeat from one group to the next.
