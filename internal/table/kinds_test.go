@@ -308,3 +308,8 @@ func TestARowForEachChannelUnderTimesOfDay(t *testing.T) {
 	want := placeholders(1, 0, 0).Replace("east 2026-03-11T00:00 [{profile} ") + placeholders(0, 0, 0).Replace("{profile}]")
 	wantText(t, got.lines()[0], strings.ReplaceAll(want, ",", " "))
 }
+
+func TestColumnsNamedLikePointsMayBeSubjects(t *testing.T) {
+	guessed := testkit.Must(guess.Settings(kind{header: "time,P01,P02,P03,P04", row: "{stamp},{units}"}.write(t), table.Options{}))(t)
+	wantText(t, fmt.Sprint(guessed.Doubts), "--subject header")
+}

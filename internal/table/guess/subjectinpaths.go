@@ -157,7 +157,12 @@ func (g *guesser) wholeInputAsSubject() (setting, reason string) {
 	if g.cycler && len(g.files) == 1 {
 		return setting, "the file's name, as a cycler writes a file for each cell"
 	}
-	g.doubt(g.choices("columns.subject", where(g.free(isTextOrNumbers), g.couldHoldIDs)),
-		"no column holds ids, so the whole %s is taken for one subject; set columns.subject to choose", setting)
+	choices := g.choices("columns.subject", where(g.free(isTextOrNumbers), g.couldHoldIDs))
+	remedy := "set columns.subject to choose"
+	if len(g.measurements()) > 1 && !g.headersTaken {
+		choices = append(choices, Choice{"each column is a subject", map[string]string{"columns.subject": sheet.HeaderName}})
+		remedy += ", or run init again with --subject " + sheet.HeaderName + " if each column is a subject"
+	}
+	g.doubt(choices, "no column holds ids, so the whole %s is taken for one subject; %s", setting, remedy)
 	return setting, "the " + setting + "'s name, as nothing else tells subjects apart"
 }
