@@ -154,7 +154,7 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "numbered files in a unit's folder", path: "{u}/{cycle}.csv", header: "Date: {date}\nnm,A", row: "{point},{v}", doubt: "its folder names"},
 		{name: "numbered files that name their unit", path: "{n}{cycle}.csv", header: "Sample ID,{u}\nDate,{date}\nnm,A", row: "{point},{v}", doubt: "above its header"},
 		{name: "a date and an hour in one number", header: "STATIONS_ID;MESS_DATUM;TT", row: "{u};{ymd}{hour};{v}"},
-		{name: "the same, with minutes", path: "{u}.csv", header: "TIMESTAMP_START,TA", row: "{ymd}{hhmm},{v}"},
+		{name: "the same, with minutes", path: "{u}.csv", header: "TIMESTAMP_START,TIMESTAMP_END,TA", row: "{ymd}{hhmm},{ymd}{hour}59,{v}"},
 		{name: "a clock on a day in 1899", header: "id,Date,Time,load", row: "{u},{date} 00:00:00,1899-12-30 {clock}:00,{v}"},
 		{name: "a date and a clock in digits", header: "id,date,time,load", row: "{u},{ymd},{hhmmss},{v}"},
 		{name: "AM and PM in a column", header: "id,Date,Time,AM/PM,load", row: "{u},{mdy},{half clock},{half day},{v}"},

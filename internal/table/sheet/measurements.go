@@ -94,6 +94,8 @@ func (s *Sheet) labelReason(rows []source.Record, column int, besideFamily bool)
 		return ""
 	case words.Flags.In(name):
 		return "it holds flags"
+	case words.Times.In(name) && s.HoldsCompactDates(column):
+		return "it holds times"
 	case words.IsIdentifier(name) || words.Subjects.Names(name) && lowest >= 1e5 || cells.Fold(name) == "index":
 		return "it holds ids"
 	case besideFamily && lowest >= 1e5 && s.fixedForEachSubject(rows, column):
