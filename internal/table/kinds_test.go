@@ -55,7 +55,7 @@ func placeholders(unit, day, slot int) *strings.Replacer {
 		"{v}", fmt.Sprint(readingOf(unit, day, slot)), "{other}", fmt.Sprint(readingOf(slot, unit, day)), "{flag}", fmt.Sprint(slot / 3),
 		"{profile}", strings.Join(profile, ","), "{falling}", strings.Join(falling, ","), "{units}", strings.Join(units, ","), "{total}", fmt.Sprint(total),
 		"{days}", strings.Join(days, ","), "{quantity}", []string{"temp", "humidity"}[unit%2], "{half}", []string{"early", "late"}[day/2],
-		"{continued}", []string{"", "_continued"}[day/2],
+		"{pair}", fmt.Sprint(40 + unit/2), "{continued}", []string{"", "_continued"}[day/2],
 		"{flagged}", strings.Join(profile, fmt.Sprintf(",%d,", day%2*192)) + ",0",
 	}
 	for name, layout := range map[string]string{
@@ -312,4 +312,11 @@ func TestARowForEachChannelUnderTimesOfDay(t *testing.T) {
 func TestColumnsNamedLikePointsMayBeSubjects(t *testing.T) {
 	guessed := testkit.Must(guess.Settings(kind{header: "time,P01,P02,P03,P04", row: "{stamp},{units}"}.write(t), table.Options{}))(t)
 	wantText(t, fmt.Sprint(guessed.Doubts), "--subject header")
+}
+
+func TestNumberedSubjectsWithSeveralChannels(t *testing.T) {
+	dir := kind{header: "_time,_value,_field,addr", row: "{stamp},{v},{quantity},{pair}"}.write(t)
+	if o := testkit.Must(guess.Settings(dir, table.Options{}))(t).Options; o.Subject != "addr" || o.Channel != "_field" {
+		t.Errorf("got %+v", o)
+	}
 }

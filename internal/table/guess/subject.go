@@ -191,6 +191,8 @@ func (g *guesser) behavesAsIDs(column int) bool {
 		return true // each value has one stretch of rows
 	case nearlyAll(g.distinct(g.time, column), rows) && 2*times <= rows && values*times <= 2*rows:
 		return true // each value comes once at most of the times
+	case hasTime && simultaneous && g.completesChannels(column):
+		return true
 	case column != 0:
 		return false
 	case hasTime:
@@ -198,6 +200,16 @@ func (g *guesser) behavesAsIDs(column int) bool {
 		return simultaneous && (times < rows || g.Headerless)
 	}
 	return g.Headerless && g.takesTurns(column)
+}
+
+// completesChannels reports whether each of a column's values comes once for most times and channels, where the
+// channels are in a column that is named as such.
+func (g *guesser) completesChannels(column int) bool {
+	rows := len(g.sample)
+	return slices.ContainsFunc(g.namedLike(g.free(isText), words.Channels.Names), func(channel int) bool {
+		pairs := g.distinct(g.time, channel)
+		return nearlyAll(g.distinct(g.time, channel, column), rows) && 2*pairs <= rows && g.distinct(column)*pairs <= 2*rows
+	})
 }
 
 // takesTurns reports whether a column's values come once for each value of the next column, as in a table sorted by time.
