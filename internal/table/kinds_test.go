@@ -320,3 +320,24 @@ func TestNumberedSubjectsWithSeveralChannels(t *testing.T) {
 		t.Errorf("got %+v", o)
 	}
 }
+
+func TestRowsThatAreBlocksOfADay(t *testing.T) {
+	for header, key := range map[string]func(day, block int) string{
+		"id,time,:00,:15,:30,:45":   func(day, block int) string { return fmt.Sprintf("2026-03-1%d %02d:00", day, block) },
+		"id,date,shift,h1,h2,h3,h4": func(day, block int) string { return fmt.Sprintf("2026-03-1%d,%d", day, 1+block) },
+	} {
+		text, blocks := header, 24
+		if strings.Contains(header, "shift") {
+			blocks = 3
+		}
+		for i := range 4 * blocks {
+			text += fmt.Sprintf("\nu%d,%s,%d,2,3,4", i/blocks/2, key(i/blocks%2, i%blocks), readingOf(i, 0, 0))
+		}
+		file := testkit.File(t, "blocks.csv", text)
+		got := testkit.Must(readAll(testkit.Must(guess.Settings(file, table.Options{}))(t).Options, file))(t)
+		if len(got.visits) != 4 || got.Points != 4*blocks {
+			t.Fatalf("%s: got %d visits of %d points", header, len(got.visits), got.Points)
+		}
+		wantText(t, got.lines()[0], "[100 2 3 4 137 2 3 4 ")
+	}
+}

@@ -1,8 +1,11 @@
 package guess
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
@@ -14,7 +17,10 @@ import (
 // wavelength, since the numbered columns are then more likely repeats or channels.
 func (g *guesser) guessBlocks(members []int) {
 	o := &g.proposal
-	if members == nil || o.Value != "" || words.Positions.In(o.Position) {
+	// A shift is a position in a spectrum, but a day has only a few.
+	const mostShifts = 4
+	isWorkShift := cells.Fold(o.Position) == "shift" && g.distinct(g.columnOf(o.Position)) <= mostShifts
+	if members == nil || o.Value != "" || words.Positions.In(o.Position) && !isWorkShift {
 		return
 	}
 	shape := cells.Shape(g.Names[members[0]])
@@ -45,4 +51,27 @@ func (g *guesser) guessHourBlocks(values []int) {
 	g.say("Each day is a visit, so the time is %q alone.", date)
 	// Offer the other reading in the doubt that guessBlocks has just recorded.
 	g.doubts[len(g.doubts)-1].Others = []Choice{{"each row is a visit", map[string]string{"columns.time": whole, "columns.profile": g.labels(members...)}}}
+}
+
+// guessMinuteColumns recognises a series with a row for each hour, and columns that are named after the minutes past
+// it, such as ":00", ":15", ":30" and ":45". It reports whether it did.
+func (g *guesser) guessMinuteColumns(values []int) bool {
+	o, members := &g.proposal, g.family(values)
+	isOpen := o.Value == "" && o.Position == "" && o.Channel == "" && g.Named("minute") == nil
+	if !isOpen || members == nil || !g.dated() || cells.MedianGap(g.timesBy(g.subjectOf)) != time.Hour.Seconds() {
+		return false
+	}
+	shape := cells.Shape(g.Names[members[0]])
+	before, after, _ := strings.Cut(shape, "*")
+	for i, column := range members {
+		minute, err := strconv.Atoi(strings.TrimSuffix(strings.TrimPrefix(g.Names[column], before), after))
+		if err != nil || minute*len(members) != 60*i || len(members) == 60 {
+			return false
+		}
+	}
+	g.doubt([]Choice{{"each row is a visit", map[string]string{"columns.profile": g.labels(members...)}}},
+		"the columns %q are taken for the minutes past each row's hour; if each row is a visit, run init again with --profile", shape)
+	o.Value, o.Time, o.Period = before+"{minute}"+after, o.Time+sheet.Separator+"minute", cmp.Or(o.Period, g.usualPeriod)
+	g.say("The layout is a series, with a row for each hour.")
+	return true
 }

@@ -27,6 +27,9 @@ func (g *guesser) guessLayout() {
 	if o.Period == 0 {
 		g.guessHourBlocks(values)
 	}
+	if g.guessMinuteColumns(values) {
+		return
+	}
 	g.splitRows(values)
 	values = where(values, func(c int) bool { return g.Roles[c] == "" })
 	period := cmp.Or(o.Period, g.period())
