@@ -341,3 +341,8 @@ func TestRowsThatAreBlocksOfADay(t *testing.T) {
 		wantText(t, got.lines()[0], "[100 2 3 4 137 2 3 4 ")
 	}
 }
+
+func TestAFewSensorsReadOftenMayBeASeries(t *testing.T) {
+	guessed := testkit.Must(guess.Settings(kind{header: "id,time,rssi,moisture", row: "{u},{stamp},{other},{v}"}.write(t), table.Options{}))(t)
+	wantText(t, fmt.Sprint(guessed.Doubts), "to make each day a visit")
+}

@@ -47,6 +47,7 @@ func (g *guesser) guessLayout() {
 		g.say("The layout is long: each row is one value of %q.", o.Value)
 	default:
 		g.guessProfile(values)
+		g.doubtFewSensors(values, period)
 	}
 	g.sayLeftOut()
 	g.doubtNestedNumbers()
@@ -150,16 +151,29 @@ func (g *guesser) varying(columns []int) []int {
 	return columns
 }
 
+// fewSensors is the most measurements that a logger's series is expected to have.
+const fewSensors = 4
+
 // isSeries decides whether a table with several rows a day is a series. It is if it has one measurement, or if it is a
 // logger's or a meter's export with a main reading and a few beside it. Otherwise it is wide.
 func (g *guesser) isSeries(values []int) bool {
-	const few = 4
 	_, statesEpoch := g.stepFact()
 	values = g.varying(values)
 	if len(values) == 1 || statesEpoch && g.IsDerived(g.subject) {
 		return true
 	}
-	return g.family(values) == nil && len(values) <= few && (g.IsDerived(g.subject) || len(g.namedLike(values, words.Values.In)) > 0)
+	return g.family(values) == nil && len(values) <= fewSensors && (g.IsDerived(g.subject) || len(g.namedLike(values, words.Values.In)) > 0)
+}
+
+// doubtFewSensors offers a series for a wide table whose few measurements are read several times a day. The period is
+// the one that a series would get, or 0.
+func (g *guesser) doubtFewSensors(values []int, period time.Duration) {
+	if period == 0 || len(values) > fewSensors || g.family(values) != nil {
+		return
+	}
+	channels := Choice{"each day is a visit, with these as channels", map[string]string{"columns.value": g.labels(values...), "columns.channel": sheet.HeaderName}}
+	g.doubt(append([]Choice{channels}, g.choices("columns.value", values)...),
+		"each reading of %s is taken for a visit; to make each day a visit, run init again with --value and one of them", cells.Listed(g.NamesOf(values)))
 }
 
 // period proposes a period for dated readings that come at least four times a day. It returns 0 for others.
