@@ -62,7 +62,7 @@ func (g *guesser) isClockNumber(column int) bool {
 	if slices.Contains([]string{"hour", "hr", "hh", "stunde", "heure", "hora", "ora", "uur"}, found[0]) {
 		return highest <= 2400
 	}
-	return slices.Contains([]string{"time", "clock", "zeit", "uhrzeit", "hhmm"}, found[0]) && highest <= 240000 && g.hasBareDates()
+	return slices.Contains([]string{"time", "clock", "zeit", "uhrzeit", "tijd", "tid", "kl", "klo", "hhmm"}, found[0]) && highest <= 240000 && g.hasBareDates()
 }
 
 // hasBareDates reports whether a column of dates has few values, so that each date has several rows.

@@ -168,6 +168,8 @@ func (s *Sheet) countUnit(column int, elapsed bool) func(float64) float64 {
 		return nil
 	case elapsed:
 		return times(unit)
+	case highest <= 24 && (unit == 0 || unit == 3600) && s.holdsDottedClocks(column):
+		return func(x float64) float64 { return 3600*math.Floor(x) + 60*math.Round(100*math.Mod(x, 1)) } // 9.30 is 09:30
 	case highest < 1 && (unit == 0 || highest > 0):
 		return times(86400) // as a spreadsheet keeps a time of day
 	case unit != 0 && unit*highest <= 86400:
@@ -182,6 +184,22 @@ func (s *Sheet) countUnit(column int, elapsed bool) func(float64) float64 {
 		return times(1) // as Parquet and Arrow give a time of day
 	}
 	return nil
+}
+
+var dottedClock = regexp.MustCompile(`^\d\d?\.[0-5][05]$`)
+
+// holdsDottedClocks reports whether a column's cells are times of day such as 9.30. Decimal hours such as 9.50 look the
+// same, so some cell must be at half past, or all must be on the hour.
+func (s *Sheet) holdsDottedClocks(column int) bool {
+	halfPast, onTheHour := false, true
+	for _, row := range s.Head {
+		text := cells.At(row, column).Text
+		if !dottedClock.MatchString(text) {
+			return false
+		}
+		halfPast, onTheHour = halfPast || strings.HasSuffix(text, ".30"), onTheHour && strings.HasSuffix(text, ".00")
+	}
+	return halfPast || onTheHour
 }
 
 // holdsClockDigits reports whether a column's numbers are times of day written as HHMMSS. Some must have all six
