@@ -55,7 +55,7 @@ func placeholders(unit, day, slot int) *strings.Replacer {
 		"{v}", fmt.Sprint(readingOf(unit, day, slot)), "{other}", fmt.Sprint(readingOf(slot, unit, day)), "{flag}", fmt.Sprint(slot / 3),
 		"{profile}", strings.Join(profile, ","), "{falling}", strings.Join(falling, ","), "{units}", strings.Join(units, ","), "{total}", fmt.Sprint(total),
 		"{days}", strings.Join(days, ","), "{quantity}", []string{"temp", "humidity"}[unit%2], "{half}", []string{"early", "late"}[day/2],
-		"{pair}", fmt.Sprint(40 + unit/2), "{continued}", []string{"", "_continued"}[day/2],
+		"{comma}", []string{"", ","}[day%2], "{pair}", fmt.Sprint(40 + unit/2), "{continued}", []string{"", "_continued"}[day/2],
 		"{flagged}", strings.Join(profile, fmt.Sprintf(",%d,", day%2*192)) + ",0",
 	}
 	for name, layout := range map[string]string{
@@ -219,6 +219,7 @@ func TestKeysThatMisleadAreWarnedOfOrRefused(t *testing.T) {
 		{name: "units that change", header: header + ",UoM", row: "{u},{date},{profile},{zeros}Wh", doubt: `says "00Wh" for subject "u0", and "Wh" before`},
 		{name: "rows flagged as bad", header: header + ",Quality", row: "{u},{date},{profile},{zeros}Bad", doubt: `says "Bad", but the row counts`},
 		{name: "ids rounded without a plus", header: header, row: "1.7{local}E12,{date},{profile}", doubt: "has been rounded"},
+		{name: "ids with and without groups", header: header, row: "\"12{comma}34{n}\",{date},{profile}", doubt: "set columns.ids"},
 		{name: "a stray file", path: "{u}.csv", header: "a,b,c,d", row: "{profile}", options: table.Options{Pattern: "{id}_{date}"}, doubt: "does not fit file.pattern"},
 		{name: "a field like a column", path: "{u}.csv", header: header, row: "{u},{date},{profile}", options: table.Options{Pattern: "{id}"}, doubt: "rename the field"},
 		{name: "one header twice", header: "time,a,b,a,c", row: "{stamp},{units}", options: table.Options{Subject: "header", Value: "*"}, doubt: `called "a"`},

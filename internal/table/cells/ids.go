@@ -12,6 +12,8 @@ var (
 	scientific = regexp.MustCompile(`^[1-9](?:[.,](\d+)[eE]\+?|[eE]\+)(\d\d?)$`)
 	// markedAsText matches the two ways to keep a spreadsheet from reading an id as a number: '007 and ="007".
 	markedAsText = regexp.MustCompile(`^(?:'(\d+)|="(.+)")$`)
+	// grouped matches a number with commas between its thousands, and a hardware address.
+	grouped      = regexp.MustCompile(`^(?:[1-9]\d{0,2}(?:,\d{3})+|[[:xdigit:]]{2}(?:[-:][[:xdigit:]]{2}){5,7})$`)
 	numberedWord = regexp.MustCompile(`^(\pL+)[-_ ]?0*(\d+)$`)
 )
 
@@ -23,6 +25,9 @@ func LooseID(id string) string {
 	}
 	if m := wholeNumber.FindStringSubmatch(id); m != nil {
 		return m[1]
+	}
+	if grouped.MatchString(id) {
+		return strings.NewReplacer(",", "", ":", "", "-", "").Replace(strings.ToLower(id))
 	}
 	// A number such as 1.234E+3 still has all its digits, if the exponent equals the length of the fraction.
 	if fraction, exponent := cutScientific(id); exponent == len(fraction) {
