@@ -173,6 +173,7 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "numbers within an object", path: "a.jsonl", row: `{"id":"{u}","time":"{stamp}","rssi":{v},"data":{"temp":{other}}}`, doubt: `objects of "data"`},
 		{name: "cells in German", path: "Messung_{run}.csv", header: "Zelle;Zyklus;SOC;U", row: "{n};{lap};{point};{v}", subject: "{n}", counted: true, doubt: "time.restarts"},
 		{name: "a clock with a point", header: "id;Päivä;Klo;Kulutus", row: "{u};{dmy};{hour}.30;{v},0"},
+		{name: "runs in a column", header: "cell,run,cycle,soc,ocv", row: "{u},{run},{lap},{point},{v}", counted: true, doubt: "time.restarts"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {

@@ -82,6 +82,8 @@ func (g *guesser) leftOut(numbers []int) map[int]string {
 		case g.Headerless || len(reasons) == len(numbers)-1:
 		case g.numbersTables(column):
 			reasons[column] = "it numbers the tables of an InfluxDB query"
+		case g.numbersRuns(column):
+			reasons[column] = "it numbers the runs"
 		case g.numbersRows(column) && !words.Values.In(name) && !words.Quantities.In(name):
 			reasons[column] = "it numbers the rows"
 		case g.time != sheet.Absent && (isTimeName(name) || cells.Fold(name) == "weekday") && g.distinct(g.time, column) == g.distinct(g.time):

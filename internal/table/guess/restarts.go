@@ -5,7 +5,9 @@ import (
 
 	"github.com/meanwatch/meanwatch/arrowio"
 	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/sheet"
 	"github.com/meanwatch/meanwatch/internal/table/source"
+	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
 // guessRestarts proposes time.restarts: continue if a count, such as that of cycles, starts again at 0 or 1 with other
@@ -48,3 +50,12 @@ func (g *guesser) guessRestarts() {
 }
 
 func sameCell(a, b arrowio.Cell) bool { return cells.Text(a) == cells.Text(b) }
+
+// numbersRuns reports whether a column such as "run" numbers the stretches within which a count of cycles starts again.
+func (g *guesser) numbersRuns(column int) bool {
+	if g.time == sheet.Absent || !(words.List{"run", "lauf", "session"}).Names(g.Names[column]) || g.dated() {
+		return false
+	}
+	tellsVisitsApart := g.distinct(g.subject, g.time, column) > g.distinct(g.subject, g.time)
+	return tellsVisitsApart && g.risesWithinSubjects(column)
+}

@@ -19,6 +19,7 @@ func (g *guesser) splitRows(values []int) {
 	}
 	members := g.family(values)
 	numbers := without(g.free(cells.Census.Numeric), members...)
+	numbers = without(numbers, where(numbers, g.numbersRuns)...)
 	if members == nil && o.Value == "" {
 		numbers = without(numbers, g.likeliestValue(values))
 	}
