@@ -349,3 +349,8 @@ func TestAFewSensorsReadOftenMayBeASeries(t *testing.T) {
 	guessed := testkit.Must(guess.Settings(kind{header: "id,time,rssi,moisture", row: "{u},{stamp},{other},{v}"}.write(t), table.Options{}))(t)
 	wantText(t, fmt.Sprint(guessed.Doubts), "to make each day a visit")
 }
+
+func TestAnAbbreviationGivesAZone(t *testing.T) {
+	guessed := testkit.Must(guess.Settings(kind{header: "id,time,load", row: "{u},{stamp} EDT,{v}"}.write(t), table.Options{}))(t)
+	wantText(t, fmt.Sprint(guessed.Options.Zone, guessed.Doubts), "America/New_York [{the times in EDT")
+}

@@ -16,6 +16,9 @@ func (g *guesser) takeDate(setting, reason string) error {
 	if err := g.takeTime(setting, ""); err != nil {
 		return err
 	}
+	if err := g.guessZone(); err != nil {
+		return err
+	}
 	hasClock := slices.ContainsFunc(g.subsample(), func(row source.Record) bool {
 		t := g.TimeOf(row)
 		return t.Dated && cells.WallOf(cells.InstantOf(t.Value), g.Options.Zone).Unix()%86400 != 0

@@ -92,7 +92,9 @@ func settingsOnce(path string, o table.Options, usualPeriod time.Duration) (Resu
 	for _, note := range r.Notes() {
 		g.say("Note: %s.", note)
 	}
-	g.proposal.Zone = o.Zone // the checks have replaced a nil zone by UTC
+	if g.proposal.Zone == time.UTC {
+		g.proposal.Zone = o.Zone // the checks have replaced a nil zone by UTC
+	}
 	return Result{
 		Options: g.proposal, Layout: r.Layout(), Sentences: g.sentences, Doubts: g.doubts, States: g.states,
 		tooShort: g.proposal.Period == usualPeriod && !covered.enough,

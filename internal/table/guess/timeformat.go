@@ -1,12 +1,15 @@
 package guess
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/layouts"
 	"github.com/meanwatch/meanwatch/internal/table/sheet"
 	"github.com/meanwatch/meanwatch/internal/table/source"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
@@ -79,4 +82,32 @@ func (g *guesser) hasOpenDates() bool {
 		stamp, _ := spell.ParseStamp(cells.Text(cells.At(row, g.time)))
 		return stamp.Open != 0
 	})
+}
+
+// guessZone proposes time.zone for times that end in an abbreviation such as CET, which cannot be read without one. It
+// takes the first common zone in which the sample's times can all be read.
+func (g *guesser) guessZone() error {
+	rows := g.subsample()
+	abbreviation := ""
+	for _, row := range rows {
+		stamp, _ := spell.ParseStamp(cells.Text(cells.At(row, g.time)))
+		abbreviation = cmp.Or(abbreviation, stamp.Abbreviation)
+	}
+	if abbreviation == "" || g.proposal.Zone != time.UTC {
+		return nil
+	}
+	for _, name := range layouts.SeasonalZones {
+		zone, err := time.LoadLocation(name)
+		if err != nil {
+			return err
+		}
+		g.Options.Zone = zone
+		g.StartClock(g.time)
+		if !slices.ContainsFunc(rows, func(row source.Record) bool { return g.TimeOf(row).Problem != "" }) {
+			g.proposal.Zone = zone
+			g.doubt(nil, "the times in %s are taken for those of %s; set time.zone to choose", abbreviation, name)
+			break
+		}
+	}
+	return g.resample()
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 )
 
-// seasonalZones has one zone for each common pair of offsets and dates of change.
-var seasonalZones = strings.Fields(`Europe/Berlin Europe/London Europe/Helsinki America/New_York America/Chicago America/Denver
+// SeasonalZones has one zone for each common pair of offsets and dates of change.
+var SeasonalZones = strings.Fields(`Europe/Berlin Europe/London Europe/Helsinki America/New_York America/Chicago America/Denver
 	America/Los_Angeles America/Anchorage America/Halifax America/St_Johns America/Santiago America/Sao_Paulo America/Mexico_City
 	Australia/Sydney Australia/Adelaide Pacific/Auckland Asia/Jerusalem Asia/Tehran Africa/Cairo Atlantic/Azores`)
 
@@ -70,7 +70,7 @@ func (vt *valueTable) noticeOffsets() {
 		Seen: "the times' offsets from UTC differ", Meaning: "periods are to follow a local clock",
 		Key: "time.zone", Value: "its zone", Default: "Etc/UTC", Weak: true,
 	}
-	zones, seen := seasonalZones, "the times' offsets from UTC change with daylight saving"
+	zones, seen := SeasonalZones, "the times' offsets from UTC change with daylight saving"
 	if len(written) == 1 {
 		sign.Seen = fmt.Sprintf("the times are written %+g hours from UTC", written[0].Hours())
 		zones, seen = steadyZones(written[0]), sign.Seen+" (name your own zone if it has daylight saving)"
