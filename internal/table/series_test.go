@@ -257,3 +257,8 @@ func TestASeriesHoldsFewBytesForEachReading(t *testing.T) {
 	}
 	testkit.Check(t, r.Close())
 }
+
+func TestASeriesWithTooFewGoodRowsNamesTheirProblem(t *testing.T) {
+	_, err := readAll(daily, seriesFile(t, []string{"a,2026-03-01 00:00,1", ",2026-03-01 06:00,2", ",2026-03-01 12:00,3"}))
+	wantText(t, fmt.Sprint(err), "line 3: the subject is missing")
+}

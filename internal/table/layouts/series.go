@@ -156,6 +156,10 @@ func (se *series) countSlots(step float64) error {
 		return nil
 	}
 	slots := o.Period.Seconds() / step
+	if i := slices.IndexFunc(se.readings, func(r *reading) bool { return r.problem != 0 }); step == 0 && i >= 0 {
+		r := se.readings[i]
+		return fmt.Errorf("%s line %d: %s, and too few other rows can be read to show the sampling step", se.files.texts[r.file], r.line, se.problems.texts[r.problem])
+	}
 	if step == 0 {
 		return fmt.Errorf("%s: no subject has two readings to show the sampling step; set profile.points", se.files.texts[0])
 	}
