@@ -44,6 +44,11 @@ func (d distance) size() float64 {
 	return math.Sqrt(max(0, d.withNoise()*d.withNoise()-d.noise))
 }
 
+// clearlyOver reports whether the distance is over a limit, and too large to be noise.
+func (d distance) clearlyOver(limit float64) bool {
+	return d.size() > max(limit, 3*math.Sqrt(d.noise))
+}
+
 // opposes reports whether two distances are on opposite sides of normal.
 func (d distance) opposes(other distance) bool {
 	return len(d.profile) == len(other.profile) && floats.Dot(d.profile, other.profile) < 0

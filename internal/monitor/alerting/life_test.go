@@ -286,3 +286,20 @@ func TestUnderConstantAnAlertOutlivesTheWindowToo(t *testing.T) {
 	f.days(20, 2)
 	f.days(2, 4, fires)
 }
+
+// The tolerance is far below the noise of one day's visits, so the first look at the way back often overshoots it.
+func TestAWayBackThatOvershootsByNoiseRaisesNothing(t *testing.T) {
+	f := onCallAfter(t, "time: {window: 20}, tests: [{hypothesis: unchanged, tolerance: 0.02, draws: 999}]", 16, 20)
+	for range 6 {
+		f.days(4, 3, fires)
+		for _, alert := range f.anyDay(0) {
+			if alert.State == schemas.Firing {
+				t.Fatalf("on day %d: %s", f.day-1, alert.Summary)
+			}
+		}
+		for range 20 {
+			f.report(0)
+		}
+		f.rule.State.Watches = nil
+	}
+}

@@ -3,7 +3,6 @@ package alerting
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/meanwatch/meanwatch/internal/output/display"
@@ -131,9 +130,8 @@ func (j changeJudge) whileNotFiring() reading {
 // relapsed reports whether open changes that seemed to cancel clearly do not, now that more visits measure
 // them. They are known changes and no new finding, so this fires without spending any budget.
 func (j changeJudge) relapsed() bool {
-	left := distanceOf(j.normal.Open)
 	limit := cmp.Or(j.settings.Tolerance, 2*j.normal.Peak/3)
-	return len(j.normal.Open) > 0 && left.size() > limit && left.size() > 3*math.Sqrt(left.noise)
+	return len(j.normal.Open) > 0 && distanceOf(j.normal.Open).clearlyOver(limit)
 }
 
 // rememberExcursion remembers a change that came and went without an alert, as one in loaded history does.
@@ -218,7 +216,7 @@ func (j changeJudge) deservesFurtherAlert(changes []schemas.KnownChange) bool {
 	}
 	then, now := distanceOf(changes[:j.normal.Alerted]), distanceOf(changes)
 	alerted := then.size()
-	if now.opposes(then) && now.size() > cmp.Or(j.settings.Tolerance, alerted/2) {
+	if now.opposes(then) && now.clearlyOver(cmp.Or(j.settings.Tolerance, alerted/2)) {
 		return true // The fleet has swung past normal, so the last alert says the wrong thing.
 	}
 	newest := changes[len(changes)-1]
