@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/meanwatch/meanwatch/internal/output/display"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/sufficient/change"
@@ -38,7 +40,7 @@ func (w changeWords) summary(found change.Change, relative *float64) string {
 	moved := fmt.Sprintf("%s of %s moved", display.Number(found.Moved), display.Count(found.Compared, "unit"))
 	if found.Undone {
 		return fmt.Sprintf("A change that began around %s is undone since %s: the fleet is back within %s of how it was; %s.",
-			since, w.calendar.Time(last.Onset), w.amount(math.Max(found.Effect, math.Abs(found.Size))), moved)
+			since, w.calendar.Time(w.wayBack(found.Steps).Onset), w.amount(math.Max(found.Effect, math.Abs(found.Size)+2*found.SizeError)), moved)
 	}
 	if found.Effect == 0 && math.Abs(found.Size) < 2*found.SizeError {
 		return fmt.Sprintf("Since %s units have changed, but the fleet's mean by too little to measure: under %s on average.",
@@ -66,6 +68,19 @@ func (w changeWords) summary(found change.Change, relative *float64) string {
 		text += fmt.Sprintf(" That is the sum of %d changes, the newest since %s.", len(found.Steps), w.calendar.Time(last.Onset))
 	}
 	return text
+}
+
+// wayBack returns the step since which the steps' sum has stayed under a third of the first step, or else the last step.
+func (w changeWords) wayBack(steps []change.Step) change.Step {
+	limit := w.inner(steps[0].Profile, steps[0].Profile) / (3 * 3)
+	sum, back := make([]float64, len(w.scale)), 0
+	for i, step := range steps {
+		floats.Add(sum, step.Profile)
+		if w.inner(sum, sum) >= limit {
+			back = i + 1
+		}
+	}
+	return steps[min(back, len(steps)-1)]
 }
 
 // stepsWorthMentioning leaves out the later steps that are under a tenth of the whole change.

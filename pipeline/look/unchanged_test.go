@@ -88,6 +88,17 @@ func TestTheSummaryOfAChange(t *testing.T) {
 	}
 }
 
+func TestAChangeIsUndoneSinceTheStepThatTookItBack(t *testing.T) {
+	back, trifle := onsetDay.AddDate(0, 0, 7), onsetDay.AddDate(0, 0, 14)
+	state := calendarFleet(firstDay, 45, 24, func(_ int, at time.Time, _ int) float64 {
+		return where(!at.Before(onsetDay), 1) - where(!at.Before(back), 0.9) + where(!at.Before(trifle), 0.05)
+	})
+	got := take(t, "profile: {points: 24}, tests: [{hypothesis: unchanged}]", state).Tests[0]
+	if !strings.Contains(got.Reason, "is undone since 21 March") || len(got.Change.Later) < 2 {
+		t.Errorf("the summary is %q, with %d later changes", got.Reason, len(got.Change.Later))
+	}
+}
+
 func TestWeekendsAreNormalByTheZonesClock(t *testing.T) {
 	// The visits come late in the evening, when it is the next day in UTC, and the clocks go forward among them.
 	zone := testkit.Must(time.LoadLocation("America/New_York"))(t)
