@@ -116,7 +116,7 @@ func (w changeWords) state(found change.Change, relative *float64) string {
 	if math.Abs(found.Size) < least*found.Effect {
 		text := fmt.Sprintf("differs%s by %s (root mean square)", from, w.amount(found.Effect))
 		if place != "" {
-			text += fmt.Sprintf(", most at %s, where it is %s by %s", place, direction(found.Profile[peak]), withUnit(found.Profile[peak], w.monitor.Profile.Unit))
+			text += fmt.Sprintf(", most at %s, where it is %s by %s", place, direction(found.Profile[peak]), withUnit(found.Profile[peak], w.unitOfPoints()))
 		}
 		return text
 	}
@@ -143,6 +143,14 @@ func (w changeWords) amount(size float64) string {
 		return withUnit(size, "standard deviations")
 	}
 	return withUnit(size, w.monitor.Profile.Unit)
+}
+
+// unitOfPoints names the unit of one point's values. After a figure in standard deviations, a bare number would be misread.
+func (w changeWords) unitOfPoints() string {
+	if w.standardized && w.monitor.Profile.Unit == "" {
+		return "in its own unit"
+	}
+	return w.monitor.Profile.Unit
 }
 
 // withUnit writes a size, without its sign, and its unit if there is one.

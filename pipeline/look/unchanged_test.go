@@ -73,6 +73,10 @@ func TestTheSummaryOfAChange(t *testing.T) {
 			func(_, point int) float64 { return where(point == 14 || point == 15, -1) + where(point < 4, 0.5) },
 		},
 		{
+			"profile: {points: 24, scale: standardize}", `standard deviations \(root mean square\), most at .*, where it is higher by 0\.[345]\d* in its own unit;`,
+			func(_, point int) float64 { return where(point == 5, 0.4) },
+		},
+		{
 			// The step is 3 times the noise. As one of 30 differences, it adds 7% to the noise that is measured.
 			"profile: {points: 24, scale: standardize}", `the fleet is higher by 2\.8 standard deviations; 60 of 60`,
 			func(int, int) float64 { return 0.3 },

@@ -3,6 +3,7 @@ package display
 import (
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -51,7 +52,7 @@ func Look(w io.Writer, look schemas.Look) error {
 			add("", test.Reason)
 		}
 		if test.Change != nil && len(test.Change.Subjects) > 0 {
-			add("", "moved most: "+changedSubjects(test.Change.Subjects))
+			add("", "moved most: "+changedSubjects(test))
 		} else if test.Departure != nil && len(test.Departure.Leaders) > 0 {
 			add("", "leading subjects: "+leaders(test.Departure.Leaders))
 		}
@@ -127,11 +128,17 @@ func Event(w io.Writer, at time.Time, monitor, text string) error {
 	return err
 }
 
-// changedSubjects lists the first few subjects that moved, with their sizes.
-func changedSubjects(all []schemas.ChangedSubject) string {
+// changedSubjects lists the first few subjects that moved in a test's change. A size is an average over the
+// profile. It is left out if the fleet's average is small beside its effect, since it is then mostly noise.
+func changedSubjects(t schemas.Test) string {
+	const leastAverage = 0.3 // as a share of the effect
 	var names []string
-	for _, s := range all[:min(6, len(all))] {
-		names = append(names, fmt.Sprintf("%s (%+.3g)", s.Subject, s.Size))
+	for _, s := range t.Change.Subjects[:min(6, len(t.Change.Subjects))] {
+		if math.Abs(t.Change.Size) < leastAverage*t.Effect {
+			names = append(names, s.Subject)
+		} else {
+			names = append(names, fmt.Sprintf("%s (%+.3g)", s.Subject, s.Size))
+		}
 	}
 	return strings.Join(names, ", ")
 }
