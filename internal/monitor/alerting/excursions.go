@@ -77,28 +77,32 @@ func (j changeJudge) leftAnew() bool {
 		return false
 	}
 	last := all[len(all)-1]
-	repeated := slices.ContainsFunc(brief, func(e excursion) bool { return e.covers(last.from, j.cycle()) })
+	// An onset can be dated too early, so the middle of the time since then is compared too.
+	middle := (last.from + j.latest.Domain[1]) / 2
+	repeated := slices.ContainsFunc(brief, func(e excursion) bool { return e.covers(last.from, j.cycle()) || e.covers(middle, j.cycle()) })
 	return !last.over && last.first >= j.normal.Alerted && !repeated && distanceOf(j.changes).size() >= j.settings.Tolerance
 }
 
-// recurring returns the brief excursions if the newest excursion is in the same part of the cycle as an earlier
-// one, and otherwise nil. The list ends with that newest one.
-//
-// It usually waits until that is over, since its length shows which phases are changed. But after two brief
-// excursions it does not wait, because a test allows for no more than their four changes.
+// recurring returns the brief excursions and then the newest one, if that is in the same part of the cycle as one
+// of the others. Otherwise it returns nil. Of an excursion that is not over, only its onset counts.
 func (j changeJudge) recurring() []excursion {
-	all, brief, cycle := j.excursions(), j.briefExcursions(), j.cycle()
-	if len(brief) < 2 {
+	const smallPValue = 0.01
+	all, cycle := j.excursions(), j.cycle()
+	if len(all) < 2 {
 		return nil
 	}
-	if newest := all[len(all)-1]; !newest.over {
-		newest.to = newest.from
-		brief = append(brief, newest)
+	last := all[len(all)-1]
+	doubtful := last.first >= j.open && j.further.Test.PValue > smallPValue
+	if doubtful || last.over && !last.brief(cycle) {
+		return nil
 	}
-	last := brief[len(brief)-1]
+	if !last.over {
+		last.to = last.from
+	}
+	earlier := slices.DeleteFunc(all[:len(all)-1], func(e excursion) bool { return !e.brief(cycle) })
 	overlaps := func(e excursion) bool { return e.covers(last.middle(), cycle) || last.covers(e.middle(), cycle) }
-	if !slices.ContainsFunc(brief[:len(brief)-1], overlaps) {
+	if !slices.ContainsFunc(earlier, overlaps) {
 		return nil
 	}
-	return brief
+	return append(earlier, last)
 }

@@ -43,13 +43,9 @@ func (j changeJudge) divideCycle() (read reading, divided bool) {
 	j.watch.Normal = nil
 	j.watch.Divided = &schemas.DividedCycle{Phases: marks, Inside: schemas.CyclePart{Away: true, Normal: inside}, Outside: schemas.CyclePart{Normal: outside}}
 
-	calendar := j.rule.calendar(j.tick)
-	when := calendar.Time(last.from)
-	if end := calendar.Time(last.to); end != when {
-		when += " to " + end
-	}
 	size := distanceOf(j.changes[:last.first+1]).size()
-	summary := fmt.Sprintf("The change came again in the same part of the cycle (%s), where the fleet was %s from normal. In between, it is back to normal.", when, j.amount(size))
+	summary := fmt.Sprintf("The change came again (%s), in the same part of the cycle, and took the fleet %s from normal. In between, the fleet was back to normal.",
+		j.rule.calendar(j.tick).Time(last.from), j.amount(size))
 	return reading{worse: true, alert: schemas.Alert{Summary: summary, PValue: j.further.Test.PValue, Effect: size}}, true
 }
 

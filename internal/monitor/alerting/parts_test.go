@@ -28,7 +28,7 @@ func (f *onCall) weeks(days int, weekdays, weekends float64, want ...string) (al
 func TestAChangeAtWeekendsOnlyFiresUntilAWeekendIsNormal(t *testing.T) {
 	f := onCallAfter(t, watchingWeeks, 60, 40)
 	f.weeks(7, 0, 1, fires)
-	if again := f.weeks(7, 0, 1, fires)[0]; !strings.Contains(again.Summary, "same part of the cycle (time 47 to time 48)") {
+	if again := f.weeks(7, 0, 1, fires)[0]; !strings.Contains(again.Summary, "came again (time 47), in the same part of the cycle") {
 		t.Errorf("the second alert says %q", again.Summary)
 	}
 	f.weeks(35, 0, 1) // The weekends from before it leave the window.
@@ -79,4 +79,22 @@ func TestAChangeOnTwoSeparateDaysOfTheWeekIsHeldToo(t *testing.T) {
 	}
 	f.brought(alerts, []string{fires, fires, fires})
 	f.days(1, 0, resolves, resolves, resolves)
+}
+
+func TestAChangeAtWeekendsIsHeldWhenVisitsComeInWeeklyBatches(t *testing.T) {
+	f := onCallAfter(t, watchingWeeks, 60, 35)
+	week := func(weekends float64, want ...string) {
+		t.Helper()
+		for range 5 {
+			f.report(0)
+		}
+		f.report(weekends)
+		f.days(1, weekends, want...)
+	}
+	week(1, fires)
+	week(1, fires)
+	for range 6 {
+		week(1)
+	}
+	week(0, resolves, resolves)
 }

@@ -36,7 +36,7 @@ func (r *Rule) readUnchanged(w *schemas.Watch, t tick, settings config.Test) rea
 		return j.accept()
 	}
 	read := j.judge()
-	if j.away && !read.worse {
+	if j.away {
 		if recurred, divided := j.divideCycle(); divided {
 			return recurred
 		}
