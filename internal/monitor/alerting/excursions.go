@@ -13,20 +13,17 @@ import (
 // longestAwaitedCycle is the longest cycle that an alert is held for. Nobody wants to wait a year.
 const longestAwaitedCycle = 31 * 24 * time.Hour
 
-// excursion is a time during which the fleet was away from normal.
+// excursion is a run of changes that took the fleet away from where it was, and back within less than a cycle.
+// The newest one need not be over.
 type excursion struct {
-	// first is the index of the change that began it, and from is that change's onset.
-	first int
-	from  float64
-	// over says that the fleet came back. to is then the time of the last visit before that, and back of the next one.
+	// The run is the changes from index first to before end.
+	first, end int
+	// from is the onset. to is the time of the last visit before the way back, or from if it is not over.
+	from, to float64
 	over     bool
-	to, back float64
 }
 
 func (e excursion) middle() float64 { return (e.from + e.to) / 2 }
-
-// brief reports whether the fleet came back before it reached the part of the cycle in which it had left.
-func (e excursion) brief(cycle float64) bool { return e.over && e.back < e.from+cycle }
 
 // covers reports whether a time is in the same part of the cycle as the excursion, or within a fourteenth of the cycle of it.
 func (e excursion) covers(time, cycle float64) bool {
@@ -41,68 +38,81 @@ func (j changeJudge) cycle() float64 {
 	return j.latest.Cycle(j.settings.Name)
 }
 
-// excursions lists those that the changes make, the oldest first.
-func (j changeJudge) excursions() (all []excursion) {
-	limit := max(calmTolerance*j.settings.Tolerance, j.normal.Peak/3)
-	wasAway := false
-	for i, k := range j.changes {
-		away := distanceOf(j.changes[:i+1]).size() > limit
-		switch {
-		case away && !wasAway:
-			all = append(all, excursion{first: i, from: k.Onset})
-		case wasAway && !away:
-			e := &all[len(all)-1]
-			e.over, e.to, e.back = true, max(e.from, k.Start), k.End
-		}
-		wasAway = away
+// leastExcursion returns how far a change must take the fleet to begin an excursion.
+func (j changeJudge) leastExcursion() float64 {
+	if j.settings.Tolerance == 0 {
+		return j.normal.Peak / 3
 	}
-	return all
+	return max(calmTolerance*j.settings.Tolerance, j.normal.Peak/10)
 }
 
-// briefExcursions lists the excursions that were brief.
-func (j changeJudge) briefExcursions() []excursion {
-	return slices.DeleteFunc(j.excursions(), func(e excursion) bool { return !e.brief(j.cycle()) })
+// excursions lists those among the changes, the oldest first. The newest large change counts as one that is not over, unless it ended one.
+func (j changeJudge) excursions() (all []excursion) {
+	var newest []excursion
+	for first := 0; first < len(j.changes); first++ {
+		if distanceOf(j.changes[first:first+1]).size() <= j.leastExcursion() {
+			continue
+		}
+		e := j.excursionFrom(first)
+		if e.over {
+			all, newest, first = append(all, e), nil, e.end-1
+		} else {
+			newest = []excursion{e}
+		}
+	}
+	return append(all, newest...)
 }
 
-// awaitsNextTurn reports whether the fleet has yet to reach the middle of a brief excursion, one cycle later.
+// excursionFrom returns the excursion that begins with the change at an index.
+func (j changeJudge) excursionFrom(first int) excursion {
+	from := j.changes[first].Onset
+	near := max(j.leastExcursion(), distanceOf(j.changes[first:first+1]).size()/3)
+	for i := first + 1; i < len(j.changes) && j.changes[i].End < from+j.cycle(); i++ {
+		if distanceOf(j.changes[first:i+1]).size() <= near {
+			return excursion{first: first, end: i + 1, from: from, to: max(from, j.changes[i].Start), over: true}
+		}
+	}
+	return excursion{first: first, end: len(j.changes), from: from, to: from}
+}
+
+// awaitsNextTurn reports whether the fleet has yet to reach the middle of an excursion, one cycle later.
 func (j changeJudge) awaitsNextTurn() bool {
-	return slices.ContainsFunc(j.briefExcursions(), func(e excursion) bool { return !j.mostHaveReportedSince(e.middle() + j.cycle()) })
+	return slices.ContainsFunc(j.excursions(), func(e excursion) bool { return e.over && !j.mostHaveReportedSince(e.middle()+j.cycle()) })
 }
 
-// leftAnew reports whether the fleet has left normal again, in another part of the cycle, while the alert for a brief
+// leftAnew reports whether the fleet has left normal again, in another part of the cycle, while the alert for an
 // excursion is held. That is news, although the fleet may be no farther away than it was at that alert.
 func (j changeJudge) leftAnew() bool {
-	all, brief := j.excursions(), j.briefExcursions()
-	if len(brief) == 0 {
+	all := j.excursions()
+	if len(all) < 2 {
 		return false
 	}
-	last := all[len(all)-1]
+	earlier, last := all[:len(all)-1], all[len(all)-1]
+	if last.over || last.first < j.normal.Alerted || distanceOf(j.changes[:last.first]).size() > j.leastExcursion() {
+		return false
+	}
 	// An onset can be dated too early, so the middle of the time since then is compared too.
 	middle := (last.from + j.latest.Domain[1]) / 2
-	repeated := slices.ContainsFunc(brief, func(e excursion) bool { return e.covers(last.from, j.cycle()) || e.covers(middle, j.cycle()) })
-	return !last.over && last.first >= j.normal.Alerted && !repeated && distanceOf(j.changes).size() >= j.settings.Tolerance
+	repeated := slices.ContainsFunc(earlier, func(e excursion) bool { return e.covers(last.from, j.cycle()) || e.covers(middle, j.cycle()) })
+	return !repeated && distanceOf(j.changes).size() >= j.settings.Tolerance
 }
 
-// recurring returns the brief excursions and then the newest one, if that is in the same part of the cycle as one
-// of the others. Otherwise it returns nil. Of an excursion that is not over, only its onset counts.
+// recurring returns the excursions if the newest repeats an earlier one, in the same part of the cycle
+// and in the same direction. Otherwise it returns nil.
 func (j changeJudge) recurring() []excursion {
 	const smallPValue = 0.01
 	all, cycle := j.excursions(), j.cycle()
 	if len(all) < 2 {
 		return nil
 	}
-	last := all[len(all)-1]
+	earlier, last := all[:len(all)-1], all[len(all)-1]
 	doubtful := last.first >= j.open && j.further.Test.PValue > smallPValue
-	if doubtful || last.over && !last.brief(cycle) {
+	repeated := slices.ContainsFunc(earlier, func(e excursion) bool {
+		overlaps := e.covers(last.middle(), cycle) || last.covers(e.middle(), cycle)
+		return overlaps && !distanceOf(j.changes[e.first:e.first+1]).opposes(distanceOf(j.changes[last.first:last.first+1]))
+	})
+	if doubtful || !repeated {
 		return nil
 	}
-	if !last.over {
-		last.to = last.from
-	}
-	earlier := slices.DeleteFunc(all[:len(all)-1], func(e excursion) bool { return !e.brief(cycle) })
-	overlaps := func(e excursion) bool { return e.covers(last.middle(), cycle) || last.covers(e.middle(), cycle) }
-	if !slices.ContainsFunc(earlier, overlaps) {
-		return nil
-	}
-	return append(earlier, last)
+	return all
 }

@@ -33,21 +33,51 @@ func (j changeJudge) divideCycle() (read reading, divided bool) {
 		return read, false
 	}
 
-	first, last := excursions[0], excursions[len(excursions)-1]
-	outside := *j.normal
-	settle(&outside, j.changes[:first.first])
-	// The step's size is measured again, from the visits of its own part.
-	step := j.changes[first.first]
-	step.End, step.Endless, step.Information = step.Onset, false, 0
-	inside := schemas.Normal{Settled: outside.Settled, Open: []schemas.KnownChange{step}, Alerted: 1, Peak: j.normal.Peak}
+	j.watch.Divided = j.divided(excursions, marks)
 	j.watch.Normal = nil
-	j.watch.Divided = &schemas.DividedCycle{Phases: marks, Inside: schemas.CyclePart{Away: true, Normal: inside}, Outside: schemas.CyclePart{Normal: outside}}
 
+	last := excursions[len(excursions)-1]
 	size := distanceOf(j.changes[:last.first+1]).size()
-	summary := fmt.Sprintf("The change came again (%s), in the same part of the cycle, and took the fleet %s from normal. In between, the fleet was back to normal.",
+	summary := fmt.Sprintf("The change came again (%s), in the same part of the cycle, and took the fleet %s from normal. It was absent in between.",
 		j.rule.calendar(j.tick).Time(last.from), j.amount(size))
 	return reading{worse: true, alert: schemas.Alert{Summary: summary, PValue: j.further.Test.PValue, Effect: size}}, true
 }
+
+// divided returns the memory of each part of the cycle. Both keep the changes that belong to no excursion. The
+// marked part also has the step that began the first excursion, which lasts there.
+func (j changeJudge) divided(excursions []excursion, marks []bool) *schemas.DividedCycle {
+	var shared []schemas.KnownChange
+	for i, k := range j.changes {
+		if !slices.ContainsFunc(excursions, func(e excursion) bool { return e.first <= i && i < e.end }) {
+			shared = append(shared, k)
+		}
+	}
+	outside := schemas.CyclePart{Normal: *j.normal, Away: distanceOf(shared).size() > j.leastExcursion()}
+	if !outside.Away {
+		settle(&outside.Normal, shared)
+		shared = nil
+	}
+	step := j.changes[excursions[0].first]
+	step.End, step.Endless = step.Onset, false
+	inside := schemas.CyclePart{Normal: outside.Normal, Away: true}
+
+	marked := len(slices.DeleteFunc(slices.Clone(marks), func(mark bool) bool { return !mark }))
+	share := float64(marked) / float64(len(marks))
+	openInPart(&inside.Normal, append(slices.Clone(shared), step), share)
+	openInPart(&outside.Normal, shared, 1-share)
+	return &schemas.DividedCycle{Phases: marks, Inside: inside, Outside: outside}
+}
+
+// openInPart makes some changes the open ones of a part that has a share of the cycle, and so that share of the information about them.
+func openInPart(n *schemas.Normal, changes []schemas.KnownChange, share float64) {
+	setOpen(n, slices.SortedStableFunc(slices.Values(changes), byOnset))
+	for i := range n.Open {
+		n.Open[i].Information *= share
+	}
+	n.Alerted, n.Peak = len(n.Open), distanceOf(n.Open).size()
+}
+
+func byOnset(a, b schemas.KnownChange) int { return cmp.Compare(a.Onset, b.Onset) }
 
 // readParts judges a test whose cycle has been divided.
 func (r *Rule) readParts(w *schemas.Watch, t tick, settings config.Test) (read reading) {
@@ -93,7 +123,7 @@ func acceptParts(divided *schemas.DividedCycle, judges [2]changeJudge) reading {
 		read = other
 	}
 	all := slices.Concat(divided.Inside.Normal.Settled, divided.Outside.Normal.Settled)
-	slices.SortStableFunc(all, func(a, b schemas.KnownChange) int { return cmp.Compare(a.Onset, b.Onset) })
+	slices.SortStableFunc(all, byOnset)
 	all = slices.CompactFunc(all, func(a, b schemas.KnownChange) bool { return a.Onset == b.Onset })
 	var accepted schemas.CyclePart
 	settle(&accepted.Normal, all)

@@ -98,3 +98,11 @@ func TestAChangeAtWeekendsIsHeldWhenVisitsComeInWeeklyBatches(t *testing.T) {
 	}
 	week(0, resolves, resolves)
 }
+
+func TestAChangeAtWeekendsOutlastsALastingOneBeneathIt(t *testing.T) {
+	f := onCallAfter(t, watchingWeeks, 60, 35)
+	f.weeks(7, 1, 1, fires)
+	f.weeks(14, 1, 2, fires, fires)
+	f.weeks(19, 0, 1)
+	f.weeks(2, 0, 0, resolves, resolves, resolves)
+}
