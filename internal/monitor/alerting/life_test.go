@@ -303,3 +303,13 @@ func TestAWayBackThatOvershootsByNoiseRaisesNothing(t *testing.T) {
 		f.rule.State.Watches = nil
 	}
 }
+
+func TestAnAlertForWhatIsLeftOfAChangeDoesNotSayItIsUndone(t *testing.T) {
+	f := onCallAfter(t, watchingForChange, 60, 20)
+	for _, level := range []float64{5, 5, 5, 5, 5, 0.6, 0.6, 0.6} {
+		f.report(level)
+	}
+	if summary := f.days(1, 0.6, fires)[0].Summary; !strings.HasPrefix(summary, "The fleet is now 0.") || strings.Contains(summary, "undone") {
+		t.Errorf("the summary is %q", summary)
+	}
+}

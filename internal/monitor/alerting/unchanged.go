@@ -119,6 +119,9 @@ func (j changeJudge) whileNotFiring() reading {
 		// The further change is enough by itself. Settling the earlier ones keeps their errors out of later distances.
 		settle(n, n.Open)
 		setOpen(n, j.found())
+		if j.further.Undone {
+			read.alert.Summary = j.distanceSummary(test.Effect)
+		}
 	} else {
 		setOpen(n, j.changes)
 		read.alert.Summary, read.alert.Effect = j.distanceSummary(distance), distance
@@ -253,10 +256,14 @@ func (j changeJudge) established() bool {
 // that is a trifle and the distance comes from earlier changes that have grown.
 func (j changeJudge) distanceSummary(distance float64) string {
 	text := fmt.Sprintf("The fleet is now %s from normal.", j.amount(distance))
-	if test := j.further.Test; test.Verdict == schemas.Departed && test.Effect >= max(j.settings.Tolerance/2, distance/20) {
-		return text + " It has changed again. " + test.Reason
+	test := j.further.Test
+	switch {
+	case test.Verdict != schemas.Departed || test.Effect < max(j.settings.Tolerance/2, distance/20):
+		return text + " The change has grown."
+	case j.further.Undone: // The test's own words would say that the fleet is back.
+		return text + fmt.Sprintf(" A larger change began around %s, and only part of it has gone.", j.rule.calendar(j.tick).Time(test.Change.Onset))
 	}
-	return text + " The change has grown."
+	return text + " It has changed again. " + test.Reason
 }
 
 // amount writes a distance with its unit.
