@@ -5,9 +5,9 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/spell"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 )
@@ -28,8 +28,7 @@ func labelNumbers(labels []string) (numbers []float64, measured bool) {
 		return hours, false
 	}
 	numbers, prefix := numbersBy(numberedLabel, func(text string) (float64, bool) {
-		number, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-		return number, err == nil
+		return cells.LooseNumber(cells.OfText(text))
 	}, labels)
 	if strings.HasSuffix(prefix, "-") && fallsIn(numbers) == len(numbers)-1 {
 		return nil, false // t-3, t-2 and t-1 are in order already.
@@ -92,9 +91,11 @@ func betterPoints(labels []string) (ordered []string, grid []float64) {
 	for i, position := range grid {
 		even = even && math.Abs(position-grid[0]-float64(i)*step) <= step/10
 	}
-	// Only hours wrap around. Numbers that seem to, such as 10, 11, 8, 9, may have been sorted as text.
-	const lastHour = 24
-	inOrder := slices.IsSorted(numbers) || wrapsAround(numbers) && grid[len(grid)-1] <= lastHour && !slices.IsSorted(labels)
+	// Hours and angles wrap around, and a few names such as PM10, PM2.5 and PM1 may be those of separate sensors.
+	// Neither excuses names that are sorted as text, such as 10, 11, 8, 9.
+	const fullTurn, fewSensors = 360, 3
+	intended := wrapsAround(numbers) && grid[len(grid)-1] <= fullTurn || !measured && len(labels) <= fewSensors
+	inOrder := slices.IsSorted(numbers) || intended && !slices.IsSorted(labels)
 	if inOrder && (!measured || even) {
 		return nil, nil
 	}

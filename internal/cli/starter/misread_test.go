@@ -60,17 +60,19 @@ func TestPointsFollowTheNumbersInTheirNames(t *testing.T) {
 		labels string
 		grid   []float64
 	}{
-		"h1,h10,h2,h3":                        {"h1,h2,h3,h10", nil},
-		"4000 cm-1,3900 cm-1,400 cm-1":        {"400 cm-1,3900 cm-1,4000 cm-1", []float64{400, 3900, 4000}},
-		"p_4,p_3,p_2,p_1":                     {"p_1,p_2,p_3,p_4", nil},
-		"500,400,700,600":                     {"400,500,600,700", []float64{400, 500, 600, 700}},
-		"5mm,0mm,-5mm":                        {"-5mm,0mm,5mm", []float64{-5, 0, 5}},
-		"06:00 AM,06:00 PM,12:00 AM,12:00 PM": {"12:00 AM,06:00 AM,12:00 PM,06:00 PM", nil},
-		"1:00-1:30,0:30-1:00,0:00-0:30":       {"0:00-0:30,0:30-1:00,1:00-1:30", nil},
-		"06:00,12:00,18:00,00:00":             {"06:00,12:00,18:00,00:00", nil},
-		"t-3,t-2,t-1":                         {"t-3,t-2,t-1", nil},
-		"sensor_2,sensor_3,sensor_9":          {"sensor_2,sensor_3,sensor_9", nil},
-		"00:00,08:00,09:00,12:00,23:00":       {"00:00,08:00,09:00,12:00,23:00", nil},
+		"h1,h10,h2,h3":                            {"h1,h2,h3,h10", nil},
+		"4000 cm-1,3900 cm-1,400 cm-1":            {"400 cm-1,3900 cm-1,4000 cm-1", []float64{400, 3900, 4000}},
+		"p_4,p_3,p_2,p_1":                         {"p_1,p_2,p_3,p_4", nil},
+		"500,400,700,600":                         {"400,500,600,700", []float64{400, 500, 600, 700}},
+		"5mm,0mm,-5mm":                            {"-5mm,0mm,5mm", []float64{-5, 0, 5}},
+		"06:00 AM,06:00 PM,12:00 AM,12:00 PM":     {"12:00 AM,06:00 AM,12:00 PM,06:00 PM", nil},
+		"1:30-2:00,1:00-1:30,0:30-1:00,0:00-0:30": {"0:00-0:30,0:30-1:00,1:00-1:30,1:30-2:00", nil},
+		"06:00,12:00,18:00,00:00":                 {"06:00,12:00,18:00,00:00", nil},
+		"PM10,PM2.5,PM1":                          {"PM10,PM2.5,PM1", nil},
+		"180,270,0,90":                            {"180,270,0,90", nil},
+		"t-4,t-3,t-2,t-1":                         {"t-4,t-3,t-2,t-1", nil},
+		"sensor_2,sensor_3,sensor_9":              {"sensor_2,sensor_3,sensor_9", nil},
+		"00:00,08:00,09:00,12:00,23:00":           {"00:00,08:00,09:00,12:00,23:00", nil},
 	} {
 		m, _ := propose(t, datedFile(t, "a b c d", columns, wavy))
 		if got := strings.Join(m.Profile.Labels, ","); got != want.labels || !slices.Equal(m.Profile.Grid, want.grid) || m.Columns.Doubts != nil {
@@ -123,5 +125,15 @@ func TestWordsThatRecurAmongTheValuesAreMissingValues(t *testing.T) {
 		if !slices.Equal(m.Profile.MissingValues, want) || strings.Contains(said, "These settings reject") != (want == nil) || len(m.Columns.Doubts) != len(want) {
 			t.Errorf("%s: got the missing values %q and the doubts %q, after: %s", word, m.Profile.MissingValues, m.Columns.Doubts, said)
 		}
+	}
+}
+
+func TestACommaInAPositionMayGroupThousands(t *testing.T) {
+	text := "subject\tdate\t1,250 Hz\t1,000 Hz\t750 Hz\t500 Hz"
+	for visit := range 24 {
+		text += fmt.Sprintf("\nu%d\t2026-03-1%d\t%.2f\t%.2f\t%.2f\t%.2f", visit/6, visit%6, wavy(visit, 0), wavy(visit, 1), wavy(visit, 2), wavy(visit, 3))
+	}
+	if m, _ := propose(t, testkit.File(t, "bands.tsv", text)); !slices.Equal(m.Profile.Grid, []float64{500, 750, 1000, 1250}) {
+		t.Errorf("got the grid %v", m.Profile.Grid)
 	}
 }
