@@ -117,6 +117,7 @@ func TestSignsInASeries(t *testing.T) {
 		"levels in a new epoch":         {slices.Concat(first, readings(t, "2026-03-03T00:00Z", time.Hour, day+day)), ""},
 		"a midnight that ends its date": {slices.Concat(first[1:12], first[:1], first[13:], first[12:13]), "series.stamps: end"},
 		"local days in UTC":             {readings(t, "2026-03-01T00:00+09:00", 2*time.Hour, day+day), "time.zone: the zone there"},
+		"stamps within a slot":          {readings(t, "2026-03-01T01:00Z", 2*time.Hour, day+day), ""},
 		"a steady offset":               {[]string{"a,2026-03-07T00:00+09:00,1", "a,2026-03-07T02:00+09:00,2"}, "time.zone: Etc/GMT-9"},
 		"end stamps up to now":          {[]string{"a,2026-03-07 02:00,1", "a,2026-03-07 04:00,2", "a,2026-03-07 06:00,1", "b,2026-03-07 02:00,1", "b,2026-03-07 04:00,2", "b,2026-03-07 06:00,1"}, "series.stamps: end"},
 		"daylight saving":               {[]string{"a,2026-03-07T00:00-05:00,1", "a,2026-03-08T00:00-05:00,2", "a,2026-03-09T00:00-04:00,1"}, "time.zone: America/New_York"},

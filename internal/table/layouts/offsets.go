@@ -97,10 +97,11 @@ func (se *series) noticeShiftedDays(tracks []track) {
 			continue
 		}
 		start := math.Mod(t[0].time, day)
-		length := t[len(t)-1].time - t[0].time + t[1].time - t[0].time
+		step := t[1].time - t[0].time
+		length := t[len(t)-1].time - t[0].time + step
 		// A change of daylight saving makes the days an hour longer or shorter.
 		excess := math.Abs(math.Remainder(length, day))
-		if start > 0 && math.Mod(start, hour/2) == 0 && length > day+hour && (excess == 0 || excess == hour) {
+		if start >= step && math.Mod(start, hour/2) == 0 && length > day+hour && (excess == 0 || excess == hour) {
 			starts[start]++
 		}
 	}
