@@ -55,6 +55,8 @@ func placeholders(unit, day, slot int) *strings.Replacer {
 		"{v}", fmt.Sprint(readingOf(unit, day, slot)), "{other}", fmt.Sprint(readingOf(slot, unit, day)), "{flag}", fmt.Sprint(slot / 3),
 		"{profile}", strings.Join(profile, ","), "{falling}", strings.Join(falling, ","), "{units}", strings.Join(units, ","), "{total}", fmt.Sprint(total),
 		"{days}", strings.Join(days, ","), "{quantity}", []string{"temp", "humidity"}[unit%2], "{half}", []string{"early", "late"}[day/2],
+		"{serial day}", fmt.Sprint(25569 + dayOf(day).Unix()/86400), "{fraction}", fmt.Sprint(float64(slot) / kindSize),
+		"{swapped}", at.Format([]string{"01/02/2006", "02/01/2006"}[day/2]),
 		"{comma}", []string{"", ","}[day%2], "{pair}", fmt.Sprint(40 + unit/2), "{continued}", []string{"", "_continued"}[day/2],
 		"{flagged}", strings.Join(profile, fmt.Sprintf(",%d,", day%2*192)) + ",0",
 	}
@@ -174,6 +176,7 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "cells in German", path: "Messung_{run}.csv", header: "Zelle;Zyklus;SOC;U", row: "{n};{lap};{point};{v}", subject: "{n}", counted: true, doubt: "time.restarts"},
 		{name: "a clock with a point", header: "id;Päivä;Klo;Kulutus", row: "{u};{dmy};{hour}.30;{v},0"},
 		{name: "runs in a column", header: "cell,run,cycle,soc,ocv", row: "{u},{run},{lap},{point},{v}", counted: true, doubt: "time.restarts"},
+		{name: "a spreadsheet's day and its fraction", header: "id,Date,Time,load", row: "{u},{serial day},{fraction},{v}"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {

@@ -71,9 +71,14 @@ func (g *guesser) isClockNumber(column int) bool {
 // hasBareDates reports whether a column of dates has few values, so that each date has several rows.
 func (g *guesser) hasBareDates() bool {
 	for column, kind := range g.Kinds {
-		if (kind.Dated() || g.HoldsCompactDates(column)) && 4*g.distinct(column) <= len(g.sample) {
+		if (kind.Dated() || g.HoldsCompactDates(column) || g.isSerialDate(column)) && 4*g.distinct(column) <= len(g.sample) {
 			return true
 		}
 	}
 	return false
+}
+
+// isSerialDate reports whether a column is named as a date, and holds a spreadsheet's counts of days.
+func (g *guesser) isSerialDate(column int) bool {
+	return dateName.MatchString(g.Names[column]) && g.HoldsSerialDates(column)
 }

@@ -70,6 +70,9 @@ func (g *guesser) dateColumns() []int {
 			dates = append(dates, column)
 		}
 	}
+	if serial := where(g.free(cells.Census.Numeric), g.isSerialDate); len(dates) == 0 && len(serial) > 0 && g.clockColumns() != nil {
+		return serial
+	}
 	if whole := where(dates, func(c int) bool { return !g.HoldsTimesOfDay(c) }); len(whole) > 0 {
 		dates = whole // the others hold a time of day after a date such as 1899-12-30
 	}

@@ -21,6 +21,8 @@ type timeParts struct {
 	// date is one column, or those of the year, the month and the day. clock is a time of day in text, or Absent.
 	date  []int
 	clock int
+	// serial says that the date is a spreadsheet's count of days.
+	serial bool
 	// halfDay holds AM or PM, and dayOfYear the day from 1 to 366 after a year. Either may be Absent.
 	halfDay, dayOfYear int
 	// counts are columns of numbers, such as the hour. They give the time of day, unless elapsed is set. That says that
@@ -107,7 +109,7 @@ func (s *Sheet) timeParts(columns []int) (timeParts, error) {
 		case p.clock == Absent && s.HoldsTimesOfDay(column):
 			p.clock, p.elapsed = column, true
 		case p.date == nil:
-			p.date = []int{column}
+			p.date, p.serial = []int{column}, s.HoldsSerialDates(column)
 			p.elapsed = p.elapsed || slices.ContainsFunc(s.Head, func(row source.Record) bool {
 				stamp, _ := spell.ParseStamp(dateText(cells.At(row, column)))
 				return stamp.HasClock
@@ -138,6 +140,13 @@ func (s *Sheet) timeParts(columns []int) (timeParts, error) {
 		return p, s.Errorf("columns.time has no date among %s", cells.Listed(s.NamesOf(columns)))
 	}
 	return p, nil
+}
+
+// HoldsSerialDates reports whether a column's numbers could be the days of recent decades, as a spreadsheet counts them.
+func (s *Sheet) HoldsSerialDates(column int) bool {
+	lowest, whole := WholeNumbers(s.Head, column)
+	_, highest := s.rangeOf(column)
+	return whole && lowest > firstSerialDay && highest < lastSerialDay
 }
 
 func (s *Sheet) holdsYears(column int) bool {
@@ -249,6 +258,9 @@ func (p timeParts) cell(row source.Record) arrowio.Cell {
 		if texts[i] == "" {
 			return arrowio.Cell{}
 		}
+	}
+	if days, ok := cells.LooseNumber(cells.At(row, p.date[0])); ok && p.serial {
+		texts[0] = spell.FromSerial(days, false).Format(time.DateOnly)
 	}
 	if p.dayOfYear != Absent {
 		first, err := time.Parse("2006", texts[0])

@@ -57,6 +57,9 @@ func (c Clock) LastOffset() (offset time.Duration, written bool) {
 
 const maxSeconds = 253402300800 // the year 10000
 
+// A spreadsheet's counts of days are expected between these, which fall in 1982 and 2064.
+const firstSerialDay, lastSerialDay = 30_000, 60_000
+
 var unitsPerSecond = map[string]float64{"unix": 1, "unix_ms": 1e3, "unix_us": 1e6, "unix_ns": 1e9}
 
 func unreadable(format string, args ...any) Moment {
@@ -261,7 +264,7 @@ func (s *Sheet) StartClock(column int) {
 		format = "unix_us"
 	case lowest > 9e17 && highest < 4e18:
 		format = "unix_ns"
-	case lowest > 30_000 && highest < 60_000:
+	case lowest > firstSerialDay && highest < lastSerialDay:
 		format = "excel"
 	}
 	s.Clock.Likely = format
