@@ -357,3 +357,8 @@ func TestAnAbbreviationGivesAZone(t *testing.T) {
 	guessed := testkit.Must(guess.Settings(kind{header: "id,time,load", row: "{u},{stamp} EDT,{v}"}.write(t), table.Options{}))(t)
 	wantText(t, fmt.Sprint(guessed.Options.Zone, guessed.Doubts), "America/New_York [{the times in EDT")
 }
+
+func TestDatesThatASpreadsheetHasSwappedAreDoubted(t *testing.T) {
+	guessed := testkit.Must(guess.Settings(kind{header: "id,date,a,b,c,d", row: "{u},{swapped},{profile}"}.write(t), table.Options{}))(t)
+	wantText(t, fmt.Sprint(guessed.Doubts), "a spreadsheet has swapped")
+}

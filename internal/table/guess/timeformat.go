@@ -43,6 +43,7 @@ func (g *guesser) guessDateOrder() {
 	if slices.Contains(spell.Orders[:], possible) {
 		g.takeOrder(possible)
 		g.say("The dates are in the order %s, the only one that fits them all.", possible)
+		g.doubtSwappedDates(possible)
 		return
 	}
 	closer, other := possible&^spell.YMD, spell.YMD
@@ -56,6 +57,36 @@ func (g *guesser) guessDateOrder() {
 		g.takeOrder(closer)
 		g.doubt([]Choice{choose("time.format", other.String())},
 			"the dates are taken in the order %s, in which they lie closest together; set time.format to %s if they are years apart", closer, other)
+	}
+}
+
+// doubtSwappedDates looks for the damage that a spreadsheet does when it opens dates in a foreign order. It swaps day
+// and month in those that fit both ways, and leaves the others. The sign is that the rows are in time order only once
+// those dates are swapped back.
+func (g *guesser) doubtSwappedDates(order spell.Order) {
+	stepsBack := func(preferred spell.Order) (steps int) {
+		latest := map[string]time.Time{}
+		for row := range g.sample {
+			stamp, parsed := spell.ParseStamp(g.text(row, g.time))
+			wall, exists := stamp.Wall(preferred)
+			if !exists {
+				wall, exists = stamp.Wall(order)
+			}
+			if !parsed || !exists {
+				continue
+			}
+			key := g.fileOf(row) + "\x00" + g.subjectOf(row)
+			// A short step back does not count, since clocks repeat an hour.
+			if latest[key].Sub(wall) > day {
+				steps++
+			}
+			latest[key] = wall
+		}
+		return steps
+	}
+	if other := order ^ (spell.DMY | spell.MDY); order != spell.YMD && stepsBack(order) > 0 && stepsBack(other) == 0 {
+		g.doubt(nil, "all dates are read in the order %s, though the rows are in time order only if days 1 to 12 are read as %s; "+
+			"if a spreadsheet has swapped those, export the file again", order, other)
 	}
 }
 
