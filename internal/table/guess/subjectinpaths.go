@@ -148,8 +148,27 @@ func (g *guesser) subjectInPreamble() (setting, reason string) {
 	return "", ""
 }
 
+// filesRepeatTimes reports whether several files of one folder all start at the same date, and not with the same row.
+// They cannot then be the parts of one record, even if their names are such as "export_1".
+func (g *guesser) filesRepeatTimes() bool {
+	if !g.dated() || !g.restartsWithEachFile(g.time) || slices.ContainsFunc(g.files, func(file *source.File) bool { return folderOf(file) != folderOf(g.File) }) {
+		return false
+	}
+	for row, file := range g.origins {
+		if row > 0 && file != g.origins[row-1] && !slices.EqualFunc(g.sample[row].Cells, g.sample[0].Cells, sameCell) {
+			return true
+		}
+	}
+	return false
+}
+
 // wholeInputAsSubject is the last resort: the file, or the folder of several files, is one subject.
 func (g *guesser) wholeInputAsSubject() (setting, reason string) {
+	if g.filesRepeatTimes() {
+		g.doubt([]Choice{choose("columns.subject", sheet.FolderName)},
+			"each file is taken for a subject, as all start at the same time with other values; set columns.subject to folder if they are one subject's")
+		return sheet.FileName, "the file's name, as no column holds ids"
+	}
 	setting = sheet.FileName
 	if len(g.files) > 1 {
 		setting = sheet.FolderName
