@@ -178,6 +178,7 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "runs in a column", header: "cell,run,cycle,soc,ocv", row: "{u},{run},{lap},{point},{v}", counted: true, doubt: "time.restarts"},
 		{name: "a spreadsheet's day and its fraction", header: "id,Date,Time,load", row: "{u},{serial day},{fraction},{v}"},
 		{name: "units named like parts", path: "export_{n}.csv", header: "time,load", row: "{stamp},{v}", subject: "export_{n}", doubt: "start at the same time"},
+		{name: "a database's id for each reading", path: "{u}.csv", header: "id,time,load", row: "{cycle}{hour}{n},{stamp},{v}"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {
 		t.Run(k.name, func(t *testing.T) {

@@ -40,7 +40,7 @@ var unitsOfMeasure = regexp.MustCompile(`^(?:[kMm]?(?:W|Wh|WH|V|A|Ah|VA|VAh|[Vv]
 // couldHoldIDs rules out measurements, units of measure, and the numbers of rows.
 func (g *guesser) couldHoldIDs(column int) bool {
 	if g.Kinds[column].Numeric() {
-		if g.numbersRows(column) && g.oneSeriesPerFile() {
+		if (g.numbersRows(column) || g.isMonotonic(column) && g.period() > 0) && g.oneSeriesPerFile() {
 			return false
 		}
 		return g.holdsWholeNumbers(column) || cells.Fold(g.Names[column]) == "subject"
