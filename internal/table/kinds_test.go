@@ -364,3 +364,9 @@ func TestDatesThatASpreadsheetHasSwappedAreDoubted(t *testing.T) {
 	guessed := testkit.Must(guess.Settings(kind{header: "id,date,a,b,c,d", row: "{u},{swapped},{profile}"}.write(t), table.Options{}))(t)
 	wantText(t, fmt.Sprint(guessed.Doubts), "a spreadsheet has swapped")
 }
+
+func TestAKeyForTheHourIsPartOfTheTime(t *testing.T) {
+	k := kind{path: "unit={u}/date={date}/hour={hour}/a.csv", header: "load", row: "{v}"}
+	dir := k.write(t)
+	k.check(t, testkit.Must(guess.Settings(dir, table.Options{}))(t).Options, dir)
+}

@@ -10,7 +10,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table/words"
 )
 
-// takeDate proposes a date as the time. If the dates have no time of day and another column holds that, it joins the
+// takeDate proposes a date as the time. If the dates have no time of day and a column or a hive key holds that, it joins the
 // two.
 func (g *guesser) takeDate(setting, reason string) error {
 	if err := g.takeTime(setting, ""); err != nil {
@@ -25,6 +25,9 @@ func (g *guesser) takeDate(setting, reason string) error {
 	})
 	if clock := g.clockColumns(); !hasClock && clock != nil {
 		return g.takeTime(setting+sheet.Separator+g.labels(clock...), "a date and a time of day")
+	}
+	if !hasClock && keyOf(g.File, "hour") != "" && g.Named("hour") == nil {
+		return g.takeTime(setting+sheet.Separator+"hour", "a date and a key in the folders' names")
 	}
 	g.say("The time is %q, %s.", setting, reason)
 	return nil
