@@ -28,11 +28,13 @@ func NamePattern(text string) (Pattern, error) { return compile(text, `^`, `.`, 
 func PathPattern(text string) (Pattern, error) { return compile(text, `(?:^|/)`, `[^/]`, `$`) }
 
 // dateInName matches a date as it is written in a name, with or without a time of day.
-const dateInName = `(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|(?:19|20)\d\d/[01]\d/[0-3]\d|[0-3]\d[-_.][0-3]\d[-_.](?:19|20)\d\d)(?:[T_ -][0-2]\d[-_.:h]?[0-5]\d(?:[-_.:]?[0-5]\d)?Z?)?`
+const dateInName = `(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|(?:19|20)\d\d/[01]\d/[0-3]\d|[0-3]\d[-_.][0-3]\d[-_.](?:19|20)\d\d)(?:[T_ .-][0-2]\d[-_.:h]?[0-5]\d(?:[-_.:]?[0-5]\d)?Z?)?`
 
-// vagueDateInName matches the other ways to write a date in a name: 14Mar2026, 3-14-2026, 14.03.26, 14032026 and 260314.
+// vagueDateInName matches the other ways to write a date in a name: 14Mar2026, 3-14-2026, 14.03.26, 14032026, 260314,
+// 260314_1504 and 202603141504.
 // Ids and times of day can look like these, so they count only where no other date is found.
-const vagueDateInName = `(?:\d\d?[-_ ]?(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-_ ]?(?:\d\d){1,2}|` +
+const vagueDateInName = `(?:(?:19|20)\d{10}(?:\d\d)?|\d{6}[-_][0-2]\d[0-5]\d(?:[0-5]\d)?|` +
+	`\d\d?[-_ ]?(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-_ ]?(?:\d\d){1,2}|` +
 	`(?:\d\d?-\d\d?-|\d\d?\.\d\d?\.|\d\d?_\d\d?_|\d{4})(?:19|20)?\d\d)`
 
 // DateInName and VagueDateInName find a date in a file's name.

@@ -92,7 +92,8 @@ func (s *Sheet) patternFields() (fields []Fact, err error) {
 var (
 	yearFirstInName = regexp.MustCompile(`^(\d{4})\D?(\d\d)\D?(\d\d)`)
 	yearLastInName  = regexp.MustCompile(`^(\d\d)\D(\d\d)\D(\d{4})`)
-	digitsInName    = regexp.MustCompile(`^(\d\d)(\d\d)(\d+)$`)
+	digitsInName    = regexp.MustCompile(`^(\d\d)(\d\d)(\d+)(?:[-_](\d+))?$`)
+	longStampInName = regexp.MustCompile(`^(\d{8})(\d{4,6})$`)
 	clockInName     = regexp.MustCompile(`^(.{10}).(\d\d)\D?(\d\d)[-_.:]?(\d\d)?`)
 )
 
@@ -100,7 +101,9 @@ var (
 // reads it.
 func PlainDate(text string) string {
 	if cells.DateInName.FindString(text) != text {
-		return strings.ReplaceAll(digitsInName.ReplaceAllString(text, "$1/$2/$3"), "_", "/")
+		text = longStampInName.ReplaceAllString(text, "$1 $2")
+		text = digitsInName.ReplaceAllString(text, "$1/$2/$3 $4")
+		return strings.TrimSpace(strings.ReplaceAll(text, "_", "/"))
 	}
 	text = yearFirstInName.ReplaceAllString(yearLastInName.ReplaceAllString(text, "$1/$2/$3"), "$1-$2-$3")
 	return clockInName.ReplaceAllString(text, "$1 $2$3$4")
