@@ -373,3 +373,17 @@ func TestAKeyForTheHourIsPartOfTheTime(t *testing.T) {
 	dir := k.write(t)
 	k.check(t, testkit.Must(guess.Settings(dir, table.Options{}))(t).Options, dir)
 }
+
+func TestASheetOfTwoColumnsIsATable(t *testing.T) {
+	book, path := excelize.NewFile(), filepath.Join(t.TempDir(), "logger.xlsx")
+	testkit.Check(t, book.SetCellStr("Sheet1", "A1", "Read me"))
+	testkit.Must(book.NewSheet("Log"))(t)
+	testkit.Check(t, book.SetSheetRow("Log", "A1", &[]string{"time", "load"}))
+	for i := range 16 {
+		testkit.Check(t, book.SetSheetRow("Log", fmt.Sprint("A", i+2), &[]any{dayOf(0).Add(time.Duration(6*i) * time.Hour), readingOf(0, 0, i)}))
+	}
+	testkit.Check(t, book.SaveAs(path))
+	if got := testkit.Must(readAll(testkit.Must(guess.Settings(path, table.Options{}))(t).Options, path))(t); len(got.visits) != 4 {
+		t.Errorf("got %q, want four days", got.lines())
+	}
+}

@@ -117,16 +117,20 @@ func (f *File) chooseSheet(book *workbook) (worksheet, error) {
 }
 
 // onlyTable returns the one visible sheet that holds a table, which is to say a row of three cells or more with a
-// number among them. It returns the first sheet if none does.
+// number among them. If none has that, many rows of two numbers or dates count. It returns the first sheet if none does.
 func (f *File) onlyTable(book *workbook, sheets []worksheet) (worksheet, error) {
-	var tables []worksheet
+	const manyRows = 10
+	var tables, narrow []worksheet
 	for _, sheet := range sheets {
 		if sheet.hidden || sheet.part == "" {
 			continue
 		}
-		isTable := false
+		isTable, pairs := false, 0
 		_, err := f.scanSheet(book, sheet, func(cells []arrowio.Cell) bool {
 			isTable = len(cells) > 2 && slices.ContainsFunc(cells, isNumber)
+			if len(cells) == 2 && pairs < manyRows && IsValue(cells[0]) && isNumber(cells[1]) {
+				pairs++
+			}
 			return !isTable
 		})
 		if err != nil {
@@ -134,7 +138,12 @@ func (f *File) onlyTable(book *workbook, sheets []worksheet) (worksheet, error) 
 		}
 		if isTable {
 			tables = append(tables, sheet)
+		} else if pairs == manyRows {
+			narrow = append(narrow, sheet)
 		}
+	}
+	if tables == nil {
+		tables = narrow
 	}
 	switch len(tables) {
 	case 0:
