@@ -7,7 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/meanwatch/meanwatch/internal/cli/starter"
 	"github.com/meanwatch/meanwatch/internal/testkit"
+	"github.com/meanwatch/meanwatch/pipeline/config"
 )
 
 // datedFile writes six days of some subjects, with a value for each column.
@@ -135,5 +137,12 @@ func TestACommaInAPositionMayGroupThousands(t *testing.T) {
 	}
 	if m, _ := propose(t, testkit.File(t, "bands.tsv", text)); !slices.Equal(m.Profile.Grid, []float64{500, 750, 1000, 1250}) {
 		t.Errorf("got the grid %v", m.Profile.Grid)
+	}
+}
+
+func TestAFileWithOnlyAHeaderIsSaidToHaveNoRows(t *testing.T) {
+	request := starter.Request{Path: testkit.File(t, "empty.csv", "subject,time,a,b\n"), Monitor: config.Default("m").Monitors[0]}
+	if _, err := starter.Propose(t.Context(), request); !strings.Contains(fmt.Sprint(err), "has no rows") {
+		t.Errorf("got the error %v", err)
 	}
 }

@@ -64,6 +64,9 @@ func (s *sample) read(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if s.tally.Rows == 0 && warnings == nil {
+		return fmt.Errorf("%s has no rows to choose settings from", s.path)
+	}
 	if s.state.Visits() == 0 {
 		return fmt.Errorf("%s has no visit to choose settings from: %s", s.path, strings.Join(warnings, "; "))
 	}
