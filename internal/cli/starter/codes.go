@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/meanwatch/meanwatch/sufficient"
 )
@@ -16,7 +17,8 @@ var knownCodes = []float64{-99, -99.9, -99.99, -999, -999.25, -999.9, -999.99, -
 	-127, -6999, -7999, -327.68, 327.67, -888, -8888, -3276.8, 3276.7, 6553.5, -2147483648, 2147483647, 4294967295, 1e20, -1e30, 1e30, 1e36, 9.96921e36, 9.9e37, -3.4028235e38, 3.4028235e38}
 
 // missingCodes returns the known codes that a sample holds and that cannot be readings, since hardly
-// any other value but a code is near them. A code that fills most of one point is taken for that point's level.
+// any other value but a code is near them. A code that fills most of one point is taken for that point's level,
+// unless it is a negative one of nines, as a failed sensor gives.
 func missingCodes(sample sufficient.Sample) (codes []string) {
 	held := codesIn(sample)
 	for _, code := range held {
@@ -33,12 +35,15 @@ func missingCodes(sample sufficient.Sample) (codes []string) {
 				}
 			}
 		}
-		if count > 10*near && 2*slices.Max(atPoint) < len(sample.Profiles) {
+		if count > 10*near && (2*slices.Max(atPoint) < len(sample.Profiles) || isNines(code)) {
 			codes = append(codes, spellCode(code))
 		}
 	}
 	return codes
 }
+
+// isNines reports whether a code is -999, -9999 or the like.
+func isNines(code float64) bool { return code <= -999 && strings.Trim(spellCode(code), "-9.") == "" }
 
 // spellCode writes a code as a person would put it in profile.missing_values.
 func spellCode(code float64) string {

@@ -163,3 +163,15 @@ func TestCodesInAReferenceAreWarnedOf(t *testing.T) {
 		}
 	}
 }
+
+func TestAPointThatIsAlwaysACodeOfNinesIsMissing(t *testing.T) {
+	m, _ := propose(t, datedFile(t, "a b c d", "p1,p2,p3,p4,p5,p6", func(visit, point int) float64 {
+		if point == 2 {
+			return -999
+		}
+		return wavy(visit, point)
+	}))
+	if !slices.Equal(m.Profile.MissingValues, []string{"-999"}) {
+		t.Errorf("got the codes %q", m.Profile.MissingValues)
+	}
+}
