@@ -180,7 +180,7 @@ func TestGuessesReadEveryKindOfExport(t *testing.T) {
 		{name: "units named like parts", path: "export_{n}.csv", header: "time,load", row: "{stamp},{v}", subject: "export_{n}", doubt: "start at the same time"},
 		{name: "a database's id for each reading", path: "{u}.csv", header: "id,time,load", row: "{cycle}{hour}{n},{stamp},{v}"},
 		{name: "a name with a stamp in digits", path: "{u}_{ymd}000000.csv", header: "nm,A", row: "{point},{v}", doubt: "taken for its date"},
-		{name: "a name with a short date and a clock", path: "{u}_2603{dd}_0000.csv", header: "nm,A", row: "{point},{v}", doubt: "taken for its date"},
+		{name: "a name with a short date and a clock", path: "{u}_2603{dd}_000000.csv", header: "nm,A", row: "{point},{v}", doubt: "taken for its date"},
 		{name: "a name with a clock after points", path: "{u}/2026.03.{dd}.{hour}.00.00.csv", header: "load", row: "{v}"},
 		{name: "a preamble like data", header: strings.Repeat("gain,1,2\n", 150) + "subject,time,value", row: "{u},{stamp},{v}"},
 	} {

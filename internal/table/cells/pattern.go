@@ -30,10 +30,13 @@ func PathPattern(text string) (Pattern, error) { return compile(text, `(?:^|/)`,
 // dateInName matches a date as it is written in a name, with or without a time of day.
 const dateInName = `(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|(?:19|20)\d\d/[01]\d/[0-3]\d|[0-3]\d[-_.][0-3]\d[-_.](?:19|20)\d\d)(?:[T_ .-][0-2]\d[-_.:h]?[0-5]\d(?:[-_.:]?[0-5]\d)?Z?)?`
 
+// shortStampInName matches a date of six digits with a time of day, such as 260314_150405.
+const shortStampInName = `\d{6}[-_][0-2]\d[0-5]\d(?:[0-5]\d)?`
+
 // vagueDateInName matches the other ways to write a date in a name: 14Mar2026, 3-14-2026, 14.03.26, 14032026, 260314,
 // 260314_1504 and 202603141504.
 // Ids and times of day can look like these, so they count only where no other date is found.
-const vagueDateInName = `(?:(?:19|20)\d{10}(?:\d\d)?|\d{6}[-_][0-2]\d[0-5]\d(?:[0-5]\d)?|` +
+const vagueDateInName = `(?:(?:19|20)\d{10}(?:\d\d)?|` + shortStampInName + `|` +
 	`\d\d?[-_ ]?(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-_ ]?(?:\d\d){1,2}|` +
 	`(?:\d\d?-\d\d?-|\d\d?\.\d\d?\.|\d\d?_\d\d?_|\d{4})(?:19|20)?\d\d)`
 
@@ -68,8 +71,9 @@ func compile(text, start, character, end string) (Pattern, error) {
 			expression += "(" + character + "+)"
 		}
 	}
-	vague := strings.Replace(expression, dateInName, vagueDateInName, 1)
-	for _, one := range slices.Compact([]string{expression, vague}) {
+	// A short stamp comes before the other vague dates, since its time of day alone would pass for one of those.
+	short, vague := strings.Replace(expression, dateInName, shortStampInName, 1), strings.Replace(expression, dateInName, vagueDateInName, 1)
+	for _, one := range slices.Compact([]string{expression, short, vague}) {
 		compiled, err := regexp.Compile(one + end)
 		if err != nil {
 			return p, err
