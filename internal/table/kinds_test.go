@@ -57,7 +57,7 @@ func placeholders(unit, day, slot int) *strings.Replacer {
 		"{days}", strings.Join(days, ","), "{quantity}", []string{"temp", "humidity"}[unit%2], "{half}", []string{"early", "late"}[day/2],
 		"{serial day}", fmt.Sprint(25569 + dayOf(day).Unix()/86400), "{fraction}", fmt.Sprint(float64(slot) / kindSize),
 		"{swapped}", at.Format([]string{"01/02/2006", "02/01/2006"}[day/2]),
-		"{comma}", []string{"", ","}[day%2], "{pair}", fmt.Sprint(40 + unit/2), "{continued}", []string{"", "_continued"}[day/2],
+		"{comma}", []string{"", ","}[day%2], "{continued}", []string{"", "_continued"}[day/2],
 		"{flagged}", strings.Join(profile, fmt.Sprintf(",%d,", day%2*192)) + ",0",
 	}
 	for name, layout := range map[string]string{
@@ -326,7 +326,7 @@ func TestColumnsNamedLikePointsMayBeSubjects(t *testing.T) {
 }
 
 func TestNumberedSubjectsWithSeveralChannels(t *testing.T) {
-	dir := kind{header: "_time,_value,_field,addr", row: "{stamp},{v},{quantity},{pair}"}.write(t)
+	dir := kind{header: "_time,_value,_field,addr", row: "{stamp},{v},{site},4{local}"}.write(t)
 	if o := testkit.Must(guess.Settings(dir, table.Options{}))(t).Options; o.Subject != "addr" || o.Channel != "_field" {
 		t.Errorf("got %+v", o)
 	}
