@@ -29,7 +29,7 @@ func (e *entry) expiry() Expiry { return Expiry{Through: e.time, Newest: e.origi
 
 // ExpiryBefore returns the least expiry that covers all that [State.Expire] would forget, or nil if that is nothing.
 func (s *State) ExpiryBefore(time float64) (all *Expiry) {
-	for _, sub := range s.subjects {
+	for sub := range s.subjects.Values() {
 		for i := 0; i < len(sub.entries) && sub.entries[i].time < time; i++ {
 			own := sub.entries[i].expiry()
 			if all == nil {
@@ -44,13 +44,13 @@ func (s *State) ExpiryBefore(time float64) (all *Expiry) {
 // ApplyExpiry forgets the visits and retractions that an expiry covers, and returns the subjects that had any.
 // The state does not keep the expiry, so apply it again after adding older changes.
 func (s *State) ApplyExpiry(x Expiry) (subjects []string) {
-	for name, sub := range s.subjects {
+	for _, sub := range s.allSubjects() {
 		if len(sub.entries) == 0 || sub.entries[0].time > x.Through {
 			continue
 		}
 		if slices.ContainsFunc(sub.entries, func(e entry) bool { return x.Covers(e.expiry()) }) {
 			s.drop(sub, func(e *entry) bool { return x.Covers(e.expiry()) })
-			subjects = append(subjects, name)
+			subjects = append(subjects, sub.name)
 		}
 	}
 	return subjects

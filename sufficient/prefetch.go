@@ -1,19 +1,18 @@
 package sufficient
 
-import "runtime"
+import (
+	"runtime"
 
-// PrefetchGroup is how many subjects [State.Prefetch] takes. So few are still in the nearest cache when they are used.
-const PrefetchGroup = 32
+	"github.com/meanwatch/meanwatch/internal/byname"
+)
 
-// Prefetch changes nothing, but makes it quicker to add to the first [PrefetchGroup] of these subjects.
-//
-// In a large state, [State.Add] spends most of its time waiting for memory, since each of its reads gives the
-// address of the next. Here each step is taken for many subjects in a row, so the processor waits for them all at once.
+// PrefetchGroup is how many subjects [State.Prefetch] takes.
+const PrefetchGroup = byname.Group
+
+// Prefetch changes nothing, but makes it quicker to add to the first [PrefetchGroup] of these subjects. It has
+// the processor load what the state knows of them all at once, where [State.Add] would wait for each in turn.
 func (s *State) Prefetch(subjects []string) {
-	var found [PrefetchGroup]*subject
-	for i, name := range subjects[:min(len(subjects), PrefetchGroup)] {
-		found[i] = s.subjects[name]
-	}
+	found := s.subjects.Prefetch(subjects)
 	var lists [PrefetchGroup][]entry
 	var sum float64
 	for i, sub := range &found {

@@ -2,7 +2,6 @@ package sufficient
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"sort"
 )
@@ -30,14 +29,14 @@ func (s *State) Sample(ages bool) Sample {
 	if s.listed == nil || ages != s.ages {
 		// There is no last sample to start from.
 		s.sample, s.listed, s.ages = Sample{}, []*subject{}, ages
-		s.changed = slices.Collect(maps.Values(s.subjects))
+		s.changed = s.allSubjects()
 	}
 	if len(s.changed) == 0 {
 		return s.sample
 	}
 	old := s.sample
 	s.sample = Sample{
-		Subjects: make([]string, 0, len(s.subjects)),
+		Subjects: make([]string, 0, s.subjects.Len()),
 		Subject:  make([]int32, 0, s.visits),
 		Times:    make([]float64, 0, s.visits),
 		Profiles: make([][]float64, 0, s.visits),
@@ -96,7 +95,7 @@ func (s *State) relist() (newPlace []int32, fresh []pooledVisit) {
 		visits += sub.visits
 	}
 	fresh = make([]pooledVisit, 0, visits)
-	s.listed = make([]*subject, 0, len(s.subjects))
+	s.listed = make([]*subject, 0, s.subjects.Len())
 	newPlace = make([]int32, len(old))
 	for i, sub := range old {
 		if sub.changed {

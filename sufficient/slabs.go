@@ -128,7 +128,7 @@ func (s *State) repack() {
 	if leaving[s.slabs.newest] {
 		s.slabs.newest = 0
 	}
-	for _, sub := range s.subjects {
+	for sub := range s.subjects.Values() {
 		// Each entry is visited once, so it does no harm that an emptied slab's number is given out again meanwhile.
 		for i := range sub.entries {
 			if old := sub.entries[i].profile; leaving[old.slab] {

@@ -3,7 +3,9 @@ package sufficient
 import (
 	"iter"
 	"maps"
+	"slices"
 
+	"github.com/meanwatch/meanwatch/internal/byname"
 	"github.com/meanwatch/meanwatch/sufficient/internal/hash"
 )
 
@@ -13,7 +15,7 @@ import (
 // The zero value is empty. A State is not safe for concurrent use, but its samples are.
 type State struct {
 	// subjects has each subject with a visit, a retraction or an erasure.
-	subjects map[string]*subject
+	subjects byname.Map[*subject]
 	// erasures has the origin of each subject's newest erasure.
 	erasures map[string]Origin
 	// visits and digest are the sums of those of the subjects. [State.edit] keeps them so.
@@ -34,13 +36,10 @@ type State struct {
 
 // Add merges a contribution. It reports whether any of its changes won, which is false for a repeat.
 func (s *State) Add(c Contribution) (news bool) {
-	sub := s.subjects[c.Subject]
+	sub := s.subjects.Get(c.Subject)
 	if sub == nil {
-		if s.subjects == nil {
-			s.subjects = map[string]*subject{}
-		}
 		sub = &subject{name: c.Subject, key: hash.Text(c.Subject)}
-		s.subjects[c.Subject] = sub
+		*s.subjects.Place(c.Subject) = sub
 	}
 	s.edit(sub, func() {
 		for _, change := range c.Changes {
@@ -59,11 +58,16 @@ func (s *State) Add(c Contribution) (news bool) {
 // Erasures returns the origin of the newest erasure of each subject that has had one, in a map of its own.
 func (s *State) Erasures() map[string]Origin { return maps.Clone(s.erasures) }
 
+// allSubjects lists the subjects, so that a caller can remove some while it goes through them.
+func (s *State) allSubjects() []*subject {
+	return slices.AppendSeq(make([]*subject, 0, s.subjects.Len()), s.subjects.Values())
+}
+
 // Merge adds all that another state knows.
 func (s *State) Merge(other *State) {
-	for name := range other.subjects {
-		for origin, change := range other.Changes(name) {
-			s.Add(Contribution{Subject: name, Origin: origin, Changes: []Change{change}})
+	for _, sub := range other.allSubjects() {
+		for origin, change := range other.Changes(sub.name) {
+			s.Add(Contribution{Subject: sub.name, Origin: origin, Changes: []Change{change}})
 		}
 	}
 }
@@ -71,12 +75,12 @@ func (s *State) Merge(other *State) {
 // Expire forgets the visits and retractions before a time, and returns the subjects that had any.
 // Erasures have no time, and stay.
 func (s *State) Expire(before float64) (subjects []string) {
-	for name, sub := range s.subjects {
+	for _, sub := range s.allSubjects() {
 		if len(sub.entries) == 0 || sub.entries[0].time >= before {
 			continue
 		}
 		s.drop(sub, func(e *entry) bool { return e.time < before })
-		subjects = append(subjects, name)
+		subjects = append(subjects, sub.name)
 	}
 	return subjects
 }
@@ -85,7 +89,7 @@ func (s *State) Expire(before float64) (subjects []string) {
 // versions that they replaced do not return. Like [State.Expire] it does not commute with [State.Add], so it is
 // only for changes that are known to matter no more.
 func (s *State) Forget(subject string, partition int32, offset int64) {
-	if sub := s.subjects[subject]; sub != nil {
+	if sub := s.subjects.Get(subject); sub != nil {
 		s.drop(sub, func(e *entry) bool { return e.offset == offset && e.partition == partition })
 	}
 }
@@ -94,7 +98,7 @@ func (s *State) Forget(subject string, partition int32, offset int64) {
 func (s *State) drop(sub *subject, dead func(*entry) bool) {
 	s.edit(sub, func() { sub.drop(dead, &s.slabs) })
 	if len(sub.entries) == 0 && sub.erasure == nil {
-		delete(s.subjects, sub.name)
+		s.subjects.Delete(sub.name)
 	}
 }
 
@@ -127,7 +131,7 @@ func (s *State) Digest() uint64 { return s.digest }
 
 // Count returns the number of a subject's visits.
 func (s *State) Count(subject string) int {
-	if sub := s.subjects[subject]; sub != nil {
+	if sub := s.subjects.Get(subject); sub != nil {
 		return sub.visits
 	}
 	return 0
@@ -135,7 +139,7 @@ func (s *State) Count(subject string) int {
 
 // Has reports whether the subject has a visit at a time.
 func (s *State) Has(subject string, time float64) bool {
-	sub := s.subjects[subject]
+	sub := s.subjects.Get(subject)
 	if sub == nil {
 		return false
 	}
@@ -147,7 +151,7 @@ func (s *State) Has(subject string, time float64) bool {
 // retractions by time. Every other change that was added has lost to one of these, or has been forgotten.
 func (s *State) Changes(subject string) iter.Seq2[Origin, Change] {
 	return func(yield func(Origin, Change) bool) {
-		sub := s.subjects[subject]
+		sub := s.subjects.Get(subject)
 		if sub == nil {
 			return
 		}

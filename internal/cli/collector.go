@@ -12,14 +12,14 @@ import (
 // may grow before garbage is collected.
 type collectorRule func(liveBytes uint64) (percent int)
 
-// profileHeapRule suits a heap of profiles. They hold no pointers, so even a large heap is cheap to
-// collect often. The heap may grow by 40 MB, but by at least a tenth, and at most to twice its size.
+// profileHeapRule suits a heap of profiles. A collection reads a few pointers for each subject, and one for each visit
+// of a sample, so even a large heap can be collected often. The heap may grow by 40 MB, but by at least a tenth, and at most to twice its size.
 func profileHeapRule(liveBytes uint64) int {
 	const roomBytes = 40 << 20
 	return int(min(max(100*roomBytes/(liveBytes+1), 10), 100))
 }
 
-// timesHeapRule suits a heap that holds only the times of visits, which is small and full of pointers.
+// timesHeapRule suits a heap that holds only the times of visits, which is small enough to grow fivefold.
 func timesHeapRule(uint64) int { return 400 }
 
 // CollectAsAnAggregator sets the garbage collector as an aggregator does, until ctx ends.

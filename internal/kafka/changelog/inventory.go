@@ -7,8 +7,8 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/meanwatch/meanwatch/internal/byname"
 	"github.com/meanwatch/meanwatch/schemas"
-	"github.com/meanwatch/meanwatch/sufficient"
 )
 
 // Inventory lists the contributions in a partition of the changelog, and finds out whether rows are missing.
@@ -31,7 +31,7 @@ type Inventory struct {
 	hasRemoval bool
 
 	// records has each subject's records that are there, in the order of [heldRecord.compare]. total sums their rows.
-	records map[string][]heldRecord
+	records byname.Map[[]heldRecord]
 	total   int
 	// uncovered adds up to the rows that are there, at the positions that no checkpoint covers yet.
 	uncovered []rowCount
@@ -75,12 +75,9 @@ func (v *Inventory) Take(record *Record) {
 	}
 }
 
-// Prefetch makes it quicker to take records of these subjects, as [sufficient.State.Prefetch] does for a state.
+// Prefetch makes it quicker to take records of the first [byname.Group] of these subjects.
 func (v *Inventory) Prefetch(subjects []string) {
-	var lists [sufficient.PrefetchGroup][]heldRecord
-	for i, subject := range subjects[:min(len(subjects), len(lists))] {
-		lists[i] = v.records[subject]
-	}
+	lists := v.records.Prefetch(subjects)
 	var sum int64
 	for _, records := range &lists {
 		if len(records) > 0 {
@@ -99,10 +96,8 @@ func find(records []heldRecord, key Key) (int, bool) {
 }
 
 func (v *Inventory) add(key Key, rows int) {
-	if v.records == nil {
-		v.records, v.halves = map[string][]heldRecord{}, map[Key]bool{}
-	}
-	records := v.records[key.Subject]
+	place := v.records.Place(key.Subject)
+	records := *place
 	i, found := find(records, key)
 	if !found {
 		// Grow by a quarter, but by four at least. The doubling that append does would leave a third of the memory unused.
@@ -110,17 +105,20 @@ func (v *Inventory) add(key Key, rows int) {
 			records = append(make([]heldRecord, 0, n+max(4, n/4)), records...)
 		}
 		records = slices.Insert(records, i, heldRecord{position: key.Offset, part: int32(key.Part)})
-		v.records[key.Subject] = records
+		*place = records
 	}
 	v.count(key.Offset, rows-int(records[i].rows))
 	records[i].rows = int32(rows)
 	if key.Part >= halvingUnit {
+		if v.halves == nil {
+			v.halves = map[Key]bool{}
+		}
 		v.halves[key] = true
 	}
 }
 
 func (v *Inventory) drop(key Key) {
-	records := v.records[key.Subject]
+	records := v.records.Get(key.Subject)
 	i, found := find(records, key)
 	if !found {
 		return
@@ -129,12 +127,12 @@ func (v *Inventory) drop(key Key) {
 	delete(v.halves, key)
 	switch {
 	case len(records) == 1:
-		delete(v.records, key.Subject)
+		v.records.Delete(key.Subject)
 	case i < len(records)/2: // Records mostly go oldest first, so this moves few of the others.
 		copy(records[1:], records[:i])
-		v.records[key.Subject] = records[1:]
+		*v.records.Place(key.Subject) = records[1:]
 	default:
-		v.records[key.Subject] = slices.Delete(records, i, i+1)
+		*v.records.Place(key.Subject) = slices.Delete(records, i, i+1)
 	}
 }
 
@@ -153,7 +151,7 @@ func (v *Inventory) count(position int64, rows int) {
 
 // rowsOf returns the number of rows in a record, which is zero if it is not there.
 func (v *Inventory) rowsOf(key Key) int {
-	records := v.records[key.Subject]
+	records := v.records.Get(key.Subject)
 	if i, found := find(records, key); found {
 		return int(records[i].rows)
 	}
@@ -163,7 +161,7 @@ func (v *Inventory) rowsOf(key Key) int {
 // Keys yields the keys of a subject's records that are there, oldest first. The inventory must not change meanwhile.
 func (v *Inventory) Keys(subject string) iter.Seq[Key] {
 	return func(yield func(Key) bool) {
-		for _, record := range v.records[subject] {
+		for _, record := range v.records.Get(subject) {
 			if !yield(Key{Kind: Contribution, Offset: record.position, Part: int(record.part), Subject: subject}) {
 				return
 			}
@@ -173,7 +171,7 @@ func (v *Inventory) Keys(subject string) iter.Seq[Key] {
 
 // HasAnyPart reports whether any record of a subject's contribution at a position is there.
 func (v *Inventory) HasAnyPart(subject string, position int64) bool {
-	records := v.records[subject]
+	records := v.records.Get(subject)
 	i, _ := find(records, Key{Offset: position})
 	return i < len(records) && records[i].position == position
 }
