@@ -12,7 +12,7 @@ linters:
         statistics:
           files: ["**/sufficient/**", "!$test"]
           list-mode: strict
-          allow: [$gostd, gonum.org/v1/gonum, github.com/meanwatch/meanwatch/sufficient, github.com/meanwatch/meanwatch/internal/kernel]
+          allow: [$gostd, gonum.org/v1/gonum, github.com/meanwatch/meanwatch/sufficient, github.com/meanwatch/meanwatch/internal/byname, github.com/meanwatch/meanwatch/internal/kernel]
           deny:
             - {pkg: os, desc: the statistics do no I/O}
             - {pkg: net, desc: the statistics do no I/O}
@@ -38,7 +38,7 @@ linters:
             - github.com/meanwatch/meanwatch/sufficient$
         # Small tools that know nothing of the product.
         basics:
-          files: ["**/internal/retry/**", "**/internal/safefile/**", "**/internal/sleep/**", "!$test"]
+          files: ["**/internal/byname/**", "**/internal/retry/**", "**/internal/safefile/**", "**/internal/sleep/**", "!$test"]
           list-mode: lax
           deny: *others
           allow:
@@ -71,6 +71,7 @@ linters:
           deny: *others
           allow:
             - github.com/meanwatch/meanwatch/arrowio
+            - github.com/meanwatch/meanwatch/internal/byname
             - github.com/meanwatch/meanwatch/internal/kafka
             - github.com/meanwatch/meanwatch/internal/retry
             - github.com/meanwatch/meanwatch/internal/safefile
