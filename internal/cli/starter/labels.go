@@ -5,6 +5,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/meanwatch/meanwatch/internal/table/cells"
@@ -17,6 +18,8 @@ import (
 var (
 	// numberedLabel cuts a label at its first number. A hyphen is a minus sign only at the start.
 	numberedLabel = regexp.MustCompile(`^(\D*?)((?:^-)?\d+(?:[.,]\d+)?)(.*)$`)
+	// dottedPair finds two whole numbers with a point between them.
+	dottedPair = regexp.MustCompile(`(\d+)\.(\d+)`)
 	// clockLabel cuts a label at its first time of day. It drops the end of a stretch such as 10:00-10:30.
 	clockLabel = regexp.MustCompile(`(?i)^(\D*)(\d\d?(?::\d\d){1,2}(?: ?[ap]m)?|\d\d? ?[ap]m)(?: ?[-–] ?[\d:]+(?: ?[ap]m)?)?(\D*)$`)
 )
@@ -27,6 +30,9 @@ func labelNumbers(labels []string) (numbers []float64, measured bool) {
 	if hours, _ := numbersBy(clockLabel, hourOf, labels); hours != nil {
 		return hours, false
 	}
+	if countInTwoParts(labels) {
+		return nil, false
+	}
 	numbers, prefix := numbersBy(numberedLabel, func(text string) (float64, bool) {
 		return cells.LooseNumber(cells.OfText(text))
 	}, labels)
@@ -34,6 +40,32 @@ func labelNumbers(labels []string) (numbers []float64, measured bool) {
 		return nil, false // t-3, t-2 and t-1 are in order already.
 	}
 	return numbers, numbers != nil && prefix == ""
+}
+
+// countInTwoParts reports whether labels count on as sections (1.9, 1.10, 2.1) or dates (31.03, 01.04) do, and would
+// be out of order if they were read as decimals.
+func countInTwoParts(labels []string) bool {
+	var decimals []float64
+	var left, right int
+	for i, label := range labels {
+		parts := dottedPair.FindStringSubmatch(label)
+		if parts == nil {
+			return false
+		}
+		// The pattern allows only digits.
+		decimal, _ := strconv.ParseFloat(parts[0], 64)
+		nextLeft, _ := strconv.Atoi(parts[1])
+		nextRight, _ := strconv.Atoi(parts[2])
+		// One part goes up by one, and the other stays or starts again.
+		leftCounts := nextLeft == left+1 && (nextRight == right || nextRight <= 1)
+		rightCounts := nextRight == right+1 && (nextLeft == left || nextLeft == 1)
+		newYear := right == 12 && nextLeft == 1 && nextRight == 1
+		if i > 0 && !leftCounts && !rightCounts && !newYear {
+			return false
+		}
+		decimals, left, right = append(decimals, decimal), nextLeft, nextRight
+	}
+	return !slices.IsSorted(decimals)
 }
 
 // numbersBy cuts each label in three with a pattern, and reads the middle part. It returns nil unless all labels
