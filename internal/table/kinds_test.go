@@ -387,3 +387,14 @@ func TestASheetOfTwoColumnsIsATable(t *testing.T) {
 		t.Errorf("got %q, want four days", got.lines())
 	}
 }
+
+func TestAColumnThatOnlyFollowsTheLargestIsNoTotal(t *testing.T) {
+	text := "subject,time,inlet,drift,leak,outlet"
+	for i := range 16 {
+		inlet := 100_000 + 10*readingOf(i, 0, 0)
+		text += fmt.Sprintf("\nu%d,%d,%d,%d,%d,%d", i/4, i%4, inlet, readingOf(i, 1, 0)%9, readingOf(i, 2, 0)%7, inlet-readingOf(i, 3, 0)%20)
+	}
+	if got := testkit.Must(readAll(table.Options{}, testkit.File(t, "pressures.csv", text)))(t); got.Points != 4 {
+		t.Errorf("got %d points and the notes %q, want 4", got.Points, got.notes)
+	}
+}

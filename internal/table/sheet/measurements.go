@@ -76,12 +76,34 @@ func unnamedTotal(rows []source.Record, columns []int) []int {
 		return nil
 	}
 	for _, end := range []int{len(columns) - 1, 0} {
-		sums := sumRows(rows, slices.Delete(slices.Clone(columns), end, end+1))
-		if isSum, _ := compareWithSums(rows, columns[end], sums); isSum {
+		parts := slices.Delete(slices.Clone(columns), end, end+1)
+		sums := sumRows(rows, parts)
+		if isSum, _ := compareWithSums(rows, columns[end], sums); isSum && !followsOnePart(rows, columns[end], parts, sums) {
 			return columns[end : end+1]
 		}
 	}
 	return nil
+}
+
+// followsOnePart reports whether some single part is nearly as close to a column as the sum of all parts is. That is so
+// for two large, similar measurements beside small ones, such as the pressures at an inlet and an outlet.
+func followsOnePart(rows []source.Record, column int, parts []int, sums []rowSum) bool {
+	const muchCloser = 10
+	return slices.ContainsFunc(parts, func(part int) bool {
+		closerToSum, compared := 0, 0
+		for i, all := range sums {
+			total, hasTotal := cells.LooseNumber(cells.At(rows[i], column))
+			one, hasPart := cells.LooseNumber(cells.At(rows[i], part))
+			if !hasTotal || !hasPart || total == 0 {
+				continue
+			}
+			compared++
+			if muchCloser*math.Abs(total-all.sum) < math.Abs(total-one) {
+				closerToSum++
+			}
+		}
+		return 2*closerToSum < compared
+	})
 }
 
 // labelReason says why a column holds flags, ids or times. It returns "" if it seems to hold measurements, as any
