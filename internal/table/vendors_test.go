@@ -71,12 +71,13 @@ func TestAlignedVisits(t *testing.T) {
 		return table.Options{Position: "x", Value: "y", Align: align, Where: where}
 	}
 	runDeviceCases(t, map[string]deviceCase{
-		"start":                    {content: log, options: with("start", "state=D"), want: []string{"a 1 [1 2 3]", "a 2 [4 5 6]", "a 3 [7 8] at [0 4]"}},
-		"stretch":                  {content: log, options: with("stretch", "state=D"), want: []string{"a 1 [1 2 3]", "a 2 [4 5 6]", "a 3 [7 8] at [0 1]"}, note: "line 9: the visit's positions span 4 and most span about 20"},
-		"any value of each column": {content: log, options: with("start", "state=D", "state=R", "cycle=1.0"), want: []string{"a 1 [1 2 3 9] at [0 10 20 25]"}},
-		"no row fits":              {content: log, options: with("", "state=C"), note: "no row fits columns.where"},
-		"no such column":           {content: log, options: with("", "mode=C"), refusal: `columns.where is "mode"`},
-		"no value":                 {content: log, options: with("", "state"), refusal: "COLUMN=VALUE"},
+		"start":                            {content: log, options: with("start", "state=D"), want: []string{"a 1 [1 2 3]", "a 2 [4 5 6]", "a 3 [7 8] at [0 4]"}},
+		"stretch":                          {content: log, options: with("stretch", "state=D"), want: []string{"a 1 [1 2 3]", "a 2 [4 5 6]", "a 3 [7 8] at [0 1]"}, note: "line 9: the visit's positions span 4 and most span about 20"},
+		"any value of each column":         {content: log, options: with("start", "state=D", "state=R", "cycle=1.0"), want: []string{"a 1 [1 2 3 9] at [0 10 20 25]"}},
+		"a value with a hyphen is another": {content: "id,cycle,x,y,at\na,1,0,1,T1\na,1,1,2,t1\na,1,0,8,T-1\na,1,1,9,T01\n", options: with("", "at=T1"), want: []string{"a 1 [1 2]"}},
+		"no row fits":                      {content: log, options: with("", "state=C"), note: "no row fits columns.where"},
+		"no such column":                   {content: log, options: with("", "mode=C"), refusal: `columns.where is "mode"`},
+		"no value":                         {content: log, options: with("", "state"), refusal: "COLUMN=VALUE"},
 	})
 }
 

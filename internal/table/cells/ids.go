@@ -23,20 +23,27 @@ func LooseID(id string) string {
 	if m := markedAsText.FindStringSubmatch(id); m != nil {
 		id = m[1] + m[2]
 	}
-	if m := wholeNumber.FindStringSubmatch(id); m != nil {
-		return m[1]
-	}
+	id = PlainValue(id)
 	if grouped.MatchString(id) {
-		return strings.NewReplacer(",", "", ":", "", "-", "").Replace(strings.ToLower(id))
-	}
-	// A number such as 1.234E+3 still has all its digits, if the exponent equals the length of the fraction.
-	if fraction, exponent := cutScientific(id); exponent == len(fraction) {
-		return id[:1] + fraction
+		return strings.NewReplacer(",", "", ":", "", "-", "").Replace(id)
 	}
 	if m := numberedWord.FindStringSubmatch(id); m != nil {
-		id = m[1] + m[2]
+		return m[1] + m[2]
 	}
-	return strings.ToLower(id)
+	return id
+}
+
+// PlainValue returns a text in lower case, or the digits of a whole number in any spelling. Unlike [LooseID], it keeps
+// T1 and T-1 apart.
+func PlainValue(text string) string {
+	if m := wholeNumber.FindStringSubmatch(text); m != nil {
+		return m[1]
+	}
+	// A number such as 1.234E+3 still has all its digits, if the exponent equals the length of the fraction.
+	if fraction, exponent := cutScientific(text); exponent == len(fraction) {
+		return text[:1] + fraction
+	}
+	return strings.ToLower(text)
 }
 
 // LostDigits reports whether an id is a long number that a spreadsheet has rounded, such as 1.71E+12.

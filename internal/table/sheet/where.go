@@ -30,12 +30,12 @@ func (s *Sheet) filter() error {
 		if err != nil {
 			return err
 		}
-		wanted[column] = append(wanted[column], cells.LooseID(value))
+		wanted[column] = append(wanted[column], cells.PlainValue(value))
 	}
 	keep := rowMapper(func(out []source.Record, row source.Record) []source.Record {
 		for column, values := range wanted {
 			// A row with a problem stays, to be rejected: its cells may not be in their columns.
-			if row.Problem == "" && !slices.Contains(values, cells.LooseID(cells.Text(cells.At(row, column)))) {
+			if row.Problem == "" && !slices.Contains(values, cells.PlainValue(cells.Text(cells.At(row, column)))) {
 				return out
 			}
 		}
