@@ -15,6 +15,7 @@ import (
 
 	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/table/guess"
+	"github.com/meanwatch/meanwatch/internal/table/sheet"
 	"github.com/meanwatch/meanwatch/internal/testkit"
 )
 
@@ -397,4 +398,10 @@ func TestAColumnThatOnlyFollowsTheLargestIsNoTotal(t *testing.T) {
 	if got := testkit.Must(readAll(table.Options{}, testkit.File(t, "pressures.csv", text)))(t); got.Points != 4 {
 		t.Errorf("got %d points and the notes %q, want 4", got.Points, got.notes)
 	}
+}
+
+func TestSixDigitsAreAClockWithSecondsEvenJustAfterMidnight(t *testing.T) {
+	const content = "id,date,clock,y\na,20260314,000000,1\na,20260314,000130,2\na,20260314,001500,3\n"
+	got := testkit.Must(readAll(table.Options{Time: "date" + sheet.Separator + "clock"}, testkit.File(t, "clock.csv", content)))(t)
+	wantText(t, strings.Join(got.lines(), "\n"), "2026-03-14T00:15 [3]")
 }

@@ -179,16 +179,16 @@ func (s *Sheet) countUnit(column int, elapsed bool) func(float64) float64 {
 		return times(unit)
 	case highest <= 24 && (unit == 0 || unit == 3600) && s.holdsDottedClocks(column):
 		return func(x float64) float64 { return 3600*math.Floor(x) + 60*math.Round(100*math.Mod(x, 1)) } // 9.30 is 09:30
+	case (unit == 0 || unit*highest > 86400) && s.holdsClockDigits(column):
+		return func(x float64) float64 {
+			return 3600*math.Floor(x/1e4) + 60*math.Mod(math.Floor(x/100), 100) + math.Mod(x, 100)
+		}
 	case highest < 1 && (unit == 0 || highest > 0):
 		return times(86400) // as a spreadsheet keeps a time of day
 	case unit != 0 && unit*highest <= 86400:
 		return times(unit)
 	case highest >= 100 && highest <= 2400:
 		return func(x float64) float64 { return 3600*math.Floor(x/100) + 60*math.Mod(x, 100) } // 930 is 09:30
-	case highest > 2400 && s.holdsClockDigits(column):
-		return func(x float64) float64 {
-			return 3600*math.Floor(x/1e4) + 60*math.Mod(math.Floor(x/100), 100) + math.Mod(x, 100)
-		}
 	case typed && highest > 2400 && highest <= 86400:
 		return times(1) // as Parquet and Arrow give a time of day
 	}
