@@ -128,7 +128,7 @@ func codesIn(sample sufficient.Sample) []float64 {
 	held := map[float64]bool{}
 	for _, profile := range sample.Profiles {
 		for _, value := range profile {
-			if (value <= -99 || value >= 999) && slices.Contains(knownCodes, value) {
+			if (value <= -99 || value >= 327.67) && slices.Contains(knownCodes, value) {
 				held[value] = true
 			}
 		}

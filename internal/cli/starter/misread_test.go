@@ -87,6 +87,18 @@ func TestPointsFollowTheNumbersInTheirNames(t *testing.T) {
 	}
 }
 
+func TestTheLargestNumberOf16BitsInHundredthsIsACode(t *testing.T) {
+	m, _ := propose(t, datedFile(t, "a b c d", "p1,p2,p3,p4", func(visit, point int) float64 {
+		if visit%7 == point {
+			return 327.67
+		}
+		return wavy(visit, point)
+	}))
+	if !slices.Equal(m.Profile.MissingValues, []string{"327.67"}) {
+		t.Errorf("got the codes %q", m.Profile.MissingValues)
+	}
+}
+
 func TestCommonCodesThatLieCloseTogetherAreAllListed(t *testing.T) {
 	m, _ := propose(t, datedFile(t, "a b c d", "p1,p2,p3,p4", func(visit, point int) float64 {
 		if visit%7 == point {
