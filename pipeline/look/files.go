@@ -129,7 +129,11 @@ func (m *Monitor) readReference(t *test, limits config.Limits) error {
 	if tally.Rejected > 0 {
 		m.warnings = append(m.warnings, fmt.Sprintf("%d of the %d rows in the reference of test %q were rejected; analyze that file to see why", tally.Rejected, tally.Rows, t.Name))
 	}
-	t.options.Reference, _ = m.onAxis(state.Sample(m.config.Time.Ages()))
+	sample := state.Sample(m.config.Time.Ages())
+	for _, warning := range missing.CodeWarnings(sample.Profiles) {
+		m.warnings = append(m.warnings, fmt.Sprintf("in the reference of test %q, %s", t.Name, warning))
+	}
+	t.options.Reference, _ = m.onAxis(sample)
 	t.digest = state.Digest()
 	t.options.Reference, err = m.withoutWild(t.options.Reference)
 	t.completeReference = findFilled(&state, t.options.Reference).complete(t.options.Reference)

@@ -82,3 +82,20 @@ func TestAOneRowBaselineWithNumbersForHeaders(t *testing.T) {
 		}
 	}
 }
+
+func TestCodesInAReferenceAreWarnedOfInEachLook(t *testing.T) {
+	var state sufficient.State
+	for visit := range 40 {
+		add(&state, fmt.Sprint(visit/4), float64(visit%4), float64(20+visit%3), float64(20+visit%5))
+	}
+	for code, want := range map[int]bool{-999: true, 21: false} {
+		text := "subject,time,a,b"
+		for visit := range 40 {
+			text += fmt.Sprintf("\nr%d,%d,%d,%d", visit/4, visit%4, 20+visit%3, []int{code, 20, 22, 23, 24}[visit%5])
+		}
+		l := take(t, fmt.Sprintf("profile: {points: 2}, tests: [{name: r, hypothesis: reference, file: %q}]", testkit.File(t, "reference.csv", text)), &state)
+		if warns(l, fmt.Sprintf(`in the reference of test "r", %d is read as a value`, code)) != want {
+			t.Errorf("with %d, got the warnings %q", code, l.Warnings)
+		}
+	}
+}

@@ -91,6 +91,5 @@ func load(cmd *cobra.Command, flags *cli.Flags, paths []string, history *intake.
 		return nil, err
 	}
 	data.warnings = append(data.warnings, starter.Misreadings(&data.state, data.settings)...)
-	data.warnings = append(data.warnings, starter.ReferenceMisreadings(cmd.Context(), data.settings, c.Limits)...)
 	return data, nil
 }

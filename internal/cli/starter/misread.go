@@ -1,15 +1,13 @@
 package starter
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
-	"github.com/meanwatch/meanwatch/internal/monitor/intake"
 	"github.com/meanwatch/meanwatch/internal/table/cells"
+	"github.com/meanwatch/meanwatch/internal/table/missing"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/sufficient"
 )
@@ -18,31 +16,8 @@ import (
 // It leaves out the warnings that are in columns.doubts, since every look repeats those.
 func Misreadings(state *sufficient.State, m config.Monitor) []string {
 	sample := state.Sample(false)
-	warnings := slices.Concat(codeWarnings(sample), totalWarnings(sample), registerWarnings(sample, m), labelWarnings(m.Profile))
+	warnings := slices.Concat(missing.CodeWarnings(sample.Profiles), totalWarnings(sample), registerWarnings(sample, m), labelWarnings(m.Profile))
 	return slices.DeleteFunc(warnings, func(warning string) bool { return slices.Contains(m.Columns.Doubts, warning) })
-}
-
-// ReferenceMisreadings warns of codes for "no reading" in the files that a monitor's tests take as references.
-// It passes over a file that cannot be read, since the look reports that.
-func ReferenceMisreadings(ctx context.Context, m config.Monitor, limits config.Limits) (warnings []string) {
-	for _, test := range m.Tests {
-		if test.Hypothesis != "reference" {
-			continue
-		}
-		files, err := intake.Open(ctx, []string{test.File}, m, intake.TableOptions(m))
-		if err != nil {
-			continue
-		}
-		var state sufficient.State
-		_, _, err = files.Load(&state, limits)
-		if errors.Join(err, files.Close()) != nil {
-			continue
-		}
-		for _, warning := range codeWarnings(state.Sample(false)) {
-			warnings = append(warnings, "in the reference "+test.File+", "+warning)
-		}
-	}
-	return warnings
 }
 
 // totalNames are what exports call the rows that sum up all units.

@@ -163,23 +163,6 @@ func TestAFileWithOnlyAHeaderIsSaidToHaveNoRows(t *testing.T) {
 	}
 }
 
-func TestCodesInAReferenceAreWarnedOf(t *testing.T) {
-	for code, want := range map[float64]int{-999: 1, 21: 0} {
-		c := config.Default("m")
-		m := c.Monitors[0]
-		reference := datedFile(t, "a b c d", "p1,p2,p3,p4", func(visit, point int) float64 {
-			if visit%7 == point {
-				return code
-			}
-			return wavy(visit, point)
-		})
-		m.Tests = testkit.Must(config.Parse(fmt.Appendf(nil, "monitors: [{name: m, tests: [{hypothesis: reference, file: %q}]}]", reference)))(t).Monitors[0].Tests
-		if got := starter.ReferenceMisreadings(t.Context(), m, c.Limits); len(got) != want {
-			t.Errorf("with %v, got the warnings %q, want %d", code, got, want)
-		}
-	}
-}
-
 func TestAPointThatIsAlwaysACodeOfNinesIsMissing(t *testing.T) {
 	m, _ := propose(t, datedFile(t, "a b c d", "p1,p2,p3,p4,p5,p6", func(visit, point int) float64 {
 		if point == 2 {

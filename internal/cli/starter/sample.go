@@ -12,6 +12,7 @@ import (
 	"github.com/meanwatch/meanwatch/internal/table"
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/guess"
+	"github.com/meanwatch/meanwatch/internal/table/missing"
 	"github.com/meanwatch/meanwatch/pipeline/config"
 	"github.com/meanwatch/meanwatch/pipeline/look"
 	"github.com/meanwatch/meanwatch/schemas"
@@ -81,7 +82,7 @@ func readSample(ctx context.Context, r Request) (*sample, guess.Result, error) {
 	if err != nil {
 		return nil, guessed, err
 	}
-	codes := missingCodes(s.pool.Sample)
+	codes := missing.Codes(s.pool.Sample.Profiles)
 	if codes == nil {
 		return s, guessed, nil
 	}

@@ -1,4 +1,5 @@
 // Package missing applies profile.valid and profile.missing_values, which say what values are not readings.
+// It also finds [Codes] that those settings should list.
 //
 // The table reader applies a [Rule] to each cell before it combines any, and package intake applies it to each profile
 // before it interpolates. A value that the rule refuses becomes a NaN whose payload bits record which setting refused

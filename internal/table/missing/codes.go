@@ -1,4 +1,4 @@
-package starter
+package missing
 
 import (
 	"cmp"
@@ -7,24 +7,24 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/meanwatch/meanwatch/sufficient"
 )
+
+// This file finds values that seem to be codes for "no reading", though no setting lists them.
 
 // knownCodes are numbers that loggers write in place of a reading.
 var knownCodes = []float64{-99, -99.9, -99.99, -999, -999.25, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768, -32767,
 	999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 65535,
 	-127, -6999, -7999, -327.68, 327.67, -888, -8888, -3276.8, 3276.7, 6553.5, -2147483648, 2147483647, 4294967295, 1e20, -1e30, 1e30, 1e36, 9.96921e36, 9.9e37, -3.4028235e38, 3.4028235e38}
 
-// missingCodes returns the known codes that a sample holds and that cannot be readings, since hardly
+// Codes returns the known codes that profiles hold and that cannot be readings, since hardly
 // any other value but a code is near them. A code that fills most of one point is taken for that point's level,
 // unless it is a negative one of nines, as a failed sensor gives.
-func missingCodes(sample sufficient.Sample) (codes []string) {
-	held := codesIn(sample)
+func Codes(profiles [][]float64) (codes []string) {
+	held := codesIn(profiles)
 	for _, code := range held {
 		var count, near int
-		atPoint := make([]int, len(sample.Profiles[0]))
-		for _, profile := range sample.Profiles {
+		atPoint := make([]int, len(profiles[0]))
+		for _, profile := range profiles {
 			for point, value := range profile {
 				switch {
 				case value == code:
@@ -35,7 +35,7 @@ func missingCodes(sample sufficient.Sample) (codes []string) {
 				}
 			}
 		}
-		if count > 10*near && (2*slices.Max(atPoint) < len(sample.Profiles) || isNines(code)) {
+		if count > 10*near && (2*slices.Max(atPoint) < len(profiles) || isNines(code)) {
 			codes = append(codes, spellCode(code))
 		}
 	}
@@ -53,17 +53,17 @@ func spellCode(code float64) string {
 	return strconv.FormatFloat(code, 'f', -1, 64)
 }
 
-// codeWarnings warns of codes for "no reading" that visits hold as values.
-func codeWarnings(sample sufficient.Sample) (warnings []string) {
+// CodeWarnings warns of codes for "no reading" that profiles hold as values.
+func CodeWarnings(profiles [][]float64) (warnings []string) {
 	const remedy = "if it is one, list it in profile.missing_values"
-	for _, code := range missingCodes(sample) {
+	for _, code := range Codes(profiles) {
 		warnings = append(warnings, code+` is read as a value, but it is a common code for "no reading" and lies far from all others; `+remedy)
 	}
 	if warnings != nil {
 		return warnings
 	}
 	for _, sign := range []float64{-1, 1} {
-		for _, code := range strayExtremes(sample, sign) {
+		for _, code := range strayExtremes(profiles, sign) {
 			warnings = append(warnings, fmt.Sprintf(`%s is read as a value, but it keeps coming and lies apart from all others, as a code for "no reading" does; %s`,
 				spellCode(code), remedy))
 		}
@@ -74,12 +74,12 @@ func codeWarnings(sample sufficient.Sample) (warnings []string) {
 // strayExtremes returns the few highest values, or with a sign of -1 the lowest, if they behave as codes do.
 // Each such value is not zero, comes several times, and fills less than half of any point. Together they lie
 // further from the other values than those spread, or a single one is the only negative value.
-func strayExtremes(sample sufficient.Sample, sign float64) (codes []float64) {
+func strayExtremes(profiles [][]float64, sign float64) (codes []float64) {
 	const mostCodes, leastDistinct = 3, 10
 	// These are the highest distinct values in falling order, and the lowest, all times sign.
 	var tops []float64
 	bottom := math.Inf(1)
-	for _, profile := range sample.Profiles {
+	for _, profile := range profiles {
 		for _, value := range profile {
 			value *= sign
 			bottom = min(bottom, value)
@@ -95,7 +95,7 @@ func strayExtremes(sample sufficient.Sample, sign float64) (codes []float64) {
 		return nil
 	}
 	for i, top := range tops[:mostCodes] {
-		if top == 0 || !recursHereAndThere(sample, top*sign) {
+		if top == 0 || !recursHereAndThere(profiles, top*sign) {
 			return nil
 		}
 		codes = append(codes, top*sign)
@@ -109,10 +109,10 @@ func strayExtremes(sample sufficient.Sample, sign float64) (codes []float64) {
 }
 
 // recursHereAndThere reports whether a value comes several times, and fills less than half of any point.
-func recursHereAndThere(sample sufficient.Sample, code float64) bool {
+func recursHereAndThere(profiles [][]float64, code float64) bool {
 	const leastCount = 3
-	count, atPoint := 0, make([]int, len(sample.Profiles[0]))
-	for _, profile := range sample.Profiles {
+	count, atPoint := 0, make([]int, len(profiles[0]))
+	for _, profile := range profiles {
 		for point, value := range profile {
 			if value == code {
 				count++
@@ -120,13 +120,13 @@ func recursHereAndThere(sample sufficient.Sample, code float64) bool {
 			}
 		}
 	}
-	return count >= leastCount && 2*slices.Max(atPoint) < len(sample.Profiles)
+	return count >= leastCount && 2*slices.Max(atPoint) < len(profiles)
 }
 
-// codesIn returns the known codes that a sample holds, in one quick pass.
-func codesIn(sample sufficient.Sample) []float64 {
+// codesIn returns the known codes that profiles hold, in one quick pass.
+func codesIn(profiles [][]float64) []float64 {
 	held := map[float64]bool{}
-	for _, profile := range sample.Profiles {
+	for _, profile := range profiles {
 		for _, value := range profile {
 			if (value <= -99 || value >= 327.67) && slices.Contains(knownCodes, value) {
 				held[value] = true
