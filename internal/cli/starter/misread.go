@@ -16,7 +16,7 @@ import (
 // It leaves out the warnings that are in columns.doubts, since every look repeats those.
 func Misreadings(state *sufficient.State, m config.Monitor) []string {
 	sample := state.Sample(false)
-	warnings := slices.Concat(missing.CodeWarnings(sample.Profiles), totalWarnings(sample), registerWarnings(sample, m), labelWarnings(m.Profile))
+	warnings := slices.Concat(missing.CodeWarnings(sample.Profiles), totalWarnings(sample), registerWarnings(sample, m), paddingWarnings(sample, m), labelWarnings(m.Profile))
 	return slices.DeleteFunc(warnings, func(warning string) bool { return slices.Contains(m.Columns.Doubts, warning) })
 }
 

@@ -174,3 +174,28 @@ func TestAPointThatIsAlwaysACodeOfNinesIsMissing(t *testing.T) {
 		t.Errorf("got the codes %q", m.Profile.MissingValues)
 	}
 }
+
+func TestCurvesThatArePaddedWithZerosAreDoubted(t *testing.T) {
+	zeroWhere := func(isZero func(visit, point int) bool) func(visit, point int) float64 {
+		return func(visit, point int) float64 {
+			if isZero(visit, point) {
+				return 0
+			}
+			return 20 + wavy(visit, point)
+		}
+	}
+	for name, c := range map[string]struct {
+		value  func(visit, point int) float64
+		padded bool
+	}{
+		"curves of several lengths":    {zeroWhere(func(v, p int) bool { return p > 7-v%4 }), true},
+		"days that start in zeros too": {zeroWhere(func(v, p int) bool { return p > 7-v%4 || p < v%3 }), false},
+		"a point that is always zero":  {zeroWhere(func(_, p int) bool { return p == 7 }), false},
+		"curves that run down to zero": {func(v, p int) float64 { return max(0, wavy(v, 0)-4*float64(p)) }, false},
+	} {
+		m, _ := propose(t, datedFile(t, "a b c d", "p1,p2,p3,p4,p5,p6,p7,p8", c.value))
+		if got := strings.Join(m.Columns.Doubts, "\n"); strings.Contains(got, "padded") != c.padded {
+			t.Errorf("%s: got the doubts %q", name, got)
+		}
+	}
+}
