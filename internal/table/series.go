@@ -5,11 +5,14 @@ package table
 type Series struct {
 	// Stamps is start or end: the edge of its interval that a reading's time marks.
 	Stamps string
-	// Values is mean, sum or cumulative.
+	// Values is mean, sum, cumulative or countdown.
 	Values string
 	// Zeros is keep or skip, for periods whose readings are all zero.
 	Zeros string
 }
+
+// IsRegister reports whether the readings are those of a counter, whose change in each slot is wanted.
+func (s Series) IsRegister() bool { return s.Values == "cumulative" || s.Values == "countdown" }
 
 // Sign is evidence in a series' readings that a setting which was left out should be set. For example, values that only
 // rise suggest series.values: cumulative. A reader warns of each sign, and init follows it.

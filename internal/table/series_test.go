@@ -60,6 +60,9 @@ func TestSeriesSettings(t *testing.T) {
 		"another meter":                 {quarters("500 502 200 203 207"), register, "[2 NaN 3 4]", "what it gained in between is missing"},
 		"a dropout":                     {quarters("500 502 0 506 510"), register, "[2 NaN NaN 4]", "drops and then returns"},
 		"a gap in a register":           {quarters("500 502 NA 506 510"), register, "[2 NaN NaN 4]", "the slots between are missing"},
+		"a register that counts down":   {quarters("110 109 107 104 100"), table.Series{Values: "countdown"}, "[1 2 3 4]", ""},
+		"a top-up":                      {quarters("10 9 57 54 50"), table.Series{Values: "countdown"}, "[1 NaN 3 4]", "rises from 9 to 57"},
+		"a countdown that drops out":    {quarters("510 509 0 504 500"), table.Series{Values: "countdown"}, "[1 NaN NaN 4]", "drops and then returns"},
 		"a day not worn":                {quarters("0 0 0 1 0 0 NA 0"), table.Series{Zeros: "skip"}, "[0 0 0 1]", "1 of 2 periods hold only zeros, and were skipped"},
 		"states that are no reading":    {quarters("1 unavailable Unknown 4"), table.Series{}, "[1 NaN NaN 4]", "partial"},
 	} {
@@ -99,8 +102,9 @@ func TestAmountsAcrossDaylightSaving(t *testing.T) {
 }
 
 func TestSignsInASeries(t *testing.T) {
-	day, rising := "5 3 6 4 7 5 3 6 4 7 5 4 ", ""
+	day, rising, falling := "5 3 6 4 7 5 3 6 4 7 5 4 ", "", ""
 	for i := range 25 {
+		falling += fmt.Sprint(1000-i*i, " ")
 		rising += fmt.Sprint(100+i*i, " ")
 	}
 	first := readings(t, midnight, 2*time.Hour, day+day)
@@ -112,6 +116,7 @@ func TestSignsInASeries(t *testing.T) {
 		"one that starts late":          {first[1:], ""},
 		"end stamps":                    {readings(t, "2026-03-01T02:00Z", 2*time.Hour, day+day), "series.stamps: end"},
 		"a register":                    {readings(t, midnight, 2*time.Hour, rising), "series.values: cumulative"},
+		"a register that counts down":   {readings(t, midnight, 2*time.Hour, falling), "series.values: countdown"},
 		"zeros":                         {readings(t, midnight, 2*time.Hour, day+strings.Repeat("0 ", 12)), "series.zeros: skip"},
 		"counts in a new epoch":         {slices.Concat(first, readings(t, "2026-03-03T00:00Z", time.Hour, strings.Repeat("2 3 ", 12))), "series.values: sum"},
 		"levels in a new epoch":         {slices.Concat(first, readings(t, "2026-03-03T00:00Z", time.Hour, day+day)), ""},

@@ -123,7 +123,7 @@ func (m Monitor) layoutFaults() []fault {
 		{c.Position != "" && c.Period.Duration != 0, "columns.period", "it is for a series, and position for the long layout; keep one"},
 		{m.Series != Series{Zeros: m.Series.Zeros} && c.Period.Duration == 0, "series", "but for zeros, it is for the series layout; set columns.value and columns.period"},
 		{c.Align != "" && c.Position == "", "columns.align", "it is for the long layout; set columns.position"},
-		{m.Series.Values == "cumulative" && m.Series.Stamps == "end", "series.stamps", "a register is read at an instant, which is no interval's end; leave it out"},
+		{(m.Series.Values == "cumulative" || m.Series.Values == "countdown") && m.Series.Stamps == "end", "series.stamps", "a register is read at an instant, which is no interval's end; leave it out"},
 	}
 }
 

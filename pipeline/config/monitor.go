@@ -46,7 +46,7 @@ type Columns struct {
 // Series says what the readings of a series are. Where one is left out, a file that suggests otherwise is warned of.
 type Series struct {
 	Stamps string `key:"stamps" words:"start end" doc:"The edge of its interval that a reading's time marks. Left out: start."`
-	Values string `key:"values" words:"mean sum cumulative" doc:"A slot holds the mean of its readings, their sum, or what a cumulative register gained in it. Left out: mean."`
+	Values string `key:"values" words:"mean sum cumulative countdown" doc:"A slot holds the mean of its readings, their sum, what a cumulative register gained in it, or what one that counts down lost. Left out: mean."`
 	Zeros  string `key:"zeros" words:"keep skip" doc:"With skip, a period whose values are all zero is no visit, as the device was not worn. It applies to the visits of wide and long tables too. Left out: keep."`
 }
 

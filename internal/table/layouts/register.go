@@ -12,7 +12,8 @@ import (
 )
 
 // This file applies series.values: cumulative. A register is a counter that only rises, such as that of an electricity
-// meter, so the quantity of interest is its gain in each slot.
+// meter, so the quantity of interest is its gain in each slot. It also applies series.values: countdown, for a counter
+// that only falls. What such a counter loses is called its gain here too.
 
 // differenceRegisters replaces the readings by one for each slot, whose value is what the register gained in it. Each
 // new reading has the file and the line of the one that completed its slot, so that it keeps its order among
@@ -54,8 +55,12 @@ func (se *series) distinctInstants(t track) (distinct track) {
 func (se *series) gains(t track) (slots []*reading) {
 	// longestGap is in slots. Sharing a rise out over more would invent a flat profile.
 	const longestGap = 1.5
-	length, usual := se.slotSeconds(), t.largestUsualRise()
-	t = se.withoutDropouts(t, usual)
+	direction, gainBetween, withoutDropouts := 1.0, se.rise, se.withoutDropouts
+	if se.options.Series.Values == "countdown" {
+		direction, gainBetween, withoutDropouts = -1, se.loss, se.withoutCountdownDropouts
+	}
+	length, usual := se.slotSeconds(), t.largestUsualGain(direction)
+	t = withoutDropouts(t, usual)
 	// open is the slot that is being summed, and covered the seconds of it that rises have spanned.
 	var open reading
 	var openSlot wallSlot
@@ -72,7 +77,7 @@ func (se *series) gains(t track) (slots []*reading) {
 			se.note("register gap", to, "the register was last read over a slot before, so the slots between are missing")
 			continue
 		}
-		rise, known := se.rise(from, to, usual)
+		rise, known := gainBetween(from, to, usual)
 		for at := from.time; known && at < to.time; {
 			slot, end := se.slotAt(at)
 			span := min(end, to.time) - at
@@ -104,12 +109,13 @@ func (se *series) slotAt(seconds float64) (slot wallSlot, end float64) {
 	return wallSlot{start, int64(float64(offset) / length)}, math.Round((seconds+nudge)*1e6+left) / 1e6
 }
 
-// largestUsualRise returns a bound on what a register usually gains from one reading to the next. It is three times the
-// 90th percentile of the rises, so that a few wild readings do not move it.
-func (t track) largestUsualRise() float64 {
+// largestUsualGain returns a bound on what a register usually gains from one reading to the next. It is three times the
+// 90th percentile of the rises, so that a few wild readings do not move it. The direction is -1 for a register that
+// counts down, and otherwise 1.
+func (t track) largestUsualGain(direction float64) float64 {
 	var rises []float64
 	for i := 1; i < len(t); i++ {
-		if rise := t[i].value - t[i-1].value; rise > 0 {
+		if rise := direction * (t[i].value - t[i-1].value); rise > 0 {
 			rises = append(rises, rise)
 		}
 	}
@@ -156,5 +162,30 @@ func (se *series) rise(from, to *reading, usual float64) (rise float64, known bo
 		return to.value, true
 	}
 	se.note("fall", to, fall+", so what it gained in between is missing")
+	return 0, false
+}
+
+// withoutCountdownDropouts removes the readings of a dropout from a register that counts down. There it falls by more
+// than is usual, stays, and rises again to no more than it had. The fall would otherwise count as one slot's use.
+func (se *series) withoutCountdownDropouts(t track, usual float64) (kept track) {
+	for i := 0; i < len(t); i++ {
+		if i > 0 && t[i-1].value-t[i].value > usual {
+			back := slices.IndexFunc(t[i:], func(r *reading) bool { return r.value != t[i].value })
+			if back > 0 && t[i+back].value > t[i].value && t[i+back].value <= t[i-1].value {
+				se.note("dropout", t[i], "the register drops and then returns, so the readings between were passed over")
+				i += back
+			}
+		}
+		kept = append(kept, t[i])
+	}
+	return kept
+}
+
+// loss returns what a register that counts down lost between two readings, unless a top-up leaves that unknown.
+func (se *series) loss(from, to *reading, _ float64) (loss float64, known bool) {
+	if to.value <= from.value {
+		return from.value - to.value, true
+	}
+	se.note("top-up", to, fmt.Sprintf("the register rises from %v to %v, so what it lost in between is missing", from.value, to.value))
 	return 0, false
 }

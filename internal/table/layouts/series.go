@@ -72,13 +72,13 @@ func (vt *valueTable) cutSeries(layout *table.Layout, channels int) (*series, er
 	se.lead = se.earlyAllowance(step)
 	se.noticeSigns(tracks)
 	switch settings := vt.options.Series; {
-	case settings.Values == "cumulative":
+	case settings.IsRegister():
 		se.lead = 0
 	case settings.Stamps == "end":
 		se.lead = -se.lead - 1
 	}
 	se.findOpenEnds(layout, tracks, step)
-	if vt.options.Series.Values == "cumulative" {
+	if vt.options.Series.IsRegister() {
 		se.differenceRegisters(tracks)
 	}
 	layout.Kind, layout.Points, layout.Positions = "series", se.slots*channels, make([]float64, se.slots)
@@ -112,7 +112,7 @@ func (se *series) findOpenEnds(layout *table.Layout, tracks []track, step float6
 		before, after := float64(first)/1e6, period-float64(last)/1e6
 		// There is room for one more reading of the period, before the first or after the last.
 		openStart, openEnd := before >= step, after > step
-		if se.options.Series.Values == "cumulative" {
+		if se.options.Series.IsRegister() {
 			// A register must be read on the boundary, since both periods need its value there.
 			openStart, openEnd = before > 0, last > 0
 		}

@@ -23,7 +23,7 @@ func (vt *valueTable) reportSign(sign table.Sign) {
 func (se *series) noticeSigns(tracks []track) {
 	se.noticeOffsets()
 	settings := se.options.Series
-	if settings.Values == "cumulative" || settings.Values == "" && se.noticeRegisters(tracks) {
+	if settings.IsRegister() || settings.Values == "" && se.noticeRegisters(tracks) {
 		return
 	}
 	if settings.Values == "" {
@@ -56,8 +56,8 @@ func (t track) moves() (m moves) {
 	return m
 }
 
-// noticeRegisters reports a sign if the values of some channel, or of a single subject, only rise. It returns true
-// if those of all channels do.
+// noticeRegisters reports a sign if the values of some channel, or of a single subject, only rise, or if those of
+// a channel only fall. It returns true if those of all channels only rise.
 func (se *series) noticeRegisters(tracks []track) bool {
 	// It takes more rises to call one track a register than a whole channel.
 	const leastRises, leastLoneRises = 20, 50
@@ -96,6 +96,13 @@ func (se *series) noticeRegisters(tracks []track) bool {
 	}
 	if registers > 0 || lone != nil {
 		se.reportSign(sign)
+	}
+	if slices.ContainsFunc(byChannel, func(m moves) bool { return m.falls >= leastRises && 20*m.rises <= m.falls }) {
+		// The sign is weak, since a level such as a battery's voltage falls steadily too.
+		se.reportSign(table.Sign{
+			Seen: "the values only fall, but for any top-ups", Meaning: "they are those of a register that counts down, such as a credit",
+			Key: "series.values", Value: "countdown", Default: "mean", Weak: true,
+		})
 	}
 	return registers == se.channels
 }
