@@ -139,6 +139,15 @@ func TestSignsInASeries(t *testing.T) {
 	}
 }
 
+func TestARegisterThatIsResetEachDayIsNoticedInFewSlots(t *testing.T) {
+	for day, want := range map[string]bool{"10 21 29 40 ": true, "10 21 29 18 ": false, "30 32 35 40 ": false} {
+		got := testkit.Must(readAll(daily, seriesFile(t, readings(t, midnight, 6*time.Hour, strings.Repeat(day, 12)))))(t)
+		if strings.Contains(got.notes, "set series.values to cumulative") != want {
+			t.Errorf("with days of %s, got the notes %q", day, got.notes)
+		}
+	}
+}
+
 func TestLevelsAtTwoStepsGetTheLongerOneAsTheirSlots(t *testing.T) {
 	const day = "5 3 6 4 7 5 "
 	rows := slices.Concat(readings(t, midnight, 4*time.Hour, day), readings(t, "2026-03-02T00:00Z", 2*time.Hour, day+day))

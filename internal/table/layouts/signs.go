@@ -27,6 +27,7 @@ func (se *series) noticeSigns(tracks []track) {
 		return
 	}
 	if settings.Values == "" {
+		se.noticePeriodicResets(tracks)
 		se.noticeSums(tracks)
 	}
 	if settings.Stamps == "" {
@@ -105,6 +106,39 @@ func (se *series) noticeRegisters(tracks []track) bool {
 		})
 	}
 	return registers == se.channels
+}
+
+// noticePeriodicResets reports a weak sign if values rise through each period, and fall to under half only at one slot
+// of it. With few slots, such a register is reset too often for [series.noticeRegisters], and a daily cycle can look the same.
+func (se *series) noticePeriodicResets(tracks []track) {
+	const leastRises = 20
+	if slices.ContainsFunc(se.signs, func(sign table.Sign) bool { return sign.Key == "series.values" }) {
+		return
+	}
+	rises, falls, resetsAt := 0, 0, map[int64]int{}
+	for _, t := range tracks {
+		for i := 1; i < len(t); i++ {
+			switch from, to := t[i-1].value, t[i].value; {
+			case to > from:
+				rises++
+			case to < from:
+				falls++
+				if to >= 0 && to < from/2 {
+					slot, _ := se.slotAt(t[i].time)
+					resetsAt[slot.number]++
+				}
+			}
+		}
+	}
+	for _, resets := range resetsAt {
+		// In a register with few slots, the first reading is now and then over half of the last one before it.
+		if rises >= leastRises && 2*rises > 3*falls && 10*resets >= 9*falls {
+			se.reportSign(table.Sign{
+				Seen: "the values only rise, but for a fall at the same time in each period", Meaning: "they are those of a register that is reset then",
+				Key: "series.values", Value: "cumulative", Default: "mean", Weak: true,
+			})
+		}
+	}
 }
 
 // noticeSums reports a sign if the step between readings changes, and the size of the values changes with it. Counts
