@@ -405,3 +405,9 @@ func TestSixDigitsAreAClockWithSecondsEvenJustAfterMidnight(t *testing.T) {
 	got := testkit.Must(readAll(table.Options{Time: "date" + sheet.Separator + "clock"}, testkit.File(t, "clock.csv", content)))(t)
 	wantText(t, strings.Join(got.lines(), "\n"), "2026-03-14T00:15 [3]")
 }
+
+func TestThreeReadingsADayMayBeASeries(t *testing.T) {
+	file := seriesFile(t, readings(t, midnight, 8*time.Hour, strings.Repeat("5 9 7 ", 4)))
+	wantText(t, testkit.Must(readAll(table.Options{}, file))(t).notes, "columns.period to 24h")
+	wantText(t, fmt.Sprint(testkit.Must(guess.Settings(file, table.Options{}))(t).Doubts), "--value y --period 24h")
+}

@@ -176,6 +176,10 @@ func (i *interview) apply(settings map[string]string) error {
 			if err := m.Time.Zone.Parse(value); err != nil {
 				return err
 			}
+		case key == "columns.period":
+			if err := m.Columns.Period.Parse(value); err != nil {
+				return err
+			}
 		case key == "profile.points":
 			points, err := strconv.Atoi(value)
 			if err != nil {

@@ -48,6 +48,7 @@ func (g *guesser) guessLayout() {
 	default:
 		g.guessProfile(values)
 		g.doubtFewSensors(values, period)
+		g.doubtFewReadings(values)
 	}
 	g.sayLeftOut()
 	g.doubtNestedNumbers()
@@ -176,6 +177,20 @@ func (g *guesser) doubtFewSensors(values []int, period time.Duration) {
 	channels := Choice{"each day is a visit, with these as channels", map[string]string{"columns.value": g.labels(values...), "columns.channel": sheet.HeaderName}}
 	g.doubt(append([]Choice{channels}, g.choices("columns.value", values)...),
 		"each reading of %s is taken for a visit; to make each day a visit, run init again with --value and one of them", cells.Listed(g.NamesOf(values)))
+}
+
+// doubtFewReadings offers a series for a wide table whose one measurement is read two or three times a day.
+func (g *guesser) doubtFewReadings(values []int) {
+	if len(values) != 1 || !g.dated() {
+		return
+	}
+	if step := cells.MedianGap(g.timesBy(g.subjectOf)); step <= day.Seconds()/4 || step > day.Seconds()/2 {
+		return
+	}
+	value := g.label(values[0])
+	g.doubt([]Choice{{"each day is a visit", map[string]string{"columns.value": value, "columns.period": "24h"}}},
+		"each of a day's few readings is taken for a visit, so a daily cycle counts as a departure; "+
+			"to make each day a visit, run init again with --value %s --period 24h", value)
 }
 
 // period proposes a period for dated readings that come at least four times a day. It returns 0 for others.

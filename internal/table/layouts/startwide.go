@@ -48,7 +48,7 @@ func (r *Reader) startWide() error {
 // noticeSeries warns of a table with one column of values and several rows a day. It is probably a series, and read as
 // a wide table its daily cycle would pass for a departure.
 func (w *wide) noticeSeries(k *sheet.Keys) {
-	const leastRows, longestStep = 8, 6 * 60 * 60
+	const leastRows, longestStep = 8, 12 * 60 * 60
 	if len(w.columns) > 1 || w.lists || w.Options.Profile != nil || w.Options.Points > 0 || len(k.Head) < leastRows {
 		return
 	}
