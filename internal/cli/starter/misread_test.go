@@ -199,3 +199,10 @@ func TestCurvesThatArePaddedWithZerosAreDoubted(t *testing.T) {
 		}
 	}
 }
+
+func TestAFileWithEmptyValuesIsSaidToHaveNone(t *testing.T) {
+	request := starter.Request{Path: hourlyFile(t, func(int) string { return "" }), Monitor: config.Default("m").Monitors[0]}
+	if _, err := starter.Propose(t.Context(), request); !strings.Contains(fmt.Sprint(err), "from: rejected") {
+		t.Errorf("got the error %v, want one that starts with why rows were rejected", err)
+	}
+}

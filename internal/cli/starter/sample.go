@@ -69,6 +69,10 @@ func (s *sample) read(ctx context.Context) error {
 		return fmt.Errorf("%s has no rows to choose settings from", s.path)
 	}
 	if s.state.Visits() == 0 {
+		// The rejects say why there is no visit, so they come before the reader's other warnings.
+		if i := slices.IndexFunc(warnings, func(warning string) bool { return strings.HasPrefix(warning, "rejected ") }); i > 0 {
+			warnings = slices.Concat(warnings[i:], warnings[:i])
+		}
 		return fmt.Errorf("%s has no visit to choose settings from: %s", s.path, strings.Join(warnings, "; "))
 	}
 	s.pool, err = poolOf(s.state, s.monitor)
