@@ -151,15 +151,19 @@ func (f *patternFit) choose(c *cells) choice {
 	}
 	// These describe the scores under noise alone: their median, how far the best lies above it, and the largest total.
 	var typical, margin, largestTotal float64
-	for draw := 1; draw <= draws; draw++ {
-		noise := c.noise(draw)
-		scores, total := f.scores(noise)
+	var sortedScores [draws][]float64
+	var totals [draws]float64
+	kernel.Parallel(draws, func(draw int) {
+		noise := c.noise(draw + 1)
+		sortedScores[draw], totals[draw] = f.scores(noise)
 		noise.Release()
-		slices.Sort(scores)
+		slices.Sort(sortedScores[draw])
+	})
+	for draw, scores := range sortedScores {
 		median := scores[len(scores)/2]
 		typical += median / draws
 		margin += (scores[len(scores)-1] - median) / draws
-		largestTotal = max(largestTotal, total)
+		largestTotal = max(largestTotal, totals[draw])
 	}
 	scores, total := f.scores(c.total)
 	merit := func(i int) float64 { return scores[i] - 0.5*margin*float64(f.patterns[i].edges) }
