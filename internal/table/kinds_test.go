@@ -411,3 +411,13 @@ func TestThreeReadingsADayMayBeASeries(t *testing.T) {
 	wantText(t, testkit.Must(readAll(table.Options{}, file))(t).notes, "columns.period to 24h")
 	wantText(t, fmt.Sprint(testkit.Must(guess.Settings(file, table.Options{}))(t).Doubts), "--value y --period 24h")
 }
+
+func TestIdsThatAreReadSideBySideStayApart(t *testing.T) {
+	text := "id,time,a,b"
+	for i := range 16 {
+		text += fmt.Sprintf("\n%s,2026-03-1%d 08:0%d,%d,%d", []string{"P1", "P001"}[i%2], i/2, 7*(i%2), readingOf(i, 0, 0), readingOf(i, 1, 0))
+	}
+	if ids := testkit.Must(guess.Settings(testkit.File(t, "pumps.csv", text), table.Options{}))(t).Options.IDs; ids != "" {
+		t.Errorf("columns.ids = %q, want it left out", ids)
+	}
+}

@@ -68,8 +68,8 @@ func (g *guesser) sharesTimesAcross(key func(row int) string) bool {
 	return slices.ContainsFunc(slices.Collect(maps.Values(bySubject)), overlap)
 }
 
-// guessIDs proposes columns.ids: loose if an id has two spellings. It does not if both have a row at the same time,
-// since they may then be two subjects, and the reader warns of them.
+// guessIDs proposes columns.ids: loose if an id has two spellings. It does not if both have rows at the same time,
+// or nearly, since they may then be two subjects, and the reader warns of them.
 func (g *guesser) guessIDs() {
 	if g.proposal.IDs != "" {
 		return
@@ -90,7 +90,7 @@ func (g *guesser) guessIDs() {
 		}
 		visits[visit] = id
 	}
-	if one == "" {
+	if one == "" || g.spellingsRunSideBySide() {
 		return
 	}
 	g.proposal.IDs = "loose"
@@ -99,4 +99,25 @@ func (g *guesser) guessIDs() {
 		return
 	}
 	g.doubt([]Choice{choose("columns.ids", "exact")}, "ids such as %q and %q are taken as one subject; set columns.ids to exact if they are two", one, other)
+}
+
+// spellingsRunSideBySide reports whether merging the spellings of each id would put many rows much closer together in
+// time than those of one spelling are. Two devices that report a few minutes apart show that, and one that is renamed does not.
+func (g *guesser) spellingsRunSideBySide() bool {
+	const muchCloser, leastPairs = 3, 3
+	exact := g.timesBy(g.subjectOf)
+	shortGap := cells.MedianGap(exact) / muchCloser
+	countShortGaps := func(bySubject map[string][]float64) (count int) {
+		for _, times := range bySubject {
+			slices.Sort(times)
+			for i := 1; i < len(times); i++ {
+				if gap := times[i] - times[i-1]; gap > 0 && gap < shortGap {
+					count++
+				}
+			}
+		}
+		return count
+	}
+	merged := g.timesBy(func(row int) string { return cells.LooseID(g.subjectOf(row)) })
+	return countShortGaps(merged) >= 2*countShortGaps(exact)+leastPairs
 }
