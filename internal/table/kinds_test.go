@@ -421,3 +421,10 @@ func TestIdsThatAreReadSideBySideStayApart(t *testing.T) {
 		t.Errorf("columns.ids = %q, want it left out", ids)
 	}
 }
+
+func TestAColumnOfMinutesCompletesAKeyForTheHour(t *testing.T) {
+	k := kind{path: "unit={u}/date={date}/hour={hour}/a.csv", header: "minute,load", row: "0,{v}\n30,{other}"}
+	if o := testkit.Must(guess.Settings(k.write(t), table.Options{}))(t).Options; o.Time != "date, hour, minute" || o.Period != 24*time.Hour {
+		t.Errorf("got the time %q and the period %v", o.Time, o.Period)
+	}
+}

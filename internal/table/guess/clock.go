@@ -27,7 +27,11 @@ func (g *guesser) takeDate(setting, reason string) error {
 		return g.takeTime(setting+sheet.Separator+g.labels(clock...), "a date and a time of day")
 	}
 	if !hasClock && keyOf(g.File, "hour") != "" && g.Named("hour") == nil {
-		return g.takeTime(setting+sheet.Separator+"hour", "a date and a key in the folders' names")
+		setting += sheet.Separator + "hour"
+		if minutes := g.namedLike(g.free(cells.Census.Numeric), words.List{"minute"}.Names); len(minutes) == 1 {
+			setting += sheet.Separator + g.label(minutes[0])
+		}
+		return g.takeTime(setting, "a date and a key in the folders' names")
 	}
 	g.say("The time is %q, %s.", setting, reason)
 	return nil
