@@ -33,15 +33,19 @@ const dateInName = `(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|(?:19|20)\d\d/[01]
 // shortStampInName matches a date of six digits with a time of day, such as 260314_150405.
 const shortStampInName = `\d{6}[-_][0-2]\d[0-5]\d(?:[0-5]\d)?`
 
+// unixInName matches a Unix time from 2008 to early 2030, in seconds or milliseconds.
+const unixInName = `1[2-8]\d{8}(?:\d{3})?`
+
 // vagueDateInName matches the other ways to write a date in a name: 14Mar2026, 3-14-2026, 14.03.26, 14032026, 260314,
-// 260314_1504 and 202603141504.
+// 260314_1504, 202603141504 and a Unix time.
 // Ids and times of day can look like these, so they count only where no other date is found.
-const vagueDateInName = `(?:(?:19|20)\d{10}(?:\d\d)?|` + shortStampInName + `|` +
+const vagueDateInName = `(?:(?:19|20)\d{10}(?:\d\d)?|` + shortStampInName + `|` + unixInName + `|` +
 	`\d\d?[-_ ]?(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-_ ]?(?:\d\d){1,2}|` +
 	`(?:\d\d?-\d\d?-|\d\d?\.\d\d?\.|\d\d?_\d\d?_|\d{4})(?:19|20)?\d\d)`
 
-// DateInName and VagueDateInName find a date in a file's name.
+// DateInName and VagueDateInName find a date in a file's name. UnixInName matches such a date if it is a Unix time.
 var (
+	UnixInName      = regexp.MustCompile(`^` + unixInName + `$`)
 	DateInName      = regexp.MustCompile(dateInName)
 	VagueDateInName = regexp.MustCompile(vagueDateInName)
 )

@@ -205,7 +205,8 @@ func (g *guesser) dateOutside() string {
 		}
 	}
 	if g.Named("date") == nil && g.useVagueDates() {
-		g.doubt(nil, "%q in a file's name is taken for its date; set file.pattern and columns.time if it is something else", g.paths.pieces[g.paths.last(datePiece)].texts[0])
+		text := g.paths.pieces[g.paths.last(datePiece)].texts[0]
+		g.doubt(nil, "%q in a file's name is taken for its date, %s; set file.pattern and columns.time if it is something else", text, sheet.PlainDate(text))
 		return g.dateOutside()
 	}
 	return ""

@@ -7,7 +7,9 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/meanwatch/meanwatch/internal/table/cells"
 	"github.com/meanwatch/meanwatch/internal/table/source"
@@ -100,6 +102,11 @@ var (
 // PlainDate rewrites a date from a file's name, where colons and slashes are not allowed, so that [spell.ParseStamp]
 // reads it.
 func PlainDate(text string) string {
+	if cells.UnixInName.MatchString(text) {
+		const digitsOfMilliseconds = 13
+		milliseconds, _ := strconv.ParseInt((text + "000")[:digitsOfMilliseconds], 10, 64) // the pattern allows only digits
+		return time.UnixMilli(milliseconds).UTC().Format(time.RFC3339Nano)
+	}
 	if cells.DateInName.FindString(text) != text {
 		text = longStampInName.ReplaceAllString(text, "$1 $2")
 		text = digitsInName.ReplaceAllString(text, "$1/$2/$3 $4")
