@@ -429,3 +429,23 @@ func TestAColumnOfMinutesCompletesAKeyForTheHour(t *testing.T) {
 		t.Errorf("got the time %q and the period %v", o.Time, o.Period)
 	}
 }
+
+func TestASheetForEachUnit(t *testing.T) {
+	book, path := excelize.NewFile(), filepath.Join(t.TempDir(), "pumps.xlsx")
+	testkit.Check(t, book.SetCellStr("Sheet1", "A1", "Read me"))
+	for unit, name := range []string{"pump.north", "pump.south"} {
+		testkit.Must(book.NewSheet(name))(t)
+		testkit.Check(t, book.SetSheetRow(name, "A1", &[]string{"time", "load"}))
+		for i := range 12 {
+			testkit.Check(t, book.SetSheetRow(name, fmt.Sprint("A", i+2), &[]any{dayOf(0).Add(time.Duration(6*i) * time.Hour), readingOf(unit, i/4, i%4)}))
+		}
+	}
+	testkit.Check(t, book.SaveAs(path))
+	_, err := guess.Settings(path, table.Options{})
+	wantText(t, fmt.Sprint(err), `"*" to read each as a file`)
+	got := testkit.Must(readAll(testkit.Must(guess.Settings(path, table.Options{Sheet: "*"}))(t).Options, path))(t)
+	want := strings.ReplaceAll(placeholders(1, 2, 0).Replace("pump.south {date}T00:00 [{profile}]"), ",", " ")
+	if len(got.visits) != 6 || !slices.Contains(got.lines(), want) {
+		t.Errorf("got %q, want six days with %q", got.lines(), want)
+	}
+}

@@ -24,7 +24,7 @@ func settingsOfAnySheet(path string, o table.Options) (Result, error) {
 	}
 	data := slices.DeleteFunc(slices.Clone(names), sideSheets.In)
 	if len(data) != 1 {
-		return result, &table.Ambiguity{Text: err.Error(), Setting: "file.sheet", Choices: names}
+		return result, &table.Ambiguity{Text: err.Error(), Setting: "file.sheet", Choices: append(slices.Clone(names), source.EverySheet)}
 	}
 	// The next workbook's sheet may have another number, as Channel_7 has.
 	o.Sheet = data[0]

@@ -83,6 +83,8 @@ type File struct {
 	settings  Settings
 	// member is not nil for a file inside the zip file at path.
 	member *member
+	// sheetName is set if the file stands for one of a workbook's sheets: see [EverySheet].
+	sheetName string
 
 	// allowance holds the limits that depend on the file's size. The first pass sets it, except for a zip file's
 	// member. values is the largest number of values that any pass has counted.

@@ -86,7 +86,14 @@ func List(paths []string, stdin io.Reader, settings Settings, note func(kind, te
 	for _, f := range files {
 		f.settings = settings
 	}
-	return files, nil
+	if settings.Sheet != EverySheet {
+		return files, nil
+	}
+	split, err := splitWorkbooks(files)
+	if err != nil {
+		return nil, errors.Join(err, files.Close())
+	}
+	return split, nil
 }
 
 // expand returns the files that one path stands for: a file, the tables under a directory, or a copy of a pipe.

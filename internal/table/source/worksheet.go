@@ -96,6 +96,9 @@ func (f *File) scanSheet(book *workbook, sheet worksheet, visit func([]arrowio.C
 // chooseSheet takes the sheet that file.sheet gives by name or number, or else the one that holds a table.
 func (f *File) chooseSheet(book *workbook) (worksheet, error) {
 	sheets := book.sheets
+	if i := slices.IndexFunc(sheets, func(sheet worksheet) bool { return sheet.name == f.sheetName }); f.sheetName != "" && i >= 0 {
+		return sheets[i], nil
+	}
 	if start, found := strings.CutSuffix(f.settings.Sheet, "*"); found {
 		sheets = slices.DeleteFunc(slices.Clone(sheets), func(sheet worksheet) bool {
 			return !strings.HasPrefix(strings.ToLower(sheet.name), strings.ToLower(start))
@@ -158,7 +161,7 @@ func (f *File) onlyTable(book *workbook, sheets []worksheet) (worksheet, error) 
 type SeveralSheetsError []string
 
 func (names SeveralSheetsError) Error() string {
-	return fmt.Sprintf("the sheets %q each hold a table; set file.sheet", []string(names))
+	return fmt.Sprintf("the sheets %q each hold a table; set file.sheet to one, or to %q to read each as a file", []string(names), EverySheet)
 }
 
 func isNumber(cell arrowio.Cell) bool {
