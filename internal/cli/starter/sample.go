@@ -86,7 +86,7 @@ func readSample(ctx context.Context, r Request) (*sample, guess.Result, error) {
 	if err != nil {
 		return nil, guessed, err
 	}
-	codes := missing.Codes(s.pool.Sample.Profiles)
+	codes := missing.Codes(s.pool.Profiles)
 	if codes == nil {
 		return s, guessed, nil
 	}
