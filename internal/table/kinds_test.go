@@ -449,3 +449,32 @@ func TestASheetForEachUnit(t *testing.T) {
 		t.Errorf("got %q, want six days with %q", got.lines(), want)
 	}
 }
+
+func TestRowsThatAreNoSeriesStayVisits(t *testing.T) {
+	for _, c := range []struct {
+		columns     string
+		hours, days int
+		doubt       string
+	}{
+		{"x,y,z", 24, 2, "each reading of"},
+		{"kwh,volt,amp", 8, 1, "fill no day"},
+		{"kwh,volt,amp", 8, 4, "fill no day"},
+	} {
+		text := "id,time," + c.columns + "\n"
+		for unit := range kindSize {
+			for day := range c.days {
+				for hour := range c.hours {
+					stamp := dayOf(day).Add(time.Duration(hour) * time.Hour).Format(time.DateTime)
+					text += fmt.Sprintf("u%d,%s,%d,%d,%d\n", unit, stamp, readingOf(unit, day, hour), readingOf(hour, unit, day), readingOf(day, hour, unit))
+				}
+			}
+		}
+		path := filepath.Join(t.TempDir(), "readings.csv")
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		guessed := testkit.Must(guess.Settings(path, table.Options{}))(t)
+		wantText(t, fmt.Sprint(guessed.Sentences), "The layout is wide")
+		wantText(t, fmt.Sprint(guessed.Doubts), c.doubt)
+	}
+}

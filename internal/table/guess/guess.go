@@ -35,6 +35,8 @@ type Result struct {
 	States []string
 	// tooShort says that the files are a series in which no recording fills a period.
 	tooShort bool
+	// tryWide says that they are a series without one whole period, and that their rows could be visits instead.
+	tryWide bool
 }
 
 // Doubt is a guess that may be wrong.
@@ -53,7 +55,7 @@ type Choice struct {
 }
 
 // settingsOnce is one attempt. It makes a proposal, and reads all the files with it. A series gets usualPeriod unless o
-// sets a period.
+// sets a period. If both are zero, the files are not taken for a series.
 func settingsOnce(path string, o table.Options, usualPeriod time.Duration) (Result, error) {
 	var n table.Notes
 	files, checked, err := sheet.ListIncomplete([]string{path}, o, &n)
@@ -97,7 +99,8 @@ func settingsOnce(path string, o table.Options, usualPeriod time.Duration) (Resu
 	}
 	return Result{
 		Options: g.proposal, Layout: r.Layout(), Sentences: g.sentences, Doubts: g.doubts, States: g.states,
-		tooShort: g.proposal.Period == usualPeriod && !covered.enough,
+		tooShort: g.proposal.Period == usualPeriod && !covered.enough(),
+		tryWide:  g.mayBeWide && !covered.whole,
 	}, nil
 }
 
@@ -124,6 +127,8 @@ type guesser struct {
 	subjectGiven, headersTaken bool
 	// cycler says that the files are a battery cycler's logs.
 	cycler bool
+	// mayBeWide says that the series is a guess, and that each row has a subject and several measurements.
+	mayBeWide bool
 	// usualPeriod is the one that a series gets unless the user chose another.
 	usualPeriod time.Duration
 

@@ -38,6 +38,7 @@ func (g *guesser) guessLayout() {
 		g.chooseValue(values)
 		g.say("The layout is long, as rows share a subject and a time: each is the value of %q at a position in %q.", o.Value, o.Position)
 	case period > 0 && (o.Value != "" || o.Channel != "" || o.Period != 0 || g.isSeries(values)):
+		g.mayBeWide = o.Value == "" && o.Channel == "" && o.Period == 0 && len(values) > 1 && !g.IsDerived(g.subject)
 		g.chooseValue(values)
 		o.Period = period
 		g.say("The layout is a series, as %q is read many times a day: each %s is a visit.", o.Value, cmp.Or(periodNames[period], period.String()))
@@ -165,7 +166,17 @@ func (g *guesser) isSeries(values []int) bool {
 	if len(values) == 1 || statesEpoch && g.IsDerived(g.subject) {
 		return true
 	}
-	return g.family(values) == nil && len(values) <= fewSensors && (g.IsDerived(g.subject) || len(g.namedLike(values, words.Values.In)) > 0)
+	return g.family(values) == nil && len(values) <= fewSensors && (g.IsDerived(g.subject) || g.hasMainReading(values))
+}
+
+// hasMainReading reports whether one of the columns is named as a logger's reading. Beside an x, a y is only an axis.
+func (g *guesser) hasMainReading(values []int) bool {
+	axis := func(letter string) []int { return g.namedLike(values, words.List{letter}.In) }
+	named := g.namedLike(values, words.Values.In)
+	if len(axis("x")) > 0 {
+		named = without(named, axis("y")...)
+	}
+	return len(named) > 0
 }
 
 // doubtFewSensors offers a series for a wide table whose few measurements are read several times a day. The period is

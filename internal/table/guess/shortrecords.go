@@ -19,12 +19,14 @@ var (
 // coverage is given a series' visits, and finds out whether the recordings are long enough for the period.
 type coverage struct {
 	visits map[string]int
-	// enough says that some visit is nearly whole, or that a subject has more visits than one short recording can touch.
-	enough bool
+	// whole says that some visit is nearly whole, and long that a subject has more visits than one short recording can touch.
+	whole, long bool
 }
 
+func (c *coverage) enough() bool { return c.whole || c.long }
+
 func (c *coverage) add(v table.Visit) {
-	if v.Profile == nil || c.enough {
+	if v.Profile == nil || c.whole {
 		return
 	}
 	if c.visits == nil {
@@ -37,11 +39,12 @@ func (c *coverage) add(v table.Visit) {
 			gaps++
 		}
 	}
-	c.enough = 5*gaps <= len(v.Profile) || c.visits[v.Subject] > 2
+	c.whole = 5*gaps <= len(v.Profile)
+	c.long = c.long || c.visits[v.Subject] > 2
 }
 
 // settingsOfAnyLength calls [settingsOnce] with a day as the period of a series. While no recording fills a period, it
-// tries again with a shorter one, as long as that has four slots.
+// tries again with a shorter one, as long as that has four slots. If none is filled, it tries the wide layout where that fits.
 func settingsOfAnyLength(path string, o table.Options) (Result, error) {
 	const leastSlots = 4
 	period := day
@@ -53,6 +56,14 @@ func settingsOfAnyLength(path string, o table.Options) (Result, error) {
 		}
 		period = shorter
 		result, err = settingsOnce(path, o, period)
+	}
+	if err == nil && result.tryWide && o.Series.Stamps == "" && o.Series.Values == "" {
+		result, err = settingsOnce(path, o, 0)
+		result.Doubts = append(result.Doubts, Doubt{
+			Guess:  "each row is taken for a visit, as the readings fill no day",
+			Remedy: "to read them as a series, run init again with --value and --period",
+		})
+		return result, err
 	}
 	if period != day {
 		result.Doubts = append(result.Doubts, Doubt{
