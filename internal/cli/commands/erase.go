@@ -66,17 +66,15 @@ func eraseCommand() *cobra.Command {
 }
 
 func sendErasures(ctx context.Context, f *feed.Feed, monitor string, subjects []string) error {
-	sender, err := f.Sender(ctx, monitor)
-	for i := 0; err == nil && i < len(subjects); i++ {
-		err = sender.Send(arrowio.Row{Subject: subjects[i], Op: sufficient.Erase, Time: math.NaN()})
-	}
-	if err == nil {
-		err = sender.Flush()
-	}
-	if err != nil {
-		return fmt.Errorf("after sending %s: %w", display.Count(sender.Sent(), "erasure"), err)
-	}
-	return nil
+	_, err := sendRows(ctx, f, monitor, func(sender *feed.Sender) error {
+		for _, subject := range subjects {
+			if err := sender.Send(arrowio.Row{Subject: subject, Op: sufficient.Erase, Time: math.NaN()}); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return err
 }
 
 // unknownSubjects returns the subjects of which it finds no visit in a monitor's changelog. It stops reading

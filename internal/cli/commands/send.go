@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -31,17 +32,26 @@ func send(cmd *cobra.Command, flags *cli.Flags, c *config.Config, monitor string
 		return err
 	}
 	defer f.Close()
-	sender, err := f.Sender(cmd.Context(), monitor)
+	sent, err := sendRows(cmd.Context(), f, monitor, write)
 	if err != nil {
 		return err
+	}
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "sent %s to %s\n", display.Count(sent, "row"), f.Visits(monitor))
+	return err
+}
+
+// sendRows calls write with a sender for a monitor, and returns how many rows it sent once Kafka has them all.
+func sendRows(ctx context.Context, f *feed.Feed, monitor string, write func(*feed.Sender) error) (int, error) {
+	sender, err := f.Sender(ctx, monitor)
+	if err != nil {
+		return 0, err
 	}
 	err = write(sender)
 	if err == nil {
 		err = sender.Flush()
 	}
 	if err != nil {
-		return fmt.Errorf("after sending %s: %w", display.Count(sender.Sent(), "row"), err)
+		return 0, fmt.Errorf("after sending %s: %w", display.Count(sender.Sent(), "row"), err)
 	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "sent %s to %s\n", display.Count(sender.Sent(), "row"), f.Visits(monitor))
-	return err
+	return sender.Sent(), nil
 }
