@@ -125,10 +125,19 @@ func recursHereAndThere(profiles [][]float64, code float64) bool {
 
 // codesIn returns the known codes that profiles hold, in one quick pass.
 func codesIn(profiles [][]float64) []float64 {
+	// Most values lie between the codes nearest to zero, and need no search.
+	below, above := math.Inf(-1), math.Inf(1)
+	for _, code := range knownCodes {
+		if code < 0 {
+			below = max(below, code)
+		} else {
+			above = min(above, code)
+		}
+	}
 	held := map[float64]bool{}
 	for _, profile := range profiles {
 		for _, value := range profile {
-			if (value <= -99 || value >= 327.67) && slices.Contains(knownCodes, value) {
+			if (value <= below || value >= above) && slices.Contains(knownCodes, value) {
 				held[value] = true
 			}
 		}
